@@ -1,0 +1,211 @@
+//! The files of a directory in memory. Each is parsed when it is first needed, and every change
+//! can be taken back.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use crate::source::{Source, Span};
+use crate::syntax::{self, Ident, Tree};
+use crate::{Diagnostic, Location, Result};
+
+#[derive(Debug)]
+pub(crate) struct File {
+    /// Within the directory, with `/` between the parts.
+    pub(crate) name: String,
+    /// The path of its module from the directory's.
+    pub(crate) module: Vec<Ident>,
+    pub(crate) source: Arc<Source>,
+    pub(crate) origin: Origin,
+    tree: OnceLock<Result<Tree, Diagnostic>>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Origin {
+    Loaded,
+    /// Edited or renamed, from this loaded file.
+    Edited(Arc<File>),
+    Created,
+}
+
+impl File {
+    pub(crate) fn text(&self) -> &str {
+        &self.source.text
+    }
+
+    pub(crate) fn tree(&self) -> Result<&Tree> {
+        // Not `get_or_init`: a thread that waits for the parser's pool may be handed this same
+        // file meanwhile.
+        if self.tree.get().is_none() {
+            let _ = self.tree.set(syntax::parse(&self.source));
+        }
+        self.tree.wait().as_ref().map_err(|fault| fault.clone().into())
+    }
+
+    pub(crate) fn locate(&self, span: Span) -> Location {
+        self.source.locate(span)
+    }
+
+    pub(crate) fn has_word(&self, word: &str) -> bool {
+        syntax::word_offsets(self.text(), word).next().is_some()
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Files {
+    pub(crate) dir: PathBuf,
+    /// The name of the file of the directory's own module, which need not exist yet.
+    pub(crate) root: String,
+    /// The directory's own name, by which `crate::` paths enter it.
+    pub(crate) module_name: String,
+    by_name: BTreeMap<String, Arc<File>>,
+    /// For each type name, the files that may declare it, or once did.
+    hints: HashMap<Ident, BTreeSet<String>>,
+    undo: Vec<(String, Option<Arc<File>>)>,
+}
+
+impl Files {
+    pub(crate) fn new(dir: &Path, texts: Vec<(String, String)>) -> Files {
+        let names = || texts.iter().map(|(name, _)| name.as_str());
+        let root =
+            ["mod.rs", "lib.rs", "main.rs"].into_iter().find(|&root| names().any(|n| n == root));
+        let root =
+            root.or_else(|| names().find(|name| name.starts_with("../"))).unwrap_or("mod.rs");
+        let real = dir.canonicalize().unwrap_or_else(|_| dir.to_owned());
+        let mut files = Files {
+            dir: dir.to_owned(),
+            root: root.to_owned(),
+            module_name: dir
+                .file_name()
+                .or(real.file_name())
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned(),
+            by_name: BTreeMap::new(),
+            hints: HashMap::new(),
+            undo: Vec::new(),
+        };
+        for (name, text) in texts {
+            files.put(&name, text, Origin::Loaded);
+        }
+        files.undo.clear();
+        files
+    }
+
+    pub(crate) fn get(&self, name: &str) -> Option<&Arc<File>> {
+        self.by_name.get(name)
+    }
+
+    pub(crate) fn all(&self) -> impl Iterator<Item = &Arc<File>> {
+        self.by_name.values()
+    }
+
+    pub(crate) fn with_word<'a>(&'a self, word: &'a str) -> impl Iterator<Item = &'a Arc<File>> {
+        self.all().filter(move |file| file.has_word(word))
+    }
+
+    /// The files that may declare `name`, found without parsing any.
+    pub(crate) fn that_may_declare(&self, name: &str) -> Vec<&Arc<File>> {
+        let hinted = |key: &str| self.hints.get(key).into_iter().flatten();
+        let names: BTreeSet<&String> = hinted(name).chain(hinted("")).collect();
+        names
+            .into_iter()
+            .filter_map(|name| self.get(name))
+            .filter(|file| file.has_word(name))
+            .collect()
+    }
+
+    /// The file of a module that is not inline.
+    pub(crate) fn of_module(&self, module: &[Ident]) -> Option<&Arc<File>> {
+        if module.is_empty() {
+            return self.get(&self.root);
+        }
+        let stem = module.join("/");
+        self.get(&format!("{stem}.rs")).or_else(|| self.get(&format!("{stem}/mod.rs")))
+    }
+
+    /// Creates a file, or replaces its text.
+    pub(crate) fn set(&mut self, name: &str, text: String) {
+        match self.get(name) {
+            Some(file) if file.text() == text => {}
+            Some(file) => self.put(name, text, descent(file)),
+            None => self.put(name, text, Origin::Created),
+        }
+    }
+
+    pub(crate) fn rename(&mut self, from: &str, to: &str) {
+        if let Some(file) = self.get(from).cloned() {
+            self.remove(from);
+            self.put(to, file.text().to_owned(), descent(&file));
+        }
+    }
+
+    pub(crate) fn remove(&mut self, name: &str) {
+        let old = self.by_name.remove(name);
+        self.undo.push((name.to_owned(), old));
+    }
+
+    fn put(&mut self, name: &str, text: String, origin: Origin) {
+        for hint in declared_names(&text) {
+            self.hints.entry(hint.into()).or_default().insert(name.to_owned());
+        }
+        let stem = name.trim_end_matches(".rs");
+        let module = match name == self.root {
+            true => Vec::new(),
+            false => {
+                stem.strip_suffix("/mod").unwrap_or(stem).split('/').map(Ident::from).collect()
+            }
+        };
+        let source = Source::new(self.dir.join(name), text);
+        let file = File { name: name.to_owned(), module, source, origin, tree: OnceLock::new() };
+        let old = self.by_name.insert(name.to_owned(), Arc::new(file));
+        self.undo.push((name.to_owned(), old));
+    }
+
+    /// A point to [`roll_back`](Self::roll_back) to.
+    pub(crate) fn mark(&self) -> usize {
+        self.undo.len()
+    }
+
+    pub(crate) fn roll_back(&mut self, mark: usize) {
+        for (name, file) in self.undo.drain(mark..).rev() {
+            match file {
+                Some(file) => self.by_name.insert(name, file),
+                None => self.by_name.remove(&name),
+            };
+        }
+    }
+
+    /// The files that were changed or removed after `mark`, as they were then.
+    pub(crate) fn changed_since(&self, mark: usize) -> Vec<Arc<File>> {
+        let mut seen = BTreeSet::new();
+        let first = self.undo[mark..].iter().filter(|(name, _)| seen.insert(name));
+        first.filter_map(|(_, file)| file.clone()).collect()
+    }
+
+    pub(crate) fn forget_marks(&mut self) {
+        self.undo.clear();
+    }
+}
+
+fn descent(file: &Arc<File>) -> Origin {
+    match &file.origin {
+        Origin::Loaded => Origin::Edited(file.clone()),
+        origin => origin.clone(),
+    }
+}
+
+/// The names after `struct` and `for`, and so at least every name of a schema. `""` stands for
+/// one that a comment keeps us from seeing.
+fn declared_names(text: &str) -> impl Iterator<Item = &str> {
+    let after =
+        |word: &'static str| syntax::word_offsets(text, word).map(move |at| at + word.len());
+    after("struct").chain(after("for")).filter_map(|at| {
+        let rest = text[at..].trim_start();
+        let in_path = |c: char| c.is_alphanumeric() || "_:#".contains(c);
+        let (path, next) = rest.split_at(rest.find(|c| !in_path(c)).unwrap_or(rest.len()));
+        let name = path.rsplit([':', '#']).next().unwrap_or(path);
+        let is_hidden = name.is_empty() && next.starts_with(['/', ' ']) || next.starts_with(" ::");
+        if is_hidden { Some("") } else { Some(name).filter(|name| !name.is_empty()) }
+    })
+}

@@ -1,0 +1,596 @@
+//! A small interpreter for the code that builds lists. It errs towards "opaque": whatever it does
+//! not understand spoils every list that it could reach.
+
+use super::{Entry, Holder, Meaning, Namespace, Place, Site};
+use crate::files::Files;
+use crate::source::Span;
+use crate::syntax::{
+    self, Block, Call, Expr, ExprKind, Ident, Impl, Item, ItemKind, Operator, Pattern,
+    StatementKind,
+};
+use crate::vocabulary::signature::{Choice, Head, Part};
+use crate::{Annotation, Diagnostic, FieldType, Result, Value};
+
+/// Helpers may recurse, and nested loops multiply.
+const MAX_DEPTH: usize = 64;
+const MAX_SPARE_STEPS: usize = 200_000;
+
+#[derive(Clone)]
+pub(super) enum Val<'a> {
+    Data(Value),
+    Variant(Choice, &'static str),
+    Tuple(Vec<Val<'a>>),
+    List(Vec<Val<'a>>),
+    Entry(Box<Entry<'a>>),
+    Opaque(Diagnostic),
+}
+
+impl<'a> Val<'a> {
+    fn size(&self) -> usize {
+        match self {
+            Val::Tuple(items) | Val::List(items) => 1 + items.iter().map(Val::size).sum::<usize>(),
+            Val::Entry(entry) => 1 + entry.calls.len(),
+            Val::Data(Value::Text(text)) => 1 + text.len() / 64,
+            _ => 1,
+        }
+    }
+
+    fn depth(&self) -> usize {
+        match self {
+            Val::Tuple(items) | Val::List(items) => {
+                1 + items.iter().map(Val::depth).max().unwrap_or(0)
+            }
+            _ => 0,
+        }
+    }
+
+    fn held_by(mut self, holder: Holder<'a>) -> Self {
+        if let Val::Entry(entry) = &mut self {
+            entry.holder = Some(holder);
+        }
+        self
+    }
+
+    fn spoil(&mut self, cause: &Diagnostic) {
+        match self {
+            Val::List(items) => items.push(Val::Opaque(cause.clone())),
+            Val::Opaque(_) => {}
+            other => *other = Val::Opaque(cause.clone()),
+        }
+    }
+
+    /// The items of a list. Anything else gives one opaque item.
+    pub(super) fn into_items(self, otherwise: impl FnOnce() -> Diagnostic) -> Vec<Val<'a>> {
+        match self {
+            Val::List(items) => items,
+            Val::Opaque(_) => vec![self],
+            _ => vec![Val::Opaque(otherwise())],
+        }
+    }
+}
+
+struct Variable<'a> {
+    name: &'a Ident,
+    value: Val<'a>,
+    is_mutable: bool,
+}
+
+/// The state of one function being evaluated.
+pub(super) struct Frame<'a, 'f> {
+    pub(super) site: Site<'a>,
+    /// The `impl` that `Self` refers to.
+    pub(super) owner: Option<(Place<'a>, &'a Impl)>,
+    variables: Vec<Variable<'a>>,
+    /// Opaque code that may leave the function or a loop early.
+    jump: Option<Diagnostic>,
+    depth: usize,
+    steps_left: &'f mut usize,
+}
+
+/// Evaluates a method of `owner`, which is at `place`.
+pub(super) fn read_method<'a>(place: Place<'a>, owner: &'a Impl, method: &'a Item) -> Val<'a> {
+    let mut steps_left = MAX_SPARE_STEPS + 2 * place.file.text().len();
+    let site = Site { place, helpers: Vec::new(), is_repeated: false };
+    Frame::new(site, Some((place, owner)), 0, &mut steps_left).body(method)
+}
+
+/// Reads an annotation that is written as in a schema file, outside of any directory.
+pub(crate) fn read_annotation(text: &str) -> Result<Annotation> {
+    let bad = |cause: &str| {
+        let paths = Head::all().filter(|head| head.part() == Part::Annotation).map(Head::name);
+        let typed = text.split('(').next().unwrap_or(text).trim();
+        Diagnostic::error("bad-spec", format!("`{text}` is not an annotation: {cause}"))
+            .with_help(r#"write it as in a schema file, such as sql::table("users")"#)
+            .suggesting(
+                typed,
+                paths
+                    .collect::<Vec<_>>()
+                    .iter()
+                    .filter(|_| !Head::all().any(|head| head.name() == typed)),
+            )
+    };
+    let files = Files::new("".as_ref(), vec![(String::new(), text.to_owned())]);
+    let Some(file) = files.get("") else { return Err(bad("it is empty").into()) };
+    let expr = syntax::parse_expr(&file.source).map_err(|fault| bad(fault.message()))?;
+    let tree = syntax::Tree { scopes: vec![syntax::Scope::default()], ..syntax::Tree::default() };
+    let place = Place { files: &files, file, tree: &tree, index: 0 };
+    let site = Site { place, helpers: Vec::new(), is_repeated: false };
+    match Frame::new(site, None, 0, &mut (MAX_SPARE_STEPS + text.len())).eval(&expr) {
+        Val::Entry(entry) if entry.part() == Part::Annotation => match entry.opaque.first() {
+            None => Ok(Annotation(entry.chain)),
+            Some(fault) => Err(bad(fault.message()).into()),
+        },
+        _ => Err(bad("it does not start with one of the annotation functions").into()),
+    }
+}
+
+impl<'a, 'f> Frame<'a, 'f> {
+    fn new(
+        site: Site<'a>,
+        owner: Option<(Place<'a>, &'a Impl)>,
+        depth: usize,
+        steps_left: &'f mut usize,
+    ) -> Self {
+        Frame { site, owner, variables: Vec::new(), jump: None, depth, steps_left }
+    }
+
+    /// The value of a constant, or what a function returns.
+    fn body(&mut self, item: &'a Item) -> Val<'a> {
+        let mut value = match &item.kind {
+            _ if item.condition != syntax::Condition::Always => {
+                Val::Opaque(self.fault(item.name.span, "this depends on `#[cfg]`"))
+            }
+            ItemKind::Const(value) => self.eval(value),
+            ItemKind::Function(syntax::Function {
+                takes_arguments: false,
+                body: Some(body),
+                ..
+            }) => self.block(body, true),
+            _ => Val::Opaque(self.fault(item.name.span, "this cannot be evaluated")),
+        };
+        if let Some(jump) = &self.jump {
+            value.spoil(jump);
+        }
+        value
+    }
+
+    pub(super) fn fault(&self, span: Span, cause: &str) -> Diagnostic {
+        Diagnostic::warning("opaque", format!("opaque code: {cause}"))
+            .at(self.site.place.locate(span))
+    }
+
+    /// Gives up on the code at `span`, and on every variable that it could change.
+    pub(super) fn give_up(&mut self, span: Span, cause: &str) -> Val<'a> {
+        let fault = self.fault(span, cause);
+        let code = self.site.place.text(span);
+        self.spoil_variables_in(code, &fault);
+        if syntax::jumps(code) {
+            self.jump.get_or_insert_with(|| fault.clone());
+        }
+        Val::Opaque(fault)
+    }
+
+    fn spoil_variables_in(&mut self, code: &str, fault: &Diagnostic) {
+        self.spend(self.variables.len() * (1 + code.len() / 256));
+        for variable in self.variables.iter_mut().filter(|variable| variable.is_mutable) {
+            if syntax::word_offsets(code, variable.name).next().is_some() {
+                variable.value.spoil(fault);
+            }
+        }
+    }
+
+    pub(super) fn has_variables(&self) -> bool {
+        !self.variables.is_empty()
+    }
+
+    pub(super) fn is_variable(&self, name: &str) -> bool {
+        self.variables.iter().any(|variable| variable.name == name)
+    }
+
+    fn spend(&mut self, steps: usize) -> bool {
+        *self.steps_left = self.steps_left.saturating_sub(steps);
+        *self.steps_left > 0
+    }
+
+    pub(super) fn eval(&mut self, expr: &'a Expr) -> Val<'a> {
+        if self.depth > MAX_DEPTH || !self.spend(1) {
+            let fault = self.fault(expr.span, "this takes too many steps to evaluate");
+            self.jump.get_or_insert_with(|| fault.clone());
+            return Val::Opaque(fault);
+        }
+        self.depth += 1;
+        let value = self.eval_kind(expr);
+        self.depth -= 1;
+        match value {
+            Some(Val::Entry(mut entry)) => {
+                entry.outer = (self.site.clone(), expr);
+                Val::Entry(entry)
+            }
+            Some(value) => value,
+            None => self.give_up(expr.span, self.why_opaque(expr)),
+        }
+    }
+
+    fn why_opaque(&self, expr: &Expr) -> &'static str {
+        match &expr.kind {
+            _ if self.site.place.text(expr.span).starts_with('#') => "this depends on `#[cfg]`",
+            ExprKind::Macro(_) => "macros are not expanded",
+            ExprKind::Path(_) => "this is not a constant of the schema directory",
+            ExprKind::Call(_, call) if call.args.is_empty() => {
+                "this is not a function of the schema directory"
+            }
+            ExprKind::Call(..) => "functions with arguments are not followed",
+            _ => "this cannot be evaluated without running it",
+        }
+    }
+
+    fn eval_kind(&mut self, expr: &'a Expr) -> Option<Val<'a>> {
+        Some(match &expr.kind {
+            ExprKind::Bool(value) => Val::Data((*value).into()),
+            ExprKind::Int(value) => Val::Data((*value).into()),
+            ExprKind::Float(value) => Val::Data((*value).into()),
+            ExprKind::Str(value) => Val::Data(value.as_str().into()),
+            ExprKind::Bytes(bytes) => {
+                Val::List(bytes.iter().map(|&byte| Val::Data(byte.into())).collect())
+            }
+            ExprKind::Path(path) => self.path(&path.segments)?,
+            ExprKind::Call(path, call) => self.call(expr, path, call)?,
+            ExprKind::Chain(receiver, calls) => {
+                let mut value = self.eval(receiver);
+                for call in calls {
+                    value = self.method(value, call, expr.span);
+                }
+                value
+            }
+            ExprKind::List(list) => {
+                let held =
+                    |(at, item)| self.eval(item).held_by(Holder::List(self.site.clone(), list, at));
+                Val::List(list.items.iter().enumerate().map(held).collect())
+            }
+            ExprKind::Tuple(items) => {
+                Val::Tuple(items.iter().map(|item| self.eval(item)).collect())
+            }
+            ExprKind::Wrapped(inner) => self.eval(inner),
+            ExprKind::Negated(inner) => {
+                arithmetic(Value::Int(0), Operator::Subtract, self.data(inner)?)?
+            }
+            ExprKind::Binary(left, operator, right) => {
+                arithmetic(self.data(left)?, *operator, self.data(right)?)?
+            }
+            ExprKind::Cast(inner, target) => match self.data(inner)? {
+                Value::Int(n) if int_range(target).is_some_and(|range| range.contains(&n)) => {
+                    Val::Data(n.into())
+                }
+                Value::Int(n) if target == "f64" => Val::Data((n as f64).into()),
+                _ => return None,
+            },
+            ExprKind::Block(block) => self.block(block, false),
+            ExprKind::For(parts) => {
+                let (pattern, items, body) = &**parts;
+                let Val::List(items) = self.eval(items) else { return None };
+                if items.iter().any(|item| matches!(item, Val::Opaque(_))) {
+                    return None;
+                }
+                let was_repeated = std::mem::replace(&mut self.site.is_repeated, true);
+                for item in items {
+                    let outer = self.variables.len();
+                    self.bind(pattern, item);
+                    self.block(body, false);
+                    self.variables.truncate(outer);
+                }
+                self.site.is_repeated = was_repeated;
+                Val::Tuple(Vec::new())
+            }
+            ExprKind::Closure => {
+                // A `return` in a closure leaves only the closure.
+                let fault = self.fault(expr.span, "closures are not run");
+                self.spoil_variables_in(self.site.place.text(expr.span), &fault);
+                Val::Opaque(fault)
+            }
+            ExprKind::Return(_) | ExprKind::Macro(_) | ExprKind::Unknown => return None,
+        })
+    }
+
+    fn data(&mut self, expr: &'a Expr) -> Option<Value> {
+        match self.eval(expr) {
+            Val::Data(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    fn block(&mut self, block: &'a Block, is_body: bool) -> Val<'a> {
+        let (outer_place, outer_variables) = (self.site.place, self.variables.len());
+        self.site.place = block
+            .scope
+            .filter(|&scope| scope < outer_place.tree.scopes.len())
+            .map_or(outer_place, |scope| outer_place.enter(scope));
+        let result = if is_body {
+            block.result()
+        } else {
+            block.tail.as_ref().map(|tail| (tail, tail.span))
+        };
+        for statement in &block.statements {
+            match &statement.kind {
+                _ if result.is_some_and(|(_, span)| span == statement.span) => {}
+                StatementKind::Let(pattern, value) => {
+                    let value = self.eval(value);
+                    self.bind(pattern, value);
+                }
+                StatementKind::Expr(expr) => self.statement(expr, statement.span),
+            }
+        }
+        let value = match result {
+            Some((expr, span)) if self.mutation(expr, span).is_some() => Val::Tuple(Vec::new()),
+            Some((expr, _)) => self.eval(expr),
+            None => Val::Tuple(Vec::new()),
+        };
+        self.site.place = outer_place;
+        self.variables.truncate(outer_variables);
+        value
+    }
+
+    fn statement(&mut self, expr: &'a Expr, span: Span) {
+        if self.mutation(expr, span).is_some() {
+            return;
+        }
+        let is_harmless = |name: &str| name.contains("assert") || name.contains("print");
+        match (&expr.kind, self.eval(expr)) {
+            // A macro can hide a `return`.
+            (ExprKind::Macro(name), Val::Opaque(fault)) if !is_harmless(name) => {
+                self.jump.get_or_insert(fault);
+            }
+            _ => {}
+        }
+    }
+
+    /// Carries out `list.push(..)` and its like, if that is what `expr` is.
+    fn mutation(&mut self, expr: &'a Expr, statement: Span) -> Option<()> {
+        let ExprKind::Chain(receiver, calls) = &expr.kind else { return None };
+        let (ExprKind::Path(path), [call]) = (&receiver.kind, &calls[..]) else { return None };
+        let name = path.single()?;
+        let variable = self.variables.iter().rposition(|variable| variable.name == name)?;
+        let holder = Holder::Statement(self.site.clone(), statement);
+        let (position, added) = match (call.name.text.as_str(), &call.args[..]) {
+            ("push", [item]) => (None, vec![self.eval(item).held_by(holder)]),
+            ("insert", [Expr { kind: ExprKind::Int(position), .. }, item]) => {
+                (usize::try_from(*position).ok(), vec![self.eval(item).held_by(holder)])
+            }
+            ("extend" | "extend_from_slice", [items]) => {
+                (None, self.eval(items).into_items(|| self.fault(items.span, "this is not a list")))
+            }
+            _ => return None,
+        };
+        let fault = self.fault(expr.span, "this cannot be evaluated without running it");
+        match &mut self.variables[variable].value {
+            Val::List(items) if added.iter().all(|item| item.depth() < MAX_DEPTH) => {
+                let at = position.unwrap_or(items.len()).min(items.len());
+                items.splice(at..at, added);
+            }
+            // A list that starts opaque can still gain entries that we know.
+            start @ Val::Opaque(_) if !added.iter().any(|item| matches!(item, Val::Data(_))) => {
+                *start = Val::List([vec![start.clone()], added].concat());
+            }
+            other => other.spoil(&fault),
+        }
+        Some(())
+    }
+
+    fn bind(&mut self, pattern: &'a Pattern, value: Val<'a>) {
+        match (pattern, value) {
+            (Pattern::Name(name, mutable), value) if value.depth() < MAX_DEPTH => {
+                self.variables.push(Variable {
+                    name: &name.text,
+                    value,
+                    is_mutable: mutable.is_some(),
+                });
+            }
+            (Pattern::Tuple(patterns), Val::Tuple(values)) if patterns.len() == values.len() => {
+                patterns.iter().zip(values).for_each(|(pattern, value)| self.bind(pattern, value));
+            }
+            (pattern, _) => self.bind_opaque(pattern),
+        }
+    }
+
+    fn bind_opaque(&mut self, pattern: &'a Pattern) {
+        let names = match pattern {
+            Pattern::Name(name, _) => std::slice::from_ref(name),
+            Pattern::Other(names) => names,
+            Pattern::Tuple(patterns) => {
+                return patterns.iter().for_each(|inner| self.bind_opaque(inner));
+            }
+        };
+        for name in names {
+            let value = Val::Opaque(self.fault(name.span, "this pattern is not followed"));
+            self.variables.push(Variable { name: &name.text, value, is_mutable: false });
+        }
+    }
+
+    fn path(&mut self, path: &[Ident]) -> Option<Val<'a>> {
+        if let [name] = path
+            && let Some(at) = self.variables.iter().rposition(|variable| variable.name == name)
+        {
+            let steps = self.variables[at].value.size() + (self.variables.len() - at) / 16;
+            return self.spend(steps).then(|| self.variables[at].value.clone());
+        }
+        let meaning = self.site.place.resolve(path, Namespace::Values);
+        if let Some((variant, choice)) = meaning.vocabulary().and_then(<[_]>::split_last) {
+            let choice = Choice::ALL.into_iter().find(|known| choice == known.path())?;
+            let (_, spelling) = choice.spellings().iter().find(|(name, _)| variant == name)?;
+            return Some(Val::Variant(choice, spelling));
+        }
+        if let Meaning::Foreign(path) = &meaning
+            && let [.., number, bound] = &path[..]
+            && let Some(range) = int_range(number)
+        {
+            let bounds = [("MIN", *range.start()), ("MAX", *range.end())];
+            return bounds
+                .into_iter()
+                .find(|(name, _)| bound == name)
+                .map(|(_, n)| Val::Data(n.into()));
+        }
+        self.follow(path, meaning, |kind| matches!(kind, ItemKind::Const(_)))
+    }
+
+    fn call(&mut self, expr: &'a Expr, path: &[Ident], call: &'a Call) -> Option<Val<'a>> {
+        if matches!(path, [name] if self.is_variable(name)) {
+            return None;
+        }
+        let meaning = self.site.place.resolve(path, Namespace::Values);
+        if let Some(path) = meaning.vocabulary() {
+            return Some(self.start_entry(expr, path, call));
+        }
+        if let Meaning::Foreign(path) = &meaning
+            && let [.., owner, name] = &path[..]
+        {
+            match (owner.as_str(), name.as_str(), &call.args[..]) {
+                ("Vec", "new" | "default", [])
+                | ("Default", "default", [])
+                | ("Vec", "with_capacity", [_]) => {
+                    return Some(Val::List(Vec::new()));
+                }
+                ("String", "new", []) => return Some(Val::Data("".into())),
+                ("Vec" | "String", "from", [value]) => return Some(self.eval(value)),
+                _ => {}
+            }
+        }
+        let is_helper =
+            |kind: &ItemKind| matches!(kind, ItemKind::Function(f) if !f.takes_arguments);
+        call.args.is_empty().then(|| self.follow(path, meaning, is_helper))?
+    }
+
+    /// Evaluates the constant or helper that `path` leads to.
+    fn follow(
+        &mut self,
+        path: &[Ident],
+        meaning: Meaning<'a>,
+        fits: fn(&ItemKind) -> bool,
+    ) -> Option<Val<'a>> {
+        let (place, owner, item) = match (path, meaning) {
+            ([this, name], _) if this == "Self" => {
+                let (place, owner) = self.owner?;
+                associated(&[place], &place.type_name(&owner.self_type.as_ref()?.segments), name)?
+            }
+            (_, Meaning::Member(home, item, name)) => {
+                associated(&[home, self.site.place.module_place()], &item.name.text, &name)?
+            }
+            (_, Meaning::Item(place, item)) => (place, None, item),
+            _ => return None,
+        };
+        if !fits(&item.kind) {
+            return None;
+        }
+        let mut site = Site { place, ..self.site.clone() };
+        if site.helpers.iter().any(|helper| std::ptr::eq(*helper, item)) {
+            return Some(Val::Opaque(
+                self.fault(Span::default(), "this calls itself").at(place.locate(item.name.span)),
+            ));
+        }
+        site.helpers.push(item);
+        Some(
+            Frame::new(site, owner.map(|owner| (place, owner)), self.depth + 1, self.steps_left)
+                .body(item),
+        )
+    }
+
+    fn method(&mut self, receiver: Val<'a>, call: &'a Call, chain: Span) -> Val<'a> {
+        let so_far = Span::new(chain.start, call.span.end);
+        let unchanged = [
+            "into",
+            "clone",
+            "to_owned",
+            "to_vec",
+            "iter",
+            "into_iter",
+            "copied",
+            "cloned",
+            "collect",
+            "as_ref",
+            "as_slice",
+        ];
+        match (receiver, call.name.text.as_str(), &call.args[..]) {
+            (Val::Entry(mut entry), "clone", []) => {
+                let written = std::iter::once(&mut entry.head).chain(&mut entry.calls);
+                written.for_each(|written| written.site.is_repeated = true);
+                Val::Entry(entry)
+            }
+            (value, name, []) if unchanged.contains(&name) => value,
+            (Val::Entry(mut entry), ..) => {
+                self.extend_entry(&mut entry, call);
+                Val::Entry(entry)
+            }
+            (text @ Val::Data(Value::Text(_)), "to_string" | "as_str", []) => text,
+            (list @ (Val::List(_) | Val::Opaque(_)), "chain", [more]) => {
+                let not_a_list = self.fault(more.span, "this is not a list");
+                let lists = [list, self.eval(more)].into_iter();
+                Val::List(lists.flat_map(|list| list.into_items(|| not_a_list.clone())).collect())
+            }
+            (Val::List(lists), "concat", []) => {
+                let not_a_list =
+                    || self.fault(so_far, "this cannot be evaluated without running it");
+                Val::List(lists.into_iter().flat_map(|list| list.into_items(not_a_list)).collect())
+            }
+            (Val::Opaque(fault), ..) => {
+                self.give_up(call.span, "this cannot be evaluated without running it");
+                Val::Opaque(fault)
+            }
+            _ => self.give_up(so_far, &format!("`{}` is not followed", call.name.text)),
+        }
+    }
+}
+
+/// The item `name` in an `impl` of `owner` at one of `places`.
+fn associated<'a>(
+    places: &[Place<'a>],
+    owner: &str,
+    name: &str,
+) -> Option<(Place<'a>, Option<&'a Impl>, &'a Item)> {
+    let impls =
+        places.iter().flat_map(|place| place.scope().impls.iter().map(|block| (*place, block)));
+    let certain = impls.filter(|(_, block)| block.condition == syntax::Condition::Always);
+    let own = certain.filter(|(place, block)| {
+        block.self_type.as_ref().is_some_and(|path| place.type_name(&path.segments) == owner)
+    });
+    let found = own.filter_map(|(place, block)| {
+        Some((place, block, block.items.iter().find(|item| item.name.text == name)?))
+    });
+    // An inherent item hides a trait's.
+    let (place, block, item) = found.min_by_key(|(_, block, _)| block.trait_path.is_some())?;
+    Some((place, Some(block), item))
+}
+
+fn int_range(rust_type: &str) -> Option<std::ops::RangeInclusive<i128>> {
+    let (sign, width) = rust_type.split_at_checked(1)?;
+    let name = format!(
+        "{}{}",
+        [("i", "int"), ("u", "uint")].iter().find(|(s, _)| *s == sign)?.1,
+        width.replace("size", "64")
+    );
+    FieldType::from_name(&name).filter(|_| !width.is_empty())?.int_range()
+}
+
+fn arithmetic<'a>(left: Value, operator: Operator, right: Value) -> Option<Val<'a>> {
+    let float = |value: &Value| match *value {
+        Value::Float(number) => Some(number),
+        Value::Int(0) => Some(0.0),
+        _ => None,
+    };
+    if let (Value::Int(a), Value::Int(b)) = (&left, &right) {
+        let result = match operator {
+            Operator::Add => a.checked_add(*b),
+            Operator::Subtract => a.checked_sub(*b),
+            Operator::Multiply => a.checked_mul(*b),
+            Operator::Divide => a.checked_div(*b),
+            Operator::ShiftLeft => a.checked_mul(2_i128.checked_pow(u32::try_from(*b).ok()?)?),
+        };
+        return result.map(|number| Val::Data(number.into()));
+    }
+    let (a, b) = (float(&left)?, float(&right)?);
+    let result = match operator {
+        Operator::Add => a + b,
+        Operator::Subtract => a - b,
+        Operator::Multiply => a * b,
+        Operator::Divide => a / b,
+        Operator::ShiftLeft => return None,
+    };
+    result.is_finite().then(|| Val::Data(result.into()))
+}

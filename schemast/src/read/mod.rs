@@ -1,0 +1,16 @@
+//! The reader: what the files mean, found without compiling or running them.
+
+mod declaration;
+mod definition;
+mod entry;
+mod eval;
+mod eval_entry;
+mod resolve;
+
+pub(crate) use declaration::{Declaration, Listing, Reading};
+pub(crate) use declaration::{declarations_in, find, read_all, require};
+pub use definition::{Definition, Kind};
+pub(crate) use definition::{Merged, mixins_of};
+pub(crate) use entry::{Entry, Holder, Site, Written};
+pub(crate) use eval::read_annotation;
+pub(crate) use resolve::{Meaning, Namespace, PRELUDE, Place};

@@ -1,0 +1,13 @@
+//! Rust syntax: from text to a small tree with byte ranges. It knows nothing of the vocabulary,
+//! and no type of `ra_ap_syntax` leaves it.
+
+mod lower;
+mod lower_expr;
+mod parse;
+mod prepare;
+mod tree;
+mod words;
+
+pub(crate) use parse::{parse, parse_expr};
+pub(crate) use tree::*;
+pub(crate) use words::{Mention, is_identifier, is_keyword, jumps, mentions, word_offsets};

@@ -1,0 +1,104 @@
+//! Annotations that belong to no output. The others are in [`sql`](crate::sql),
+//! [`proto`](crate::proto) and [`api`](crate::api).
+
+use super::api::Operation;
+use super::chain::{Arg, Chain};
+use super::proto::Rpc;
+use super::signature::{Head, Method};
+use crate::{Dialect, Value};
+
+/// A setting on a type, field, edge or index.
+#[derive(Debug, Clone, PartialEq)]
+#[must_use]
+pub struct Annotation(pub(crate) Chain);
+
+/// A user's own annotation, which schemast keeps and programs can read.
+///
+/// ```
+/// use schemast::{Value, annotation};
+///
+/// let audit = annotation::custom("audit").set("days", 30);
+/// assert_eq!(audit.name(), "audit");
+/// assert_eq!(audit.get("days"), Some(&Value::Int(30)));
+/// ```
+pub fn custom(name: impl AsRef<str>) -> Annotation {
+    Annotation::new(Head::Custom, [Arg::text(name)])
+}
+
+/// Records the former name of a type, so that a migration renames its table.
+pub fn renamed_from(name: impl AsRef<str>) -> Annotation {
+    Annotation::new(Head::RenamedFrom, [Arg::text(name)])
+}
+
+impl Annotation {
+    pub(crate) fn new(head: Head, args: impl Into<Vec<Arg>>) -> Self {
+        Annotation(Chain::new(head, args))
+    }
+
+    texts! {
+        /// Names the constraint of an [`sql::check`](crate::sql::check).
+        named(name) => Named;
+        /// Names the package of a [`proto::message`](crate::proto::message).
+        package(name) => Package;
+        /// Overrides the type of a [`proto::field`](crate::proto::field), such as `"fixed64"`.
+        proto_type(name) => ProtoType;
+        /// Names the message or enum that is the type of a [`proto::field`](crate::proto::field).
+        type_name(name) => TypeName;
+        /// Names the oneof that a [`proto::field`](crate::proto::field) belongs to.
+        oneof(name) => Oneof;
+    }
+
+    /// Gives a [`custom`] annotation a setting.
+    pub fn set(self, key: impl AsRef<str>, value: impl Into<Value>) -> Self {
+        Self(self.0.with(Method::Set, [Arg::text(key), Arg::Value(value.into())]))
+    }
+
+    /// Limits an [`sql::default_expr`](crate::sql::default_expr) to one database.
+    pub fn dialect(self, dialect: Dialect) -> Self {
+        Self(self.0.with(Method::Dialect, [Arg::text(dialect.name())]))
+    }
+
+    /// Chooses the methods of a [`proto::service`](crate::proto::service).
+    pub fn methods(self, methods: impl IntoIterator<Item = Rpc>) -> Self {
+        Self(self.0.with(Method::Methods, [Arg::texts(methods.into_iter().map(Rpc::name))]))
+    }
+
+    /// Limits the [`api::groups`](crate::api::groups) of a type to one operation.
+    pub fn operation(self, operation: Operation) -> Self {
+        Self(self.0.with(Method::Operation, [Arg::text(operation.name())]))
+    }
+
+    /// The path of its function, such as `sql::table`, or the name of a [`custom`] annotation.
+    pub fn name(&self) -> String {
+        match self.0.head {
+            Head::Custom => self.0.str(0).to_owned(),
+            head => head.name(),
+        }
+    }
+
+    /// Whether [`custom`] made it.
+    pub fn is_custom(&self) -> bool {
+        self.0.head == Head::Custom
+    }
+
+    /// The argument of its function: `"users"` for `sql::table("users")`.
+    pub fn value(&self) -> Option<&Value> {
+        self.0.args.first().filter(|_| !self.is_custom())?.value()
+    }
+
+    /// What [`set`](Self::set) gave each key, or each other method was called with.
+    pub fn settings(&self) -> Vec<(&str, &Value)> {
+        let calls = self.0.effective();
+        calls
+            .filter_map(|call| match call.method {
+                Method::Set => call.str(0).zip(call.value(1)),
+                method => Some(method.name()).zip(call.value(0)),
+            })
+            .collect()
+    }
+
+    /// One of the [`settings`](Self::settings).
+    pub fn get(&self, key: &str) -> Option<&Value> {
+        self.settings().into_iter().find_map(|(name, value)| (name == key).then_some(value))
+    }
+}

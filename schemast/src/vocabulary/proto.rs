@@ -1,0 +1,51 @@
+//! Annotations for Protocol Buffers.
+
+use super::chain::Arg;
+use super::signature::Head;
+use crate::{Annotation, Value};
+
+spelled! {
+    /// A method of a [`service`].
+    Rpc {
+        /// Creates one row.
+        Create = "create",
+        /// Reads one row.
+        Get = "get",
+        /// Changes one row.
+        Update = "update",
+        /// Deletes one row.
+        Delete = "delete",
+        /// Reads a page of rows.
+        List = "list",
+        /// Creates many rows.
+        BatchCreate = "batch_create",
+    }
+}
+
+/// Makes a type a message. See also [`Annotation::package`].
+pub fn message() -> Annotation {
+    Annotation::new(Head::ProtoMessage, [])
+}
+
+/// Gives a type a service, with every method unless [`Annotation::methods`] chooses.
+pub fn service() -> Annotation {
+    Annotation::new(Head::ProtoService, [])
+}
+
+/// Gives a field or edge its number.
+pub fn field(number: u32) -> Annotation {
+    Annotation::new(Head::ProtoField, [Arg::Value(number.into())])
+}
+
+/// Gives the values of an enum field their numbers: `[("admin", 1), ("member", 2)]`.
+pub fn enumeration(numbers: impl IntoIterator<Item = (impl AsRef<str>, i32)>) -> Annotation {
+    let pairs = numbers.into_iter();
+    let pairs =
+        pairs.map(|(value, number)| Value::List(vec![value.as_ref().into(), number.into()]));
+    Annotation::new(Head::ProtoEnumeration, [Arg::Value(Value::List(pairs.collect()))])
+}
+
+/// Leaves a type, field or edge out of the messages.
+pub fn skip() -> Annotation {
+    Annotation::new(Head::ProtoSkip, [])
+}

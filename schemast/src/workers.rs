@@ -1,0 +1,35 @@
+//! The threads that parse.
+
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+/// Room for the deepest input that the limits let through, in an unoptimised build. Only the
+/// pages that are touched take memory.
+const STACK_BYTES: usize = 256 << 20;
+
+fn pool() -> Option<&'static ThreadPool> {
+    static POOL: OnceLock<Option<ThreadPool>> = OnceLock::new();
+    let build = |stack| ThreadPoolBuilder::new().stack_size(stack).build().ok();
+    POOL.get_or_init(|| build(STACK_BYTES).or_else(|| build(STACK_BYTES / 16))).as_ref()
+}
+
+/// Runs `work` on a stack that a recursive parser cannot exhaust.
+pub(crate) fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    match pool() {
+        Some(pool) => pool.install(work),
+        None => work(),
+    }
+}
+
+/// Maps the items on all cores, keeping their order.
+pub(crate) fn map<'a, I: Sync, T: Send>(
+    items: &'a [I],
+    work: impl Fn(&'a I) -> T + Send + Sync,
+) -> Vec<T> {
+    match pool() {
+        Some(pool) if items.len() > 1 => pool.install(|| items.par_iter().map(work).collect()),
+        _ => items.iter().map(work).collect(),
+    }
+}
