@@ -93,6 +93,34 @@ impl Diagnostic {
         self
     }
 
+    /// Puts what the message is about before it.
+    pub fn prefixed(mut self, subject: &str) -> Self {
+        self.0.message = format!("{subject}: {}", self.0.message);
+        self
+    }
+
+    /// Moves the message to where it was caused. Its own place stays, with `label`.
+    pub fn caused_at(mut self, location: Location, label: &str) -> Self {
+        let own = self.0.location.replace(location);
+        self.0.related.splice(..0, own.map(|own| (own, label.to_owned())));
+        self
+    }
+
+    pub(crate) fn with_code(mut self, code: &'static str) -> Self {
+        self.0.code = code;
+        self
+    }
+
+    pub(crate) fn with_severity(mut self, severity: Severity) -> Self {
+        self.0.severity = severity;
+        self
+    }
+
+    pub(crate) fn hidden_character(c: char) -> Self {
+        let message = format!("a Rust comment cannot hold the character U+{:04X}", u32::from(c));
+        Diagnostic::error("unwritable", message)
+    }
+
     /// Sets the mend to the candidate that `typed` is most likely a slip for, if any is.
     pub fn suggesting(self, typed: &str, candidates: impl IntoIterator<Item: AsRef<str>>) -> Self {
         match nearest(typed, candidates) {
@@ -189,6 +217,18 @@ impl Error {
     /// `Ok` if there are no diagnostics, else an error with them all.
     pub fn unless_empty(diagnostics: Vec<Diagnostic>) -> Result<()> {
         if diagnostics.is_empty() { Ok(()) } else { Err(Error(diagnostics)) }
+    }
+
+    /// All the values, or else an error with the faults of all that failed.
+    pub fn collect<T>(results: impl IntoIterator<Item = Result<T>>) -> Result<Vec<T>> {
+        let (mut values, mut faults) = (Vec::new(), Vec::new());
+        for result in results {
+            match result {
+                Ok(value) => values.push(value),
+                Err(error) => faults.extend(error.0),
+            }
+        }
+        Error::unless_empty(faults).map(|()| values)
     }
 
     /// Every fault found. There is at least one.

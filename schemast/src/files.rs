@@ -61,6 +61,7 @@ pub(crate) struct Files {
     by_name: BTreeMap<String, Arc<File>>,
     /// For each type name, the files that may declare it, or once did.
     hints: HashMap<Ident, BTreeSet<String>>,
+    loaded: BTreeSet<String>,
     undo: Vec<(String, Option<Arc<File>>)>,
 }
 
@@ -83,6 +84,7 @@ impl Files {
                 .into_owned(),
             by_name: BTreeMap::new(),
             hints: HashMap::new(),
+            loaded: names().map(str::to_owned).collect(),
             undo: Vec::new(),
         };
         for (name, text) in texts {
@@ -102,6 +104,27 @@ impl Files {
 
     pub(crate) fn with_word<'a>(&'a self, word: &'a str) -> impl Iterator<Item = &'a Arc<File>> {
         self.all().filter(move |file| file.has_word(word))
+    }
+
+    pub(crate) fn containing<'a>(&'a self, text: &'a str) -> impl Iterator<Item = &'a Arc<File>> {
+        let finder = memchr::memmem::Finder::new(text);
+        self.all().filter(move |file| finder.find(file.text().as_bytes()).is_some())
+    }
+
+    pub(crate) fn was_loaded(&self, name: &str) -> bool {
+        self.loaded.contains(name)
+    }
+
+    /// How often the code has `name` outside of imports, its definition included.
+    pub(crate) fn count_mentions(&self, name: &str) -> usize {
+        let counts = self.with_word(name).map(|file| {
+            let scopes = file.tree().into_iter().flat_map(|tree| &tree.scopes);
+            let uses = scopes.flat_map(|scope| &scope.uses);
+            let is_import = |span| uses.clone().any(|item| item.span.contains(span));
+            let mentions = syntax::mentions(file.text());
+            mentions.iter().filter(|found| found.name() == name && !is_import(found.span)).count()
+        });
+        counts.sum()
     }
 
     /// The files that may declare `name`, found without parsing any.

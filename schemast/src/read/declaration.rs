@@ -255,6 +255,10 @@ impl<'a> Reading<'a> {
         &self.list(part).entries
     }
 
+    pub(crate) fn all_entries(&self) -> impl Iterator<Item = &Entry<'a>> {
+        self.lists.iter().flat_map(|list| &list.entries)
+    }
+
     /// All the code in this type that could not be evaluated.
     pub(crate) fn opaque(&self) -> impl Iterator<Item = &Diagnostic> {
         self.lists.iter().flat_map(|list| {

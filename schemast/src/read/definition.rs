@@ -68,9 +68,11 @@ impl<'r, 'a> Merged<'r, 'a> {
         Merged { own, mixins: Vec::new(), missing: Vec::new(), cycles: Vec::new() }
     }
 
+    /// Follows the entries of `mixins()` lists for which `counts` holds.
     pub(crate) fn new(
         own: &'r Reading<'a>,
         find: impl Fn(&str) -> Option<&'r Reading<'a>>,
+        counts: impl Fn(&Entry<'a>) -> bool,
     ) -> Self {
         let mut merged = Merged::alone(own);
         let mut seen = std::collections::HashSet::new();
@@ -83,6 +85,7 @@ impl<'r, 'a> Merged<'r, 'a> {
                 continue;
             };
             match find(entry.chain.str(0)).filter(|mixin| mixin.declaration.kind == Kind::Mixin) {
+                _ if !counts(entry) => {}
                 None => merged.missing.push(entry),
                 Some(mixin) if mixin.name() == own.name() => merged.cycles.push(entry),
                 Some(mixin) if seen.insert(mixin.name()) => {
@@ -94,7 +97,7 @@ impl<'r, 'a> Merged<'r, 'a> {
         merged
     }
 
-    fn readings(&self) -> impl Iterator<Item = &'r Reading<'a>> {
+    pub(crate) fn readings(&self) -> impl Iterator<Item = &'r Reading<'a>> {
         self.mixins.iter().copied().chain([self.own])
     }
 

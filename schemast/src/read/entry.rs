@@ -2,7 +2,7 @@
 
 use super::Place;
 use crate::source::Span;
-use crate::syntax::{self, Expr, Item, List};
+use crate::syntax::{self, Expr, ExprKind, Item, List};
 use crate::vocabulary::chain::Chain;
 use crate::vocabulary::signature::{Method, Part};
 use crate::{Diagnostic, Location};
@@ -20,24 +20,8 @@ pub(crate) struct Site<'a> {
 impl Site<'_> {
     /// Whether a change here changes one entry and nothing else.
     pub(crate) fn is_exclusive(&self) -> bool {
-        let is_used_once = |helper: &&Item| {
-            let name = helper.name.text.as_str();
-            let uses = self.place.files.with_word(name).map(|file| {
-                let imports = file
-                    .tree()
-                    .into_iter()
-                    .flat_map(|tree| &tree.scopes)
-                    .flat_map(|scope| &scope.uses);
-                let is_imported = |span| imports.clone().any(|item| item.span.contains(span));
-                let mentions = syntax::mentions(file.text());
-                mentions
-                    .iter()
-                    .filter(|mention| mention.name() == name && !is_imported(mention.span))
-                    .count()
-            });
-            // Its definition and one call.
-            uses.sum::<usize>() == 2
-        };
+        // Its definition and one call.
+        let is_used_once = |helper: &&Item| self.place.files.count_mentions(&helper.name.text) == 2;
         !self.is_repeated && self.helpers.iter().all(is_used_once)
     }
 }
@@ -114,6 +98,20 @@ impl<'a> Entry<'a> {
     /// The last call of `method`.
     pub(crate) fn written(&self, method: Method) -> Option<&Written<'a>> {
         Some(&self.calls[self.chain.calls.iter().rposition(|call| call.method == method)?])
+    }
+
+    /// Where `text` stands in a list among its arguments, or else where the entry is.
+    pub(crate) fn location_of_text(&self, text: &str) -> Location {
+        let found = std::iter::once(&self.head).chain(&self.calls).find_map(|written| {
+            let items = written.call.args.iter().flat_map(|arg| match &arg.kind {
+                ExprKind::List(list) => &list.items[..],
+                _ => &[],
+            });
+            let mut items =
+                items.filter(|item| matches!(&item.kind, ExprKind::Str(own) if own == text));
+            Some(written.site.place.locate(items.next()?.span))
+        });
+        found.unwrap_or_else(|| self.location())
     }
 
     /// Where `method` is called, or else where the entry is.

@@ -150,6 +150,11 @@ impl<'a> Place<'a> {
         Search::default().import(self, import, namespace, 0)
     }
 
+    /// What the start of an import's path means.
+    pub(crate) fn resolve_in_import(self, import: &Import, start: &[Ident]) -> Meaning<'a> {
+        Search::default().path(self, start, Namespace::Types, Some(import), 1)
+    }
+
     /// What one glob of this scope makes of `name`.
     pub(crate) fn through_glob(
         self,
@@ -397,7 +402,7 @@ impl Search {
 
 fn item_meaning<'a>(place: Place<'a>, item: &'a Item) -> Meaning<'a> {
     match &item.kind {
-        ItemKind::FileModule { .. } | ItemKind::InlineModule(_) => {
+        ItemKind::FileModule { .. } | ItemKind::InlineModule => {
             Meaning::Module([place.module(), vec![item.name.text.clone()]].concat())
         }
         ItemKind::ExternCrate(name) if name == "schemast" => Meaning::Vocabulary(Vec::new()),

@@ -15,9 +15,14 @@ pub(crate) fn scan(dir: &Path) -> Result<Vec<(String, String)>> {
     let wanted = names.iter().filter(|name| is_schema_file(name, |other| names.contains(other)));
     let wanted: Vec<&String> = wanted.collect();
     let texts = workers::map(&wanted, |name| read(&dir.join(name)));
-    let faults = texts.iter().filter_map(|text| text.as_ref().err());
-    Error::unless_empty(faults.flat_map(|error| error.diagnostics().to_vec()).collect())?;
-    Ok(wanted.into_iter().cloned().zip(texts.into_iter().flatten()).collect())
+    Ok(wanted.into_iter().cloned().zip(Error::collect(texts)?).collect())
+}
+
+/// What a directory that does not exist yet has: the file of its module, if that is beside it.
+pub(crate) fn scan_absent(dir: &Path) -> Result<Vec<(String, String)>> {
+    let name = format!("{}.rs", dir.file_name().unwrap_or_default().to_string_lossy());
+    let path = dir.with_file_name(&name);
+    Ok(if path.is_file() { vec![(format!("../{name}"), read(&path)?)] } else { Vec::new() })
 }
 
 /// `../schema.rs` for the directory `schema`: where its module is when it has no `mod.rs`.

@@ -116,7 +116,8 @@ impl<'a> Lower<'a> {
                     let condition = condition.max(self.condition(list.syntax()));
                     let scope =
                         Scope { module: vec![name.text.clone()], condition, ..Scope::default() };
-                    ItemKind::InlineModule(self.enter(list.syntax(), scope, list.items()))
+                    self.enter(list.syntax(), scope, list.items());
+                    ItemKind::InlineModule
                 }
                 None => ItemKind::FileModule {
                     has_path: self.attributes(node).any(|text| text.starts_with("path=")),

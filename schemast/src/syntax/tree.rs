@@ -119,7 +119,7 @@ pub(crate) enum ItemKind {
     FileModule {
         has_path: bool,
     },
-    InlineModule(usize),
+    InlineModule,
     ExternCrate(Ident),
     /// A `const`, or a `static` that cannot change.
     Const(Expr),

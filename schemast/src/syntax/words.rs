@@ -15,6 +15,8 @@ pub(crate) struct Mention {
     pub(crate) span: Span,
     /// Whether `::` follows.
     pub(crate) continues: bool,
+    /// Whether it is between braces in a string, which may be a format string.
+    pub(crate) is_in_string: bool,
 }
 
 impl Mention {
@@ -59,7 +61,12 @@ pub(crate) fn mentions(text: &str) -> Vec<Mention> {
                 };
                 path.push(word.strip_prefix("r#").unwrap_or(word).into());
                 let span = Span::new(offset, offset + word.len());
-                found.push(Mention { path, span, continues: separator_at(position + 1) });
+                found.push(Mention {
+                    path,
+                    span,
+                    continues: separator_at(position + 1),
+                    is_in_string: false,
+                });
                 previous_name = Some(position);
             }
             _ => {}
@@ -74,7 +81,12 @@ fn captures(string: &str, offset: usize) -> impl Iterator<Item = Mention> {
         let (name, after) = rest.split_at(rest.find(|c| !is_word_char(c))?);
         let span = Span::new(offset + at + 1, offset + at + 1 + name.len());
         let is_capture = !name.is_empty() && after.starts_with(['}', ':']);
-        is_capture.then(|| Mention { path: vec![name.into()], span, continues: false })
+        is_capture.then(|| Mention {
+            path: vec![name.into()],
+            span,
+            continues: false,
+            is_in_string: true,
+        })
     })
 }
 

@@ -14,6 +14,9 @@ pub(crate) struct Chain {
     pub(crate) calls: Vec<Call>,
     /// The names of the modifiers that an upsert is to take away.
     pub(crate) without: Vec<String>,
+    /// Whether this is the spec of an edge that does not say which way it goes.
+    #[cfg_attr(not(feature = "edit"), allow(dead_code))]
+    pub(crate) is_undirected: bool,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -108,7 +111,13 @@ impl Call {
 
 impl Chain {
     pub(crate) fn new(head: Head, args: impl Into<Vec<Arg>>) -> Chain {
-        Chain { head, args: args.into(), calls: Vec::new(), without: Vec::new() }
+        Chain {
+            head,
+            args: args.into(),
+            calls: Vec::new(),
+            without: Vec::new(),
+            is_undirected: false,
+        }
     }
 
     pub(crate) fn with(mut self, method: Method, args: impl Into<Vec<Arg>>) -> Chain {
@@ -135,7 +144,12 @@ impl Chain {
 
     /// The calls that no later one overrides.
     pub(crate) fn effective(&self) -> impl Iterator<Item = &Call> {
-        (0..self.calls.len()).filter(|&at| self.counts(at)).map(|at| &self.calls[at])
+        self.counting().map(|(_, call)| call)
+    }
+
+    /// The [`effective`](Self::effective) calls, with their positions.
+    pub(crate) fn counting(&self) -> impl Iterator<Item = (usize, &Call)> {
+        self.calls.iter().enumerate().filter(|(at, _)| self.counts(*at))
     }
 
     pub(crate) fn all(&self, method: Method) -> impl Iterator<Item = &Call> {

@@ -58,6 +58,8 @@ macro_rules! texts {
 pub mod annotation;
 pub mod api;
 pub(crate) mod chain;
+#[cfg(feature = "edit")]
+mod chain_edits;
 pub(crate) mod code;
 pub mod edge;
 pub mod field;

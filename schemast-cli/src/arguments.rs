@@ -1,0 +1,87 @@
+//! The commands, and the arguments that they share.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use clap::{Args, Parser, Subcommand};
+use schemast::{Config, Context, Error, Result};
+
+use crate::Outcome;
+use crate::commands::{apply, check, diff, graph, init, list, remove, rename, show, upsert};
+
+/// Edit a data model kept as hand-written Rust files, without harming what people wrote.
+#[derive(Parser)]
+#[command(
+    name = "schemast",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Examples:
+  schemast upsert User --field name:string --field age:int:optional --edge pets:Pet
+  schemast rename User.name full_name --dry-run
+  schemast check
+
+Exit status: 0 done; 1 the input is at fault, or a check found something; 2 wrong usage."
+)]
+pub(crate) struct Arguments {
+    #[command(flatten)]
+    pub(crate) project: Project,
+    #[command(subcommand)]
+    pub(crate) command: Command,
+}
+
+#[derive(Args)]
+pub(crate) struct Project {
+    /// The schema directory [default: `dir` of the nearest schemast.toml, else ./schema]
+    #[arg(long, global = true, value_name = "DIR", display_order = 100)]
+    pub(crate) dir: Option<PathBuf>,
+}
+
+impl Project {
+    pub(crate) fn dir(&self) -> Result<PathBuf> {
+        self.dir.clone().map_or_else(|| Ok(Config::discover()?.dir), Ok)
+    }
+
+    /// For commands that only read.
+    pub(crate) fn load(&self) -> Result<Context> {
+        let context = Context::load(self.dir()?)?;
+        crate::terminal::report(context.notices());
+        Ok(context)
+    }
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    Init(init::Init),
+    Upsert(upsert::Upsert),
+    Rename(rename::Rename),
+    Remove(remove::Remove),
+    Apply(apply::Apply),
+    List(list::List),
+    Show(show::Show),
+    Check(check::Check),
+    Diff(diff::Diff),
+    Graph(graph::Graph),
+}
+
+impl Command {
+    pub(crate) fn run(self, project: &Project) -> Result<Outcome> {
+        match self {
+            Command::Init(command) => command.run(project),
+            Command::Upsert(command) => command.run(project),
+            Command::Rename(command) => command.run(project),
+            Command::Remove(command) => command.run(project),
+            Command::Apply(command) => command.run(project),
+            Command::List(command) => command.run(project),
+            Command::Show(command) => command.run(project),
+            Command::Check(command) => command.run(project),
+            Command::Diff(command) => command.run(project),
+            Command::Graph(command) => command.run(project),
+        }
+    }
+}
+
+/// Parses a spec for clap, which makes a bad one wrong usage.
+pub(crate) fn spec<T: FromStr<Err = Error>>(text: &str) -> Result<T, String> {
+    text.parse().map_err(|error: Error| error.to_string())
+}

@@ -1,0 +1,81 @@
+use std::path::{Path, PathBuf};
+
+use anstyle::{AnsiColor, Style};
+use clap::{Args, ValueEnum};
+use schemast::{Change, Context, Result};
+use serde_json::json;
+
+use crate::arguments::Project;
+use crate::{Outcome, terminal};
+
+/// Print what changed in meaning, and mark what can lose data or break clients
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  schemast diff git:HEAD
+  schemast diff git:main git:HEAD --format markdown
+  schemast diff old/schema new/schema --json
+  schemast diff git:origin/main --fail-on data-loss")]
+pub(crate) struct Diff {
+    /// A directory, or git:REV for the schema directory in that revision
+    old: PathBuf,
+    /// The same [default: the schema directory as it is]
+    new: Option<PathBuf>,
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    format: Format,
+    /// The same as --format json
+    #[arg(long, conflicts_with = "format")]
+    json: bool,
+    /// Exit with 1 if there is such a change
+    #[arg(long, value_enum, value_name = "KIND", value_delimiter = ',')]
+    fail_on: Vec<Concern>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    Text,
+    Json,
+    Markdown,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Concern {
+    Any,
+    DataLoss,
+    Breaking,
+}
+
+impl Diff {
+    pub(crate) fn run(self, project: &Project) -> Result<Outcome> {
+        let load = |side: &Path| match side.to_str().and_then(|side| side.strip_prefix("git:")) {
+            Some(revision) => Context::load_revision(project.dir()?, revision),
+            None => Context::load(side),
+        };
+        let (old, new) =
+            (load(&self.old)?, self.new.as_deref().map_or_else(|| project.load(), load)?);
+        let comparison = schemast::compare(&old, &new)?;
+        terminal::report(&comparison.warnings);
+        match if self.json { Format::Json } else { self.format } {
+            Format::Json => terminal::print_json(&json!(comparison))?,
+            Format::Markdown => terminal::print(&comparison.to_markdown())?,
+            Format::Text if comparison.changes.is_empty() => terminal::say("no change in meaning"),
+            Format::Text => terminal::print_styled(&comparison.to_string(), |line| {
+                match line.rsplit_once("  [") {
+                    Some((_, risks)) if risks.starts_with("can lose data") => {
+                        AnsiColor::Red.on_default()
+                    }
+                    Some((_, "can break clients]")) => AnsiColor::Yellow.on_default(),
+                    _ => Style::new(),
+                }
+            })?,
+        }
+        let concerns = |change: &Change| {
+            self.fail_on.iter().any(|concern| match concern {
+                Concern::Any => true,
+                Concern::DataLoss => change.loses_data,
+                Concern::Breaking => change.breaks_clients,
+            })
+        };
+        Ok(if comparison.changes.iter().any(concerns) { Outcome::Found } else { Outcome::Done })
+    }
+}

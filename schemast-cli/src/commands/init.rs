@@ -1,0 +1,41 @@
+use clap::Args;
+use schemast::{Config, Context, Diagnostic, Result};
+
+use super::writing::Writing;
+use crate::Outcome;
+use crate::arguments::Project;
+
+/// Write schemast.toml and an empty schema module. No other command needs this first
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  schemast init
+  schemast init --dir src/schema")]
+pub(crate) struct Init {
+    #[command(flatten)]
+    writing: Writing,
+}
+
+impl Init {
+    pub(crate) fn run(self, project: &Project) -> Result<Outcome> {
+        let config = Config::discover()?;
+        let dir = project.dir.as_ref().unwrap_or(&config.dir);
+        let is_here = config.path.as_ref().is_some_and(|path| path.components().count() == 1);
+        let is_configured = config.path.is_some() && config.is_for(dir);
+        if is_here && !is_configured {
+            let message =
+                format!("schemast.toml already names the directory {}", config.dir.display());
+            return Err(Diagnostic::error("already-configured", message)
+                .with_help("change its `dir`, or leave out `--dir`")
+                .into());
+        }
+        let mut changes = self.writing.changes(dir, &Context::init)?;
+        if !is_configured {
+            if self.writing.is_for_real() {
+                Config::create(dir)?;
+            }
+            changes.push(Config::draft(dir));
+        }
+        self.writing.conclude(&changes)
+    }
+}

@@ -1,0 +1,63 @@
+//! What all commands that write files have in common.
+
+use std::path::Path;
+
+use clap::Args;
+use schemast::{Context, FileChange, Mutator, Result};
+
+use crate::{Outcome, terminal};
+
+#[derive(Args, Clone, Copy)]
+pub(crate) struct Writing {
+    /// Print a unified diff, and write nothing
+    #[arg(long, display_order = 101)]
+    dry_run: bool,
+    /// Write nothing, and exit with 1 if a file would change
+    #[arg(long, display_order = 102)]
+    check: bool,
+}
+
+impl Writing {
+    pub(super) fn is_for_real(self) -> bool {
+        !self.dry_run && !self.check
+    }
+
+    pub(super) fn edit(self, dir: &Path, mutator: &dyn Mutator) -> Result<Outcome> {
+        self.conclude(&self.changes(dir, mutator)?)
+    }
+
+    /// Makes the edit, on disk if it is for real.
+    pub(super) fn changes(self, dir: &Path, mutator: &dyn Mutator) -> Result<Vec<FileChange>> {
+        let (context, changes) = if self.is_for_real() {
+            Context::edit(dir, |context| mutator.mutate(context))?
+        } else {
+            let mut context = Context::load(dir)?;
+            schemast::mutate(&mut context, &[mutator])?;
+            let changes = context.changes();
+            (context, changes)
+        };
+        terminal::report(context.notices());
+        Ok(changes)
+    }
+
+    /// Tells of the changes.
+    pub(super) fn conclude(self, changes: &[FileChange]) -> Result<Outcome> {
+        if self.dry_run {
+            terminal::print_diff(&changes.iter().map(FileChange::diff).collect::<String>())?;
+        } else {
+            let lines = changes.iter().map(|change| {
+                let (done, to_do) = match (&change.before, &change.after) {
+                    (None, _) => ("created", "would create"),
+                    (_, None) => ("deleted", "would delete"),
+                    _ => ("updated", "would update"),
+                };
+                format!("{} {}", if self.check { to_do } else { done }, change.path.display())
+            });
+            lines.for_each(|line| terminal::say(&line));
+        }
+        if changes.is_empty() && !self.check {
+            terminal::say("nothing to change");
+        }
+        Ok(if self.check && !changes.is_empty() { Outcome::Found } else { Outcome::Done })
+    }
+}

@@ -1,0 +1,31 @@
+//! The `schemast` command: arguments in, text out.
+
+mod arguments;
+mod commands;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::arguments::Arguments;
+
+/// How a command ended, short of an error.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Outcome {
+    Done,
+    /// A check found something.
+    Found,
+}
+
+fn main() -> ExitCode {
+    let Arguments { project, command } = Arguments::parse();
+    match command.run(&project) {
+        Ok(Outcome::Done) => ExitCode::SUCCESS,
+        Ok(Outcome::Found) => ExitCode::FAILURE,
+        Err(error) => {
+            terminal::report(error.diagnostics());
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! Finding every fault of a model, in ordered passes. A pass says nothing of what an earlier one
+//! could not resolve, so one mistake gives one message.
+
+mod entries;
+mod host;
+mod members;
+mod modules;
+mod relations;
+mod storage;
+
+use std::collections::HashSet;
+
+pub(crate) use host::{Given, Host};
+
+use crate::files::Files;
+use crate::read::{Kind, Model, Omissions, Reading};
+use crate::{Context, Diagnostic, Severity, workers};
+
+impl Context {
+    /// Every fault of the directory, in the order of files and lines. Opaque code is a warning.
+    pub fn check(&self) -> Vec<Diagnostic> {
+        if let Err(error) = self.expect_present() {
+            return error.diagnostics().to_vec();
+        }
+        let model = Model::of(&self.files);
+        Checker::run(&self.files, &model, &Omissions::default(), Opacity::MayHideEntries).report()
+    }
+}
+
+/// What to make of a name that is not found in a list with opaque code.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Opacity {
+    MayHideEntries,
+    /// It is a fault. Comparing two such runs shows what an edit would leave dangling.
+    HidesNothing,
+}
+
+pub(crate) struct Finding<'r, 'a> {
+    pub(crate) diagnostic: Diagnostic,
+    /// The type in which it shows.
+    pub(crate) host: &'r str,
+    /// The entry without which it would not.
+    pub(crate) culprit: Option<Given<'r, 'a>>,
+}
+
+pub(crate) struct Checker<'r, 'a> {
+    files: &'a Files,
+    model: &'r Model<'a>,
+    omitted: &'r Omissions,
+    opacity: Opacity,
+    /// The schemas, in the order of their names.
+    pub(crate) hosts: Vec<Host<'r, 'a>>,
+    pub(crate) findings: Vec<Finding<'r, 'a>>,
+}
+
+impl<'r, 'a> Checker<'r, 'a> {
+    pub(crate) fn run(
+        files: &'a Files,
+        model: &'r Model<'a>,
+        omitted: &'r Omissions,
+        opacity: Opacity,
+    ) -> Self {
+        let mut checker =
+            Checker { files, model, omitted, opacity, hosts: Vec::new(), findings: Vec::new() };
+        let readings: Vec<_> = checker.readings().collect();
+        let schemas: Vec<_> =
+            checker.readings().filter(|reading| reading.declaration.kind == Kind::Schema).collect();
+        checker.findings = workers::map(&readings, |reading| checker.entries_of(reading))
+            .into_iter()
+            .flatten()
+            .collect();
+        checker.hosts =
+            workers::map(&schemas, |reading| Host::new(checker.merged(reading), omitted, opacity));
+        checker.relate();
+        let members = workers::map(&checker.hosts, members::check);
+        checker.findings.extend(members.into_iter().flatten());
+        checker.check_storage();
+        checker
+    }
+
+    fn readings(&self) -> impl Iterator<Item = &'r Reading<'a>> + use<'r, 'a> {
+        let omitted = self.omitted;
+        self.model.readings.iter().filter(|reading| !omitted.types.contains(reading.name()))
+    }
+
+    fn reading(&self, name: &str) -> Option<&'r Reading<'a>> {
+        self.model.get(name).filter(|_| !self.omitted.types.contains(name))
+    }
+
+    pub(crate) fn host_position(&self, name: &str) -> Option<usize> {
+        self.hosts.binary_search_by(|host| host.name().cmp(name)).ok()
+    }
+
+    pub(crate) fn errors(&self) -> impl Iterator<Item = &Finding<'r, 'a>> {
+        self.findings.iter().filter(|finding| finding.diagnostic.severity() == Severity::Error)
+    }
+
+    /// The findings, the faults of whole files and the opaque code, each once.
+    pub(crate) fn report(&self) -> Vec<Diagnostic> {
+        let opaque = self.model.readings.iter().flat_map(Reading::opaque);
+        let findings = self.findings.iter().map(|finding| &finding.diagnostic);
+        let mut all: Vec<Diagnostic> =
+            self.model.faults.iter().chain(opaque).chain(findings).cloned().collect();
+        all.extend(modules::check(self.files, self.model));
+        let mut seen = HashSet::new();
+        all.retain(|fault| seen.insert(fault.to_string()));
+        all.sort_by_cached_key(|fault| {
+            fault.location().map(|location| (location.path().to_owned(), location.span))
+        });
+        all
+    }
+}

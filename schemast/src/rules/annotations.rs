@@ -1,0 +1,99 @@
+//! Where each annotation may stand, and what it may say.
+
+use super::{blank_fault, first_repeat};
+use crate::vocabulary::chain::{Arg, Chain};
+use crate::vocabulary::signature::{Head, Method, Part};
+use crate::{Diagnostic, Field, FieldType, Value};
+
+/// The numbers that protobuf gives to fields, and those of them that it keeps for itself.
+const PROTO_NUMBERS: std::ops::RangeInclusive<i128> = 1..=536_870_911;
+const PROTO_RESERVED: std::ops::RangeInclusive<i128> = 19_000..=19_999;
+
+/// What an annotation can stand on.
+fn places(head: Head) -> &'static [&'static str] {
+    match head {
+        Head::RenamedFrom
+        | Head::SqlTable
+        | Head::SqlKey
+        | Head::ProtoMessage
+        | Head::ProtoService => &["type"],
+        Head::SqlCheck | Head::SqlCharset | Head::SqlCollation => &["type", "field"],
+        Head::SqlDefault | Head::SqlSize | Head::ProtoEnumeration => &["field"],
+        Head::ProtoField => &["field", "edge"],
+        Head::ApiOperations => &["type", "edge"],
+        Head::ProtoSkip | Head::ApiSkip | Head::ApiGroups => &["type", "field", "edge"],
+        Head::Custom => &["type", "field", "edge", "index"],
+        Head::Field(_)
+        | Head::Mixin
+        | Head::To
+        | Head::From
+        | Head::IndexFields
+        | Head::IndexEdges => &[],
+    }
+}
+
+/// The annotation that a method belongs to.
+fn owner(method: Method) -> Head {
+    match method {
+        Method::Named => Head::SqlCheck,
+        Method::Dialect => Head::SqlDefault,
+        Method::Package => Head::ProtoMessage,
+        Method::Methods => Head::ProtoService,
+        Method::ProtoType | Method::TypeName | Method::Oneof => Head::ProtoField,
+        Method::Operation => Head::ApiGroups,
+        _ => Head::Custom,
+    }
+}
+
+/// The first fault of an annotation that stands on `host`, or else on a type.
+pub(super) fn check(chain: &Chain, host: Option<&Chain>) -> Option<Diagnostic> {
+    let fault = |message: String| Some(Diagnostic::error("bad-annotation", message));
+    let (place, name) = (host.map_or("type", |host| host.head.part().noun()), || chain.head.name());
+    if !places(chain.head).contains(&place) {
+        let places = places(chain.head).join(" or ");
+        return fault(format!(
+            "`{}` does not apply to this {place}; it belongs on a {places}",
+            name()
+        ));
+    }
+    if let Some(call) = chain.calls.iter().find(|call| owner(call.method) != chain.head) {
+        let (method, owner) = (call.method.name(), owner(call.method).name());
+        return fault(format!("`{method}` belongs to `{owner}`, not to `{}`", name()));
+    }
+    match (chain.head, chain.args.first().and_then(Arg::value)?) {
+        (Head::ProtoField, Value::Int(number))
+            if !PROTO_NUMBERS.contains(number) || PROTO_RESERVED.contains(number) =>
+        {
+            fault(format!(
+                "{number} cannot number a protobuf field: use 1 to 536870911, but not 19000 to 19999"
+            ))
+        }
+        (Head::SqlKey, Value::List(fields)) if fields.is_empty() => {
+            fault("a key needs a field".to_owned())
+        }
+        (Head::SqlKey, _) => {
+            fault(format!("`{}` is in this key twice", first_repeat(&chain.args[0].strs())?))
+        }
+        (Head::ProtoEnumeration, Value::List(pairs)) => {
+            numbering_fault(pairs, host.filter(|host| host.head.part() == Part::Field)?)
+        }
+        (_, Value::Text(text)) => blank_fault(text, &name()),
+        _ => None,
+    }
+}
+
+fn numbering_fault(pairs: &[Value], field: &Chain) -> Option<Diagnostic> {
+    let fault = |message: String| Diagnostic::error("bad-annotation", message);
+    if field.head != Head::Field(FieldType::Enumeration) {
+        return Some(fault("`proto::enumeration` belongs on an enumeration".to_owned()));
+    }
+    field.args[1].value()?;
+    let values: Vec<String> =
+        Field(field.clone()).values().into_iter().map(|value| value.value).collect();
+    let mut names = pairs.iter().filter_map(|pair| pair.as_list()?.first()?.as_str());
+    let name = names.find(|name| !values.iter().any(|value| value == name))?;
+    Some(
+        fault(format!("`proto::enumeration` numbers `{name}`, which is not a value"))
+            .suggesting(name, &values),
+    )
+}

@@ -1,0 +1,166 @@
+//! Keeps files in the style of the project's rustfmt, if they were in it.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::fs;
+use std::io::Write as _;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use crate::source::text_start;
+use crate::workers;
+
+/// The most files for one run of rustfmt, which keeps its command line short.
+const BATCH: usize = 200;
+
+pub(crate) struct Job<'a> {
+    /// Where the file is, or will be.
+    pub(crate) path: PathBuf,
+    /// `None` for a new file.
+    pub(crate) before: Option<&'a str>,
+    pub(crate) after: &'a str,
+}
+
+/// The text to write for each job: formatted if the file is new or was formatted before, and as
+/// it is if it was not or if rustfmt cannot be run.
+pub(crate) fn keep_formatted(jobs: &[Job<'_>]) -> Vec<String> {
+    let mut texts: Vec<String> = jobs.iter().map(|job| job.after.to_owned()).collect();
+    let mut folders: BTreeMap<&Path, Vec<usize>> = BTreeMap::new();
+    for (at, job) in jobs.iter().enumerate() {
+        folders.entry(job.path.parent().unwrap_or(&job.path)).or_default().push(at);
+    }
+    for (folder, members) in folders {
+        let project = Project::of(folder);
+        let afters = project.format(&members.iter().map(|&at| jobs[at].after).collect::<Vec<_>>());
+        let changed = members.into_iter().zip(afters).filter_map(|(at, text)| Some((at, text?)));
+        let (new, old): (Vec<_>, Vec<_>) = changed.partition(|(at, _)| jobs[*at].before.is_none());
+        // Most edits need no mending, and so no second run.
+        let old: Vec<_> = old.into_iter().filter(|(at, text)| text != jobs[*at].after).collect();
+        let befores: Vec<&str> = old.iter().filter_map(|(at, _)| jobs[*at].before).collect();
+        for (((at, text), before), formatted) in
+            old.into_iter().zip(&befores).zip(project.format(&befores))
+        {
+            if formatted.as_deref() == Some(before) || before.trim().is_empty() {
+                texts[at] = text;
+            }
+        }
+        for (at, text) in new {
+            texts[at] = project
+                .line_end
+                .map_or_else(|| text.clone(), |end| text.replace("\r\n", "\n").replace('\n', end));
+        }
+    }
+    texts
+}
+
+struct Project {
+    /// Where rustfmt runs, which also chooses its toolchain.
+    folder: PathBuf,
+    config: Option<PathBuf>,
+    edition: String,
+    line_end: Option<&'static str>,
+}
+
+impl Project {
+    fn of(folder: &Path) -> Project {
+        let absolute = std::path::absolute(folder.join(".")).unwrap_or_else(|_| folder.to_owned());
+        let folder =
+            absolute.ancestors().find_map(|dir| dir.canonicalize().ok()).unwrap_or(absolute);
+        let configs = folder
+            .ancestors()
+            .flat_map(|dir| [".rustfmt.toml", "rustfmt.toml"].map(|name| dir.join(name)));
+        let config = configs.into_iter().find(|path| path.is_file());
+        let setting = |path: &Path, keys: &[&str]| {
+            let text = fs::read_to_string(path).ok()?;
+            let table = toml::Value::Table(text[text_start(&text)..].parse().ok()?);
+            Some(keys.iter().try_fold(&table, |value, key| value.get(key))?.as_str()?.to_owned())
+        };
+        let of_cargo = folder.ancestors().map(|dir| dir.join("Cargo.toml")).find_map(|manifest| {
+            setting(&manifest, &["package", "edition"])
+                .or_else(|| setting(&manifest, &["workspace", "package", "edition"]))
+        });
+        let configured = |key| setting(config.as_deref()?, &[key]);
+        let edition =
+            of_cargo.or_else(|| configured("edition")).unwrap_or_else(|| "2021".to_owned());
+        let line_end =
+            configured("newline_style").and_then(|style| match style.to_lowercase().as_str() {
+                "windows" => Some("\r\n"),
+                "unix" => Some("\n"),
+                _ => None,
+            });
+        Project { folder, config, edition, line_end }
+    }
+
+    fn command(&self) -> Command {
+        let mut command =
+            Command::new(std::env::var_os("RUSTFMT").unwrap_or_else(|| OsString::from("rustfmt")));
+        command.current_dir(&self.folder).env("RUSTUP_AUTO_INSTALL", "0").stderr(Stdio::null());
+        command.args(["--edition", &self.edition, "--config", "newline_style=Unix"]);
+        if let Some(config) = &self.config {
+            command.arg("--config-path").arg(config);
+        }
+        command
+    }
+
+    /// Each text formatted, with its own line ends and byte-order mark.
+    fn format(&self, texts: &[&str]) -> Vec<Option<String>> {
+        let plain: Vec<String> =
+            texts.iter().map(|text| text[text_start(text)..].replace("\r\n", "\n")).collect();
+        // Given a file, rustfmt follows its `mod` lines; on standard input it does not.
+        let (piped, filed): (Vec<usize>, Vec<usize>) =
+            (0..texts.len()).partition(|&at| texts.len() == 1 || declares_module(&plain[at]));
+        let batches: Vec<&[usize]> = piped
+            .chunks(1)
+            .chain(filed.chunks(BATCH.min(filed.len().div_ceil(2)).max(4)))
+            .collect();
+        let outputs = workers::map(&batches, |batch| match batch {
+            [only] => vec![self.through_pipe(&plain[*only])],
+            _ => self.through_files(batch.iter().map(|&at| plain[at].as_str())).unwrap_or_default(),
+        });
+        let mut formatted = vec![None; texts.len()];
+        for (&at, output) in
+            batches.iter().zip(outputs).flat_map(|(batch, outputs)| batch.iter().zip(outputs))
+        {
+            let (mark, line_end) =
+                (&texts[at][..text_start(texts[at])], super::line_end_at(texts[at], 0));
+            let is_whole =
+                |output: &String| output.trim().is_empty() == plain[at].trim().is_empty();
+            formatted[at] = output
+                .filter(is_whole)
+                .map(|output| mark.to_owned() + &output.replace('\n', line_end));
+        }
+        formatted
+    }
+
+    fn through_pipe(&self, text: &str) -> Option<String> {
+        let mut child = self.command().stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().ok()?;
+        let mut input = child.stdin.take()?;
+        let output = std::thread::scope(|scope| {
+            scope.spawn(move || input.write_all(text.as_bytes()));
+            child.wait_with_output().ok()
+        });
+        String::from_utf8(output.filter(|output| output.status.success())?.stdout).ok()
+    }
+
+    fn through_files<'t>(
+        &self,
+        texts: impl Iterator<Item = &'t str> + Clone,
+    ) -> Option<Vec<Option<String>>> {
+        let scratch = tempfile::tempdir().ok()?;
+        let mut paths = Vec::new();
+        for (at, text) in texts.clone().enumerate() {
+            paths.push(scratch.path().join(format!("{at}.rs")));
+            fs::write(&paths[at], text).ok()?;
+        }
+        let status =
+            self.command().args(&paths).stdin(Stdio::null()).stdout(Stdio::null()).status().ok()?;
+        Some(match status.success() {
+            true => paths.iter().map(|path| fs::read_to_string(path).ok()).collect(),
+            false => texts.map(|text| self.through_pipe(text)).collect(),
+        })
+    }
+}
+
+fn declares_module(text: &str) -> bool {
+    crate::syntax::word_offsets(text, "mod").next().is_some()
+}
