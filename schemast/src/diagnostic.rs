@@ -192,7 +192,8 @@ fn nearest(typed: &str, candidates: impl IntoIterator<Item: AsRef<str>>) -> Opti
             return None;
         }
         let distance = strsim::osa_distance(&wanted, &name);
-        (distance <= allowed || shares_start).then_some((distance, !shares_start))
+        (distance <= allowed && distance < long || shares_start)
+            .then_some((distance, !shares_start))
     };
     let others = candidates.into_iter().filter(|candidate| candidate.as_ref() != typed);
     let scored = others.filter_map(|candidate| Some((score(candidate.as_ref())?, candidate)));

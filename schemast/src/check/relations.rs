@@ -299,6 +299,8 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
             } else {
                 target
             };
+            // Here ent gives both columns one name, which no database takes.
+            let target = if own == target { format!("other_{target}") } else { target };
             [own + "_id", target + "_id"]
         };
         let columns = given(near).or(given(far).map(|[a, b]| [b, a])).unwrap_or_else(derived);
@@ -318,11 +320,7 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
                 "storage-clash",
                 format!("both columns of the join table are called `{own_column}`"),
             );
-            self.report(
-                near,
-                Method::JoinColumns,
-                fault.with_help("name them with `join_columns`"),
-            );
+            self.report(near, Method::JoinColumns, fault.with_help("give them different names"));
         }
         JoinTable {
             table,

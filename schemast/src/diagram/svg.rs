@@ -125,7 +125,7 @@ impl Diagram {
         let type_box = &self.boxes[at];
         let of_loops = self
             .loops(at)
-            .map(|line| width(&line.label) + (self.loops(at).count() as f64 - 1.0) * 2.0 * PORT);
+            .map(|line| width(&line.label) + (2.0 * self.loops(at).count() as f64 - 1.0) * PORT);
         let inner =
             of_loops.fold(width(&type_box.name).max(type_box.columns().iter().sum()), f64::max);
         let ends = self.lines.iter().filter(|line| (line.from == at) != (line.to == at)).count();
@@ -167,7 +167,7 @@ impl Diagram {
                 rankdir: RankDir::LR,
                 nodesep: 28.0,
                 edgesep: 12.0,
-                ranksep: 130.0,
+                ranksep: 110.0,
                 ..LayoutOptions::default()
             };
             dagre::layout(

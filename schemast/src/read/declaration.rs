@@ -161,8 +161,9 @@ impl<'a> Declaration<'a> {
     }
 
     pub(crate) fn duplicate_of(&self, first: &Declaration<'_>) -> Diagnostic {
+        let is_one_struct = self.location() == first.location();
         Diagnostic::error("duplicate-type", format!("the type `{}` is declared twice", self.name))
-            .at(self.location())
+            .at(if is_one_struct { self.place.locate(self.block.span) } else { self.location() })
             .with_related(first.location(), "it is first declared here")
             .with_help("a name must be unique in the whole directory; rename or delete one of them")
     }

@@ -87,7 +87,7 @@ fn name_and_colon(scanner: &mut Scanner<'_>, example: &str) -> Result<Arg> {
     let name = scanner.bare(&[]);
     if name.is_empty() || !scanner.eat(':') || scanner.is_at_segment_end() {
         return Err(bad("a spec starts with a name and a type")
-            .with_help(format!("write it as `{example}` is")));
+            .with_help(format!("for example, `{example}`")));
     }
     Ok(Arg::text(name))
 }
@@ -164,7 +164,7 @@ fn index_head(scanner: &mut Scanner<'_>) -> Result<Chain> {
     let names = scanner.words().map_err(bad)?;
     if names.is_empty() || names.iter().any(|name| name.text.is_empty()) {
         return Err(bad("a spec of an index starts with its fields")
-            .with_help("write it as `name,age:unique` or `edges=owner` is"));
+            .with_help("for example, `name,age:unique` or `edges=owner`"));
     }
     let head = if edges.is_some() { Head::IndexEdges } else { Head::IndexFields };
     Ok(Chain::new(head, [Arg::texts(names.iter().map(|name| &name.text))]))
@@ -309,6 +309,13 @@ fn value(Word { text, is_quoted }: Word, field_type: FieldType) -> Result<Value>
         Shape::Bool => boolean().ok_or_else(|| bad(format!("`{text}` is not `true` or `false`"))),
         Shape::Integer | Shape::Fraction => {
             number(&text).ok_or_else(|| bad(format!("`{text}` is not a number")))
+        }
+        Shape::Bytes if !is_quoted && text.starts_with("0x") => {
+            let byte = |at| u8::from_str_radix(text.get(at..at + 2)?, 16).ok().map(Value::from);
+            let bytes: Option<Vec<Value>> = (2..text.len()).step_by(2).map(byte).collect();
+            bytes
+                .map(Value::List)
+                .ok_or_else(|| bad(format!("`{text}` is not pairs of hexadecimal digits")))
         }
         Shape::Other if !is_quoted => {
             Ok(boolean().or_else(|| number(&text)).unwrap_or(text.as_str().into()))

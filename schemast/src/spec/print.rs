@@ -39,7 +39,16 @@ impl Display for Chain {
             });
         }
         f.write_str(&self.head_spec())?;
-        self.modifiers().try_for_each(|call| write!(f, ":{call}"))?;
+        for call in self.modifiers() {
+            match (self.head, call.method, call.value(0)) {
+                (Head::Field(FieldType::Bytes), Method::Default, Some(Value::List(bytes))) => {
+                    let digits =
+                        bytes.iter().filter_map(Value::as_int).map(|byte| format!("{byte:02x}"));
+                    write!(f, ":default=0x{}", digits.collect::<String>())?;
+                }
+                _ => write!(f, ":{call}")?,
+            }
+        }
         self.without.iter().try_for_each(|name| write!(f, ":no-{name}"))
     }
 }

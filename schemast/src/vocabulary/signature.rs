@@ -293,3 +293,21 @@ impl Method {
         }
     }
 }
+
+#[cfg(all(test, feature = "edit"))]
+mod tests {
+    use super::{Head, Method};
+
+    /// The tests that compare the reader with rustc, and the writer with the reader, go by it.
+    #[test]
+    fn the_fixture_has_the_whole_vocabulary() {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../fixtures/vocabulary/mod.rs");
+        let fixture = std::fs::read_to_string(path).unwrap();
+        let calls = Method::ALL.iter().map(|method| format!(".{}", method.name()));
+        for name in Head::all().map(Head::name).chain(calls) {
+            let is_called =
+                ["(", "::<"].iter().any(|next| fixture.contains(&format!("{name}{next}")));
+            assert!(is_called, "{name}");
+        }
+    }
+}

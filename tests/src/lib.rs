@@ -1,0 +1,33 @@
+//! What the tests share: a project in a temporary folder, the real tools, and made-up models.
+
+pub mod model;
+mod project;
+mod tools;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+pub use project::{Project, Run, repository};
+pub use tools::binary;
+
+/// Runs a property test with `quick` seeds, or as many as `SCHEMAST_CASES` says, or with the one in
+/// `SCHEMAST_SEED`. It stops at the third seed that fails.
+pub fn for_seeds(quick: u64, test: impl Fn(u64)) {
+    let number = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
+    let seeds = match number("SCHEMAST_SEED") {
+        Some(seed) => seed..seed + 1,
+        None => 0..number("SCHEMAST_CASES").unwrap_or(quick),
+    };
+    let fails = |seed: &u64| catch_unwind(AssertUnwindSafe(|| test(*seed))).is_err();
+    let failed: Vec<u64> = seeds.filter(fails).take(3).collect();
+    assert!(failed.is_empty(), "these seeds fail: {failed:?}");
+}
+
+/// `text` without its first line break and its common indentation.
+pub fn dedent(text: &str) -> String {
+    let text = text.strip_prefix('\n').unwrap_or(text).trim_end_matches(' ');
+    let indents = text.lines().filter(|line| !line.trim().is_empty());
+    let indent = indents.map(|line| line.len() - line.trim_start_matches(' ').len()).min();
+    text.split_inclusive('\n')
+        .map(|line| line.get(indent.unwrap_or(0)..).filter(|rest| !rest.is_empty()).unwrap_or("\n"))
+        .collect()
+}

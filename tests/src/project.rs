@@ -1,0 +1,231 @@
+//! A project in a temporary folder, with its schema files under `schema/`.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::io::Write as _;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use schemast::{Context, Mutator};
+
+use crate::{dedent, tools};
+
+pub fn repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap().join(path)
+}
+
+pub struct Project {
+    folder: tempfile::TempDir,
+}
+
+/// A command that has ended.
+#[derive(Debug)]
+pub struct Run {
+    pub code: Option<i32>,
+    pub out: String,
+    pub err: String,
+}
+
+impl Run {
+    pub fn of(command: &mut Command, input: &[u8]) -> Run {
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let mut pipe = child.stdin.take().unwrap();
+        let output = std::thread::scope(|scope| {
+            scope.spawn(move || pipe.write_all(input));
+            child.wait_with_output().unwrap()
+        });
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Run { code: output.status.code(), out: text(&output.stdout), err: text(&output.stderr) }
+    }
+
+    #[track_caller]
+    pub fn exits(self, code: i32) -> Run {
+        assert_eq!(self.code, Some(code), "{}{}", self.out, self.err);
+        self
+    }
+
+    #[track_caller]
+    pub fn says(self, words: &str) -> Run {
+        assert!(self.err.contains(words), "no {words:?} in:\n{}", self.err);
+        self
+    }
+
+    pub fn json(&self) -> serde_json::Value {
+        serde_json::from_str(&self.out).unwrap()
+    }
+}
+
+impl Project {
+    pub fn empty() -> Project {
+        Project { folder: tempfile::tempdir().unwrap() }
+    }
+
+    /// With a copy of a directory under `fixtures/` as its schemas.
+    pub fn from_fixture(name: &str) -> Project {
+        let project = Project::empty();
+        for (path, text) in texts(&repository("fixtures").join(name)) {
+            project.write(&format!("schema/{path}"), text);
+        }
+        project
+    }
+
+    /// With the schema files in `text`, each after a line `//- name`. Text before the first is `mod.rs`.
+    pub fn with(text: &str) -> Project {
+        let project = Project::empty();
+        for (at, file) in
+            dedent(text).split("//- ").enumerate().filter(|(_, file)| !file.is_empty())
+        {
+            let (name, text) =
+                if at == 0 { ("mod.rs", file) } else { file.split_once('\n').unwrap() };
+            project.write(&format!("schema/{name}"), text);
+        }
+        project
+    }
+
+    pub fn path(&self, path: &str) -> PathBuf {
+        self.folder.path().join(path)
+    }
+
+    pub fn write(&self, path: &str, content: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(path).parent().unwrap()).unwrap();
+        fs::write(self.path(path), content).unwrap();
+    }
+
+    #[track_caller]
+    pub fn read(&self, path: &str) -> String {
+        fs::read_to_string(self.path(path)).unwrap()
+    }
+
+    /// Every file under `schema/`, hidden ones too.
+    pub fn files(&self) -> BTreeMap<String, String> {
+        self.files_in("schema")
+    }
+
+    pub fn files_in(&self, folder: &str) -> BTreeMap<String, String> {
+        texts(&self.path(folder))
+    }
+
+    pub fn load(&self) -> Context {
+        Context::load(self.path("schema")).unwrap()
+    }
+
+    /// Applies a mutator on disk. Returns its notices, or else its error, with short paths.
+    pub fn edit(&self, mutator: &dyn Mutator) -> Result<String, String> {
+        let outcome = Context::edit(self.path("schema"), |context| mutator.mutate(context));
+        let notices = |context: Context| {
+            context.notices().iter().map(|notice| format!("{notice}\n")).collect::<String>()
+        };
+        outcome
+            .map(|(context, _)| self.shortened(&notices(context)))
+            .map_err(|error| self.shortened(&format!("{error}\n")))
+    }
+
+    pub fn shortened(&self, text: &str) -> String {
+        text.replace(self.path("schema/").to_str().unwrap(), "")
+            .replace(self.path("").to_str().unwrap(), "")
+    }
+
+    /// A program that runs in the project, without the settings of the terminal around the tests.
+    pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(self.path(""));
+        for name in
+            ["NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE", "DATABASE_URL", "GIT_DIR", "GIT_INDEX_FILE"]
+        {
+            command.env_remove(name);
+        }
+        command
+    }
+
+    /// `schemast` with the words of `line`.
+    pub fn schemast(&self, line: &str) -> Command {
+        let mut command = self.command(tools::binary("schemast"));
+        command.args(line.split_whitespace());
+        command
+    }
+
+    pub fn run(&self, line: &str) -> Run {
+        Run::of(&mut self.schemast(line), b"")
+    }
+
+    #[track_caller]
+    pub fn ok(&self, line: &str) -> Run {
+        self.run(line).exits(0)
+    }
+
+    #[track_caller]
+    pub fn git(&self, line: &str) {
+        let settings = [
+            "-c",
+            "user.name=test",
+            "-c",
+            "user.email=test@example.com",
+            "-c",
+            "commit.gpgsign=false",
+        ];
+        Run::of(self.command("git").args(settings).args(line.split_whitespace()), b"").exits(0);
+    }
+
+    /// What rustc has to say of the schema directory, as a public module.
+    pub fn compile(&self) -> String {
+        let scratch = tempfile::tempdir().unwrap();
+        self.write("lib.rs", "pub mod schema;\n");
+        let mut rustc = self.command("rustc");
+        rustc
+            .args(["--edition=2024", "--crate-type=lib", "--emit=metadata", "lib.rs", "--out-dir"])
+            .arg(scratch.path());
+        let run = Run::of(
+            rustc.arg("--extern").arg(format!("schemast={}", tools::vocabulary().display())),
+            b"",
+        );
+        fs::remove_file(self.path("lib.rs")).unwrap();
+        run.err
+    }
+
+    #[track_caller]
+    pub fn expect_no_warnings(&self) {
+        let said = self.compile();
+        assert!(said.is_empty(), "{said}\n{}", self.listing());
+    }
+
+    /// Runs rustfmt, with `flags`, on the schema files.
+    pub fn rustfmt(&self, flags: &[&str]) -> Run {
+        let files = self
+            .files()
+            .into_keys()
+            .filter(|name| name.ends_with(".rs"))
+            .map(|name| format!("schema/{name}"));
+        Run::of(self.command("rustfmt").args(["--edition", "2021"]).args(flags).args(files), b"")
+    }
+
+    pub fn is_formatted(&self) -> bool {
+        self.rustfmt(&["--check"]).code == Some(0)
+    }
+
+    /// The schema files in the form that [`with`](Self::with) takes.
+    pub fn listing(&self) -> String {
+        self.files().iter().map(|(name, text)| format!("//- {name}\n{text}")).collect()
+    }
+}
+
+fn texts(folder: &Path) -> BTreeMap<String, String> {
+    let mut found = BTreeMap::new();
+    for entry in fs::read_dir(folder).into_iter().flatten().map(Result::unwrap) {
+        let name = entry.file_name().into_string().unwrap();
+        if entry.file_type().unwrap().is_dir() {
+            found.extend(
+                texts(&entry.path())
+                    .into_iter()
+                    .map(|(inner, text)| (format!("{name}/{inner}"), text)),
+            );
+        } else if let Ok(bytes) = fs::read(entry.path()) {
+            found.insert(name, String::from_utf8_lossy(&bytes).into_owned());
+        }
+    }
+    found
+}

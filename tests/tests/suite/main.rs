@@ -1,0 +1,17 @@
+//! One binary for all the tests, since each would take seconds to link.
+
+mod checking;
+mod command_line;
+mod comparing;
+mod context;
+mod diagrams;
+mod editing;
+mod files;
+mod graph;
+mod plans;
+mod properties;
+mod reading;
+mod removing;
+mod renaming;
+mod specs;
+mod upserting;
