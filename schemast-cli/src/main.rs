@@ -10,6 +10,10 @@ use clap::Parser;
 
 use crate::arguments::Arguments;
 
+/// Parsing makes many small allocations on all cores, which the system's allocator is slow at.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// How a command ended, short of an error.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Outcome {

@@ -163,11 +163,15 @@ impl Diagram {
             graph.set_edge(from, to, Some(label), Some(&name));
         }
         if !sizes.is_empty() {
+            // Many lines from one box need room to fan out.
+            let busiest = (0..sizes.len())
+                .map(|at| self.lines.iter().filter(|line| line.from == at).count())
+                .max();
             let spacing = LayoutOptions {
                 rankdir: RankDir::LR,
                 nodesep: 28.0,
                 edgesep: 12.0,
-                ranksep: 110.0,
+                ranksep: 70.0 + 20.0 * busiest.unwrap_or(0).min(12) as f64,
                 ..LayoutOptions::default()
             };
             dagre::layout(

@@ -9,6 +9,10 @@ use crate::{Diagnostic, Result};
 impl<'a> Editor<'a> {
     /// The spelling of `path`, which leads from the prelude.
     pub(super) fn vocabulary(&mut self, place: Place<'a>, path: &[&str]) -> String {
+        // Where the file names our crate itself, a `Field` from the user's crate is another one.
+        let is_direct = place.file.has_word("schemast");
+        let is_ours =
+            |meaning: &Meaning<'_>| !is_direct || matches!(meaning, Meaning::Vocabulary(_));
         for start in 0..path.len() {
             let namespace = if start > 0 && start + 1 == path.len() {
                 Namespace::Values
@@ -17,7 +21,7 @@ impl<'a> Editor<'a> {
             };
             if place
                 .lookup(path[start], namespace)
-                .is_some_and(|meaning| meaning.is_vocabulary(&path[..=start]))
+                .is_some_and(|meaning| is_ours(&meaning) && meaning.is_vocabulary(&path[..=start]))
             {
                 return path[start..].join("::");
             }
@@ -27,7 +31,7 @@ impl<'a> Editor<'a> {
             let known =
                 [Namespace::Types, Namespace::Values].into_iter().find_map(|namespace| {
                     let meaning = scope.resolve_import(import, namespace);
-                    let known = meaning.vocabulary()?;
+                    let known = meaning.vocabulary().filter(|_| is_ours(&meaning))?;
                     let known = if known == ["prelude"] { &[] } else { known };
                     (known.len() <= path.len() && known == &path[..known.len()])
                         .then_some(known.len())
@@ -56,7 +60,7 @@ impl<'a> Editor<'a> {
         };
         let imports_by_name = || {
             imports_at(place).any(|(scope, import)| {
-                scope.resolve_import(import, Namespace::Types).vocabulary().is_some()
+                matches!(scope.resolve_import(import, Namespace::Types), Meaning::Vocabulary(_))
             })
         };
         let has_own_prelude = || {

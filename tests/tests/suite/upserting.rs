@@ -152,6 +152,14 @@ fn new_code_is_spelled_as_the_file_spells_it() {
 }
 
 #[test]
+fn the_users_own_field_type_is_not_taken_for_ours() {
+    let project =
+        Project::with("use crate::forms::Field;\npub struct A;\nimpl schemast::Schema for A {}\n");
+    project.edit(&upsert("A --field a:int")).unwrap();
+    assert!(project.listing().contains("Vec<schemast::Field>"), "{}", project.listing());
+}
+
+#[test]
 fn missing_methods_come_in_their_order() {
     check(
         "
