@@ -7,7 +7,9 @@ use clap::{Args, Parser, Subcommand};
 use schemast::{Config, Context, Error, Result};
 
 use crate::Outcome;
-use crate::commands::{apply, check, diff, graph, init, list, remove, rename, show, upsert};
+use crate::commands::{
+    apply, check, diff, export, graph, import, init, list, remove, rename, show, upsert,
+};
 
 /// Edit a data model kept as hand-written Rust files, without harming what people wrote.
 #[derive(Parser)]
@@ -62,6 +64,10 @@ pub(crate) enum Command {
     Check(check::Check),
     Diff(diff::Diff),
     Graph(graph::Graph),
+    #[command(subcommand)]
+    Import(import::Import),
+    #[command(subcommand)]
+    Export(export::Export),
 }
 
 impl Command {
@@ -77,6 +83,8 @@ impl Command {
             Command::Check(command) => command.run(project),
             Command::Diff(command) => command.run(project),
             Command::Graph(command) => command.run(project),
+            Command::Import(command) => command.run(project),
+            Command::Export(command) => command.run(project),
         }
     }
 }

@@ -130,7 +130,7 @@ impl Diagnostic {
     }
 
     /// Suggests the nearest candidate, or else lists them all.
-    pub(crate) fn choosing(self, typed: &str, candidates: &[impl AsRef<str>]) -> Self {
+    pub fn choosing(self, typed: &str, candidates: &[impl AsRef<str>]) -> Self {
         let names: Vec<&str> = candidates.iter().map(AsRef::as_ref).collect();
         self.with_help(format!("choose from: {}", names.join(", "))).suggesting(typed, names)
     }

@@ -53,6 +53,8 @@ mod graph;
 #[cfg(feature = "edit")]
 mod mutators;
 #[cfg(feature = "edit")]
+pub mod naming;
+#[cfg(feature = "edit")]
 mod read;
 #[cfg(feature = "edit")]
 mod rules;
@@ -79,13 +81,13 @@ mod write;
 pub use self::{
     compare::{Action, Change, Comparison, Subject, compare, pair_by_name},
     config::Config,
-    context::{Context, FileChange},
+    context::{Context, FileChange, write_files},
     diagnostic::{Diagnostic, Error, Result, Severity},
     diagram::Diagram,
     graph::{Cardinality, Graph, JoinTable, KeyColumn, Link, Member, Node, Storage},
     mutators::{Mutator, Plan, Remove, Rename, UpsertSchema, mutate},
     read::{Definition, Kind},
-    source::Location,
+    source::{Location, SourceFile},
 };
 
 pub use vocabulary::annotation::Annotation;

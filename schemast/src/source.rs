@@ -5,6 +5,8 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+use crate::{Error, Result, store};
+
 pub(crate) const BYTE_ORDER_MARK: char = '\u{feff}';
 
 /// A range of bytes in a text.
@@ -70,6 +72,36 @@ impl Source {
 /// The offset after the byte-order mark, if there is one.
 pub(crate) fn text_start(text: &str) -> usize {
     if text.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len_utf8() } else { 0 }
+}
+
+/// A text that messages can point into, for importers and other sources of mutators.
+#[derive(Debug, Clone)]
+pub struct SourceFile(pub(crate) Arc<Source>);
+
+impl SourceFile {
+    /// A text that messages call `path`.
+    pub fn new(path: impl Into<PathBuf>, text: impl Into<String>) -> SourceFile {
+        SourceFile(Source::new(path, text))
+    }
+
+    /// Reads a file of up to 16 MiB in UTF-8 or UTF-16, without its byte-order mark.
+    pub fn read(path: impl AsRef<Path>) -> Result<SourceFile> {
+        let path = path.as_ref();
+        let file = std::fs::File::open(path).map_err(|cause| Error::io("read", path, cause))?;
+        let mut text = store::decode_any(store::read_limited(file, path, 0)?, path)?;
+        text.drain(..text_start(&text));
+        Ok(SourceFile::new(path, text))
+    }
+
+    /// The text.
+    pub fn text(&self) -> &str {
+        &self.0.text
+    }
+
+    /// The place of these bytes.
+    pub fn locate(&self, bytes: Range<usize>) -> Location {
+        self.0.locate(Span::new(bytes.start, bytes.end.max(bytes.start)))
+    }
 }
 
 /// A place in a file. It prints as `path:line:column`.

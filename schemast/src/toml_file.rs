@@ -52,6 +52,9 @@ impl TomlFile {
                 line if line.contains(['“', '”', '‘', '’']) => {
                     fault.with_help("use straight quotes")
                 }
+                line if line.contains('\u{a0}') => {
+                    fault.with_help("this line has a no-break space")
+                }
                 line if line.contains('\\') => {
                     fault.with_help("a backslash stays as it is between single quotes")
                 }

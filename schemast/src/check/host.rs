@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use super::{Finding, Opacity};
-use crate::graph::{Cardinality, Storage, names};
+use crate::graph::{Cardinality, Storage};
+use crate::naming;
 use crate::read::{Entry, Merged, Omissions, Reading};
 use crate::vocabulary::chain::Chain;
 use crate::vocabulary::signature::{Head, Method, Part};
@@ -97,7 +98,7 @@ impl<'r, 'a> Host<'r, 'a> {
     pub(crate) fn table(&self) -> String {
         let given =
             self.annotation(Head::SqlTable).and_then(|table| table.chain().args[0].as_str());
-        given.map_or_else(|| names::table(self.name()), str::to_owned)
+        given.map_or_else(|| naming::table(self.name()), str::to_owned)
     }
 
     pub(crate) fn key(&self) -> Vec<&'r str> {

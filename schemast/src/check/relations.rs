@@ -5,7 +5,8 @@ use std::collections::{HashMap, HashSet};
 
 use super::host::Relation;
 use super::{Checker, Finding, Given, Host};
-use crate::graph::{Cardinality, JoinTable, KeyColumn, Storage, names};
+use crate::graph::{Cardinality, JoinTable, KeyColumn, Storage};
+use crate::naming;
 use crate::rules::Shape;
 use crate::vocabulary::signature::{Head, Method, Part};
 use crate::{Diagnostic, Edge, FieldType, OnDelete};
@@ -261,7 +262,7 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
             field.map(|name| holder.host.field(name).map_or(name, |field| field.column()));
         let given = of_field.or(self.text_of(Method::StorageKey));
         let column = given
-            .map_or_else(|| names::key_column(self.ends[0].host.name(), self.name), str::to_owned);
+            .map_or_else(|| naming::key_column(self.ends[0].host.name(), self.name), str::to_owned);
         KeyColumn { column, field: field.map(str::to_owned) }
     }
 
@@ -293,9 +294,9 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
             Some([call.str(0)?.to_owned(), call.str(1)?.to_owned()])
         };
         let derived = || {
-            let [own, target] = self.ends.map(|end| names::snake(end.host.name()));
+            let [own, target] = self.ends.map(|end| naming::snake(end.host.name()));
             let target = if own == target {
-                names::singular(far.edge.map_or(self.name, |edge| edge.name()))
+                naming::singular(far.edge.map_or(self.name, |edge| edge.name()))
             } else {
                 target
             };
@@ -311,7 +312,7 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
         let (table, [own_column, target_column]) = match through {
             Some(through) => (through.table(), self.through_columns(through, columns)),
             None => {
-                let derived = || format!("{}_{}", names::snake(near.host.name()), self.name);
+                let derived = || format!("{}_{}", naming::snake(near.host.name()), self.name);
                 (self.text_of(Method::StorageKey).map_or_else(derived, str::to_owned), columns)
             }
         };

@@ -278,6 +278,7 @@ impl Differ<'_> {
     }
 
     fn of_modifiers(&mut self, subject: Subject, path: &str, old: &Chain, new: &Chain) {
+        let new = &without_records(new);
         let is_meaning =
             |call: &&Call| !matches!(call.method, Method::RenamedFrom | Method::ValueRenamedFrom);
         let [before, after] = [(old, new), (new, old)].map(|(own, other)| {
@@ -300,8 +301,8 @@ impl Differ<'_> {
         new: &[Given<'_, '_>],
         is_same: fn(&Chain, &Chain) -> bool,
     ) {
-        let (old, new): (Vec<&Chain>, Vec<&Chain>) =
-            (old.iter().collect(), new.iter().map(Given::chain).collect());
+        let new: Vec<Chain> = new.iter().map(|given| without_records(given.chain())).collect();
+        let (old, new): (Vec<&Chain>, Vec<&Chain>) = (old.iter().collect(), new.iter().collect());
         let [before, after] = [(&old, &new), (&new, &old)].map(|(own, others)| {
             own.iter()
                 .copied()
@@ -341,11 +342,25 @@ fn in_two_steps(renames: &[(&str, &str)]) -> Vec<(String, String)> {
     away.chain(back).collect()
 }
 
+/// The entry without what the import and the export of .proto files note for themselves.
+fn without_records(chain: &Chain) -> Chain {
+    let mut chain = chain.clone();
+    let forget = |chain: &mut Chain| {
+        chain.calls.retain(|call| !matches!(call.method, Method::Imported | Method::Used))
+    };
+    forget(&mut chain);
+    chain.edit_annotations(forget);
+    chain
+}
+
 /// An old entry as the renames alone would have left it.
 fn under_new_names(chain: &Chain, names: &Names<'_>) -> Chain {
-    let mut chain = chain.clone();
+    let mut chain = without_records(chain);
     for (old, new) in in_two_steps(names) {
-        if matches!(chain.head, Head::IndexFields | Head::IndexEdges | Head::SqlKey) {
+        if matches!(
+            chain.head,
+            Head::IndexFields | Head::IndexEdges | Head::SqlKey | Head::ProtoNumbers
+        ) {
             chain.args[0].replace_text(&old, &new);
         }
         [Method::Field, Method::Fields, Method::Edges, Method::Descending]

@@ -78,9 +78,14 @@ pub(super) fn of_entry(old: Option<&Chain>, new: Option<&Chain>) -> Risk {
         Head::SqlSize => Risk::DATA.only_if(
             order(old.map(|old| &old.args[0]), new.map(|new| &new.args[0])) != Some(Ordering::Less),
         ),
-        Head::ProtoMessage | Head::ProtoService | Head::ProtoField | Head::ProtoEnumeration => {
+        Head::ProtoMessage
+        | Head::ProtoService
+        | Head::ProtoField
+        | Head::ProtoEnumeration
+        | Head::ProtoNumbers => {
             let is_kept = |old: &Chain, new: &Chain| {
-                old.head == Head::ProtoEnumeration
+                matches!(old.head, Head::ProtoEnumeration | Head::ProtoNumbers)
+                    && old.modifiers().eq(new.modifiers())
                     && old.args[0].items().iter().all(|pair| new.args[0].items().contains(pair))
             };
             Risk::CLIENTS.only_if(old.is_some_and(|old| !new.is_some_and(|new| is_kept(old, new))))

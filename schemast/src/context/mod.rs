@@ -10,7 +10,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
 
-pub use output::FileChange;
+pub use output::{FileChange, write_files};
 
 use crate::files::Files;
 use crate::read::{self, Merged};

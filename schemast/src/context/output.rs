@@ -36,7 +36,46 @@ impl FileChange {
     }
 }
 
+/// Makes changes to files under `dir`, all of them or none, as [`Context::print`] does. It is refused
+/// if a file does not hold what its change says that it held.
+pub fn write_files(dir: impl AsRef<Path>, changes: &[FileChange]) -> Result<()> {
+    let dir = dir.as_ref();
+    let within = |change: &FileChange| {
+        let path = change
+            .path
+            .strip_prefix(dir)
+            .ok()
+            .and_then(Path::to_str)
+            .filter(|path| !path.split(['/', '\\']).any(|part| part == ".."));
+        path.map(|path| path.replace(std::path::MAIN_SEPARATOR, "/")).ok_or_else(|| {
+            Error::new(format!("{} is not in {}", change.path.display(), dir.display()))
+        })
+    };
+    let paths = Error::collect(changes.iter().map(within))?;
+    let writes =
+        changes.iter().zip(&paths).filter(|(change, _)| change.before != change.after).map(
+            |(change, path)| Write {
+                path,
+                old: change.before.as_deref().map(str::as_bytes),
+                new: change.after.as_deref().map(str::as_bytes),
+                modelled_on: None,
+            },
+        );
+    let writes: Vec<_> = writes.collect();
+    if writes.is_empty() && !store::is_interrupted(dir) {
+        return Ok(());
+    }
+    let _lock = prepare(dir)?;
+    store::commit(dir, &writes)
+}
+
 impl Context {
+    /// Every file as [`print`](Self::print) would leave it: its path within the directory, with `/`
+    /// between the parts, and its text.
+    pub fn files(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.output().iter().map(|(name, source)| (name.as_str(), source.text.as_str()))
+    }
+
     /// Has every file start with this comment, given without its `//`. A file that already starts
     /// with it stays as it is.
     pub fn set_header(&mut self, comment: &str) -> Result<()> {

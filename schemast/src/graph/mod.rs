@@ -1,7 +1,6 @@
 //! The resolved and checked model that every output reads.
 
 mod build;
-pub(crate) mod names;
 
 use std::ops::Deref;
 

@@ -16,6 +16,7 @@ fn places(head: Head) -> &'static [&'static str] {
         | Head::SqlTable
         | Head::SqlKey
         | Head::ProtoMessage
+        | Head::ProtoNumbers
         | Head::ProtoService => &["type"],
         Head::SqlCheck | Head::SqlCharset | Head::SqlCollation => &["type", "field"],
         Head::SqlDefault | Head::SqlSize | Head::ProtoEnumeration => &["field"],
@@ -32,16 +33,19 @@ fn places(head: Head) -> &'static [&'static str] {
     }
 }
 
-/// The annotation that a method belongs to.
-fn owner(method: Method) -> Head {
+/// The annotations that a method belongs to.
+fn owners(method: Method) -> &'static [Head] {
     match method {
-        Method::Named => Head::SqlCheck,
-        Method::Dialect => Head::SqlDefault,
-        Method::Package => Head::ProtoMessage,
-        Method::Methods => Head::ProtoService,
-        Method::ProtoType | Method::TypeName | Method::Oneof => Head::ProtoField,
-        Method::Operation => Head::ApiGroups,
-        _ => Head::Custom,
+        Method::Named => &[Head::SqlCheck, Head::ProtoMessage, Head::ProtoField],
+        Method::Dialect => &[Head::SqlDefault],
+        Method::Package => &[Head::ProtoMessage],
+        Method::Methods => &[Head::ProtoService],
+        Method::ProtoType | Method::DefinedIn | Method::Oneof => &[Head::ProtoField],
+        Method::Imported => &[Head::ProtoMessage, Head::ProtoField],
+        Method::Used => &[Head::ProtoMessage, Head::ProtoEnumeration],
+        Method::Unprefixed | Method::Verbatim => &[Head::ProtoEnumeration],
+        Method::Operation => &[Head::ApiGroups],
+        _ => &[Head::Custom],
     }
 }
 
@@ -56,8 +60,9 @@ pub(super) fn check(chain: &Chain, host: Option<&Chain>) -> Option<Diagnostic> {
             name()
         ));
     }
-    if let Some(call) = chain.calls.iter().find(|call| owner(call.method) != chain.head) {
-        let (method, owner) = (call.method.name(), owner(call.method).name());
+    if let Some(call) = chain.calls.iter().find(|call| !owners(call.method).contains(&chain.head)) {
+        let owners: Vec<String> = owners(call.method).iter().map(|head| head.name()).collect();
+        let (method, owner) = (call.method.name(), owners.join("` or `"));
         return fault(format!("`{method}` belongs to `{owner}`, not to `{}`", name()));
     }
     match (chain.head, chain.args.first().and_then(Arg::value)?) {
@@ -84,6 +89,10 @@ pub(super) fn check(chain: &Chain, host: Option<&Chain>) -> Option<Diagnostic> {
 
 fn numbering_fault(pairs: &[Value], field: &Chain) -> Option<Diagnostic> {
     let fault = |message: String| Diagnostic::error("bad-annotation", message);
+    // There it declares the enum of a repeated field or of a map.
+    if matches!(field.head, Head::Field(FieldType::Strings | FieldType::Json)) {
+        return None;
+    }
     if field.head != Head::Field(FieldType::Enumeration) {
         return Some(fault("`proto::enumeration` belongs on an enumeration".to_owned()));
     }

@@ -50,6 +50,13 @@ pub(crate) fn decode_rust(bytes: Vec<u8>, path: &Path) -> Result<String> {
         let name = if matches!(wide, Wide::Utf32) { "UTF-32" } else { "UTF-16" };
         return Err(refusal(format!("{} is {name}, not UTF-8", path.display())).into());
     }
+    // To rustc and to TOML it is all one line, and so perhaps all one comment.
+    if !bytes.contains(&b'\n') && bytes.trim_ascii_end().contains(&b'\r') {
+        let message = format!("the lines of {} end with a carriage return alone", path.display());
+        return Err(Diagnostic::error("encoding", message)
+            .with_help("save it with LF or CRLF line ends")
+            .into());
+    }
     String::from_utf8(bytes).map_err(|error| {
         let (at, bytes) = (error.utf8_error().valid_up_to(), error.as_bytes());
         let message = format!(

@@ -36,16 +36,33 @@ impl Annotation {
     }
 
     texts! {
-        /// Names the constraint of an [`sql::check`](crate::sql::check).
+        /// Names the constraint of an [`sql::check`](crate::sql::check), or gives a
+        /// [`proto::message`](crate::proto::message) or [`proto::field`](crate::proto::field) another
+        /// name than it has here. `"Outer.Inner"` nests a message.
         named(name) => Named;
         /// Names the package of a [`proto::message`](crate::proto::message).
         package(name) => Package;
-        /// Overrides the type of a [`proto::field`](crate::proto::field), such as `"fixed64"`.
-        proto_type(name) => ProtoType;
-        /// Names the message or enum that is the type of a [`proto::field`](crate::proto::field).
-        type_name(name) => TypeName;
+        /// Overrides the type of a [`proto::field`](crate::proto::field), as a .proto file has it and
+        /// with full names: `"fixed64"`, `"optional string"`, `"map<string, shop.Money>"`.
+        proto_type(text) => ProtoType;
+        /// Names the file to import for a [`proto_type`](Self::proto_type) that is not exported.
+        defined_in(path) => DefinedIn;
+        /// Records what the last import of a .proto file gave this message or field, so that the next
+        /// one can tell changes to the file from edits by hand. The import keeps it current.
+        imported(record) => Imported;
+        /// Records the numbers that a message or an enumeration has ever had, as `"1-5, 9"`. Those that
+        /// it no longer has are reserved. The export keeps it current.
+        used(numbers) => Used;
         /// Names the oneof that a [`proto::field`](crate::proto::field) belongs to.
         oneof(name) => Oneof;
+    }
+
+    flags! {
+        /// Leaves the name of the field out of the names of a
+        /// [`proto::enumeration`](crate::proto::enumeration): `ADMIN` and not `ROLE_ADMIN`.
+        unprefixed => Unprefixed;
+        /// Makes the stored values of a [`proto::enumeration`](crate::proto::enumeration) its names.
+        verbatim => Verbatim;
     }
 
     /// Gives a [`custom`] annotation a setting.
@@ -86,15 +103,27 @@ impl Annotation {
         self.0.args.first().filter(|_| !self.is_custom())?.value()
     }
 
-    /// What [`set`](Self::set) gave each key, or each other method was called with.
+    /// What [`set`](Self::set) gave each key, or each other method was called with. A method
+    /// without an argument gives `true`.
     pub fn settings(&self) -> Vec<(&str, &Value)> {
         let calls = self.0.effective();
         calls
             .filter_map(|call| match call.method {
                 Method::Set => call.str(0).zip(call.value(1)),
+                method if call.args.is_empty() => Some((method.name(), &Value::Bool(true))),
                 method => Some(method.name()).zip(call.value(0)),
             })
             .collect()
+    }
+
+    /// In an upsert, takes a setting away from the annotation that exists: `without("oneof")`.
+    pub fn without(self, method: &str) -> Self {
+        Self(self.0.without(method))
+    }
+
+    /// The text of one of the [`settings`](Self::settings).
+    pub fn get_str(&self, key: &str) -> Option<&str> {
+        self.get(key)?.as_str()
     }
 
     /// One of the [`settings`](Self::settings).

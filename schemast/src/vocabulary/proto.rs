@@ -39,10 +39,19 @@ pub fn field(number: u32) -> Annotation {
 
 /// Gives the values of an enum field their numbers: `[("admin", 1), ("member", 2)]`.
 pub fn enumeration(numbers: impl IntoIterator<Item = (impl AsRef<str>, i32)>) -> Annotation {
+    numbering(Head::ProtoEnumeration, numbers)
+}
+
+/// On a type, gives numbers to its implicit `id` and to the fields and edges of its mixins.
+pub fn numbers(numbers: impl IntoIterator<Item = (impl AsRef<str>, i32)>) -> Annotation {
+    numbering(Head::ProtoNumbers, numbers)
+}
+
+fn numbering(head: Head, numbers: impl IntoIterator<Item = (impl AsRef<str>, i32)>) -> Annotation {
     let pairs = numbers.into_iter();
     let pairs =
         pairs.map(|(value, number)| Value::List(vec![value.as_ref().into(), number.into()]));
-    Annotation::new(Head::ProtoEnumeration, [Arg::Value(Value::List(pairs.collect()))])
+    Annotation::new(head, [Arg::Value(Value::List(pairs.collect()))])
 }
 
 /// Leaves a type, field or edge out of the messages.

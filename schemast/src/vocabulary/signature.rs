@@ -164,6 +164,7 @@ heads! {
         ProtoService = proto::service();
         ProtoField = proto::field(Count);
         ProtoEnumeration = proto::enumeration(Numbering);
+        ProtoNumbers = proto::numbers(Numbering);
         ProtoSkip = proto::skip();
         ApiOperations = api::operations(Variants(Choice::Operation));
         ApiGroups = api::groups(Texts);
@@ -258,7 +259,11 @@ methods! {
     Package = package(Text) on Annotation;
     Methods = methods(Variants(Choice::Rpc)) on Annotation;
     ProtoType = proto_type(Text) on Annotation;
-    TypeName = type_name(Text) on Annotation;
+    DefinedIn = defined_in(Text) on Annotation;
+    Imported = imported(Text) on Annotation;
+    Used = used(Text) on Annotation;
+    Unprefixed = unprefixed() on Annotation;
+    Verbatim = verbatim() on Annotation;
     Oneof = oneof(Text) on Annotation;
     Operation = operation(Variant(Choice::Operation)) on Annotation;
 }

@@ -110,6 +110,7 @@ fn any_folder_name_works() {
 fn other_encodings_are_named() {
     let project = Project::empty();
     project.write("schema/a.rs", b"// caf\xe9\n");
+    project.write("schema/c.rs", "// Old.\rpub struct A;\r");
     project.write("schema/b.rs", b"\xff\xfe/\0/\0");
     expect![[r#"
         error[encoding]: this file is not UTF-8: the byte 0xE9 suggests a code page such as Windows-1252 (Latin-1)

@@ -4,8 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use super::renaming::{Renaming, Target};
 use crate::check::Checker;
-use crate::graph::{Storage, names};
+use crate::graph::Storage;
 use crate::mutators::subject::opaque_mentions;
+use crate::naming;
 use crate::read::{Entry, EntryId, Kind, Merged, Model, Reading};
 use crate::sql_text;
 use crate::vocabulary::chain::{Arg, Chain};
@@ -157,8 +158,8 @@ impl<'r, 'a> Follower<'_, 'r, 'a> {
                 .filter(|(edge, _)| edge.chain().head == Head::To)
             {
                 let renamed = match target {
-                    Target::Type if host.name() == old => names::key_column(new, edge.name()),
-                    Target::Edge(_) if edge.name() == old => names::key_column(host.name(), new),
+                    Target::Type if host.name() == old => naming::key_column(new, edge.name()),
+                    Target::Edge(_) if edge.name() == old => naming::key_column(host.name(), new),
                     _ => continue,
                 };
                 let (holder, key) = match relation
@@ -170,7 +171,7 @@ impl<'r, 'a> Follower<'_, 'r, 'a> {
                     _ => continue,
                 };
                 if key.field.is_none()
-                    && key.column == names::key_column(host.name(), edge.name())
+                    && key.column == naming::key_column(host.name(), edge.name())
                     && !edge.chain().has(Method::StorageKey)
                 {
                     self.columns.entry(holder).or_default().push((key.column.clone(), renamed));
@@ -211,7 +212,12 @@ impl<'r, 'a> Follower<'_, 'r, 'a> {
             (Target::Edge(_), Head::IndexFields | Head::IndexEdges) if is_holder => {
                 rename_in_index(&mut chain, Head::IndexEdges, Method::Edges, old, new)
             }
-            (Target::Field(_), Head::SqlKey) if is_holder => chain.args[0].replace_text(old, new),
+            (Target::Field(_), Head::SqlKey)
+            | (Target::Field(_) | Target::Edge(_), Head::ProtoNumbers)
+                if is_holder =>
+            {
+                chain.args[0].replace_text(old, new)
+            }
             (Target::Field(_), Head::To | Head::From) if is_holder => {
                 chain.replace_text(Method::Field, 0, old, new)
             }

@@ -30,16 +30,17 @@ const SINGULARS: &str = "zombies:zombie moves:move sexes:sex children:child men:
     analyses:analysis ia:ium ta:tum news:news s:";
 
 /// The table of a type.
-pub(crate) fn table(type_name: &str) -> String {
+pub fn table(type_name: &str) -> String {
     snake(&plural(type_name))
 }
 
 /// The key column of the edge that `owner` declares with `edge::to`.
-pub(crate) fn key_column(owner: &str, edge: &str) -> String {
+pub fn key_column(owner: &str, edge: &str) -> String {
     format!("{}_{}", snake(owner), snake(edge))
 }
 
-pub(crate) fn snake(name: &str) -> String {
+/// A name in snake case: `HTTPServer` gives `http_server`.
+pub fn snake(name: &str) -> String {
     let chars: Vec<char> = name.chars().collect();
     let (mut snake, mut word_start) = (String::new(), 0);
     for (at, c) in chars.iter().enumerate() {
@@ -57,7 +58,8 @@ pub(crate) fn snake(name: &str) -> String {
     snake
 }
 
-pub(crate) fn plural(word: &str) -> String {
+/// The plural of a name.
+pub fn plural(word: &str) -> String {
     let inflected = || by_ending(word, PLURALS).or_else(|| after_consonant(word, "y", "ies"));
     if is_uncountable(word) {
         word.to_owned()
@@ -66,7 +68,8 @@ pub(crate) fn plural(word: &str) -> String {
     }
 }
 
-pub(crate) fn singular(word: &str) -> String {
+/// The singular of a name.
+pub fn singular(word: &str) -> String {
     let is_listed = ["zombies", "movies", "series"].iter().any(|end| word.ends_with(end));
     let inflected = match word {
         "oxen" => Some("ox".to_owned()),
@@ -76,6 +79,11 @@ pub(crate) fn singular(word: &str) -> String {
             .or_else(|| by_ending(word, SINGULARS)),
     };
     inflected.filter(|_| !is_uncountable(word)).unwrap_or_else(|| word.to_owned())
+}
+
+/// Whether a type of this name would hide one that Rust or the vocabulary gives, or cannot exist.
+pub fn is_reserved(type_name: &str) -> bool {
+    type_name == "Self" || crate::write::is_reserved(type_name)
 }
 
 /// Goes by the last word of the name.

@@ -1,0 +1,41 @@
+//! The plugin: a request on standard input, a response on standard output.
+
+use std::io::{self, IsTerminal, Read, Write};
+use std::process::ExitCode;
+
+const USAGE: &str = "\
+protoc-gen-schema is a plugin for protoc and buf, which run it:
+
+  protoc --schema_out=schema --schema_opt=all user.proto
+
+  all            take every message, and not only those marked for generation
+  schemadir=DIR  edit DIR in place, and return no files
+
+Without `schemadir` it merges with the project's schema directory and returns all of its files.
+";
+
+fn main() -> ExitCode {
+    let flag = std::env::args_os().nth(1);
+    let outcome = match flag.as_ref().map(|flag| flag.to_str()) {
+        Some(Some("--version" | "-V")) => {
+            writeln!(io::stdout(), "protoc-gen-schema {}", env!("CARGO_PKG_VERSION"))
+        }
+        Some(Some("--help" | "-h")) => io::stdout().write_all(USAGE.as_bytes()),
+        None if !io::stdin().is_terminal() => respond(),
+        _ => {
+            let _ = io::stderr().write_all(USAGE.as_bytes());
+            return ExitCode::from(2);
+        }
+    };
+    outcome.map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+}
+
+fn respond() -> io::Result<()> {
+    let mut request = Vec::new();
+    io::stdin().read_to_end(&mut request)?;
+    let (response, notices) = schemast_proto::respond(&request);
+    for notice in notices {
+        let _ = writeln!(io::stderr(), "protoc-gen-schema: {}: {notice}", notice.severity());
+    }
+    io::stdout().write_all(&response).and_then(|()| io::stdout().flush())
+}

@@ -1,0 +1,79 @@
+use std::cell::RefCell;
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand};
+use schemast::{Context, Result};
+
+use super::writing::Writing;
+use crate::arguments::Project;
+use crate::{Outcome, terminal};
+
+/// Derive files for other tools from the schemas
+#[derive(Subcommand)]
+pub(crate) enum Export {
+    Proto(Proto),
+    /// Print the options that .proto files can use to say how they become schemas
+    #[command(after_help = "\
+Example:
+  mkdir schemast && schemast export proto-options > schemast/options.proto")]
+    ProtoOptions,
+}
+
+impl Export {
+    pub(crate) fn run(self, project: &Project) -> Result<Outcome> {
+        match self {
+            Export::Proto(command) => command.run(project),
+            Export::ProtoOptions => {
+                terminal::print(schemast_proto::OPTIONS).map(|()| Outcome::Done)
+            }
+        }
+    }
+}
+
+/// Write a .proto file for each package, and save new field numbers in the schemas
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  schemast upsert User --annotation 'proto::message()' --annotation 'proto::service()'
+  schemast export proto --out proto
+  schemast export proto --out proto --check")]
+pub(crate) struct Proto {
+    /// The directory of the .proto files
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// First give `proto::message()` to every schema that is not skipped
+    #[arg(long)]
+    all: bool,
+    /// Set each file's go_package to this import path and its folder
+    #[arg(long, value_name = "PREFIX")]
+    go_package: Option<String>,
+    /// Make changes that break clients of the files that are there
+    #[arg(long)]
+    allow_breaking: bool,
+    #[command(flatten)]
+    writing: Writing,
+}
+
+impl Proto {
+    fn run(self, project: &Project) -> Result<Outcome> {
+        let mut export = self
+            .go_package
+            .into_iter()
+            .fold(schemast_proto::Export::new(), schemast_proto::Export::go_package);
+        if self.all {
+            export = export.all();
+        }
+        if self.allow_breaking {
+            export = export.allow_breaking();
+        }
+        let files = RefCell::new(Vec::new());
+        let run = |context: &mut Context| {
+            export.run(context, &self.out).map(|changes| *files.borrow_mut() = changes)
+        };
+        let numbered = self.writing.changes(&project.dir()?, &run)?;
+        if self.writing.is_for_real() {
+            schemast::write_files(&self.out, &files.borrow())?;
+        }
+        self.writing.conclude(&[numbered, files.into_inner()].concat())
+    }
+}

@@ -1,0 +1,20 @@
+//! Protocol Buffers to schemast schemas, and back.
+//!
+//! [`Import`] is a mutator that merges messages into schema files, and [`respond`] is the same as a
+//! protoc plugin. [`Export`] writes .proto files from a checked model.
+
+mod annotations;
+mod compile;
+mod export;
+mod import;
+mod numbers;
+mod options;
+mod plugin;
+mod types;
+
+pub use export::Export;
+pub use import::Import;
+pub use plugin::respond;
+
+/// The text of `schemast/options.proto`, whose options say how messages become schemas.
+pub const OPTIONS: &str = include_str!("../options.proto");

@@ -1,0 +1,134 @@
+//! The options of `options.proto`. They are read by number, so it does not matter which of the two
+//! option files declared them.
+
+use std::collections::BTreeMap;
+
+use prost::Message;
+use prost_reflect::DynamicMessage;
+
+#[derive(Clone, PartialEq, Message)]
+pub(crate) struct OnMessage {
+    #[prost(message, optional, tag = "150119")]
+    pub(crate) schema: Option<Schema>,
+}
+
+#[derive(Clone, PartialEq, Message)]
+pub(crate) struct OnField {
+    #[prost(bool, tag = "3")]
+    pub(crate) deprecated: bool,
+    #[prost(message, optional, tag = "150119")]
+    pub(crate) field: Option<Field>,
+    #[prost(message, optional, tag = "150120")]
+    pub(crate) edge: Option<Edge>,
+}
+
+#[derive(Clone, PartialEq, Message)]
+pub(crate) struct Schema {
+    #[prost(bool, tag = "1")]
+    pub(crate) is_marked: bool,
+    #[prost(string, optional, tag = "2")]
+    pub(crate) name: Option<String>,
+    #[prost(message, repeated, tag = "100")]
+    pub(crate) indexes: Vec<Index>,
+    #[prost(string, optional, tag = "101")]
+    pub(crate) table: Option<String>,
+}
+
+#[derive(Clone, PartialEq, Message)]
+pub(crate) struct Index {
+    #[prost(string, repeated, tag = "1")]
+    pub(crate) fields: Vec<String>,
+    #[prost(bool, tag = "2")]
+    pub(crate) unique: bool,
+    #[prost(string, optional, tag = "3")]
+    pub(crate) storage_key: Option<String>,
+    #[prost(string, optional, tag = "4")]
+    pub(crate) partial: Option<String>,
+}
+
+#[derive(Clone, PartialEq, Message)]
+pub(crate) struct Field {
+    #[prost(bool, optional, tag = "1")]
+    pub(crate) optional: Option<bool>,
+    #[prost(bool, tag = "2")]
+    pub(crate) nillable: bool,
+    #[prost(bool, tag = "3")]
+    pub(crate) unique: bool,
+    #[prost(bool, tag = "4")]
+    pub(crate) sensitive: bool,
+    #[prost(bool, tag = "5")]
+    pub(crate) immutable: bool,
+    #[prost(string, optional, tag = "6")]
+    pub(crate) comment: Option<String>,
+    #[prost(string, tag = "7")]
+    pub(crate) struct_tag: String,
+    #[prost(string, tag = "8")]
+    pub(crate) storage_key: String,
+    #[prost(btree_map = "string, string", tag = "9")]
+    pub(crate) schema_type: BTreeMap<String, String>,
+    #[prost(string, optional, tag = "100")]
+    pub(crate) field_type: Option<String>,
+    #[prost(string, optional, tag = "101")]
+    pub(crate) default_value: Option<String>,
+    #[prost(bool, tag = "102")]
+    pub(crate) default_now: bool,
+    #[prost(bool, tag = "103")]
+    pub(crate) update_default_now: bool,
+    #[prost(double, optional, tag = "104")]
+    pub(crate) min: Option<f64>,
+    #[prost(double, optional, tag = "105")]
+    pub(crate) max: Option<f64>,
+    #[prost(bool, tag = "106")]
+    pub(crate) positive: bool,
+    #[prost(bool, tag = "107")]
+    pub(crate) negative: bool,
+    #[prost(bool, tag = "108")]
+    pub(crate) non_negative: bool,
+    #[prost(uint64, optional, tag = "109")]
+    pub(crate) min_len: Option<u64>,
+    #[prost(uint64, optional, tag = "110")]
+    pub(crate) max_len: Option<u64>,
+    #[prost(bool, tag = "111")]
+    pub(crate) not_empty: bool,
+    #[prost(string, optional, tag = "112")]
+    pub(crate) matches: Option<String>,
+}
+
+#[derive(Clone, PartialEq, Message)]
+pub(crate) struct Edge {
+    #[prost(bool, optional, tag = "1")]
+    pub(crate) unique: Option<bool>,
+    #[prost(string, optional, tag = "2")]
+    pub(crate) inverse: Option<String>,
+    #[prost(bool, tag = "3")]
+    pub(crate) required: bool,
+    #[prost(string, tag = "4")]
+    pub(crate) field: String,
+    #[prost(message, optional, tag = "5")]
+    pub(crate) storage_key: Option<StorageKey>,
+    #[prost(string, tag = "6")]
+    pub(crate) struct_tag: String,
+    #[prost(bool, tag = "100")]
+    pub(crate) immutable: bool,
+    #[prost(string, optional, tag = "101")]
+    pub(crate) on_delete: Option<String>,
+}
+
+#[derive(Clone, PartialEq, Message)]
+pub(crate) struct StorageKey {
+    #[prost(string, tag = "1")]
+    pub(crate) table: String,
+    #[prost(string, repeated, tag = "2")]
+    pub(crate) columns: Vec<String>,
+}
+
+pub(crate) fn read<T: Message + Default>(
+    options: &DynamicMessage,
+) -> Result<T, schemast::Diagnostic> {
+    options.transcode_to().map_err(|cause| {
+        schemast::Diagnostic::error(
+            "bad-option",
+            format!("an option numbered 150119 or 150120 is not one of ours: {cause}"),
+        )
+    })
+}

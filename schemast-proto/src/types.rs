@@ -1,0 +1,189 @@
+//! The types of protobuf fields, and which goes with which type of a schema's field.
+
+use std::fmt;
+
+use schemast::{Field, FieldType};
+
+const TIMESTAMP: &str = "google.protobuf.Timestamp";
+const ANY_JSON: &str = "google.protobuf.Value";
+pub(crate) const EMPTY: &str = "google.protobuf.Empty";
+
+/// Each scalar, the type of field that holds all of it, and its wrapper without `Value`.
+const SCALARS: [(&str, FieldType, Option<&str>); 15] = [
+    ("double", FieldType::Float, Some("Double")),
+    ("float", FieldType::Float32, Some("Float")),
+    ("int32", FieldType::Int32, Some("Int32")),
+    ("int64", FieldType::Int64, Some("Int64")),
+    ("uint32", FieldType::Uint32, Some("UInt32")),
+    ("uint64", FieldType::Uint64, Some("UInt64")),
+    ("bool", FieldType::Bool, Some("Bool")),
+    ("string", FieldType::String, Some("String")),
+    ("bytes", FieldType::Bytes, Some("Bytes")),
+    ("sint32", FieldType::Int32, None),
+    ("sint64", FieldType::Int64, None),
+    ("fixed32", FieldType::Uint32, None),
+    ("fixed64", FieldType::Uint64, None),
+    ("sfixed32", FieldType::Int32, None),
+    ("sfixed64", FieldType::Int64, None),
+];
+
+/// The type of a field as a .proto file declares it, with full names.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct ProtoType {
+    pub(crate) label: Label,
+    /// A scalar, a message or an enum. For a map, that of the values.
+    pub(crate) name: String,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Label {
+    Plain,
+    Optional,
+    Repeated,
+    /// With the type of the keys.
+    Map(String),
+}
+
+impl ProtoType {
+    pub(crate) fn new(label: Label, name: impl Into<String>) -> ProtoType {
+        ProtoType { label, name: name.into() }
+    }
+
+    pub(crate) fn parse(text: &str) -> Option<ProtoType> {
+        let text = text.trim();
+        let (label, name) = match (text.strip_prefix("map<"), text.split_once(' ')) {
+            (Some(rest), _) => {
+                let (key, value) = rest.strip_suffix('>')?.split_once(',')?;
+                let is_key =
+                    is_scalar(key.trim()) && !["double", "float", "bytes"].contains(&key.trim());
+                (is_key.then(|| Label::Map(key.trim().to_owned()))?, value)
+            }
+            (_, Some(("optional", name))) => (Label::Optional, name),
+            (_, Some(("repeated", name))) => (Label::Repeated, name),
+            _ => (Label::Plain, text),
+        };
+        let name = name.trim().trim_start_matches('.');
+        name.split('.').all(is_identifier).then(|| ProtoType::new(label, name))
+    }
+
+    /// The type that a field is exported with unless it says otherwise. An enumeration's would be
+    /// `own_enum`.
+    pub(crate) fn of(field_type: FieldType, is_optional: bool, own_enum: &str) -> ProtoType {
+        let (label, name) = match field_type {
+            FieldType::Bool => (Label::Plain, "bool"),
+            FieldType::Bytes | FieldType::Uuid => (Label::Plain, "bytes"),
+            FieldType::Int | FieldType::Int64 => (Label::Plain, "int64"),
+            FieldType::Int8 | FieldType::Int16 | FieldType::Int32 => (Label::Plain, "int32"),
+            FieldType::Uint | FieldType::Uint64 => (Label::Plain, "uint64"),
+            FieldType::Uint8 | FieldType::Uint16 | FieldType::Uint32 => (Label::Plain, "uint32"),
+            FieldType::Float => (Label::Plain, "double"),
+            FieldType::Float32 => (Label::Plain, "float"),
+            FieldType::Time => (Label::Plain, TIMESTAMP),
+            FieldType::Json => (Label::Plain, ANY_JSON),
+            FieldType::Enumeration => (Label::Plain, own_enum),
+            FieldType::Strings => (Label::Repeated, "string"),
+            FieldType::Ints => (Label::Repeated, "int64"),
+            FieldType::Floats => (Label::Repeated, "double"),
+            // Strings and texts, and the types that travel as text: decimals, dates and others.
+            _ => (Label::Plain, "string"),
+        };
+        let wrapper =
+            SCALARS.iter().find(|(scalar, ..)| *scalar == name).and_then(|(.., wrapper)| *wrapper);
+        match wrapper.filter(|_| is_optional && label == Label::Plain) {
+            Some(wrapper) => ProtoType::new(label, format!("google.protobuf.{wrapper}Value")),
+            None => ProtoType::new(label, name),
+        }
+    }
+
+    /// The scalar that this is, or that it wraps.
+    fn scalar(&self) -> Option<FieldType> {
+        let wrapped =
+            self.name.strip_prefix("google.protobuf.").and_then(|name| name.strip_suffix("Value"));
+        let found = SCALARS.iter().find(|(scalar, _, wrapper)| {
+            *scalar == self.name || wrapped.is_some() && *wrapper == wrapped
+        });
+        found.map(|(_, field_type, _)| *field_type)
+    }
+
+    pub(crate) fn is_wrapper(&self) -> bool {
+        self.scalar().is_some() && !is_scalar(&self.name)
+    }
+
+    /// The type of field that holds its values, given whether its name is that of an enum.
+    pub(crate) fn field_type(&self, is_enum: bool) -> FieldType {
+        match (&self.label, self.scalar()) {
+            (Label::Map(_), _) => FieldType::Json,
+            (Label::Repeated, _) if is_enum => FieldType::Strings,
+            (Label::Repeated, Some(FieldType::String)) => FieldType::Strings,
+            (Label::Repeated, Some(FieldType::Int32 | FieldType::Int64 | FieldType::Uint32)) => {
+                FieldType::Ints
+            }
+            (Label::Repeated, Some(FieldType::Float | FieldType::Float32)) => FieldType::Floats,
+            (Label::Repeated, _) => FieldType::Json,
+            _ if is_enum => FieldType::Enumeration,
+            (_, Some(scalar)) => scalar,
+            _ if self.name == TIMESTAMP => FieldType::Time,
+            _ if self.name == "google.type.Date" => FieldType::Date,
+            _ => FieldType::Json,
+        }
+    }
+
+    /// Whether a field of another type than [`field_type`](Self::field_type) gives, such as `uuid`
+    /// for a string, can travel as this.
+    pub(crate) fn can_carry(&self, field: &Field, is_enum: bool) -> bool {
+        let (own, other) = (self.field_type(is_enum), field.field_type());
+        let exported = |field_type| ProtoType::of(field_type, false, "");
+        let is_textual = matches!(
+            other,
+            FieldType::Uuid | FieldType::Time | FieldType::Json | FieldType::Enumeration
+        );
+        own == other
+            || own != FieldType::Enumeration
+                && (exported(own) == exported(other) || own == FieldType::String && is_textual)
+    }
+
+    /// Whether whoever reads this understands all that was written as `old`.
+    pub(crate) fn reads(&self, old: &ProtoType) -> bool {
+        let widens = [
+            ("int32", "int64"),
+            ("uint32", "uint64"),
+            ("uint32", "int64"),
+            ("sint32", "sint64"),
+            ("string", "bytes"),
+        ];
+        let is_single = |label: &Label| matches!(label, Label::Plain | Label::Optional);
+        (self.label == old.label || is_single(&self.label) && is_single(&old.label))
+            && (self.name == old.name || widens.contains(&(old.name.as_str(), self.name.as_str())))
+    }
+
+    /// The declaration, with `name` for the name of the type.
+    pub(crate) fn spelled(&self, name: &str) -> String {
+        match &self.label {
+            Label::Plain => name.to_owned(),
+            Label::Optional => format!("optional {name}"),
+            Label::Repeated => format!("repeated {name}"),
+            Label::Map(key) => format!("map<{key}, {name}>"),
+        }
+    }
+}
+
+impl fmt::Display for ProtoType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.spelled(&self.name))
+    }
+}
+
+pub(crate) fn is_scalar(name: &str) -> bool {
+    SCALARS.iter().any(|(scalar, ..)| *scalar == name)
+}
+
+pub(crate) fn is_identifier(name: &str) -> bool {
+    !name.starts_with(|c: char| c.is_ascii_digit())
+        && !name.is_empty()
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+}
+
+/// `name` within `scope`, which may be empty.
+pub(crate) fn qualified(scope: &str, name: &str) -> String {
+    if scope.is_empty() { name.to_owned() } else { format!("{scope}.{name}") }
+}
