@@ -58,10 +58,19 @@ impl<'a> Annotations<'a> {
         })
     }
 
+    /// The name within its package of the message for the type `name`.
+    pub(crate) fn message_name(&self, name: &'a str) -> &'a str {
+        self.given_name("message").unwrap_or(name)
+    }
+
+    fn given_name(&self, function: &str) -> Option<&'a str> {
+        let imported = || self.text(function, "imported")?.split_whitespace().next();
+        self.text(function, "named").or_else(imported)
+    }
+
     /// The name in the .proto file of the field or edge `name`.
     pub(crate) fn field_name(&self, name: &str) -> String {
-        let imported = self.text("field", "imported").and_then(|record| record.split(' ').next());
-        let name = self.text("field", "named").or(imported).unwrap_or(name);
+        let name = self.given_name("field").unwrap_or(name);
         format!("{}{name}", if name.starts_with(|c: char| c.is_ascii_digit()) { "_" } else { "" })
     }
 

@@ -61,6 +61,10 @@ pub(crate) struct Files {
     by_name: BTreeMap<String, Arc<File>>,
     /// For each type name, the files that may declare it, or once did.
     hints: HashMap<Ident, BTreeSet<String>>,
+    /// For each module path in lower case, the files that are or were in or under it.
+    under: HashMap<String, BTreeSet<String>>,
+    /// The files that have or had a glob other than that of our prelude.
+    with_globs: BTreeSet<String>,
     loaded: BTreeSet<String>,
     undo: Vec<(String, Option<Arc<File>>)>,
 }
@@ -84,6 +88,8 @@ impl Files {
                 .into_owned(),
             by_name: BTreeMap::new(),
             hints: HashMap::new(),
+            under: HashMap::new(),
+            with_globs: BTreeSet::new(),
             loaded: names().map(str::to_owned).collect(),
             undo: Vec::new(),
         };
@@ -109,6 +115,20 @@ impl Files {
     pub(crate) fn containing<'a>(&'a self, text: &'a str) -> impl Iterator<Item = &'a Arc<File>> {
         let finder = memchr::memmem::Finder::new(text);
         self.all().filter(move |file| finder.find(file.text().as_bytes()).is_some())
+    }
+
+    /// Whether a file has this module path, or lies under it, in any case.
+    pub(crate) fn has_module_like(&self, path: &str) -> bool {
+        self.under
+            .get(&path.to_lowercase())
+            .into_iter()
+            .flatten()
+            .any(|name| self.by_name.contains_key(name))
+    }
+
+    /// At least those files that have a glob other than that of our prelude.
+    pub(crate) fn with_globs(&self) -> impl Iterator<Item = &Arc<File>> {
+        self.with_globs.iter().filter_map(|name| self.get(name))
     }
 
     pub(crate) fn was_loaded(&self, name: &str) -> bool {
@@ -179,6 +199,18 @@ impl Files {
                 stem.strip_suffix("/mod").unwrap_or(stem).split('/').map(Ident::from).collect()
             }
         };
+        if !self.by_name.contains_key(name) {
+            for end in stem.match_indices('/').map(|(at, _)| at).chain([stem.len()]) {
+                self.under.entry(stem[..end].to_lowercase()).or_default().insert(name.to_owned());
+            }
+        }
+        let is_glob = |at: usize| {
+            text[..at].trim_end().ends_with([':', '{', ','])
+                && !text[..at].ends_with("schemast::prelude::")
+        };
+        if memchr::memchr_iter(b'*', text.as_bytes()).any(is_glob) {
+            self.with_globs.insert(name.to_owned());
+        }
         let source = Source::new(self.dir.join(name), text);
         let file = File { name: name.to_owned(), module, source, origin, tree: OnceLock::new() };
         let old = self.by_name.insert(name.to_owned(), Arc::new(file));
@@ -223,7 +255,12 @@ fn descent(file: &Arc<File>) -> Origin {
 fn declared_names(text: &str) -> impl Iterator<Item = &str> {
     let after =
         |word: &'static str| syntax::word_offsets(text, word).map(move |at| at + word.len());
-    after("struct").chain(after("for")).filter_map(|at| {
+    // A comment that ends on the same line may have code after it.
+    let is_code = |at: &usize| {
+        let line = &text[text[..*at].rfind('\n').map_or(0, |end| end + 1)..*at];
+        !line.trim_start().starts_with("//") || line.contains("*/")
+    };
+    after("struct").chain(after("for")).filter(is_code).filter_map(|at| {
         let rest = text[at..].trim_start();
         let in_path = |c: char| c.is_alphanumeric() || "_:#".contains(c);
         let (path, next) = rest.split_at(rest.find(|c| !in_path(c)).unwrap_or(rest.len()));

@@ -2,10 +2,10 @@
 //!
 //! `cargo bench -p schemast-tests --bench speed -- 100 1000 10000` gives the numbers of types.
 
-use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
+use std::process::Command;
+use std::time::Duration;
 
-use schemast_tests::Project;
+use schemast_tests::{Project, median_time};
 
 const FIELDS: [&str; 12] = [
     "name:string:max_len=100:not_empty",
@@ -43,13 +43,7 @@ fn project(types: usize) -> Project {
 /// The median time of a command. The files are put back after each run.
 fn time(project: &Project, command: &mut Command) -> Duration {
     let files = project.files();
-    let run = |_| {
-        let start = Instant::now();
-        assert!(
-            command.stdout(Stdio::null()).stderr(Stdio::null()).status().unwrap().success(),
-            "{command:?}"
-        );
-        let elapsed = start.elapsed();
+    median_time(command, if files.len() > 5000 { 3 } else { 9 }, || {
         let now = project.files();
         now.keys()
             .filter(|name| !files.contains_key(*name))
@@ -58,11 +52,7 @@ fn time(project: &Project, command: &mut Command) -> Duration {
             .iter()
             .filter(|(name, text)| now.get(*name) != Some(text))
             .for_each(|(name, text)| project.write(&format!("schema/{name}"), text));
-        elapsed
-    };
-    let mut times: Vec<Duration> = (0..if files.len() > 5000 { 3 } else { 9 }).map(run).collect();
-    times.sort();
-    times[times.len() / 2]
+    })
 }
 
 fn main() {

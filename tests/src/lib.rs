@@ -7,7 +7,7 @@ mod tools;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub use project::{Project, Run, repository};
-pub use tools::binary;
+pub use tools::{binary, median_time};
 
 /// Runs a property test with `quick` seeds, or as many as `SCHEMAST_CASES` says, or with the one in
 /// `SCHEMAST_SEED`. It stops at the third seed that fails.

@@ -1,8 +1,9 @@
 //! The binaries under test, and the vocabulary as a library for rustc.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::sync::OnceLock;
+use std::time::{Duration, Instant};
 
 use crate::repository;
 
@@ -58,4 +59,21 @@ pub(crate) fn vocabulary() -> &'static Path {
         std::fs::rename(scratch.path().join("libschemast.rlib"), &path).unwrap();
         path
     })
+}
+
+/// The median time of a command, with `reset` after each run.
+pub fn median_time(command: &mut Command, runs: usize, reset: impl Fn()) -> Duration {
+    let run = |_| {
+        let start = Instant::now();
+        assert!(
+            command.stdout(Stdio::null()).stderr(Stdio::null()).status().unwrap().success(),
+            "{command:?}"
+        );
+        let elapsed = start.elapsed();
+        reset();
+        elapsed
+    };
+    let mut times: Vec<Duration> = (0..runs).map(run).collect();
+    times.sort();
+    times[runs / 2]
 }

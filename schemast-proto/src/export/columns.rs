@@ -76,7 +76,7 @@ pub(super) fn package_of(node: &Node) -> &str {
 }
 
 pub(super) fn message_name(node: &Node) -> String {
-    qualified(package_of(node), annotations_of(node).text("message", "named").unwrap_or(&node.name))
+    qualified(package_of(node), annotations_of(node).message_name(&node.name))
 }
 
 pub(super) fn declared_type(

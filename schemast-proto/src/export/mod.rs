@@ -94,7 +94,7 @@ impl Export {
         }
         let upserts = assign::numbers(&graph, previous)?;
         if !upserts.is_empty() {
-            upserts.iter().try_for_each(|upsert| upsert.mutate(context))?;
+            upserts.mutate(context)?;
             graph = context.graph()?;
         }
         let files = build::files(&graph)?;

@@ -108,7 +108,14 @@ impl Writer<'_> {
         if is_scalar(full) {
             return full.to_owned();
         }
-        let tails = full.rmatch_indices('.').map(|(at, _)| &full[at + 1..]).chain([full]);
+        // A type of another package keeps its whole name, which is what readers expect.
+        let is_own =
+            self.messages.contains_key(split(full).0) || self.enums.contains_key(split(full).0);
+        let tails = full
+            .rmatch_indices('.')
+            .map(|(at, _)| &full[at + 1..])
+            .filter(|_| is_own)
+            .chain([full]);
         let is_plain = |tail: &&str| {
             !is_scalar(tail)
                 && !KEYWORDS.split(' ').any(|word| tail.split('.').next() == Some(word))

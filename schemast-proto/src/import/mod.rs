@@ -16,9 +16,9 @@ use std::path::{Path, PathBuf};
 
 use schemast::{Context, Diagnostic, Error, Mutator, Result, Severity};
 
-use self::merge::Steps;
+use self::merge::{Phase, Steps};
 use self::select::Taken;
-use self::source::Sources;
+use self::source::{Item, Sources};
 use crate::compile::{self, Protos};
 
 /// A mutator that merges the messages of .proto files into the schemas.
@@ -73,17 +73,27 @@ impl Import {
         let drafts = Error::collect(
             taken.iter().map(|message| merge::Draft::of(&sources, &names, message)),
         )?;
-        let mut steps = merge::steps(&sources, &drafts, &existing)?;
-        std::mem::take(&mut steps.notices).into_iter().for_each(|notice| context.notify(notice));
-        let is_idle = steps.edits.is_empty();
-        let Steps { mut edits, .. } = steps;
+        let Steps { mut edits, upserts, notices } = merge::steps(&sources, &drafts, &existing)?;
+        notices.into_iter().for_each(|notice| context.notify(notice));
+        let is_idle = edits.is_empty() && upserts.is_empty();
+        let make = |context: &mut Context, mutator: &dyn Mutator, cause: &Item| {
+            let located =
+                |fault: Diagnostic| fault.caused_at(sources.locate(cause), "it concerns this code");
+            mutator.mutate(context).map_err(|error| error.map(located))
+        };
         edits.sort_by_key(|step| step.phase);
-        for step in edits {
-            let located = |fault: Diagnostic| {
-                fault.caused_at(sources.locate(&step.cause), "it concerns this code")
-            };
-            step.mutator.mutate(context).map_err(|error| error.map(located))?;
+        let (early, late) =
+            edits.split_at(edits.partition_point(|step| step.phase < Phase::RemoveValue));
+        early.iter().try_for_each(|step| make(context, &*step.mutator, &step.cause))?;
+        let (upserts, causes): (Vec<_>, Vec<_>) = upserts.into_iter().unzip();
+        // If they fail together, making them one by one shows which is at fault.
+        if upserts.mutate(context).is_err() {
+            upserts
+                .iter()
+                .zip(&causes)
+                .try_for_each(|(upsert, cause)| make(context, upsert, cause))?;
         }
+        late.iter().try_for_each(|step| make(context, &*step.mutator, &step.cause))?;
         if is_idle { Ok(()) } else { expect_no_new_faults(context, &faults, &sources, &taken) }
     }
 }
@@ -126,7 +136,10 @@ fn expect_no_new_faults(
         });
         let message =
             &messages.get(before.max_by_key(|own| own.location.line())?.name.as_str())?.descriptor;
-        let line = place.source_line().0;
+        // A line that goes on with a chain does not name its entry.
+        let line = Some(place.source_line().0)
+            .filter(|line| !line.trim_start().starts_with('.'))
+            .unwrap_or_default();
         let field = message
             .fields()
             .filter_map(|field| Some((line.find(&format!("(\"{}\"", field.name()))?, field)))

@@ -4,7 +4,7 @@
 
 use std::fmt;
 
-/// Words with spaces between them. For a field, its name and its type come first.
+/// Words with spaces between them. The name comes first, and for a field then its type.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(super) struct Record(pub(super) Vec<String>);
 

@@ -18,21 +18,12 @@ pub(super) fn assign(taken: &mut [Taken], existing: &[Definition]) -> TypeNames 
     let mut free: HashSet<&str> = HashSet::new();
     for own in existing.iter().filter(|own| own.kind == Kind::Schema) {
         let annotations = Annotations(own.annotations.iter().collect());
-        let (package, named) =
-            (annotations.text("message", "package"), annotations.text("message", "named"));
-        let original = own
-            .annotations
-            .iter()
-            .find(|hint| hint.name() == "annotation::renamed_from")
-            .and_then(|hint| hint.value()?.as_str());
-        let full = |name| qualified(package.unwrap_or(DEFAULT_PACKAGE), name);
+        let package = annotations.text("message", "package");
         if annotations.get("message").is_some() {
-            known.insert(full(named.unwrap_or(&own.name)), own);
-            // It was renamed here, and not in the .proto file.
-            original
-                .filter(|_| named.is_none())
-                .into_iter()
-                .for_each(|name| _ = known.entry(full(name)).or_insert(own));
+            known.insert(
+                qualified(package.unwrap_or(DEFAULT_PACKAGE), annotations.message_name(&own.name)),
+                own,
+            );
         }
         if package.is_none() && annotations.text("message", "imported").is_none() {
             free.insert(&own.name);

@@ -71,16 +71,31 @@ impl FromStr for Plan {
 impl Mutator for Plan {
     fn mutate(&self, context: &mut Context) -> Result<()> {
         context.transaction(|context| {
-            self.edits.iter().try_for_each(|(edit, location)| {
-                let outcome = match edit {
-                    Edit::Upsert(upsert) => upsert.mutate(context),
-                    Edit::Rename(rename) => rename.mutate(context),
-                    Edit::Remove(remove) => remove.mutate(context),
-                };
-                outcome.map_err(|error| {
-                    error.map(|fault| fault.caused_at(location.clone(), "it concerns this code"))
-                })
-            })
+            for run in self
+                .edits
+                .chunk_by(|a, b| matches!((&a.0, &b.0), (Edit::Upsert(_), Edit::Upsert(_))))
+            {
+                let upserts = run.iter().filter_map(|(edit, _)| match edit {
+                    Edit::Upsert(upsert) => Some(upsert.clone()),
+                    _ => None,
+                });
+                // If they fail together, making them one by one shows which is at fault.
+                if run.len() > 1 && upserts.collect::<Vec<_>>().mutate(context).is_ok() {
+                    continue;
+                }
+                for (edit, location) in run {
+                    let outcome = match edit {
+                        Edit::Upsert(upsert) => upsert.mutate(context),
+                        Edit::Rename(rename) => rename.mutate(context),
+                        Edit::Remove(remove) => remove.mutate(context),
+                    };
+                    outcome.map_err(|error| {
+                        error
+                            .map(|fault| fault.caused_at(location.clone(), "it concerns this code"))
+                    })?;
+                }
+            }
+            Ok(())
         })
     }
 }

@@ -14,6 +14,7 @@ use crate::vocabulary::signature::{Head, Method, Part};
 use crate::write::{self, Change, Revision};
 use crate::{
     Annotation, Context, Diagnostic, Edge, Error, Field, Index, MixinRef, Result, rules, syntax,
+    workers,
 };
 
 /// Creates a type if it is missing, adds the entries that it lacks, sets the modifiers that are
@@ -143,25 +144,74 @@ impl UpsertSchema {
 
 impl Mutator for UpsertSchema {
     fn mutate(&self, context: &mut Context) -> Result<()> {
+        std::slice::from_ref(self).mutate(context)
+    }
+}
+
+/// The same as one after another, but on all cores.
+impl Mutator for [UpsertSchema] {
+    fn mutate(&self, context: &mut Context) -> Result<()> {
         context.transaction(|context| {
-            let mark = context.files.mark();
-            self.expect_one_of_each()?;
-            self.find_or_create(context)?;
-            self.expect_targets(context)?;
-            // The mixins come first, since they decide which entries the type already has.
-            if self.given(Part::Mixin).next().is_some() {
-                self.revise(context, &[Part::Mixin])?;
+            let mut rest = self;
+            while !rest.is_empty() {
+                // An upsert depends on earlier ones of its own type and of mixins.
+                let mut seen = std::collections::HashSet::new();
+                let is_mixin = workers::map(&rest[..rest.len().min(MAX_BATCH)], |upsert| {
+                    upsert.is_mixin(&context.files)
+                });
+                let is_apart = |(upsert, is_mixin): &(&UpsertSchema, bool)| {
+                    !is_mixin && seen.insert(upsert.name.clone())
+                };
+                let count = rest.iter().zip(is_mixin).take_while(is_apart).count().max(1);
+                together(context, &rest[..count])?;
+                rest = &rest[count..];
             }
-            self.revise(context, &Part::ALL[1..])?;
-            if let Some(comment) = &self.comment {
-                write::set_comment(context, &self.name, comment)?;
-            }
-            if context.files.mark() > mark {
-                context.waiting.named_types.insert(self.name.clone());
-            }
-            write::tidy(context, mark)
+            Ok(())
         })
     }
+}
+
+/// Enough to keep the cores busy. Looking further ahead would be wasted where batches are short.
+const MAX_BATCH: usize = 64;
+
+fn together(context: &mut Context, upserts: &[UpsertSchema]) -> Result<()> {
+    let mark = context.files.mark();
+    for upsert in upserts {
+        upsert.expect_one_of_each()?;
+        upsert.find_or_create(context)?;
+    }
+    let targets = workers::map(upserts, |upsert| upsert.missing_targets(&context.files));
+    context.waiting.expected_types.extend(Error::collect(targets)?.into_iter().flatten());
+    let mut alters_entries = false;
+    // The mixins come first, since they decide which entries a type already has.
+    for parts in [&Part::ALL[..1], &Part::ALL[1..]] {
+        let wanted: Vec<_> = upserts
+            .iter()
+            .filter(|upsert| parts != [Part::Mixin] || upsert.given(Part::Mixin).next().is_some())
+            .collect();
+        let planned = workers::map(&wanted, |upsert| {
+            let mut notices = Vec::new();
+            upsert
+                .revisions(&context.files, parts, &mut notices)
+                .map(|revisions| (revisions, notices))
+        });
+        let mut all = Vec::new();
+        for (upsert, (revisions, notices)) in wanted.iter().zip(Error::collect(planned)?) {
+            context.waiting.named_types.extend(
+                revisions.iter().any(|revision| !revision.is_idle()).then(|| upsert.name.clone()),
+            );
+            context.notices.extend(notices);
+            all.extend(revisions);
+        }
+        alters_entries |= all.iter().any(Revision::alters_entries);
+        write::revise(context, all)?;
+    }
+    let comments: Vec<_> = upserts
+        .iter()
+        .filter_map(|upsert| Some((upsert.name.as_str(), upsert.comment.as_deref()?)))
+        .collect();
+    write::set_comments(context, &comments)?;
+    if alters_entries { write::tidy(context, mark) } else { Ok(()) }
 }
 
 impl UpsertSchema {
@@ -176,6 +226,12 @@ impl UpsertSchema {
         Ok(())
     }
 
+    fn is_mixin(&self, files: &Files) -> bool {
+        self.kind == Some(Kind::Mixin)
+            || find(files, &self.name)
+                .is_ok_and(|found| found.is_some_and(|found| found.kind == Kind::Mixin))
+    }
+
     fn find_or_create(&self, context: &mut Context) -> Result<()> {
         match find(&context.files, &self.name)? {
             Some(found) if self.kind.is_some_and(|kind| kind != found.kind) => {
@@ -184,19 +240,25 @@ impl UpsertSchema {
             }
             Some(_) => Ok(()),
             None if self.mode == Mode::Append => require(&context.files, &self.name).map(drop),
-            None => write::create_type(context, &self.name, self.kind.unwrap_or(Kind::Schema)),
+            None => write::create_type(
+                context,
+                &self.name,
+                self.kind.unwrap_or(Kind::Schema),
+                self.comment.as_deref().unwrap_or_default(),
+            ),
         }
     }
 
     /// The types that entries name must be of the right kind, or be able to exist.
-    fn expect_targets(&self, context: &mut Context) -> Result<()> {
+    fn missing_targets(&self, files: &Files) -> Result<Vec<(String, Kind)>> {
+        let mut missing = Vec::new();
         for chain in &self.entries {
             let (kind, noun) = match chain.head.part() {
                 Part::Mixin => (Kind::Mixin, "mixin"),
                 _ => (Kind::Schema, "schema"),
             };
             for name in chain.named_types().filter(|name| *name != "Placeholder") {
-                match find(&context.files, name)? {
+                match find(files, name)? {
                     Some(found) if found.kind != kind => {
                         let fault =
                             Diagnostic::error("wrong-kind", format!("`{name}` is not a {noun}"));
@@ -204,20 +266,13 @@ impl UpsertSchema {
                     }
                     Some(_) => {}
                     None => {
-                        write::expect_free_name(&context.files, name)?;
-                        context.waiting.expected_types.insert(name.to_owned(), kind);
+                        write::expect_free_name(files, name)?;
+                        missing.push((name.to_owned(), kind));
                     }
                 }
             }
         }
-        Ok(())
-    }
-
-    fn revise(&self, context: &mut Context, parts: &[Part]) -> Result<()> {
-        let mut notices = Vec::new();
-        let revisions = self.revisions(&context.files, parts, &mut notices)?;
-        context.notices.extend(notices);
-        write::revise(context, revisions)
+        Ok(missing)
     }
 
     fn revisions(

@@ -85,7 +85,7 @@ fn parse(spec: &str, head: fn(&mut Scanner<'_>) -> Result<Chain>) -> crate::Resu
 
 fn name_and_colon(scanner: &mut Scanner<'_>, example: &str) -> Result<Arg> {
     let name = scanner.bare(&[]);
-    if name.is_empty() || !scanner.eat(':') || scanner.is_at_segment_end() {
+    if name.is_empty() || name.contains(':') || !scanner.eat(':') || scanner.is_at_segment_end() {
         return Err(bad("a spec starts with a name and a type")
             .with_help(format!("for example, `{example}`")));
     }
@@ -154,7 +154,12 @@ fn unknown_type(typed: &str) -> Diagnostic {
 
 fn edge_head(scanner: &mut Scanner<'_>) -> Result<Chain> {
     let name = name_and_colon(scanner, "pets:Pet")?;
-    let chain = Chain::new(Head::To, [Arg::text(scanner.bare(&[])), name]);
+    let target = scanner.bare(&[]);
+    if target.is_empty() || target.contains(':') {
+        return Err(bad(format!("`{target}` is not the name of a type"))
+            .with_help("give the name alone, without a path"));
+    }
+    let chain = Chain::new(Head::To, [Arg::text(target), name]);
     Ok(Chain { is_undirected: true, ..chain })
 }
 

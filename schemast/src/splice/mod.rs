@@ -50,6 +50,10 @@ impl Splice {
         self.replace(span, "");
     }
 
+    pub(crate) fn absorb(&mut self, other: Splice) {
+        self.changes.extend(other.changes);
+    }
+
     fn put_moved(&mut self, span: Span, text: String) {
         self.changes.push(Change { span, text, kind: Kind::Moved });
     }

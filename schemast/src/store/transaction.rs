@@ -165,8 +165,9 @@ impl Disk<'_> {
 
     fn stage(&self, journal: &Journal, targets: &[Target<'_>], writes: &[Write<'_>]) -> Result<()> {
         self.step(self.dir, || {
-            create(&self.dir.join(STAGING), &serde_json::to_vec(journal)?, None)
+            create(&self.dir.join(STAGING), &serde_json::to_vec(journal)?, None, Flush::Each)
         })?;
+        let flush = Flush::for_many(self.dir, targets);
         let pairs: Vec<_> = targets.iter().zip(writes).collect();
         let staged = workers::map(&pairs, |(target, write)| {
             let Target { path, staged, backup, .. } = target;
@@ -175,7 +176,7 @@ impl Disk<'_> {
             let model = write.old.map(|_| path).or(write.modelled_on.as_ref());
             let model = model.and_then(|model| model.metadata().ok());
             self.step(path, || path.parent().map_or(Ok(()), fs::create_dir_all))?;
-            self.step(path, || create(staged, bytes, model))?;
+            self.step(path, || create(staged, bytes, model, flush))?;
             self.step(path, || match write.old {
                 Some(_) => {
                     fs::hard_link(path, backup).or_else(|_| fs::copy(path, backup).map(drop))
@@ -184,6 +185,7 @@ impl Disk<'_> {
             })
         });
         staged.into_iter().collect::<Result<()>>()?;
+        self.step(self.dir, || flush.finish(self.dir))?;
         // Staging takes the longest, and an editor may have saved meanwhile.
         self.expect_unchanged(targets)?;
         self.advance(STAGING, COMMIT)
@@ -279,7 +281,7 @@ impl Disk<'_> {
     }
 }
 
-fn create(path: &Path, bytes: &[u8], model: Option<fs::Metadata>) -> io::Result<()> {
+fn create(path: &Path, bytes: &[u8], model: Option<fs::Metadata>, flush: Flush) -> io::Result<()> {
     remove(path)?;
     let mut file = fs::File::create_new(path)?;
     if let Some(model) = model {
@@ -293,7 +295,41 @@ fn create(path: &Path, bytes: &[u8], model: Option<fs::Metadata>) -> io::Result<
         file.set_permissions(model.permissions())?;
     }
     file.write_all(bytes)?;
-    file.sync_data()
+    if flush == Flush::Each { file.sync_data() } else { Ok(()) }
+}
+
+/// How new texts are made to reach the disk before they replace the old ones.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Flush {
+    Each,
+    /// The whole file system at once, which for many files is several times quicker.
+    #[cfg(target_os = "linux")]
+    Together,
+}
+
+impl Flush {
+    #[cfg(target_os = "linux")]
+    fn for_many(dir: &Path, targets: &[Target<'_>]) -> Flush {
+        use std::os::unix::fs::MetadataExt;
+        let device = |path: &Path| {
+            path.ancestors().find_map(|path| path.metadata().ok()).map(|found| found.dev())
+        };
+        let is_one_device = || targets.iter().all(|target| device(&target.staged) == device(dir));
+        if targets.len() > 50 && is_one_device() { Flush::Together } else { Flush::Each }
+    }
+
+    #[cfg(not(target_os = "linux"))]
+    fn for_many(_: &Path, _: &[Target<'_>]) -> Flush {
+        Flush::Each
+    }
+
+    fn finish(self, #[allow(unused_variables)] dir: &Path) -> io::Result<()> {
+        match self {
+            Flush::Each => Ok(()),
+            #[cfg(target_os = "linux")]
+            Flush::Together => Ok(rustix::fs::syncfs(fs::File::open(dir)?)?),
+        }
+    }
 }
 
 fn remove(path: &Path) -> io::Result<()> {

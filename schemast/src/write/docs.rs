@@ -1,15 +1,21 @@
 //! The doc comment of a type.
 
-use super::unsafe_edit;
+use super::{Editor, unsafe_edit};
 use crate::read::require;
 use crate::splice::{comment_lines, items};
 use crate::{Context, Diagnostic, Result};
 
-/// An empty `text` takes the comment away.
-pub(crate) fn set_comment(context: &mut Context, type_name: &str, text: &str) -> Result<()> {
-    let lines = comment_lines("///", text).map_err(Diagnostic::hidden_character)?;
+/// Takes the name of each type with its comment. An empty one takes the comment away.
+pub(crate) fn set_comments(context: &mut Context, comments: &[(&str, &str)]) -> Result<()> {
     context.step(|editor| {
-        let declaration = require(editor.files, type_name)?;
+        editor.each(comments, |editor, (type_name, text)| editor.set_comment(type_name, text))
+    })
+}
+
+impl Editor<'_> {
+    fn set_comment(&mut self, type_name: &str, text: &str) -> Result<()> {
+        let lines = comment_lines("///", text).map_err(Diagnostic::hidden_character)?;
+        let declaration = require(self.files, type_name)?;
         let current = declaration.comment().unwrap_or_default();
         if comment_lines("///", &current).is_ok_and(|current| current == lines) {
             return Ok(());
@@ -18,7 +24,7 @@ pub(crate) fn set_comment(context: &mut Context, type_name: &str, text: &str) ->
             let cause = format!("the struct of `{type_name}` is not in the directory");
             return Err(unsafe_edit(declaration.location(), cause).into());
         };
-        let (layout, splice) = (place.layout(), editor.splice(place));
+        let (layout, splice) = (place.layout(), self.splice(place));
         let indent = layout.indent(item.span.start);
         let lines = items::indented(&lines, indent);
         let mut docs = item.docs.iter().map(|&doc| layout.without_line_end(doc));
@@ -32,5 +38,5 @@ pub(crate) fn set_comment(context: &mut Context, type_name: &str, text: &str) ->
         }
         docs.for_each(|doc| layout.remove(splice, doc));
         Ok(())
-    })
+    }
 }

@@ -7,7 +7,7 @@ use crate::read::Place;
 use crate::source::Span;
 use crate::splice::{Layout, Splice, items};
 use crate::syntax::{Expr, Item, ItemKind, Visibility};
-use crate::{Context, Diagnostic, Result, files::Files};
+use crate::{Context, Diagnostic, Error, Result, files::Files, workers};
 
 pub(crate) struct Editor<'a> {
     pub(crate) files: &'a Files,
@@ -44,38 +44,64 @@ impl Context {
         &mut self,
         work: impl for<'a> FnOnce(&mut Editor<'a>) -> Result<T>,
     ) -> Result<T> {
-        let mut editor = Editor {
-            files: &self.files,
-            waiting: &self.waiting,
+        let mut editor = Editor::new(&self.files, &self.waiting);
+        let outcome = work(&mut editor)?;
+        let texts = editor.finish()?;
+        let Editor { notices, named_types, .. } = editor;
+        self.notices.extend(notices);
+        self.waiting.named_types.extend(named_types);
+        let names: Vec<String> = texts.iter().map(|(name, _)| name.clone()).collect();
+        texts.into_iter().for_each(|(name, text)| self.files.set(&name, text));
+        let parsed = workers::map(&names, |name| {
+            self.files.get(name).map_or(Ok(()), |file| file.tree().map(drop))
+        });
+        let help = "the edit would cause this, so it was not made; make it by hand";
+        Error::collect(parsed).map_err(|error| error.map(|fault| fault.with_help(help)))?;
+        Ok(outcome)
+    }
+}
+
+impl<'a> Editor<'a> {
+    fn new(files: &'a Files, waiting: &'a Waiting) -> Self {
+        Editor {
+            files,
+            waiting,
             avoids_imports: false,
             notices: Vec::new(),
             named_types: BTreeSet::new(),
             splices: BTreeMap::new(),
             imports: BTreeMap::new(),
             constants: Vec::new(),
-        };
-        let outcome = work(&mut editor)?;
-        let texts = editor.finish()?;
-        let Editor { notices, named_types, .. } = editor;
-        self.notices.extend(notices);
-        self.waiting.named_types.extend(named_types);
-        for (name, text) in texts {
-            self.files.set(&name, text);
-            if let Some(file) = self.files.get(&name) {
-                file.tree().map_err(|error| {
-                    error.map(|fault| {
-                        fault.with_help(
-                            "the edit would cause this, so it was not made; make it by hand",
-                        )
-                    })
-                })?;
+        }
+    }
+
+    /// Does `work` for each item on all cores, and takes the changes over in the order of the items.
+    pub(super) fn each<I: Sync>(
+        &mut self,
+        items: &[I],
+        work: impl Fn(&mut Editor<'a>, &I) -> Result<()> + Send + Sync,
+    ) -> Result<()> {
+        let (files, waiting) = (self.files, self.waiting);
+        let editors = workers::map(items, |item| {
+            let mut editor = Editor::new(files, waiting);
+            work(&mut editor, item).map(|()| editor)
+        });
+        for editor in editors {
+            let editor = editor?;
+            self.notices.extend(editor.notices);
+            self.named_types.extend(editor.named_types);
+            self.constants.extend(editor.constants);
+            editor
+                .splices
+                .into_values()
+                .for_each(|(place, splice)| self.splice(place).absorb(splice));
+            for (key, (place, paths)) in editor.imports {
+                self.imports.entry(key).or_insert_with(|| (place, BTreeSet::new())).1.extend(paths);
             }
         }
-        Ok(outcome)
+        Ok(())
     }
-}
 
-impl<'a> Editor<'a> {
     pub(crate) fn splice(&mut self, place: Place<'a>) -> &mut Splice {
         &mut self.splices.entry(&place.file.name).or_insert_with(|| (place, Splice::default())).1
     }

@@ -13,7 +13,7 @@ mod render;
 mod revise;
 mod tidy;
 
-pub(crate) use docs::set_comment;
+pub(crate) use docs::set_comments;
 pub(crate) use editor::Editor;
 pub(crate) use modules::{
     Registration, Waiting, create_type, expect_free_name, file_stem, is_exported, is_reserved,

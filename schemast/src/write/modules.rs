@@ -7,7 +7,7 @@ use heck::{ToSnakeCase, ToUpperCamelCase};
 use super::names::spelled;
 use crate::files::{File, Files};
 use crate::read::{Kind, Meaning, Namespace, PRELUDE, Place, declarations_in, find};
-use crate::splice::{items, line_end_at};
+use crate::splice::{comment_lines, items, line_end_at};
 use crate::syntax::{self, ItemKind, Visibility};
 use crate::{Context, Diagnostic, Result};
 
@@ -95,7 +95,7 @@ pub(crate) fn is_exported(files: &Files, name: &str) -> bool {
     let is_for_root =
         |root: &File| syntax::mentions(root.text()).iter().any(|found| found.path == [name]);
     !is_reserved(name)
-        || !(files.all().any(|file| globs_root(files, file))
+        || !(files.with_globs().any(|file| globs_root(files, file))
             || files.get(&files.root).is_some_and(|root| is_for_root(root)))
 }
 
@@ -106,8 +106,7 @@ fn globs_root(files: &Files, file: &File) -> bool {
         });
         globs.any(|meaning| matches!(meaning, Meaning::Module(module) if module.is_empty()))
     };
-    file.text().matches('*').count() > file.text().matches("schemast::prelude::*").count()
-        && Place::of(files, file).is_ok_and(is_glob)
+    Place::of(files, file).is_ok_and(is_glob)
 }
 
 /// The name of a type's file, without `.rs`.
@@ -130,10 +129,6 @@ pub(crate) fn vacant_name(files: &Files, folder: &str, stem: &str, type_name: &s
     let module: Vec<syntax::Ident> = folder.split_terminator('/').map(Into::into).collect();
     let is_vacant = |stem: &String| {
         let name = format!("{folder}{stem}.rs");
-        let has_stem = |file: &std::sync::Arc<File>| {
-            file.module.get(module.len()).is_some_and(|own| own.eq_ignore_ascii_case(stem))
-                && file.module.starts_with(&module)
-        };
         let is_unread =
             files.dir.join(&name).symlink_metadata().is_ok() && !files.was_loaded(&name);
         let parent = files
@@ -152,13 +147,14 @@ pub(crate) fn vacant_name(files: &Files, folder: &str, stem: &str, type_name: &s
                 found.path.len() == 2 && found.path[0] == *stem && found.name() != type_name
             })
         };
-        let path_start = format!("{stem}::");
         let hides_crate = || {
-            files
-                .containing(&path_start)
-                .any(|file| (file.module == module || globs_root(files, file)) && is_used(file))
+            let seeing =
+                files.with_globs().filter(|file| file.has_word(stem) && globs_root(files, file));
+            seeing
+                .chain(files.of_module(&module).filter(|parent| parent.has_word(stem)))
+                .any(|file| is_used(file))
         };
-        !files.all().any(has_stem)
+        !files.has_module_like(&format!("{folder}{stem}"))
             && !is_unread
             && (parent.is_some_and(is_left)
                 || parent.is_none_or(|parent| parent.scope().bound(stem).is_empty())
@@ -220,14 +216,26 @@ pub(crate) fn expect_free_name(files: &Files, name: &str) -> Result<()> {
 }
 
 /// Creates the file of a type with no entries.
-pub(crate) fn create_type(context: &mut Context, name: &str, kind: Kind) -> Result<()> {
+pub(crate) fn create_type(
+    context: &mut Context,
+    name: &str,
+    kind: Kind,
+    comment: &str,
+) -> Result<()> {
+    let docs: String = comment_lines("///", comment)
+        .map_err(Diagnostic::hidden_character)?
+        .lines()
+        .map(|line| format!("{line}\n"))
+        .collect();
     let files = &mut context.files;
     expect_free_name(files, name)?;
     let trait_name = kind.trait_name();
     let text = match name == trait_name {
-        true => format!("pub struct {name};\n\nimpl schemast::{trait_name} for {name} {{}}\n"),
+        true => {
+            format!("{docs}pub struct {name};\n\nimpl schemast::{trait_name} for {name} {{}}\n")
+        }
         false => format!(
-            "use schemast::prelude::*;\n\npub struct {name};\n\nimpl {trait_name} for {name} {{}}\n"
+            "use schemast::prelude::*;\n\n{docs}pub struct {name};\n\nimpl {trait_name} for {name} {{}}\n"
         ),
     };
     let file = format!("{}.rs", vacant_name(files, "", &file_stem(name), name));

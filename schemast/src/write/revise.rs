@@ -73,11 +73,11 @@ impl Revision {
         self.alters_entries() && self.outcome().next().is_none()
     }
 
-    fn alters_entries(&self) -> bool {
+    pub(crate) fn alters_entries(&self) -> bool {
         self.changes.iter().any(|change| !matches!(change, Change::Keep))
     }
 
-    fn is_idle(&self) -> bool {
+    pub(crate) fn is_idle(&self) -> bool {
         !self.alters_entries()
             && self.added.is_empty()
             && self.order.as_ref().is_none_or(|order| *order == self.before)
@@ -123,11 +123,12 @@ fn each_type(
     context: &mut Context,
     revisions: &[Revision],
     is_wanted: fn(&Revision) -> bool,
-    work: impl for<'a> Fn(&mut Editor<'a>, &Reading<'a>, &[&Revision]) -> Result<()>,
+    work: impl for<'a> Fn(&mut Editor<'a>, &Reading<'a>, &[&Revision]) -> Result<()> + Send + Sync,
 ) -> Result<()> {
     let wanted: Vec<&Revision> = revisions.iter().filter(|revision| is_wanted(revision)).collect();
     context.step(|editor| {
-        wanted.chunk_by(|a, b| a.type_name == b.type_name).try_for_each(|revisions| {
+        let types: Vec<_> = wanted.chunk_by(|a, b| a.type_name == b.type_name).collect();
+        editor.each(&types, |editor, revisions| {
             let reading = require(editor.files, &revisions[0].type_name)?.read();
             editor.avoids_imports = reading.declaration.block.condition != Condition::Always;
             work(editor, &reading, revisions)

@@ -294,7 +294,7 @@ fn modifiers() {
             error[bad-value] at `.storage_key("")`: mod.rs:18:16: the text of `storage_key` is empty
             error[bad-annotation] at `.annotation(sql::table("t"))`: mod.rs:23:16: `sql::table` does not apply to this field; it belongs on a type
             error[bad-annotation] at `.annotation(proto::field(19000))`: mod.rs:24:16: 19000 cannot number a protobuf field: use 1 to 536870911, but not 19000 to 19999
-            error[bad-annotation] at `sql::table("t")`: mod.rs:27:1: `named` belongs to `sql::check`, not to `sql::table`
+            error[bad-annotation] at `sql::table("t")`: mod.rs:27:1: `named` belongs to `sql::check` or `proto::message` or `proto::field`, not to `sql::table`
         "#]],
     );
 }

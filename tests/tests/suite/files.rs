@@ -124,6 +124,9 @@ fn other_encodings_are_named() {
         error[encoding]: schema/b.rs is UTF-16, not UTF-8
          |
          = help: save the file as UTF-8
+        error[encoding]: the lines of schema/c.rs end with a carriage return alone
+         |
+         = help: save it with LF or CRLF line ends
     "#]].assert_eq(&project.run("list").exits(1).err);
 }
 

@@ -82,7 +82,8 @@ fn mistakes_are_named_with_their_mend() {
     let mut results: Vec<(&str, Result<()>)> =
         fields.split('|').map(|spec| (spec, field(spec))).collect();
     results.extend(
-        ["pets", "a:B:from", "a:B:optional"].map(|spec| (spec, spec.parse::<Edge>().map(drop))),
+        ["pets", "a:\u{b}::B", "a:super::B", "a:B:from", "a:B:optional"]
+            .map(|spec| (spec, spec.parse::<Edge>().map(drop))),
     );
     results.push((":unique", ":unique".parse::<Index>().map(drop)));
     let lines = results.into_iter().map(|(spec, result)| {
@@ -112,6 +113,8 @@ fn mistakes_are_named_with_their_mend() {
         a:int:schema_type=postgre,x  =>  `schema_type`: `postgre` is not one of its choices; help: did you mean `postgres`?
         a:int:annotation=sql::sise(1)  =>  `annotation`: `sql::sise(1)` is not an annotation: it does not start with one of the annotation functions; help: did you mean `sql::size`?
         pets  =>  a spec starts with a name and a type; help: for example, `pets:Pet`
+        a:::B  =>  `::B` is not the name of a type; help: give the name alone, without a path
+        a:super::B  =>  `super::B` is not the name of a type; help: give the name alone, without a path
         a:B:from  =>  `from` needs the name of the edge that it answers, as in `from=pets`
         a:B:optional  =>  edges have no modifier `optional`; help: an edge is optional unless it is `required`; `no-required` takes that away
         :unique  =>  a spec of an index starts with its fields; help: for example, `name,age:unique` or `edges=owner`

@@ -131,11 +131,9 @@ impl Merger<'_> {
         numbers.extend(others);
         let annotation =
             proto::numbers(numbers.into_iter().map(|(name, number)| (name, number as i32)));
-        self.push(
-            Phase::Upsert,
-            &pair.entry.descriptor,
-            schemast::UpsertSchema::new(&matching.message.type_name).annotation(annotation),
-        );
+        let upsert =
+            schemast::UpsertSchema::new(&matching.message.type_name).annotation(annotation);
+        self.steps.upserts.push((upsert, (&pair.entry.descriptor).into()));
     }
 
     /// The modifiers that changed in the .proto file and were not edited by hand, as a spec has them.

@@ -56,7 +56,7 @@ pub(super) enum Phase {
     RenameAside,
     Rename,
     RenameValue,
-    Upsert,
+    /// The only phase after the upserts.
     RemoveValue,
 }
 
@@ -69,6 +69,7 @@ pub(super) struct Step {
 #[derive(Default)]
 pub(super) struct Steps {
     pub(super) edits: Vec<Step>,
+    pub(super) upserts: Vec<(UpsertSchema, Item)>,
     pub(super) notices: Vec<Diagnostic>,
 }
 
@@ -173,7 +174,9 @@ impl Merger<'_> {
         }
         let annotations =
             Annotations(matching.current.iter().flat_map(|own| &own.annotations).collect());
-        let before = Record::parse(annotations.text("message", "imported"));
+        let before = Record(
+            Record::parse(annotations.text("message", "imported")).0.into_iter().skip(1).collect(),
+        );
         let mut record =
             Record(matching.message.options.name.iter().map(|name| token("name", name)).collect());
         for index in self.indexes(matching, &before, &mut record)? {
@@ -231,7 +234,7 @@ impl Merger<'_> {
             );
             self.steps.notices.push(self.sources.at(descriptor, notice));
         }
-        upsert.into_iter().for_each(|upsert| self.push(Phase::Upsert, descriptor, upsert));
+        self.steps.upserts.extend(upsert.map(|upsert| (upsert, descriptor.into())));
         Ok(())
     }
 
@@ -260,13 +263,13 @@ impl Merger<'_> {
         {
             message = message.package(descriptor.package_name());
         }
-        if taken.path() != taken.type_name || annotations.text("message", "named").is_some() {
+        if annotations.text("message", "named").is_some() {
             message = message.named(taken.path());
         }
         if !used.ranges().is_empty() {
             message = message.used(used.to_string());
         }
-        Ok(message.imported(record.to_string()))
+        Ok(message.imported(format!("{} {record}", taken.path()).trim_end()))
     }
 
     fn remove_annotation(&mut self, matching: &Matching<'_>, name: &str) {
