@@ -37,6 +37,8 @@ impl Writing {
             (context, changes)
         };
         terminal::report(context.notices());
+        // The process is about to end, which frees a large model quicker than its destructors do.
+        std::mem::forget(context);
         Ok(changes)
     }
 

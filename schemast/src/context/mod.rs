@@ -15,6 +15,7 @@ pub use output::{FileChange, write_files};
 use crate::files::Files;
 use crate::read::{self, Merged};
 use crate::source::Source;
+use crate::splice::rustfmt::Spare;
 use crate::store::{self, Lock};
 use crate::write::{self, Registration, Waiting};
 use crate::{Definition, Diagnostic, Error, Kind, Result, Severity};
@@ -35,6 +36,7 @@ pub struct Context {
     header: Option<String>,
     is_editing: bool,
     lock: Option<Lock>,
+    rustfmt: Spare,
 }
 
 /// By the names of the files.
@@ -70,13 +72,19 @@ impl Context {
         let dir = dir.as_ref();
         let mut attempts_left = 4;
         loop {
+            let rustfmt = Spare::start(dir);
             let mut context =
                 if is_present(dir)? { Context::load_locked(dir)? } else { Context::absent(dir)? };
+            context.rustfmt = rustfmt;
             context.transaction(&mut edit)?;
             let changes = context.changes();
             match context.print(dir) {
                 Err(error) if error.code() == "conflict" && attempts_left > 0 => attempts_left -= 1,
-                outcome => return outcome.map(|()| (Context { lock: None, ..context }, changes)),
+                outcome => {
+                    return outcome.map(|()| {
+                        (Context { lock: None, rustfmt: Spare::default(), ..context }, changes)
+                    });
+                }
             }
         }
     }
@@ -104,6 +112,7 @@ impl Context {
             header: None,
             is_editing: false,
             lock: None,
+            rustfmt: Spare::default(),
         }
     }
 

@@ -160,7 +160,9 @@ impl Context {
                 before: loaded(file).map(File::text),
                 after: file.text(),
             });
-            for (file, text) in edited.iter().zip(keep_formatted(&jobs.collect::<Vec<_>>())) {
+            for (file, text) in
+                edited.iter().zip(keep_formatted(&jobs.collect::<Vec<_>>(), &self.rustfmt))
+            {
                 texts.insert(file.name.clone(), Source::new(&file.source.path, text));
             }
             if let Some(header) = &self.header {

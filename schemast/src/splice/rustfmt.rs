@@ -5,7 +5,8 @@ use std::ffi::OsString;
 use std::fs;
 use std::io::Write as _;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
+use std::sync::Mutex;
 
 use crate::source::text_start;
 use crate::workers;
@@ -23,14 +24,14 @@ pub(crate) struct Job<'a> {
 
 /// The text to write for each job: formatted if the file is new or was formatted before, and as
 /// it is if it was not or if rustfmt cannot be run.
-pub(crate) fn keep_formatted(jobs: &[Job<'_>]) -> Vec<String> {
+pub(crate) fn keep_formatted(jobs: &[Job<'_>], spare: &Spare) -> Vec<String> {
     let mut texts: Vec<String> = jobs.iter().map(|job| job.after.to_owned()).collect();
     let mut folders: BTreeMap<&Path, Vec<usize>> = BTreeMap::new();
     for (at, job) in jobs.iter().enumerate() {
         folders.entry(job.path.parent().unwrap_or(&job.path)).or_default().push(at);
     }
     for (folder, members) in folders {
-        let project = Project::of(folder);
+        let project = Project { spare: Some(spare), ..Project::of(folder) };
         let afters = project.format(&members.iter().map(|&at| jobs[at].after).collect::<Vec<_>>());
         let changed = members.into_iter().zip(afters).filter_map(|(at, text)| Some((at, text?)));
         let (new, old): (Vec<_>, Vec<_>) = changed.partition(|(at, _)| jobs[*at].before.is_none());
@@ -53,7 +54,32 @@ pub(crate) fn keep_formatted(jobs: &[Job<'_>]) -> Vec<String> {
     texts
 }
 
-struct Project {
+/// A rustfmt that is started before there is anything to format, since starting takes it longer than
+/// formatting a file does. It waits for its input, in the folder that is beside it here.
+#[derive(Default)]
+pub(crate) struct Spare(Mutex<Option<(PathBuf, Child)>>);
+
+impl Spare {
+    pub(crate) fn start(folder: &Path) -> Spare {
+        let project = Project::of(folder);
+        Spare(Mutex::new(project.spawn().map(|child| (project.folder, child))))
+    }
+
+    fn take(&self, folder: &Path) -> Option<Child> {
+        Some(self.0.lock().ok()?.take_if(|(own, _)| own == folder)?.1)
+    }
+}
+
+impl Drop for Spare {
+    fn drop(&mut self) {
+        if let Ok(Some((_, child))) = self.0.get_mut() {
+            let _ = child.kill().and_then(|()| child.wait());
+        }
+    }
+}
+
+struct Project<'s> {
+    spare: Option<&'s Spare>,
     /// Where rustfmt runs, which also chooses its toolchain.
     folder: PathBuf,
     config: Option<PathBuf>,
@@ -61,8 +87,8 @@ struct Project {
     line_end: Option<&'static str>,
 }
 
-impl Project {
-    fn of(folder: &Path) -> Project {
+impl Project<'_> {
+    fn of(folder: &Path) -> Self {
         let absolute = std::path::absolute(folder.join(".")).unwrap_or_else(|_| folder.to_owned());
         let folder =
             absolute.ancestors().find_map(|dir| dir.canonicalize().ok()).unwrap_or(absolute);
@@ -88,7 +114,7 @@ impl Project {
                 "unix" => Some("\n"),
                 _ => None,
             });
-        Project { folder, config, edition, line_end }
+        Project { spare: None, folder, config, edition, line_end }
     }
 
     fn command(&self) -> Command {
@@ -132,8 +158,13 @@ impl Project {
         formatted
     }
 
+    fn spawn(&self) -> Option<Child> {
+        self.command().stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().ok()
+    }
+
     fn through_pipe(&self, text: &str) -> Option<String> {
-        let mut child = self.command().stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().ok()?;
+        let mut child =
+            self.spare.and_then(|spare| spare.take(&self.folder)).or_else(|| self.spawn())?;
         let mut input = child.stdin.take()?;
         let output = std::thread::scope(|scope| {
             scope.spawn(move || input.write_all(text.as_bytes()));
