@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
-use schemast::{Config, Context, Error, Result};
+use schemast::{Config, Context, Dialect, Error, Result};
 
 use crate::Outcome;
 use crate::commands::{
-    apply, check, diff, export, graph, import, init, list, remove, rename, show, upsert,
+    apply, check, diff, export, graph, import, init, list, migrate, remove, rename, show, upsert,
 };
 
 /// Edit a data model kept as hand-written Rust files, without harming what people wrote.
@@ -68,6 +69,7 @@ pub(crate) enum Command {
     Import(import::Import),
     #[command(subcommand)]
     Export(export::Export),
+    Migrate(migrate::Migrate),
 }
 
 impl Command {
@@ -85,6 +87,7 @@ impl Command {
             Command::Graph(command) => command.run(project),
             Command::Import(command) => command.run(project),
             Command::Export(command) => command.run(project),
+            Command::Migrate(command) => command.run(project),
         }
     }
 }
@@ -92,4 +95,9 @@ impl Command {
 /// Parses a spec for clap, which makes a bad one wrong usage.
 pub(crate) fn spec<T: FromStr<Err = Error>>(text: &str) -> Result<T, String> {
     text.parse().map_err(|error: Error| error.to_string())
+}
+
+pub(crate) fn dialect() -> impl TypedValueParser<Value = Dialect> {
+    let names = PossibleValuesParser::new(Dialect::ALL.iter().map(|dialect| dialect.name()));
+    names.try_map(|name| Dialect::from_name(&name).ok_or("no such database"))
 }

@@ -3,6 +3,7 @@
 mod arguments;
 mod commands;
 mod terminal;
+mod usage;
 
 use std::process::ExitCode;
 
@@ -23,7 +24,8 @@ enum Outcome {
 }
 
 fn main() -> ExitCode {
-    let Arguments { project, command } = Arguments::parse();
+    let Arguments { project, command } =
+        Arguments::try_parse().unwrap_or_else(|error| usage::exit(&error));
     match command.run(&project) {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
         Ok(Outcome::Found) => ExitCode::FAILURE,

@@ -51,6 +51,11 @@ pub(crate) fn say(line: &str) {
     let _ = writeln!(anstream::stderr(), "{line}");
 }
 
+/// Shows progress on a terminal, in place of what the last call showed.
+pub(crate) fn overwrite_line(line: &str) {
+    let _ = write!(io::stderr(), "\r\x1b[K{line}\r");
+}
+
 /// Writes messages to standard error, as rustc shows its own.
 pub(crate) fn report(diagnostics: &[Diagnostic]) {
     let text: String = diagnostics.iter().map(|diagnostic| render(diagnostic) + "\n").collect();

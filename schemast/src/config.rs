@@ -8,6 +8,7 @@ use crate::{Diagnostic, Error, FileChange, Result};
 
 const FILE_NAME: &str = "schemast.toml";
 const DEFAULT_DIR: &str = "schema";
+const DEFAULT_MIGRATIONS: &str = "migrations";
 
 /// The settings of a project. Its paths lead from the current directory.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -17,6 +18,8 @@ pub struct Config {
     pub path: Option<PathBuf>,
     /// The schema directory.
     pub dir: PathBuf,
+    /// The directory of the migrations.
+    pub migrations: PathBuf,
 }
 
 impl Config {
@@ -29,7 +32,11 @@ impl Config {
             Some(depth) => Config::load(
                 std::iter::repeat_n("..", depth).chain([FILE_NAME]).collect::<PathBuf>(),
             ),
-            None => Ok(Config { path: None, dir: DEFAULT_DIR.into() }),
+            None => Ok(Config {
+                path: None,
+                dir: DEFAULT_DIR.into(),
+                migrations: DEFAULT_MIGRATIONS.into(),
+            }),
         }
     }
 
@@ -38,20 +45,30 @@ impl Config {
         let path = path.as_ref();
         TomlFile::open(path)?.parse(|table| {
             table.expect_version(1)?;
-            table.expect_keys(&["dir", "version"])?;
-            let dir = table.text("dir")?;
-            if let Some(dir) = dir
-                .as_ref()
-                .filter(|dir| dir.text.trim().is_empty() || dir.text.contains(char::is_control))
-            {
-                let fault =
-                    Diagnostic::error("wrong-value", "`dir` must be the path of a directory")
-                        .at(dir.location.clone());
-                return Err(fault.with_help("write `/` between its parts").into());
-            }
-            // The file is shared between systems, and on Windows people write backslashes.
-            let dir = dir.map_or(DEFAULT_DIR.to_owned(), |dir| dir.text.replace('\\', "/"));
-            Ok(Config { path: Some(path.to_owned()), dir: path.with_file_name("").join(dir) })
+            table.expect_keys(&["dir", "migrations", "version"])?;
+            let folder = |key: &str, usual: &str| {
+                let given = table.text(key)?;
+                if let Some(dir) = given
+                    .as_ref()
+                    .filter(|dir| dir.text.trim().is_empty() || dir.text.contains(char::is_control))
+                {
+                    let fault = Diagnostic::error(
+                        "wrong-value",
+                        format!("`{key}` must be the path of a directory"),
+                    )
+                    .at(dir.location.clone());
+                    return Err(Error::from(fault.with_help("write `/` between its parts")));
+                }
+                // The file is shared between systems, and on Windows people write backslashes.
+                Ok(path
+                    .with_file_name("")
+                    .join(given.map_or(usual.to_owned(), |dir| dir.text.replace('\\', "/"))))
+            };
+            Ok(Config {
+                path: Some(path.to_owned()),
+                dir: folder("dir", DEFAULT_DIR)?,
+                migrations: folder("migrations", DEFAULT_MIGRATIONS)?,
+            })
         })
     }
 

@@ -1,6 +1,8 @@
 //! The names that ent derives for tables and columns. They are in users' databases, so they follow
 //! ent even where its English is wrong (`Person` has the table `persons`), and can never change.
 
+pub use crate::sql_text::rename_column;
+
 const UNCOUNTABLE: [&str; 10] = [
     "equipment",
     "information",

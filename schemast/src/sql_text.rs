@@ -4,13 +4,16 @@ use crate::source::Span;
 use crate::vocabulary::chain::{Arg, Chain};
 use crate::vocabulary::signature::{Head, Method};
 
-/// Words that no dialect, or not every one, takes for a column without quotes.
+/// Words that are not taken for a column without quotes.
 const RESERVED: &str = "add all alter and any array as asc between both by case cast check collate column \
     constraint create cross current_date current_time current_timestamp current_user default delete desc distinct \
-    drop else end escape except exists false for foreign from full group groups having in index inner insert \
-    intersect interval into is join key keys left like limit match natural not null offset on only or order outer \
-    primary range rank references right row rows select set some table then to true union unique update user using \
-    values when where window with";
+    drop else end escape except exists false for foreign from group having in inner insert intersect interval \
+    into is join like limit natural not null on or order outer primary references select set some table then \
+    to true union unique update using values when where with";
+
+/// Words that name a column without quotes on some databases, and need them on others.
+const PARTLY_RESERVED: &str =
+    "full groups index key keys left match offset only range rank right row rows user window";
 
 #[derive(Debug, PartialEq)]
 enum Token {
@@ -49,7 +52,7 @@ fn tokens(sql: &str) -> Vec<(Span, Token)> {
                 let word = &rest[..rest.find(|c| !is_word(c)).unwrap_or(rest.len())];
                 (
                     word.len(),
-                    Some(Token::Name(word.to_owned(), None)).filter(|_| !is_reserved(word)),
+                    Some(Token::Name(word.to_owned(), None)).filter(|_| !is_among(RESERVED, word)),
                 )
             }
             _ => (first.len_utf8(), None),
@@ -84,13 +87,14 @@ fn quoted(sql: &str, quote: char) -> (usize, String) {
     (sql.len(), text)
 }
 
-fn is_reserved(word: &str) -> bool {
-    RESERVED.split_whitespace().any(|reserved| reserved.eq_ignore_ascii_case(word))
+fn is_among(words: &str, word: &str) -> bool {
+    words.split_whitespace().any(|reserved| reserved.eq_ignore_ascii_case(word))
 }
 
 /// Whether a column of this name needs quotes, which differ between the databases.
 pub(crate) fn needs_quotes(column: &str) -> bool {
-    is_reserved(column)
+    is_among(RESERVED, column)
+        || is_among(PARTLY_RESERVED, column)
         || column.starts_with(|c: char| c.is_ascii_digit())
         || column.contains(|c: char| c.is_uppercase() || !c.is_alphanumeric() && c != '_')
 }
@@ -119,7 +123,8 @@ fn replaced(sql: &str, mut replacement: impl FnMut(&Token) -> Option<String>) ->
     new + &sql[done..]
 }
 
-pub(crate) fn rename_column(sql: &str, old: &str, new: &str) -> String {
+/// A piece of SQL with another name for a column. Strings, functions and types stay as they are.
+pub fn rename_column(sql: &str, old: &str, new: &str) -> String {
     replaced(sql, |token| match token {
         _ if !is_column(token, old) => None,
         Token::Name(_, Some(']')) => Some(format!("[{new}]")),
@@ -157,7 +162,7 @@ pub(crate) fn edit(chain: &mut Chain, change: &mut impl FnMut(&str) -> String) {
             *arg = Arg::text(change(sql));
         }
     };
-    if matches!(chain.head, Head::SqlCheck | Head::SqlDefault) {
+    if matches!(chain.head, Head::SqlCheck | Head::SqlDefault | Head::SqlClause) {
         edit_text(&mut chain.args[0], change);
     }
     for call in &mut chain.calls {
@@ -171,7 +176,7 @@ pub(crate) fn edit(chain: &mut Chain, change: &mut impl FnMut(&str) -> String) {
 
 /// Whether any SQL in an entry and its annotations passes `test`.
 pub(crate) fn any(chain: &Chain, test: &impl Fn(&str) -> bool) -> bool {
-    matches!(chain.head, Head::SqlCheck | Head::SqlDefault) && test(chain.str(0))
+    matches!(chain.head, Head::SqlCheck | Head::SqlDefault | Head::SqlClause) && test(chain.str(0))
         || chain.text_of(Method::Partial).is_some_and(test)
         || chain.annotations().iter().any(|annotation| any(&annotation.0, test))
 }

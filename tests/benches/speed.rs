@@ -42,16 +42,16 @@ fn project(types: usize) -> Project {
 
 /// The median time of a command. The files are put back after each run.
 fn time(project: &Project, command: &mut Command) -> Duration {
-    let files = project.files();
+    let files = project.files_in("");
     median_time(command, if files.len() > 5000 { 3 } else { 9 }, || {
-        let now = project.files();
+        let now = project.files_in("");
         now.keys()
             .filter(|name| !files.contains_key(*name))
-            .for_each(|name| std::fs::remove_file(project.path("schema").join(name)).unwrap());
+            .for_each(|name| std::fs::remove_file(project.path(name)).unwrap());
         files
             .iter()
             .filter(|(name, text)| now.get(*name) != Some(text))
-            .for_each(|(name, text)| project.write(&format!("schema/{name}"), text));
+            .for_each(|(name, text)| project.write(name, text));
     })
 }
 
@@ -67,12 +67,15 @@ fn main() {
             "{types} types, {} kB: rustfmt --check takes {baseline:.0?}",
             project.listing().len() / 1000
         );
+        project.ok("migrate diff first --dialect postgres");
+        project.ok("upsert Type3 --field changed:int:optional");
         for line in [
             "upsert Type7 --field added:int:optional",
             "check",
             "rename Type7 Renamed",
             "remove Type7.bio",
             "apply plan.toml",
+            "migrate diff change",
         ] {
             let elapsed = time(&project, &mut project.schemast(line));
             println!(

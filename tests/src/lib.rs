@@ -1,11 +1,17 @@
 //! What the tests share: a project in a temporary folder, the real tools, and made-up models.
 
+mod app;
+mod database;
 pub mod model;
+mod population;
 mod project;
 mod tools;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+pub use app::App;
+pub use database::Db;
+pub use population::Population;
 pub use project::{Project, Run, repository};
 pub use tools::{binary, median_time};
 

@@ -2,10 +2,10 @@ use std::cell::RefCell;
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
-use schemast::{Context, Result};
+use schemast::{Context, Dialect, Result};
 
 use super::writing::Writing;
-use crate::arguments::Project;
+use crate::arguments::{Project, dialect};
 use crate::{Outcome, terminal};
 
 /// Derive files for other tools from the schemas
@@ -17,12 +17,24 @@ pub(crate) enum Export {
 Example:
   mkdir schemast && schemast export proto-options > schemast/options.proto")]
     ProtoOptions,
+    /// Print the statements that create the tables
+    #[command(after_help = "\
+Example:
+  schemast export sql --dialect postgres > schema.sql")]
+    Sql {
+        #[arg(long, value_parser = dialect())]
+        dialect: Dialect,
+    },
 }
 
 impl Export {
     pub(crate) fn run(self, project: &Project) -> Result<Outcome> {
         match self {
             Export::Proto(command) => command.run(project),
+            Export::Sql { dialect } => {
+                terminal::print(&schemast_sql::create_tables(&project.load()?.graph()?, dialect)?)
+                    .map(|()| Outcome::Done)
+            }
             Export::ProtoOptions => {
                 terminal::print(schemast_proto::OPTIONS).map(|()| Outcome::Done)
             }

@@ -11,12 +11,14 @@ use crate::arguments::Project;
 #[derive(Subcommand)]
 pub(crate) enum Import {
     Proto(Proto),
+    Db(Db),
 }
 
 impl Import {
     pub(crate) fn run(self, project: &Project) -> Result<Outcome> {
         match self {
             Import::Proto(command) => command.run(project),
+            Import::Db(command) => command.run(project),
         }
     }
 }
@@ -45,5 +47,31 @@ impl Proto {
     fn run(self, project: &Project) -> Result<Outcome> {
         let import = schemast_proto::Import::read(&self.files, &self.includes)?;
         self.writing.edit(&project.dir()?, &if self.all { import.all() } else { import })
+    }
+}
+
+/// Merge the tables of a live database
+#[derive(Args)]
+#[command(after_help = "\
+To adopt a database:
+  schemast import db sqlite://app.db
+  schemast migrate diff first --dialect sqlite
+  schemast migrate baseline --url sqlite://app.db")]
+pub(crate) struct Db {
+    /// sqlite://FILE, postgres://… or mysql://…
+    #[arg(env = "DATABASE_URL", hide_env_values = true)]
+    url: String,
+    /// Where a field or an edge differs from the database, make it as the database has it
+    #[arg(long)]
+    overwrite: bool,
+    #[command(flatten)]
+    writing: Writing,
+}
+
+impl Db {
+    fn run(self, project: &Project) -> Result<Outcome> {
+        let import = schemast_sql::Database::open(&self.url)?.import()?;
+        self.writing
+            .edit(&project.dir()?, &if self.overwrite { import.overwrite() } else { import })
     }
 }

@@ -11,6 +11,9 @@ use crate::rules::Shape;
 use crate::vocabulary::signature::{Head, Method, Part};
 use crate::{Diagnostic, Edge, FieldType, OnDelete};
 
+/// What only the edge on the side of the key can say.
+const KEY_METHODS: [Method; 3] = [Method::Field, Method::KeyFields, Method::References];
+
 /// The position of a host, and of one of its edges.
 type Place = (usize, usize);
 
@@ -219,7 +222,7 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
         }
     }
 
-    fn key_column(&mut self, holder: End<'c, 'r, 'a>, other: End<'c, 'r, 'a>) -> KeyColumn {
+    fn key_column(&mut self, holder: End<'c, 'r, 'a>, other: End<'c, 'r, 'a>) -> Vec<KeyColumn> {
         for (end, method) in [Method::Through, Method::JoinColumns]
             .into_iter()
             .flat_map(|method| [(holder, method), (other, method)])
@@ -236,11 +239,11 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
                 );
             }
         }
-        if other.has(Method::Field) {
+        if let Some(method) = KEY_METHODS.into_iter().find(|&method| other.has(method)) {
             let message =
                 format!("the key of this edge is in `{}`, on the other side", holder.host.name());
             let fault = Diagnostic::error("bad-edge-field", message);
-            self.report(other, Method::Field, fault.with_help("`field` belongs on the unique `edge::from`, or on a unique `edge::to` whose inverse is not"));
+            self.report(other, method, fault.with_help("`field` belongs on the unique `edge::from`, or on a unique `edge::to` whose inverse is not"));
         }
         if holder.has(Method::Required)
             && self.text_of(Method::OnDelete) == Some(OnDelete::SetNull.name())
@@ -253,17 +256,52 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
                 fault.with_help("choose `Cascade` or `Restrict`, or leave the edge optional"),
             );
         }
-        self.expect_single_key(other.host);
-        let field = holder.text_of(Method::Field);
-        if let Some(fault) = field.and_then(|name| edge_field_fault(holder, name, other.host)) {
-            self.report(holder, Method::Field, fault);
+        let texts = |method| {
+            holder.edge.map(|edge| edge.chain().texts_of(method)).filter(|names| !names.is_empty())
+        };
+        let fields = texts(Method::KeyFields)
+            .unwrap_or_else(|| holder.text_of(Method::Field).into_iter().collect());
+        let targets = texts(Method::References).unwrap_or_else(|| other.host.key());
+        if targets.len() != fields.len().max(1) {
+            let message = format!(
+                "this edge refers to {} fields of `{}`, but has a key of {}",
+                targets.len(),
+                other.host.name(),
+                fields.len().max(1)
+            );
+            let fault = Diagnostic::error("bad-edge", message)
+                .with_help("name a field for each with `key_fields`");
+            self.report(
+                if holder.edge.is_some() { holder } else { other },
+                Method::KeyFields,
+                fault,
+            );
         }
-        let of_field =
-            field.map(|name| holder.host.field(name).map_or(name, |field| field.column()));
-        let given = of_field.or(self.text_of(Method::StorageKey));
-        let column = given
-            .map_or_else(|| naming::key_column(self.ends[0].host.name(), self.name), str::to_owned);
-        KeyColumn { column, field: field.map(str::to_owned) }
+        for fault in texts(Method::References)
+            .into_iter()
+            .flatten()
+            .filter_map(|name| other.host.missing_field(name))
+        {
+            self.report(holder, Method::References, fault);
+        }
+        let Some(first) = targets.first().filter(|_| fields.is_empty()) else {
+            let part = |(name, target): (&&'r str, &&'r str)| {
+                let method = if fields.len() > 1 { Method::KeyFields } else { Method::Field };
+                edge_field_fault(holder, name, other.host, target)
+                    .into_iter()
+                    .for_each(|fault| self.report(holder, method, fault));
+                let column = holder.host.field(name).map_or(*name, |field| field.column());
+                KeyColumn {
+                    column: column.to_owned(),
+                    field: Some((*name).to_owned()),
+                    references: (*target).to_owned(),
+                }
+            };
+            return fields.iter().zip(&targets).map(part).collect();
+        };
+        let derived = || naming::key_column(self.ends[0].host.name(), self.name);
+        let column = self.text_of(Method::StorageKey).map_or_else(derived, str::to_owned);
+        vec![KeyColumn { column, field: None, references: (*first).to_owned() }]
     }
 
     fn expect_single_key(&mut self, host: &Host<'r, 'a>) {
@@ -281,7 +319,11 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
 
     fn join_table(&mut self, checker: &'c Checker<'r, 'a>) -> JoinTable {
         let [near, far] = self.ends;
-        for end in self.ends.into_iter().filter(|end| end.has(Method::Field)) {
+        for end in self
+            .ends
+            .into_iter()
+            .filter(|end| KEY_METHODS.into_iter().any(|method| end.has(method)))
+        {
             let fault = Diagnostic::error(
                 "bad-edge-field",
                 "a many-to-many edge has no key to keep in a field",
@@ -374,8 +416,9 @@ fn edge_field_fault(
     holder: End<'_, '_, '_>,
     name: &str,
     target: &Host<'_, '_>,
+    key: &str,
 ) -> Option<Diagnostic> {
-    let (Some(own), [key]) = (holder.host.field_type(name), &target.key()[..]) else {
+    let Some(own) = holder.host.field_type(name) else {
         return holder.host.missing_field(name);
     };
     let is_in_doubt = target.has_implicit_id()
@@ -402,6 +445,7 @@ fn edge_field_fault(
             .with_help(format!("it cannot hold every key; make it `field::{wanted}({name:?})`"))
     } else if is_optional == Edge(holder.edge?.chain().clone()).is_required()
         && field?.entry.opaque.is_empty()
+        && !holder.has(Method::KeyFields)
     {
         let (cause, mend) = match is_optional {
             true => ("is optional, but its edge is required", "take `optional` or `required` away"),

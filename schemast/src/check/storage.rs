@@ -105,11 +105,16 @@ impl Checker<'_, '_> {
                 };
                 let claim = Claim { host, given: Some(edge) };
                 match &relation.storage {
-                    Storage::OwnKey(key) if key.field.is_none() => {
-                        names.claim("column", Some(at), &key.column, claim)
-                    }
-                    Storage::TargetKey(key) if key.field.is_none() => {
-                        names.claim("column", Some(relation.target), &key.column, claim)
+                    Storage::OwnKey(key) | Storage::TargetKey(key) => {
+                        let holder = if matches!(relation.storage, Storage::OwnKey(_)) {
+                            at
+                        } else {
+                            relation.target
+                        };
+                        let derived = key.iter().filter(|part| part.field.is_none());
+                        derived.for_each(|part| {
+                            names.claim("column", Some(holder), &part.column, claim)
+                        });
                     }
                     Storage::JoinTable(join)
                         if join.through.is_none() && !edge.chain().has(Method::Through) =>

@@ -363,7 +363,7 @@ fn under_new_names(chain: &Chain, names: &Names<'_>) -> Chain {
         ) {
             chain.args[0].replace_text(&old, &new);
         }
-        [Method::Field, Method::Fields, Method::Edges, Method::Descending]
+        [Method::Field, Method::KeyFields, Method::Fields, Method::Edges, Method::Descending]
             .into_iter()
             .for_each(|method| chain.replace_text(method, 0, &old, &new));
         sql_text::edit(&mut chain, &mut |sql| sql_text::rename_column(sql, &old, &new));

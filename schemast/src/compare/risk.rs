@@ -98,12 +98,13 @@ pub(super) fn of_entry(old: Option<&Chain>, new: Option<&Chain>) -> Risk {
             };
             Risk::CLIENTS.only_if(new.is_some_and(|new| !keeps_all(new)))
         }
-        Head::ApiGroups => Risk::CLIENTS,
+        Head::ApiGroups | Head::SqlNoIncrement => Risk::CLIENTS,
         Head::Mixin
         | Head::Custom
         | Head::RenamedFrom
         | Head::SqlTable
         | Head::SqlDefault
+        | Head::SqlClause
         | Head::SqlCollation => Risk::NONE,
     }
 }
@@ -155,7 +156,7 @@ pub(super) fn of_modifier(entry: &Chain, old: Option<&Call>, new: Option<&Call>)
             Risk::CLIENTS.only_if(must_be_given(entry))
         }
         Method::SchemaType => Risk::DATA,
-        Method::Through => Risk::BOTH,
+        Method::Through | Method::References | Method::KeyFields => Risk::BOTH,
         Method::Field => Risk::CLIENTS.only_if(old.is_some()),
         Method::OnDelete => {
             Risk::DATA.only_if(new.and_then(|new| new.str(0)) == Some(OnDelete::Cascade.name()))

@@ -101,7 +101,7 @@ impl Diagram {
 
 fn type_box(node: &Node) -> TypeBox {
     let is_foreign = |name: &str| {
-        node.edges.iter().any(|link| matches!(&link.storage, Storage::OwnKey(key) if key.field.as_deref() == Some(name)))
+        node.edges.iter().any(|link| matches!(&link.storage, Storage::OwnKey(key) if key.iter().any(|part| part.field.as_deref() == Some(name))))
     };
     let rows = node.fields.iter().map(|field| {
         let name = field.name();

@@ -181,15 +181,15 @@ impl std::fmt::Display for Cardinality {
 /// Where a relation is kept, as seen from one of its edges. Names are those that ent gives.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Storage {
-    /// In a column of this type's table.
-    OwnKey(KeyColumn),
-    /// In a column of the target's table.
-    TargetKey(KeyColumn),
+    /// In columns of this type's table, of which there is usually one.
+    OwnKey(Vec<KeyColumn>),
+    /// In columns of the target's table.
+    TargetKey(Vec<KeyColumn>),
     /// In a table of pairs.
     JoinTable(JoinTable),
 }
 
-/// The column of a foreign key.
+/// A column of a foreign key.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct KeyColumn {
@@ -197,6 +197,8 @@ pub struct KeyColumn {
     pub column: String,
     /// The field that shows it, if the edge names one.
     pub field: Option<String>,
+    /// The field at the other end whose value it holds.
+    pub references: String,
 }
 
 /// The table of a many-to-many relation.

@@ -19,10 +19,14 @@ fn places(head: Head) -> &'static [&'static str] {
         | Head::ProtoNumbers
         | Head::ProtoService => &["type"],
         Head::SqlCheck | Head::SqlCharset | Head::SqlCollation => &["type", "field"],
-        Head::SqlDefault | Head::SqlSize | Head::ProtoEnumeration => &["field"],
+        Head::SqlDefault | Head::SqlSize | Head::SqlNoIncrement | Head::ProtoEnumeration => {
+            &["field"]
+        }
         Head::ProtoField => &["field", "edge"],
         Head::ApiOperations => &["type", "edge"],
-        Head::ProtoSkip | Head::ApiSkip | Head::ApiGroups => &["type", "field", "edge"],
+        Head::ProtoSkip | Head::SqlClause | Head::ApiSkip | Head::ApiGroups => {
+            &["type", "field", "edge"]
+        }
         Head::Custom => &["type", "field", "edge", "index"],
         Head::Field(_)
         | Head::Mixin
@@ -37,7 +41,13 @@ fn places(head: Head) -> &'static [&'static str] {
 fn owners(method: Method) -> &'static [Head] {
     match method {
         Method::Named => &[Head::SqlCheck, Head::ProtoMessage, Head::ProtoField],
-        Method::Dialect => &[Head::SqlDefault],
+        Method::Dialect => &[
+            Head::SqlDefault,
+            Head::SqlCheck,
+            Head::SqlClause,
+            Head::SqlCollation,
+            Head::SqlCharset,
+        ],
         Method::Package => &[Head::ProtoMessage],
         Method::Methods => &[Head::ProtoService],
         Method::ProtoType | Method::DefinedIn | Method::Oneof => &[Head::ProtoField],

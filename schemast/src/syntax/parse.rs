@@ -69,7 +69,11 @@ pub(crate) fn parse(source: &Arc<Source>) -> Result<Tree, Diagnostic> {
 
 /// Parses a text that is one expression and nothing else.
 pub(crate) fn parse_expr(source: &Arc<Source>) -> Result<Expr, Diagnostic> {
-    run(source, TopEntryPoint::Expr, |mut lower, root| Some(lower.expr(&ast::Expr::cast(root)?)))
+    // The entry point for an expression asserts on some faulty ones, for which it builds no root.
+    run(source, TopEntryPoint::MacroStmts, |mut lower, root| {
+        let block = ast::MacroStmts::cast(root).filter(|own| own.statements().next().is_none())?;
+        Some(lower.expr(&block.expr()?))
+    })
 }
 
 fn run<T: Send>(

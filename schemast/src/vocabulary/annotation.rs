@@ -70,7 +70,7 @@ impl Annotation {
         Self(self.0.with(Method::Set, [Arg::text(key), Arg::Value(value.into())]))
     }
 
-    /// Limits an [`sql::default_expr`](crate::sql::default_expr) to one database.
+    /// Limits a default expression, a check, a clause, a collation or a character set to one database.
     pub fn dialect(self, dialect: Dialect) -> Self {
         Self(self.0.with(Method::Dialect, [Arg::text(dialect.name())]))
     }

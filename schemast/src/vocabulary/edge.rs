@@ -63,6 +63,16 @@ impl Edge {
         Self(self.0.with(Method::Through, [Arg::type_name::<T>(), Arg::text(name)]))
     }
 
+    /// Does what [`field`](Self::field) does, for a key of several columns.
+    pub fn key_fields(self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        Self(self.0.with(Method::KeyFields, [Arg::texts(names)]))
+    }
+
+    /// Names the fields of the target that the key refers to, if those are not its primary key.
+    pub fn references(self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        Self(self.0.with(Method::References, [Arg::texts(names)]))
+    }
+
     /// Sets the delete rule of the foreign key.
     pub fn on_delete(self, rule: OnDelete) -> Self {
         Self(self.0.with(Method::OnDelete, [Arg::text(rule.name())]))

@@ -160,6 +160,8 @@ heads! {
         SqlCharset = sql::charset(Text);
         SqlCollation = sql::collation(Text);
         SqlSize = sql::size(Count);
+        SqlClause = sql::clause(Text);
+        SqlNoIncrement = sql::no_increment();
         ProtoMessage = proto::message();
         ProtoService = proto::service();
         ProtoField = proto::field(Count);
@@ -242,6 +244,8 @@ methods! {
 
     Required = required() on Edge;
     Field = field(Text) on Edge;
+    KeyFields = key_fields(Texts) on Edge;
+    References = references(Texts) on Edge;
     Through = through(Type, Text) on Edge;
     OnDelete = on_delete(Variant(Choice::OnDelete)) on Edge;
     JoinColumns = join_columns(Text, Text) on Edge;

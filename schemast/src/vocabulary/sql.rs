@@ -50,3 +50,14 @@ pub fn collation(name: impl AsRef<str>) -> Annotation {
 pub fn size(size: usize) -> Annotation {
     Annotation::new(Head::SqlSize, [Arg::Value(size.into())])
 }
+
+/// SQL for what the vocabulary has no word for. It goes after the definition of a field's column, of an
+/// edge's foreign key or of a type's table: `"ON UPDATE CASCADE"`, `"STRICT"`.
+pub fn clause(sql: impl AsRef<str>) -> Annotation {
+    Annotation::new(Head::SqlClause, [Arg::text(sql)])
+}
+
+/// Keeps the database from numbering an integer key by itself.
+pub fn no_increment() -> Annotation {
+    Annotation::new(Head::SqlNoIncrement, [])
+}

@@ -240,8 +240,8 @@ fn relations() {
               help: they are one relation, so one of them is enough to say it
             error[bad-edge] at `.required()`: mod.rs:12:28: a required edge cannot be set to null on delete
               help: choose `Cascade` or `Restrict`, or leave the edge optional
-            error[bad-edge] at `"many"`: mod.rs:21:15: this edge would refer to `C` by one column, but its key has 2
-              help: give that type an `id`, and make the columns a unique index
+            error[bad-edge] at `"many"`: mod.rs:21:15: this edge refers to 2 fields of `C`, but has a key of 1
+              help: name a field for each with `key_fields`
         "#]],
     );
 }

@@ -10,9 +10,9 @@ fn relations(project: &Project) -> String {
         graph.nodes().iter().flat_map(|node| node.edges.iter().map(move |link| (node, link)));
     let lines = links.map(|(node, link)| {
         let storage = match &link.storage {
-            Storage::OwnKey(key) => format!("{}.{}", node.table, key.column),
+            Storage::OwnKey(key) => format!("{}.{}", node.table, key[0].column),
             Storage::TargetKey(key) => {
-                format!("{}.{}", graph.node(link.edge.target()).unwrap().table, key.column)
+                format!("{}.{}", graph.node(link.edge.target()).unwrap().table, key[0].column)
             }
             Storage::JoinTable(join) => {
                 format!("{}({}, {})", join.table, join.own_column, join.target_column)
@@ -63,6 +63,7 @@ fn cardinalities_and_storage_follow_ent() {
 fn given_names_and_through_count() {
     expect![[r#"
         Club.members: many-to-many, back by clubs, in memberships(club_id, member_id)
+        Club.founding: many-to-one, back by nothing, in clubs.founder_id
         Everything.children: one-to-many, back by parent, in things.parent_id
         Everything.parent: many-to-one, back by children, in things.parent_id
         Everything.friends: many-to-many, back by itself, in pals(a, b)

@@ -120,3 +120,11 @@ fn mistakes_are_named_with_their_mend() {
         :unique  =>  a spec of an index starts with its fields; help: for example, `name,age:unique` or `edges=owner`
     "#]].assert_eq(&lines.collect::<String>());
 }
+
+#[test]
+fn code_that_starts_no_expression_is_a_plain_error() {
+    for code in ["`", "#", "a;b", "let"] {
+        let run = Project::empty().run(&format!("upsert A --field a:int:validate={code}")).exits(1);
+        assert!(!run.err.contains("panicked"), "{}", run.err);
+    }
+}

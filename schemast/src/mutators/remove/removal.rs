@@ -279,12 +279,13 @@ fn lost_columns(before: Side<'_, '_, '_>, after: Side<'_, '_, '_>) -> Vec<String
             other.relations.iter().flatten().map(move |relation| (other, relation))
         });
         let keys = relations.filter_map(|(other, relation)| match &relation.storage {
-            Storage::OwnKey(key) if other.name() == host.name() => Some(key.column.clone()),
+            Storage::OwnKey(key) if other.name() == host.name() => Some(key),
             Storage::TargetKey(key) if checker.hosts[relation.target].name() == host.name() => {
-                Some(key.column.clone())
+                Some(key)
             }
             _ => None,
         });
+        let keys = keys.flatten().map(|part| part.column.clone());
         let id = host.has_implicit_id().then(|| "id".to_owned());
         host.fields.iter().map(|field| field.column().to_owned()).chain(keys).chain(id).collect()
     };

@@ -170,7 +170,8 @@ impl<'r, 'a> Follower<'_, 'r, 'a> {
                     Some((Storage::TargetKey(key), target)) => (checker.hosts[target].name(), key),
                     _ => continue,
                 };
-                if key.field.is_none()
+                if let [key] = &key[..]
+                    && key.field.is_none()
                     && key.column == naming::key_column(host.name(), edge.name())
                     && !edge.chain().has(Method::StorageKey)
                 {
@@ -218,8 +219,10 @@ impl<'r, 'a> Follower<'_, 'r, 'a> {
             {
                 chain.args[0].replace_text(old, new)
             }
-            (Target::Field(_), Head::To | Head::From) if is_holder => {
-                chain.replace_text(Method::Field, 0, old, new)
+            (Target::Field(_), Head::To | Head::From) => {
+                let of_target = self.holders.contains(chain.str(0)).then_some(Method::References);
+                let own = [Method::Field, Method::KeyFields].into_iter().filter(|_| is_holder);
+                own.chain(of_target).for_each(|method| chain.replace_text(method, 0, old, new));
             }
             (Target::Edge(_), Head::From) if self.holders.contains(chain.str(0)) => {
                 chain.args[2].replace_text(old, new)

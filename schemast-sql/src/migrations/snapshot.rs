@@ -1,0 +1,260 @@
+//! What a migration does to the tables. Each has a file of its own, so two branches never edit the same
+//! one, and replaying them all shows whether the branches agree.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::path::Path;
+
+use schemast::{Diagnostic, Dialect, Error, Result};
+use serde::{Deserialize, Serialize};
+
+use crate::diff::Steps;
+use crate::tables::{Named, Table};
+
+const VERSION: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Snapshot {
+    version: u32,
+    dialect: String,
+    tables: Vec<Change>,
+}
+
+/// One table as the migration finds it and as it leaves it.
+#[derive(Serialize, Deserialize)]
+struct Change {
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    before: Option<Table>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    after: Option<Table>,
+    /// Whether it is written anew from `after`, which loses what another branch did to it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    rebuilt: bool,
+}
+
+impl Snapshot {
+    pub(super) fn text(steps: &Steps<'_>) -> String {
+        let change = |before: Option<&Table>, after: Option<&Table>, rebuilt| Change {
+            before: before.cloned(),
+            after: after.cloned(),
+            rebuilt,
+        };
+        let is_rebuilt =
+            |table| steps.flavour == crate::Flavour::Sqlite && crate::render::needs_rebuild(table);
+        let kept = steps
+            .kept
+            .iter()
+            .filter(|table| !is_same(table.old, table.new))
+            .map(|table| change(Some(table.old), Some(table.new), is_rebuilt(table)));
+        let whole = steps
+            .dropped
+            .iter()
+            .map(|table| change(Some(table), None, false))
+            .chain(steps.created.iter().map(|table| change(None, Some(table), false)));
+        // One line for each table keeps the file short in a review.
+        let lines: Vec<String> = whole
+            .chain(kept)
+            .map(|change| serde_json::to_string(&change).unwrap_or_default())
+            .collect();
+        format!(
+            "{{\"version\": {VERSION}, \"dialect\": \"{}\", \"tables\": [\n{}\n]}}\n",
+            steps.flavour.dialect(),
+            lines.join(",\n")
+        )
+    }
+
+    pub(super) fn read(path: &Path) -> Result<Snapshot> {
+        #[derive(Deserialize)]
+        struct Head {
+            version: u32,
+        }
+        let text = std::fs::read_to_string(path).map_err(|cause| Error::io("read", path, cause))?;
+        let text = text.trim_start_matches('\u{feff}');
+        let read = serde_json::from_str::<Snapshot>(text);
+        let version = read
+            .as_ref()
+            .map(|snapshot| snapshot.version)
+            .or_else(|_| serde_json::from_str::<Head>(text).map(|head| head.version));
+        if let Some(newer) = version.ok().filter(|version| *version > VERSION) {
+            let fault = Diagnostic::error(
+                "newer-version",
+                format!(
+                    "{} is of version {newer}, and this schemast reads up to {VERSION}",
+                    path.display()
+                ),
+            );
+            return Err(fault.with_help("install a newer schemast").into());
+        }
+        read.map_err(|cause| {
+            Diagnostic::error("bad-snapshot", format!("{} is damaged: {cause}", path.display()))
+                .with_help("bring it back from version control")
+                .into()
+        })
+    }
+
+    pub(super) fn dialect(&self) -> Result<Dialect> {
+        Dialect::from_name(&self.dialect).ok_or_else(|| {
+            Diagnostic::error(
+                "bad-snapshot",
+                format!("a snapshot is for `{}`, which this schemast does not know", self.dialect),
+            )
+            .into()
+        })
+    }
+}
+
+/// Equal but for the order of their parts.
+fn is_same(a: &Table, b: &Table) -> bool {
+    fn same<T: Named>(a: &[T], b: &[T]) -> bool {
+        a.len() == b.len() && a.iter().all(|part| b.contains(part))
+    }
+    a == b
+        || frame(a) == frame(b)
+            && same(&a.columns, &b.columns)
+            && same(&a.indexes, &b.indexes)
+            && same(&a.foreign_keys, &b.foreign_keys)
+            && same(&a.checks, &b.checks)
+}
+
+/// All of a table but its parts.
+fn frame(table: &Table) -> (&str, &[String], [&Option<String>; 3]) {
+    (&table.name, &table.key, [&table.charset, &table.collation, &table.clause])
+}
+
+/// The last migration that changed a table, and how.
+#[derive(Clone, Copy)]
+struct Last<'m> {
+    migration: &'m str,
+    rebuilt: bool,
+}
+
+pub(super) fn replay(snapshots: Vec<(&str, Snapshot)>) -> Result<Option<(Dialect, Vec<Table>)>> {
+    let Some(dialect) = snapshots.first().map(|(_, first)| first.dialect()).transpose()? else {
+        return Ok(None);
+    };
+    let mut tables: BTreeMap<String, Table> = BTreeMap::new();
+    let mut last: HashMap<String, Last<'_>> = HashMap::new();
+    for (migration, snapshot) in snapshots {
+        if snapshot.dialect()? != dialect {
+            return Err(Diagnostic::error(
+                "wrong-dialect",
+                format!(
+                    "{migration} is for {}, but those before it are for {dialect}",
+                    snapshot.dialect
+                ),
+            )
+            .into());
+        }
+        let conflict = |table: &str, cause: String| {
+            let other =
+                last.get(table).map_or("a migration that is missing", |last| last.migration);
+            let fault = Diagnostic::error(
+                "migration-conflict",
+                format!("{migration} conflicts with {other}: {cause}"),
+            );
+            Error::from(fault.with_help("revert the one of the two that is not released, delete its files and run `migrate diff` again"))
+        };
+        let (mut touched, mut results) = (HashSet::new(), Vec::new());
+        for Change { before, after, rebuilt } in snapshot.tables {
+            let Some(before) = before else {
+                results.extend(after.map(|after| (after, false)));
+                continue;
+            };
+            let name = &before.name;
+            let current = tables.remove(name).ok_or_else(|| {
+                conflict(
+                    name,
+                    format!("one needs the table `{name}`, which the other drops or renames"),
+                )
+            })?;
+            touched.insert(name.clone());
+            match after {
+                _ if is_same(&current, &before) => {
+                    results.extend(after.map(|after| (after, rebuilt)))
+                }
+                Some(after)
+                    if !rebuilt
+                        && !last.get(name).is_some_and(|last| last.rebuilt)
+                        && frame(&after) == frame(&before)
+                        && frame(&current) == frame(&before) =>
+                {
+                    results.push((
+                        merged(current, &before, after).map_err(|cause| conflict(name, cause))?,
+                        false,
+                    ));
+                }
+                _ => {
+                    return Err(conflict(
+                        name,
+                        format!("both change the table `{name}`, and one of them as a whole"),
+                    ));
+                }
+            }
+        }
+        let mut changed = Vec::new();
+        for (table, rebuilt) in results {
+            changed.push((table.name.clone(), rebuilt));
+            if let Some(table) = tables.insert(table.name.clone(), table) {
+                return Err(conflict(
+                    &table.name,
+                    format!("both create the table `{}`", table.name),
+                ));
+            }
+        }
+        touched.extend(changed.iter().map(|(name, _)| name.clone()));
+        for table in tables.values() {
+            let has = |table: &Table, names: &[String]| {
+                names.iter().all(|name| table.column(name).is_some())
+            };
+            let is_touched = touched.contains(&table.name);
+            let mut keys =
+                table.foreign_keys.iter().filter(|key| is_touched || touched.contains(&key.table));
+            if let Some(key) = keys.find(|key| {
+                !has(table, &key.columns)
+                    || !tables.get(&key.table).is_some_and(|target| has(target, &key.references))
+            }) {
+                return Err(conflict(
+                    if is_touched { &key.table } else { &table.name },
+                    format!("the foreign key `{}` needs what the other drops or renames", key.name),
+                ));
+            }
+            if let Some(index) =
+                table.indexes.iter().find(|index| is_touched && !has(table, &index.columns))
+            {
+                return Err(conflict(
+                    &table.name,
+                    format!("the index `{}` needs what the other drops or renames", index.name),
+                ));
+            }
+        }
+        last.extend(touched.into_iter().map(|name| (name, Last { migration, rebuilt: false })));
+        last.extend(changed.into_iter().map(|(name, rebuilt)| (name, Last { migration, rebuilt })));
+    }
+    Ok(Some((dialect, tables.into_values().collect())))
+}
+
+/// `current`, which another branch made of `before`, with the changes from `before` to `after`.
+fn merged(mut current: Table, before: &Table, after: Table) -> Result<Table, String> {
+    fn merge<T: Named>(
+        table: &str,
+        current: &mut Vec<T>,
+        before: &[T],
+        after: Vec<T>,
+    ) -> Result<(), String> {
+        let both = |part: &T| format!("both change the {} `{}` of `{table}`", T::NOUN, part.name());
+        for part in before.iter().filter(|part| !after.contains(part)) {
+            current.remove(current.iter().position(|own| own == part).ok_or_else(|| both(part))?);
+        }
+        for part in after.into_iter().filter(|part| !before.contains(part)) {
+            if current.iter().any(|own| own.name().eq_ignore_ascii_case(part.name())) {
+                return Err(both(&part));
+            }
+            current.push(part);
+        }
+        Ok(())
+    }
+    merge(&before.name, &mut current.columns, &before.columns, after.columns)?;
+    merge(&before.name, &mut current.indexes, &before.indexes, after.indexes)?;
+    merge(&before.name, &mut current.foreign_keys, &before.foreign_keys, after.foreign_keys)?;
+    merge(&before.name, &mut current.checks, &before.checks, after.checks)?;
+    Ok(current)
+}

@@ -1,0 +1,191 @@
+//! MySQL and MariaDB, where each statement commits by itself. What can be known to fail is tried first.
+
+use super::{Fills, Script, definitions, in_order, name_until_dropped};
+use crate::Flavour::Mysql;
+use crate::diff::{Steps, TableSteps, ValueChanges};
+use crate::tables::Column;
+
+fn name(name: &str) -> String {
+    Mysql.name(name)
+}
+
+fn is_modified(table: &TableSteps<'_>, old: &Column, new: &Column) -> bool {
+    old != new
+        && (table.columns.is_altered(old, new)
+            || new.sql_type == "enum" && !ValueChanges::of(old, new).is_empty())
+}
+
+pub(super) fn render(script: &mut Script, steps: &Steps<'_>, fills: &Fills) {
+    if steps
+        .kept
+        .iter()
+        .any(|table| table.columns.kept.iter().any(|(old, new)| is_modified(table, old, new)))
+    {
+        let note = super::comment("Without this, the server may cut a value that does not fit.");
+        script.push(format!("{note}SET SESSION sql_mode = CONCAT_WS(',', NULLIF(@@sql_mode, ''), 'STRICT_ALL_TABLES')"));
+    }
+    script.guard_values(steps);
+    steps.kept.iter().for_each(|table| guard_required(script, table, fills));
+    let own_keys = steps
+        .dropped
+        .iter()
+        .flat_map(|table| table.foreign_keys.iter().map(move |key| (*table, key)));
+    for (table, key) in own_keys.chain(
+        steps
+            .kept
+            .iter()
+            .flat_map(|table| table.foreign_keys.dropped.iter().map(|key| (table.old, *key))),
+    ) {
+        script.alter(&table.name, format!("DROP FOREIGN KEY {}", name(&key.name)));
+    }
+    steps.dropped.iter().for_each(|table| script.push(format!("DROP TABLE {}", name(&table.name))));
+    for table in &steps.kept {
+        table.checks.dropped.iter().for_each(|check| {
+            script.alter(&table.old.name, format!("DROP CONSTRAINT {}", name(&check.name)))
+        });
+        table.indexes.dropped.iter().for_each(|index| {
+            script.alter(&table.old.name, format!("DROP INDEX {}", name(&index.name)))
+        });
+    }
+    script.rename_tables(steps);
+    for table in &steps.kept {
+        script.rename_columns(table, &table.columns.dropped);
+        for (old, new) in in_order(
+            table.indexes.renamed().map(|(old, new)| (old.name.as_str(), new.name.as_str())),
+        ) {
+            script.alter(&table.new.name, format!("RENAME INDEX {} TO {}", name(&old), name(&new)));
+        }
+    }
+    for table in &steps.created {
+        script.push(definitions::create_table(table, &table.name, Mysql));
+        table
+            .indexes
+            .iter()
+            .for_each(|index| script.push(definitions::create_index(&table.name, index, Mysql)));
+    }
+    steps.kept.iter().for_each(|table| alter_table(script, table, fills));
+    let keys = steps
+        .created
+        .iter()
+        .flat_map(|table| table.foreign_keys.iter().map(move |key| (*table, key)));
+    for (table, key) in keys.chain(
+        steps
+            .kept
+            .iter()
+            .flat_map(|table| table.foreign_keys.added.iter().map(|key| (table.new, *key))),
+    ) {
+        script.alter(&table.name, format!("ADD {}", definitions::foreign_key(key, Mysql)));
+    }
+}
+
+/// Left to itself, the server makes up zeros and empty texts.
+fn guard_required(script: &mut Script, table: &TableSteps<'_>, fills: &Fills) {
+    let own = &table.old.name;
+    if let Some(column) = table
+        .columns
+        .added
+        .iter()
+        .find(|column| column.needs_value() && fills.get(table.new, column).is_none())
+    {
+        script.guard(
+            &format!("{own} has rows, which would have no value for {}", column.name),
+            &name(own),
+        );
+    }
+    for (old, _) in
+        table.columns.kept.iter().filter(|(old, new)| {
+            old.nullable && !new.nullable && fills.get(table.new, new).is_none()
+        })
+    {
+        script.guard(
+            &format!("{own}.{} is empty in some rows", old.name),
+            &format!("{} WHERE {} IS NULL", name(own), name(&old.name)),
+        );
+    }
+}
+
+fn alter_table(script: &mut Script, table: &TableSteps<'_>, fills: &Fills) {
+    let own = &table.new.name;
+    let modify = |column: &Column| format!("MODIFY COLUMN {}", definitions::column(column, Mysql));
+    // A key and the column that counts it can change only together.
+    let mut changes: Vec<String> =
+        table.changes_key.then(|| "DROP PRIMARY KEY".to_owned()).into_iter().collect();
+    for &(old, new) in table.columns.kept.iter().filter(|(old, new)| old != new) {
+        let fill = fills.get(table.new, new);
+        let renames_values = !ValueChanges::of(old, new).renamed.is_empty();
+        // On the way, the column must hold both the old values and the new.
+        if is_modified(table, old, new)
+            && (renames_values
+                || fill.is_some() && (old.sql_type != new.sql_type || old.values != new.values))
+        {
+            let sql_type =
+                if new.sql_type == "enum" { "varchar(255)" } else { &new.sql_type }.to_owned();
+            script.alter(
+                own,
+                modify(&Column { sql_type, default: None, nullable: old.nullable, ..new.clone() }),
+            );
+        }
+        script.rename_values(own, old, new);
+        fill.into_iter().for_each(|value| script.fill(own, new, value));
+        changes.extend(is_modified(table, old, new).then(|| modify(new)));
+    }
+    for &column in &table.columns.added {
+        let Some(fill) = fills.get(table.new, column) else {
+            changes.push(format!("ADD COLUMN {}", definitions::column(column, Mysql)));
+            continue;
+        };
+        let at_first =
+            Column { nullable: true, default: None, increments: false, ..column.clone() };
+        script.alter(own, format!("ADD COLUMN {}", definitions::column(&at_first, Mysql)));
+        script.fill(own, column, fill);
+        changes.push(modify(column));
+    }
+    changes.extend(
+        table
+            .columns
+            .dropped
+            .iter()
+            .map(|column| format!("DROP COLUMN {}", name(&name_until_dropped(table, column)))),
+    );
+    changes.extend(
+        table.changes_key.then(|| format!("ADD PRIMARY KEY ({})", Mysql.names(&table.new.key))),
+    );
+    if !changes.is_empty() {
+        script.alter(own, changes.join(",\n  "));
+    }
+    if definitions::encoding(table.old) != definitions::encoding(table.new) {
+        let charset = table.new.charset.as_deref().or(table
+            .new
+            .collation
+            .as_deref()
+            .and_then(|name| name.split('_').next()));
+        let encoding = definitions::encoding(&crate::tables::Table {
+            charset: charset.map(str::to_owned),
+            collation: table.new.collation.clone(),
+            ..Default::default()
+        });
+        script.alter(own, format!("CONVERT TO{encoding}"));
+        table
+            .new
+            .columns
+            .iter()
+            .filter(|column| column.charset.is_some() || column.collation.is_some())
+            .for_each(|column| script.alter(own, modify(column)));
+    }
+    table
+        .new
+        .clause
+        .iter()
+        .filter(|_| table.old.clause != table.new.clause)
+        .for_each(|clause| script.alter(own, clause));
+    table
+        .indexes
+        .added
+        .iter()
+        .for_each(|index| script.push(definitions::create_index(own, index, Mysql)));
+    table
+        .checks
+        .added
+        .iter()
+        .for_each(|check| script.alter(own, format!("ADD {}", definitions::check(check, Mysql))));
+}

@@ -1,0 +1,105 @@
+//! The directory of migrations, without a database.
+
+use std::fs;
+
+use expect_test::expect;
+use schemast_tests::{App, Project, on_databases};
+
+fn started(dialect: &str) -> Project {
+    let project = Project::empty();
+    project.ok("upsert User --field name:string");
+    project.ok(&format!("migrate diff first --dialect {dialect}"));
+    project
+}
+
+#[test]
+fn a_rename_is_one_readable_statement() {
+    let project = started("postgres");
+    project.ok("rename User.name full_name");
+    project.run("migrate diff rename_name --check").exits(1);
+    project.ok("migrate diff rename_name");
+    let files = project.files_in("migrations").into_iter().skip(3);
+    expect![[r#"
+        //- _rename_name.down.sql
+        ALTER TABLE "users" RENAME COLUMN "full_name" TO "name";
+        //- _rename_name.snapshot.json
+        {"version": 1, "dialect": "postgres", "tables": [
+        {"before":{"name":"users","origin":{"name":"User"},"columns":[{"name":"id","origin":{"name":"id"},"kind":"int","type":"bigint","increments":true},{"name":"name","origin":{"name":"name"},"kind":"string","type":"character varying"}],"key":["id"]},"after":{"name":"users","origin":{"name":"User"},"columns":[{"name":"id","origin":{"name":"id"},"kind":"int","type":"bigint","increments":true},{"name":"full_name","origin":{"name":"full_name","was":"name"},"kind":"string","type":"character varying"}],"key":["id"]}}
+        ]}
+        //- _rename_name.up.sql
+        -- Planned by schemast. Keep the snapshot beside this file.
+
+        ALTER TABLE "users" RENAME COLUMN "name" TO "full_name";
+    "#]].assert_eq(
+        &files.map(|(name, text)| format!("//- {}\n{text}", &name[17..])).collect::<String>(),
+    );
+}
+
+#[test]
+fn no_change_writes_nothing_and_quick_migrations_keep_their_order() {
+    let project = started("sqlite");
+    project.ok("upsert User --field name:string:comment=x");
+    project.ok("migrate diff nothing");
+    project.ok("migrate new z");
+    project.ok("migrate new a");
+    let names: Vec<String> = project
+        .files_in("migrations")
+        .into_keys()
+        .filter(|name| name.ends_with(".up.sql"))
+        .map(|name| name[18..].to_owned())
+        .collect();
+    assert_eq!(names, ["first.up.sql", "z.up.sql", "a.up.sql"]);
+    project.run("migrate diff ../x").exits(1).says("cannot name a migration");
+    project.run("migrate diff x --dialect mysql").exits(1).says("are for sqlite");
+}
+
+#[test]
+fn a_newer_or_damaged_snapshot_is_refused() {
+    let project = started("sqlite");
+    let (name, text) = project
+        .files_in("migrations")
+        .into_iter()
+        .find(|(name, _)| name.ends_with(".json"))
+        .unwrap();
+    for (changed, words) in [
+        (text.replace("\"version\": 1", "\"version\": 2"), "install a newer schemast"),
+        (text[..60].to_owned(), "is damaged"),
+    ] {
+        project.write(&format!("migrations/{name}"), changed);
+        project.run("migrate diff next").exits(1).says(&name).says(words);
+    }
+    fs::remove_file(project.path(&format!("migrations/{name}"))).unwrap();
+    project.run("migrate diff next --dialect sqlite").exits(1).says("has lost its snapshot");
+}
+
+/// Makes a migration that another branch does not see, and returns its files.
+fn on_a_branch(app: &App, command: &str) -> Vec<(String, String)> {
+    let (schemas, before) = (app.files(), app.files_in("migrations"));
+    app.plan(&[command], "").exits(0);
+    let new = app.files_in("migrations").into_iter().filter(|(name, _)| !before.contains_key(name));
+    let new: Vec<_> = new.map(|(name, text)| (format!("migrations/{name}"), text)).collect();
+    new.iter().for_each(|(path, _)| fs::remove_file(app.path(path)).unwrap());
+    schemas.iter().for_each(|(name, text)| app.write(&format!("schema/{name}"), text));
+    new
+}
+
+on_databases! {
+    fn the_migrations_of_two_branches_both_run_once(db) {
+        let app = App::with(db, &["upsert User --field name:string"]);
+        let older = on_a_branch(&app, "upsert User --field age:int:optional");
+        app.change(&["upsert User --field nick:string:optional"], "");
+        older.iter().for_each(|(path, text)| app.write(path, text));
+        app.change(&["upsert User --field age:int:optional"], "");
+        assert_eq!(app.on_db("migrate status").out.matches("applied").count(), 3);
+    }
+
+    [sqlite] fn a_conflict_between_branches_is_named(db) {
+        let app = App::with(db, &["upsert User --field name:string"]);
+        let older = on_a_branch(&app, "upsert User --field age:int:optional");
+        app.plan(&["upsert User --field age:string:optional"], "").exits(0);
+        older.iter().for_each(|(path, text)| app.write(path, text));
+        for line in ["migrate diff next", "migrate apply"] {
+            app.on_db(line).exits(1).says("conflicts with").says("both change the column `age`");
+        }
+    }
+}

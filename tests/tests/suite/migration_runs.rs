@@ -1,0 +1,155 @@
+//! Applying and reverting: the history, locks, kills and connections.
+
+use std::process::Stdio;
+use std::time::Duration;
+
+use schemast_tests::{App, Db, Project, on_databases};
+
+/// With one migration applied, and one with these statements pending.
+fn with_pending(db: Db, up: &str) -> App {
+    let app = App::with(db, &["upsert User --field name:string"]);
+    app.ok("migrate new own");
+    app.write(&app.last_path(".up.sql"), up);
+    app
+}
+
+fn states(app: &App) -> Vec<String> {
+    let status = app.on_db("migrate status --json").json();
+    status["migrations"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|own| own["state"].as_str().unwrap().to_owned())
+        .collect()
+}
+
+#[test]
+fn only_apply_creates_a_sqlite_file() {
+    let project = Project::empty();
+    project.ok("upsert User --field name:string");
+    project.run("migrate apply --url sqlite://app.db").exits(1).says("there is no migration");
+    project.ok("migrate diff first --dialect sqlite");
+    assert!(project.ok("migrate status --url sqlite://app.db").out.starts_with("pending"));
+    project
+        .run("migrate drift --url sqlite://app.db")
+        .exits(1)
+        .says("there is no database at app.db");
+    assert!(!project.path("app.db").exists());
+    project.ok("migrate apply --url sqlite://app.db");
+    project.ok("migrate drift --url sqlite://app.db");
+}
+
+on_databases! {
+    fn other_line_ends_are_no_edit(db) {
+        let app = App::with(db, &["upsert User --field name:string"]);
+        let (path, text) = (app.last_path(".up.sql"), app.last(".up.sql"));
+        app.write(&path, text.replace('\n', "\r\n"));
+        assert_eq!(states(&app), ["applied"]);
+        app.write(&path, text.replace("NOT NULL", "NULL"));
+        assert_eq!(states(&app), ["edited"]);
+        app.on_db("migrate apply").exits(1).says("was edited after it was applied");
+    }
+
+    fn revert_goes_back_one_or_to_a_version(db) {
+        let app = App::with(db, &["upsert User --field name:string"]);
+        let first = app.last_path(".up.sql")["migrations/".len()..].to_owned();
+        for name in ["a", "b", "c"] {
+            app.change(&[&format!("upsert User --field {name}:int:optional")], "");
+        }
+        app.on_db("migrate revert").exits(0);
+        assert_eq!(states(&app), ["applied", "applied", "applied", "pending"]);
+        app.on_db("migrate revert --to 5").exits(1).says("no migration has the version 5");
+        app.on_db(&format!("migrate revert --to {first}")).exits(0);
+        assert_eq!(states(&app), ["applied", "pending", "pending", "pending"]);
+    }
+
+    fn drift_and_baseline_name_the_differences(db) {
+        let app = App::new(db);
+        app.plan(&["upsert User --field name:string --field age:int:default=3 --index name"], "").exits(0);
+        app.sql("CREATE TABLE users (id bigint PRIMARY KEY, age bigint, nick text)");
+        let found = app.on_db("migrate drift").exits(1).out;
+        for words in ["users.name: the column is missing", "users.age: it is optional", "should be 3", "users.nick: the column is not in", "`user_name` over (name) is missing"] {
+            assert!(found.contains(words), "{found}");
+        }
+        app.on_db("migrate baseline").exits(1).says("users.name: the column is missing");
+        assert_eq!(states(&app), ["pending"]);
+    }
+
+    fn runs_at_once_apply_a_migration_once(db) {
+        let app = App::new(db);
+        app.plan(&["upsert User --field name:string"], "").exits(0);
+        app.ok("migrate new rows");
+        app.write(&app.last_path(".up.sql"), "INSERT INTO users (name) VALUES ('once');");
+        app.plan(&["upsert User --field age:int"], "--fill User.age=1").exits(0);
+        let runs: Vec<_> = (0..6).map(|_| app.schemast("migrate apply").env("DATABASE_URL", &app.db.url).stderr(Stdio::piped()).spawn().unwrap()).collect();
+        let outputs: Vec<_> = runs.into_iter().map(|run| run.wait_with_output().unwrap()).collect();
+        let said: String = outputs.iter().map(|output| String::from_utf8_lossy(&output.stderr)).collect();
+        assert!(outputs.iter().all(|output| output.status.success()) && said.matches("applied ").count() == 3, "{said}");
+        assert_eq!(app.sql("SELECT name, age FROM users"), ["once|1"]);
+    }
+
+    [sqlite, postgres] fn a_file_that_fails_changes_nothing(db) {
+        let app = with_pending(db, "INSERT INTO users (name) VALUES ('a');\nUPDATE nothing SET a = 1;\n");
+        app.on_db("migrate apply").exits(1).says("_own.up.sql:2:1");
+        assert_eq!((states(&app), app.sql("SELECT * FROM users").len()), (vec!["applied".to_owned(), "pending".to_owned()], 0));
+    }
+
+    [mysql] fn a_file_that_fails_goes_on_where_it_stopped(db) {
+        let app = with_pending(db, "CREATE TABLE log (a int);\nINSERT INTO log VALUES (1);\nUPDATE nothing SET a = 2;\n");
+        app.on_db("migrate apply").exits(1).says("_own.up.sql:3:1");
+        assert!(app.on_db("migrate status").exits(1).out.contains("2 of its 3 statements ran"));
+        app.write(&app.last_path(".up.sql"), app.last(".up.sql").replace("nothing", "log"));
+        app.on_db("migrate apply").exits(0);
+        assert_eq!((states(&app), app.sql("SELECT * FROM log")), (vec!["applied".to_owned(); 2], vec!["2".to_owned()]));
+    }
+
+    /// The run is killed in a statement that lasts until the table `gate` has a row.
+    fn the_next_run_goes_on_after_a_kill(db) {
+        let wait = db.pick([
+            "WITH RECURSIVE n AS (SELECT 1 UNION ALL SELECT 1 FROM n WHERE NOT EXISTS (SELECT 1 FROM gate)) SELECT count(*) FROM n",
+            "SELECT pg_sleep(1 - count(*)) FROM gate",
+            "SELECT SLEEP(1 - count(*)) FROM gate",
+        ]);
+        let app = with_pending(db, &format!("CREATE TABLE log (a int);\nINSERT INTO log VALUES (1);\n{}", format!("{wait};\n").repeat(60)));
+        app.sql("CREATE TABLE gate (a int)");
+        let mut run = app.schemast("migrate apply").env("DATABASE_URL", &app.db.url).spawn().unwrap();
+        let has_begun = || match app.db.pick([None, Some("pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep'"), Some("log")]) {
+            Some(rows) => app.db.try_sql(&format!("SELECT 1 FROM {rows}")).is_ok_and(|rows| !rows.is_empty()),
+            None => std::path::Path::new(&format!("{}-journal", &app.db.url["sqlite://".len()..])).exists(),
+        };
+        assert!((0..3000).any(|_| has_begun() || (std::thread::sleep(Duration::from_millis(10)), false).1));
+        run.kill().unwrap();
+        run.wait().unwrap();
+        assert_eq!(states(&app), ["applied", app.db.pick(["pending", "pending", "stopped"])]);
+        app.sql("INSERT INTO gate VALUES (1)");
+        app.on_db("migrate apply").exits(0);
+        assert_eq!(app.sql("SELECT * FROM log"), ["1"]);
+    }
+
+    [postgres, mysql] fn tls_is_used_and_verified_when_asked(db) {
+        let [query, plain, required, verified] = db.pick([
+            [""; 4],
+            ["SELECT 1 / ssl::int FROM pg_stat_ssl WHERE pid = pg_backend_pid();", "sslmode=disable", "sslmode=require", "sslmode=verify-full"],
+            [
+                "SELECT (SELECT 1 UNION SELECT 2 FROM information_schema.session_status WHERE variable_name = 'SSL_CIPHER' AND variable_value = '');",
+                "ssl-mode=disabled", "ssl-mode=required", "ssl-mode=verify_identity",
+            ],
+        ]);
+        let app = with_pending(db, query);
+        let apply = |option| app.run(&format!("migrate apply --url {}?{option}", app.db.url));
+        apply(plain).exits(1).says("_own failed");
+        apply(verified).exits(1).says("certificate");
+        apply(required).exits(0);
+    }
+
+    [postgres, mysql] fn a_password_is_never_shown(db) {
+        let app = App::with(db, &["upsert User"]);
+        let (scheme, server) = (app.db.url.split_once("://").unwrap().0, app.db.url.rsplit_once('@').unwrap().1);
+        for url in [format!("{scheme}://test:hunter2@{server}"), format!("{scheme}://test:hunter2/#@{server}"), format!("x{scheme}://test:hunter2@{server}")] {
+            for line in ["migrate apply --url", "import db", "migrate status", "migrate", "import db x", "migrate status --uri"] {
+                let run = app.run(&format!("{line} {url}"));
+                assert!(run.code != Some(0) && !(run.out + &run.err).contains("hunter2"), "{line}: {}", run.err);
+            }
+        }
+    }
+}
