@@ -18,6 +18,24 @@ impl Fills {
         self.0.get(&(table.name.clone(), column.name.clone())).map(String::as_str)
     }
 
+    /// The column as it is first added. A constant goes in as a default, since an `UPDATE` would fire
+    /// triggers; any other fill is returned, to be set afterwards.
+    pub(super) fn at_first(&self, table: &Table, column: &Column) -> (Column, Option<&str>) {
+        let is_of_row =
+            |sql: &str| ["(SELECT ", "CAST(", "\"", "`"].iter().any(|start| sql.starts_with(start));
+        match self.get(table, column) {
+            None => (column.clone(), None),
+            Some(fill) if is_of_row(fill) => (
+                Column { nullable: true, default: None, increments: false, ..column.clone() },
+                Some(fill),
+            ),
+            Some(fill) => (
+                Column { default: Some(fill.to_owned()), increments: false, ..column.clone() },
+                None,
+            ),
+        }
+    }
+
     /// Each path is `Type.field` or `table.column`, and each value is written as a default is in a spec.
     pub(crate) fn given(steps: &Steps<'_>, given: &[(String, String)]) -> Result<Fills> {
         let open = steps.kept.iter().flat_map(|table| {

@@ -15,7 +15,7 @@ pub(crate) use sqlite::{Known, REBUILD_MARK, needs_rebuild};
 
 use crate::Flavour;
 use crate::diff::{Steps, TableSteps, ValueChanges};
-use crate::tables::Column;
+use crate::tables::{Column, Table};
 
 /// Statements, each with the comments above it.
 pub(crate) struct Script {
@@ -123,24 +123,43 @@ impl Script {
     }
 
     /// Gives rows the new names of their values. The column has its new name by now.
-    fn rename_values(&mut self, table: &str, old: &Column, new: &Column) {
+    fn rename_values(&mut self, table: &Table, old: &Column, new: &Column) {
         let (flavour, renamed) = (self.flavour, ValueChanges::of(old, new).renamed);
         if !renamed.is_empty() {
-            let (name, list) = (
-                flavour.name(&new.name),
-                renamed.iter().map(|(old, _)| flavour.text(old)).collect::<Vec<_>>().join(", "),
+            let list =
+                renamed.iter().map(|(old, _)| flavour.text(old)).collect::<Vec<_>>().join(", ");
+            self.update(
+                table,
+                new,
+                &new_value(&flavour.name(&new.name), &renamed, flavour),
+                &format!("IN ({list})"),
             );
-            self.push(format!(
-                "UPDATE {} SET {name} = {} WHERE {name} IN ({list})",
-                flavour.name(table),
-                new_value(&name, &renamed, flavour)
-            ));
         }
     }
 
-    fn fill(&mut self, table: &str, column: &Column, value: &str) {
-        let [table, column] = [table, &column.name].map(|name| self.flavour.name(name));
-        self.push(format!("UPDATE {table} SET {column} = {value} WHERE {column} IS NULL"));
+    fn fill(&mut self, table: &Table, column: &Column, value: &str) {
+        self.update(table, column, value, "IS NULL");
+    }
+
+    /// MySQL leaves a column with `ON UPDATE` as it is only if that is set too.
+    fn update(&mut self, table: &Table, column: &Column, value: &str, test: &str) {
+        let is_stamped = |own: &&Column| {
+            own.name != column.name
+                && own
+                    .clause
+                    .as_ref()
+                    .is_some_and(|clause| clause.to_uppercase().contains("ON UPDATE"))
+        };
+        let stamped = table
+            .columns
+            .iter()
+            .filter(is_stamped)
+            .map(|own| format!(", {0} = {0}", self.flavour.name(&own.name)));
+        let (kept, [table, column]) = (
+            stamped.collect::<String>(),
+            [&table.name, &column.name].map(|name| self.flavour.name(name)),
+        );
+        self.push(format!("UPDATE {table} SET {column} = {value}{kept} WHERE {column} {test}"));
     }
 
     fn rename_tables(&mut self, steps: &Steps<'_>) {

@@ -3,7 +3,7 @@
 use super::{Fills, Script, definitions, in_order, name_until_dropped};
 use crate::Flavour::Mysql;
 use crate::diff::{Steps, TableSteps, ValueChanges};
-use crate::tables::Column;
+use crate::tables::{Column, Table};
 
 fn name(name: &str) -> String {
     Mysql.name(name)
@@ -107,6 +107,9 @@ fn guard_required(script: &mut Script, table: &TableSteps<'_>, fills: &Fills) {
 fn alter_table(script: &mut Script, table: &TableSteps<'_>, fills: &Fills) {
     let own = &table.new.name;
     let modify = |column: &Column| format!("MODIFY COLUMN {}", definitions::column(column, Mysql));
+    // The columns that it has until the last statement here.
+    let kept = table.columns.kept.iter().map(|(_, new)| (*new).clone());
+    let present = Table { name: own.clone(), columns: kept.collect(), ..Table::default() };
     // A key and the column that counts it can change only together.
     let mut changes: Vec<String> =
         table.changes_key.then(|| "DROP PRIMARY KEY".to_owned()).into_iter().collect();
@@ -125,19 +128,19 @@ fn alter_table(script: &mut Script, table: &TableSteps<'_>, fills: &Fills) {
                 modify(&Column { sql_type, default: None, nullable: old.nullable, ..new.clone() }),
             );
         }
-        script.rename_values(own, old, new);
-        fill.into_iter().for_each(|value| script.fill(own, new, value));
+        script.rename_values(&present, old, new);
+        fill.into_iter().for_each(|value| script.fill(&present, new, value));
         changes.extend(is_modified(table, old, new).then(|| modify(new)));
     }
     for &column in &table.columns.added {
-        let Some(fill) = fills.get(table.new, column) else {
-            changes.push(format!("ADD COLUMN {}", definitions::column(column, Mysql)));
+        let (at_first, fill) = fills.at_first(table.new, column);
+        let addition = format!("ADD COLUMN {}", definitions::column(&at_first, Mysql));
+        if at_first == *column && fill.is_none() {
+            changes.push(addition);
             continue;
-        };
-        let at_first =
-            Column { nullable: true, default: None, increments: false, ..column.clone() };
-        script.alter(own, format!("ADD COLUMN {}", definitions::column(&at_first, Mysql)));
-        script.fill(own, column, fill);
+        }
+        script.alter(own, addition);
+        fill.into_iter().for_each(|value| script.fill(&present, column, value));
         changes.push(modify(column));
     }
     changes.extend(
@@ -159,7 +162,7 @@ fn alter_table(script: &mut Script, table: &TableSteps<'_>, fills: &Fills) {
             .collation
             .as_deref()
             .and_then(|name| name.split('_').next()));
-        let encoding = definitions::encoding(&crate::tables::Table {
+        let encoding = definitions::encoding(&Table {
             charset: charset.map(str::to_owned),
             collation: table.new.collation.clone(),
             ..Default::default()

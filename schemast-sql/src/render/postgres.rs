@@ -183,17 +183,12 @@ fn alter_table(script: &mut Script, table: &TableSteps<'_>, fills: &Fills) -> Re
         if !table.columns.is_same_sql(old.clause.as_ref(), new.clause.as_ref()) {
             return Err(unalterable(&format!("{own}.{}", new.name)));
         }
-        alter_column(script, own, old, new, fills.get(table.new, new));
+        alter_column(script, table.new, old, new, fills.get(table.new, new));
     }
     for &column in &table.columns.added {
-        let fill = fills.get(table.new, column);
-        let at_first = if fill.is_some() {
-            &Column { nullable: true, default: None, ..column.clone() }
-        } else {
-            column
-        };
-        script.alter(own, format!("ADD COLUMN {}", definitions::column(at_first, Postgres)));
-        alter_column(script, own, at_first, column, fill);
+        let (at_first, fill) = fills.at_first(table.new, column);
+        script.alter(own, format!("ADD COLUMN {}", definitions::column(&at_first, Postgres)));
+        alter_column(script, table.new, &at_first, column, fill);
     }
     if table.changes_key {
         script.alter(own, format!("ADD PRIMARY KEY ({})", Postgres.names(&table.new.key)));
@@ -219,8 +214,8 @@ fn unalterable(what: &str) -> schemast::Error {
     fault.with_help("put the clause back, or remove the field and add it under another name").into()
 }
 
-fn alter_column(script: &mut Script, table: &str, old: &Column, new: &Column, fill: Option<&str>) {
-    let column = name(&new.name);
+fn alter_column(script: &mut Script, own: &Table, old: &Column, new: &Column, fill: Option<&str>) {
+    let (table, column) = (&own.name, name(&new.name));
     let alter = |script: &mut Script, change: String| {
         script.alter(table, format!("ALTER COLUMN {column} {change}"))
     };
@@ -242,9 +237,9 @@ fn alter_column(script: &mut Script, table: &str, old: &Column, new: &Column, fi
         alter(script, format!("TYPE {}{using}", definitions::column_type(new, Postgres)));
     }
     if new.native_enum().is_none() {
-        script.rename_values(table, old, new);
+        script.rename_values(own, old, new);
     }
-    fill.into_iter().for_each(|value| script.fill(table, new, value));
+    fill.into_iter().for_each(|value| script.fill(own, new, value));
     if let Some(default) = new.default.as_ref().filter(|_| casts || old.default != new.default) {
         alter(script, format!("SET DEFAULT {default}"));
     }

@@ -92,7 +92,7 @@ pub(super) fn render(script: &mut Script, steps: &Steps<'_>, fills: &Fills) {
     }
     for table in in_place {
         let own = &table.new.name;
-        table.columns.kept.iter().for_each(|(old, new)| script.rename_values(own, old, new));
+        table.columns.kept.iter().for_each(|(old, new)| script.rename_values(table.new, old, new));
         for column in &table.columns.added {
             script.alter(own, format!("ADD COLUMN {}", definitions::column(column, Sqlite)));
             fills.get(table.new, column).into_iter().for_each(|value| {

@@ -147,6 +147,18 @@ on_databases! {
         assert_eq!(app.sql("INSERT INTO days DEFAULT VALUES; SELECT mood FROM days ORDER BY id"), ["fine", "great"]);
     }
 
+    [postgres, mysql] fn a_fill_leaves_the_times_of_change_alone(db) {
+        let (clause, trigger) = db.pick([("", ""), ("", "; CREATE FUNCTION stamp() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN new.at = now(); RETURN new; END';
+            CREATE TRIGGER stamp BEFORE UPDATE ON days FOR EACH ROW EXECUTE FUNCTION stamp()"), ("ON UPDATE now()", "")]);
+        let app = with_tables(db, &format!("CREATE TABLE days (id int PRIMARY KEY, a int, at timestamp NULL {clause}); INSERT INTO days VALUES (1, NULL, '2001-01-01'){trigger}"));
+        app.adopt();
+        app.change(&["upsert Day --field more:int"], "--fill Day.more=1");
+        if clause.contains("UPDATE") {
+            app.change(&["upsert Day --field a:int32:no-optional"], "--fill Day.a=1");
+        }
+        assert_eq!(app.sql("SELECT more, at FROM days"), ["1|2001-01-01 00:00:00"]);
+    }
+
     fn hand_edits_survive_a_second_import(db) {
         let app = with_tables(db, "CREATE TABLE users (id int PRIMARY KEY, name varchar(20), age int)");
         app.adopt();
