@@ -3,7 +3,7 @@
 use super::{Fills, Script, definitions, in_order, name_until_dropped};
 use crate::Flavour::Mysql;
 use crate::diff::{Steps, TableSteps, ValueChanges};
-use crate::tables::{Column, Table};
+use crate::tables::{Column, ForeignKey, Table};
 
 fn name(name: &str) -> String {
     Mysql.name(name)
@@ -40,6 +40,7 @@ pub(super) fn render(script: &mut Script, steps: &Steps<'_>, fills: &Fills) {
     }
     steps.dropped.iter().for_each(|table| script.push(format!("DROP TABLE {}", name(&table.name))));
     for table in &steps.kept {
+        table.foreign_keys.dropped.iter().for_each(|key| drop_own_index(script, table, key));
         table.checks.dropped.iter().for_each(|check| {
             script.alter(&table.old.name, format!("DROP CONSTRAINT {}", name(&check.name)))
         });
@@ -75,6 +76,35 @@ pub(super) fn render(script: &mut Script, steps: &Steps<'_>, fills: &Fills) {
             .flat_map(|table| table.foreign_keys.added.iter().map(|key| (table.new, *key))),
     ) {
         script.alter(&table.name, format!("ADD {}", definitions::foreign_key(key, Mysql)));
+    }
+}
+
+/// The server makes an index for a foreign key that has none, and leaves it behind under the key's name.
+/// It may or may not be there, but any new index on its columns takes its place.
+fn drop_own_index(script: &mut Script, table: &TableSteps<'_>, key: &ForeignKey) {
+    let now = |name: &String| {
+        Some(table.columns.kept.iter().find(|(old, _)| old.name == *name)?.1.name.clone())
+    };
+    let columns: Option<Vec<String>> = key.columns.iter().map(now).collect();
+    let added = &table.foreign_keys.added;
+    let is_in_the_way = added
+        .iter()
+        .any(|other| other.name == key.name && Some(&other.columns) != columns.as_ref());
+    let is_left = columns.is_some_and(|columns| added.iter().all(|other| other.columns != columns));
+    let indexed = table.old.indexes.iter().map(|index| &index.columns).chain([&table.old.key]);
+    let staying = table
+        .old
+        .foreign_keys
+        .iter()
+        .filter(|other| !table.foreign_keys.dropped.contains(other))
+        .map(|other| &other.columns);
+    let is_shared = indexed.into_iter().any(|columns| columns.starts_with(&key.columns))
+        || staying.into_iter().any(|columns| columns[0] == key.columns[0]);
+    if (is_in_the_way || is_left) && !is_shared {
+        let passing = name("schemast_passing");
+        script
+            .alter(&table.old.name, format!("ADD INDEX {passing} ({})", Mysql.names(&key.columns)));
+        script.alter(&table.old.name, format!("DROP INDEX {passing}"));
     }
 }
 

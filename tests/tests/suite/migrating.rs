@@ -342,6 +342,20 @@ on_databases! {
         assert_eq!(app.sql("SELECT count(*) FROM names"), ["2"]);
     }
 
+    fn a_foreign_key_can_take_the_name_that_another_had(db) {
+        let app = App::with(db, &[
+            "upsert User",
+            "upsert Pet --field a:int:optional --field b:int:optional --edge owner:User:unique:field=a",
+        ]);
+        app.sql("INSERT INTO users (id) VALUES (1); INSERT INTO pets (a, b) VALUES (1, 1)");
+        app.change(&["upsert Pet --edge owner:User:field=b"], "");
+        app.sql("UPDATE pets SET a = 2");
+        assert!(app.db.try_sql("UPDATE pets SET b = 2").is_err());
+        app.change(&["remove Pet.owner"], "");
+        app.change(&["upsert Pet --field c:int:optional --edge owner:User:unique:field=c"], "");
+        assert_eq!(app.sql("SELECT a, b FROM pets"), ["2|1"]);
+    }
+
     fn sqlx_runs_the_files_too(db) {
         let app = with_rows(db);
         app.plan(&["rename User Account", "rename Account.role.admin owner", "upsert Account --field age:int"], "--fill Account.age=1").exits(0);
