@@ -105,6 +105,25 @@ fn after_consonant(word: &str, ending: &str, becomes: &str) -> Option<String> {
         .then(|| format!("{stem}{becomes}"))
 }
 
+/// A legal name for the type of a table that may be called anything: `OrderDetail` for `Order Details`.
+pub fn type_name(table: &str) -> String {
+    let words = heck::AsSnakeCase(table).to_string();
+    // ent's rules would make `statu` of `status`, and `los` of `loss`.
+    let is_singular = ["ss", "us", "is", "ta", "ia"].iter().any(|end| words.ends_with(end));
+    let one = Some(singular(&words)).filter(|own| !is_singular && !own.is_empty()).unwrap_or(words);
+    let name: String = heck::AsUpperCamelCase(one)
+        .to_string()
+        .chars()
+        .filter(char::is_ascii_alphanumeric)
+        .take(100)
+        .collect();
+    match name.starts_with(|c: char| c.is_ascii_uppercase()) {
+        true if is_reserved(&name) => name + "Row",
+        true => name,
+        false => format!("Table{name}"),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::{singular, table};

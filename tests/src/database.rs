@@ -169,6 +169,17 @@ impl Db {
         };
     }
 
+    pub fn delete_rows(&self) {
+        let tables = self.sql(self.pick([
+            "SELECT name FROM sqlite_master WHERE type = 'table'",
+            "SELECT tablename FROM pg_tables WHERE schemaname = 'public'",
+            "SHOW TABLES",
+        ]));
+        for table in tables.iter().filter(|name| !name.starts_with('_')) {
+            self.sql(&format!("DELETE FROM \"{table}\""));
+        }
+    }
+
     /// One line for each column, index and constraint, in the order of their text.
     pub fn structure(&self) -> Vec<String> {
         let queries = self.pick([

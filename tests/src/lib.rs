@@ -1,6 +1,7 @@
 //! What the tests share: a project in a temporary folder, the real tools, and made-up models.
 
 mod app;
+pub mod conformance;
 mod database;
 pub mod model;
 mod population;

@@ -59,10 +59,14 @@ impl Population {
         format!("{start}{}", self.count)
     }
 
-    /// A new name, or one that a rename gave up.
-    fn name_for(&mut self, old: &str) -> String {
-        let at =
-            self.freed.iter().position(|name| name[..1] == old[..1]).filter(|_| self.rng.bool());
+    /// A new name, or one that a rename gave up. What is not yet in the database would be taken for the
+    /// last bearer of such a name.
+    fn name_for(&mut self, old: &str, is_migrated: bool) -> String {
+        let at = self
+            .freed
+            .iter()
+            .position(|name| name[..1] == old[..1])
+            .filter(|_| is_migrated && self.rng.bool());
         let new = at.map(|at| self.freed.remove(at)).unwrap_or_else(|| self.fresh(&old[..1]));
         self.freed.push(old.to_owned());
         new
@@ -118,7 +122,7 @@ impl Population {
                 self.kinds.iter_mut().for_each(|kind| kind.edges.retain(|own| own.target != name));
             }
             (2 | 3, ..) if !is_filled => {
-                let new = self.name_for(&name);
+                let new = self.name_for(&name, self.kinds[at].has_rows);
                 self.rename(context, name.clone(), &new);
                 let edges = self.kinds.iter_mut().flat_map(|kind| &mut kind.edges);
                 edges.filter(|own| own.target == name).for_each(|own| own.target = new.clone());
@@ -131,7 +135,7 @@ impl Population {
             }
             (9 | 10, _, Some(edge)) => {
                 let old = self.kinds[at].edges[edge].name.clone();
-                let new = self.name_for(&old);
+                let new = self.name_for(&old, self.kinds[at].edges[edge].pairs.is_some());
                 self.rename(context, format!("{name}.{old}"), &new);
                 self.kinds[at].edges[edge].name = new;
             }
@@ -179,7 +183,7 @@ impl Population {
         match self.rng.usize(..11) {
             0 => return self.remove(context, path),
             1 | 2 => {
-                own.name = self.name_for(&own.name);
+                own.name = self.name_for(&own.name, true);
                 self.rename(context, path, &own.name);
             }
             3 | 4 if is_enum => {

@@ -12,6 +12,12 @@ use crate::arguments::Project;
 pub(crate) enum Import {
     Proto(Proto),
     Db(Db),
+    /// Merge the schemas of an ent application. It needs no Go toolchain
+    #[command(after_help = "Example:\n  schemast import ent ent/schema")]
+    Ent(Application),
+    /// Merge SeaORM entities
+    #[command(after_help = "Example:\n  schemast import sea-orm entity/src")]
+    SeaOrm(Application),
 }
 
 impl Import {
@@ -19,6 +25,12 @@ impl Import {
         match self {
             Import::Proto(command) => command.run(project),
             Import::Db(command) => command.run(project),
+            Import::Ent(command) => {
+                command.merge(schemast_import::Import::ent(&command.source)?, project)
+            }
+            Import::SeaOrm(command) => {
+                command.merge(schemast_import::Import::sea_orm(&command.source)?, project)
+            }
         }
     }
 }
@@ -73,5 +85,23 @@ impl Db {
         let import = schemast_sql::Database::open(&self.url)?.import()?;
         self.writing
             .edit(&project.dir()?, &if self.overwrite { import.overwrite() } else { import })
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct Application {
+    /// The folder of its model
+    #[arg(value_name = "DIR")]
+    source: PathBuf,
+    /// Leave out the fields, edges and indexes that cannot be read, and import the rest
+    #[arg(long)]
+    partial: bool,
+    #[command(flatten)]
+    writing: Writing,
+}
+
+impl Application {
+    fn merge(&self, import: schemast_import::Import, project: &Project) -> Result<Outcome> {
+        self.writing.edit(&project.dir()?, &if self.partial { import.partial() } else { import })
     }
 }

@@ -236,7 +236,7 @@ impl<'i> Importer<'i> {
             .name
             .strip_prefix(&format!("{}_", naming::snake(&self.entities[owner].name)))
             .map(names::of_field)
-            .filter(|name| names::singular(name) != *name);
+            .filter(|name| naming::plural(&naming::singular(name)) == *name);
         let [forth, back] =
             [(target, 1), (owner, 0)].map(|(end, at)| plural(&self.entities[end], &table.key[at]));
         let forth = self.entities[owner].taken.take_first(

@@ -89,11 +89,7 @@ impl Importer<'_> {
                 field.annotation(self.only_here(sql::default_expr(unwrapped(sql))))
             });
         }
-        let holds_key = table.foreign_keys.iter().any(|key| {
-            key.columns.contains(&live.name)
-                && self.entities.iter().any(|entity| entity.live.name == key.table)
-        });
-        let counts = column_of(&field)?.increments && !holds_key;
+        let counts = column_of(&field)?.increments;
         let counting = if flavour == Flavour::Mysql {
             "AUTO_INCREMENT"
         } else {

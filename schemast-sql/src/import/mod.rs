@@ -196,7 +196,7 @@ impl<'i> Importer<'i> {
             own.clone().find(|own| own.name == live.name).or_else(|| own.clone().find(was_so));
         let current = table.and_then(|table| Some((self.graph?.node(&table.origin.name)?, table)));
         let name = current.map_or_else(
-            || types.take(&names::of_type(&live.name), ""),
+            || types.take(&naming::type_name(&live.name), ""),
             |(node, _)| node.name.clone(),
         );
         let members = current.into_iter().flat_map(|(node, _)| {

@@ -2,8 +2,7 @@
 
 use std::collections::HashSet;
 
-use heck::{ToSnakeCase, ToUpperCamelCase};
-use schemast::naming;
+use heck::ToSnakeCase;
 
 /// The names that are in use, in lower case.
 pub(super) struct Taken(HashSet<String>);
@@ -27,32 +26,6 @@ impl Taken {
         let free =
             names.iter().find(|name| !self.0.contains(&name.to_lowercase())).or(names.last());
         self.take(free.map_or("edge", String::as_str), "_")
-    }
-}
-
-/// ent's rules would make `statu` of `status`, and `los` of `loss`.
-pub(super) fn singular(word: &str) -> String {
-    let is_singular = ["ss", "us", "is", "ta", "ia"].iter().any(|end| word.ends_with(end));
-    if is_singular {
-        word.to_owned()
-    } else {
-        Some(naming::singular(word))
-            .filter(|own| !own.is_empty())
-            .unwrap_or_else(|| word.to_owned())
-    }
-}
-
-pub(super) fn of_type(table: &str) -> String {
-    let name: String = singular(&table.to_snake_case())
-        .to_upper_camel_case()
-        .chars()
-        .filter(char::is_ascii_alphanumeric)
-        .take(100)
-        .collect();
-    match name.starts_with(|c: char| c.is_ascii_uppercase()) {
-        true if naming::is_reserved(&name) => name + "Row",
-        true => name,
-        false => format!("Table{name}"),
     }
 }
 

@@ -93,6 +93,7 @@ fn sql_type(field_type: FieldType, size: Option<u64>, flavour: Flavour) -> Strin
             return format!("varchar({size})");
         }
         (String, None, _) => ["text", "character varying", "varchar(255)"],
+        (String | Text, Some(16_777_215), _) => ["text", "text", "mediumtext"],
         (String | Text, ..) => ["text", "text", "longtext"],
         (Bytes, Some(..=255), _) => ["blob", "bytea", "tinyblob"],
         (Bytes, None | Some(..=65_535), _) => ["blob", "bytea", "blob"],
@@ -170,6 +171,15 @@ pub(crate) fn literal(value: &Value, column: &Column, flavour: Flavour) -> Strin
                 time.naive_utc(),
                 if flavour == Flavour::Postgres { "+00" } else { "" }
             ))
+        }
+        (_, Value::List(items)) if column.sql_type.ends_with("[]") => {
+            let item = |item: &Value| {
+                item.as_str().map_or_else(
+                    || item.to_string(),
+                    |text| format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"")),
+                )
+            };
+            flavour.text(&format!("{{{}}}", items.iter().map(item).collect::<Vec<_>>().join(",")))
         }
         (_, Value::Text(text)) => flavour.text(text),
         (_, Value::List(_)) => flavour.text(&serde_json::json!(value).to_string()),

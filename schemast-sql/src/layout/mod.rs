@@ -39,13 +39,6 @@ pub(crate) fn tables(graph: &Graph, dialect: Dialect) -> Result<Vec<Table>> {
     let declared: Vec<_> = links.filter(|(_, link)| link.edge.inverse_of().is_none()).collect();
     Error::collect(graph.nodes().iter().map(|node| layout.indexes(node)))?;
     Error::collect(declared.iter().map(|(node, link)| layout.relation(node, link)))?;
-    // Only now is it known which columns hold keys of other tables.
-    for table in &mut layout.tables {
-        for column in &mut table.columns {
-            column.increments &=
-                table.foreign_keys.iter().all(|key| !key.columns.contains(&column.name));
-        }
-    }
     Ok(layout.tables)
 }
 

@@ -20,10 +20,13 @@ pub fn pair_by_name<'t, T>(
     let both: Key<'t> = |(name, hint)| Some((name, hint?));
     let hint: Key<'t> = |(_, hint)| Some((hint?, ""));
     let name: Key<'t> = |(name, _)| Some((name, ""));
+    let unhinted: Key<'t> = |(name, hint)| hint.is_none().then_some((name, ""));
     let mut partners: Vec<Option<usize>> = vec![None; new.len()];
     let mut is_taken = vec![false; old.len()];
     // The last is a rename back to the original name, which leaves no hint.
-    for (of_old, of_new) in [(both, both), (hint, hint), (name, hint), (name, name), (hint, name)] {
+    for (of_old, of_new) in
+        [(both, both), (hint, hint), (name, hint), (name, name), (hint, unhinted)]
+    {
         let free = (0..old.len()).rev().filter(|&at| !is_taken[at]);
         let mut free: HashMap<_, usize> =
             free.filter_map(|at| Some((of_old(names(&old[at]))?, at))).collect();
@@ -75,6 +78,7 @@ mod tests {
         assert_eq!(pairs("b<a a", "b<a a"), "b>b a>a");
         assert_eq!(pairs("b<a a", "b a"), "b>b a>a");
         assert_eq!(pairs("b", "b<a"), "b>b");
+        assert_eq!(pairs("b<a", "a<c"), "->a b>-");
         assert_eq!(pairs("b<a a", "a"), "a>a b>-");
     }
 }

@@ -114,9 +114,15 @@ fn must_be_given(field: &Chain) -> bool {
     let has_sql_default =
         field.annotations().iter().any(|annotation| annotation.0.head == Head::SqlDefault);
     !has_sql_default
-        && ![Method::Optional, Method::Default, Method::DefaultNow, Method::DefaultWith]
-            .iter()
-            .any(|&method| field.has(method))
+        && ![
+            Method::Optional,
+            Method::Default,
+            Method::DefaultNow,
+            Method::DefaultUuid,
+            Method::DefaultWith,
+        ]
+        .iter()
+        .any(|&method| field.has(method))
 }
 
 fn order(
@@ -152,7 +158,7 @@ pub(super) fn of_modifier(entry: &Chain, old: Option<&Call>, new: Option<&Call>)
             Risk::CLIENTS.only_if(tightens(0, Ordering::Greater) || tightens(1, Ordering::Less))
         }
         Method::MaxLen => Risk::BOTH.only_if(tightens(0, Ordering::Less)),
-        Method::Default | Method::DefaultNow | Method::DefaultWith => {
+        Method::Default | Method::DefaultNow | Method::DefaultUuid | Method::DefaultWith => {
             Risk::CLIENTS.only_if(must_be_given(entry))
         }
         Method::SchemaType => Risk::DATA,

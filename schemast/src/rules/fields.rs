@@ -55,6 +55,7 @@ fn mismatch(method: Method, shape: Shape) -> Option<&'static str> {
         Method::DefaultNow | Method::UpdateDefaultNow => {
             (matches!(shape, Shape::Time | Shape::Date), "times and dates")
         }
+        Method::DefaultUuid => (matches!(shape, Shape::Uuid | Shape::Text), "UUIDs and strings"),
         Method::ValueRenamedFrom => (shape == Shape::Enumeration, "enumerations"),
         _ => return None,
     };

@@ -90,6 +90,13 @@ pub(crate) fn faults(chain: &Chain) -> Vec<Fault> {
     faults
 }
 
+impl crate::Field {
+    /// Refuses what an upsert would: a modifier that does not suit the type, a default that breaks a validator.
+    pub fn check(&self) -> Result<()> {
+        Error::unless_empty(faults(&self.0).into_iter().map(|fault| fault.diagnostic).collect())
+    }
+}
+
 /// Refuses the faults that `new` has and `old`, which it is to replace, does not.
 pub(crate) fn expect_sound(type_name: &str, old: Option<&Chain>, new: &Chain) -> Result<()> {
     let known = old.map(faults).unwrap_or_default();

@@ -152,6 +152,8 @@ pub enum DefaultValue<'a> {
     Value(&'a Value),
     /// The time of the change.
     Now,
+    /// A random UUID.
+    Uuid,
     /// A user's function.
     With(&'a Code),
 }
@@ -228,6 +230,8 @@ impl Field {
         deprecated => Deprecated;
         /// Defaults to the time of creation.
         default_now => DefaultNow;
+        /// Defaults to a random UUID, also as text.
+        default_uuid => DefaultUuid;
         /// Becomes the current time on each update.
         update_default_now => UpdateDefaultNow;
         /// Must be above zero.
@@ -386,6 +390,7 @@ impl Field {
         self.0.effective().find_map(|call| match call.method {
             Method::Default => call.value(0).map(DefaultValue::Value),
             Method::DefaultNow => Some(DefaultValue::Now),
+            Method::DefaultUuid => Some(DefaultValue::Uuid),
             Method::DefaultWith => call.args[0].code().map(DefaultValue::With),
             _ => None,
         })

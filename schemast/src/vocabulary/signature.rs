@@ -219,6 +219,7 @@ methods! {
     Comment = comment(Text) on Field | Edge;
     Default = default(Value) on Field;
     DefaultNow = default_now() on Field;
+    DefaultUuid = default_uuid() on Field;
     DefaultWith = default_with(Code) on Field;
     UpdateDefaultNow = update_default_now() on Field;
     UpdateDefaultWith = update_default_with(Code) on Field;
@@ -289,7 +290,9 @@ impl Method {
 
     pub(crate) fn slot(self) -> Slot {
         match self {
-            Method::DefaultNow | Method::DefaultWith => Slot::Single(Method::Default),
+            Method::DefaultNow | Method::DefaultUuid | Method::DefaultWith => {
+                Slot::Single(Method::Default)
+            }
             Method::UpdateDefaultWith => Slot::Single(Method::UpdateDefaultNow),
             Method::SchemaType
             | Method::Attribute

@@ -7,6 +7,7 @@ mod modify;
 mod modules;
 mod names;
 mod references;
+mod remarks;
 mod remove_type;
 mod rename_type;
 mod render;

@@ -9,6 +9,8 @@ mod editing;
 mod files;
 mod graph;
 mod import_db;
+mod import_ent;
+mod import_sea_orm;
 mod migrating;
 mod migration_files;
 mod migration_runs;

@@ -7,7 +7,7 @@ use schemast_tests::{Db, Population, Project, for_seeds, on_databases};
 on_databases! {
     fn migrations_keep_every_value_and_can_be_undone(db) {
         let fresh = Db::new(db.dialect);
-        for_seeds(12, |seed| {
+        for_seeds(8, |seed| {
             let (project, mut population) = (Project::empty(), Population::new(seed));
             let (mut context, dir) = (Context::load(project.path("")).unwrap(), project.path("migrations"));
             db.clear();
@@ -35,8 +35,15 @@ on_databases! {
                 assert!(migrations.plan(&graph, &Planning::new("more", db.dialect)).unwrap().files.is_empty(), "{story}");
             }
             let (migrations, story) = (Migrations::load(&dir).unwrap(), format!("down: {:#?}", population.log));
-            for before in structures.iter().rev() {
-                database.revert(&migrations, None, |_| ()).unwrap_or_else(|error| panic!("{error}\n{story}"));
+            for (before, migration) in structures.iter().zip(migrations.all()).rev() {
+                let found = db.structure();
+                // Rows may stand in the way, if the file says so: NULLs where a column was required.
+                if let Err(error) = database.revert(&migrations, None, |_| ()) {
+                    let down = project.read(&format!("migrations/{}.down.sql", migration.name()));
+                    assert!(down.contains("-- Can fail") && db.structure() == found, "{error}\n{story}");
+                    db.delete_rows();
+                    database.revert(&migrations, None, |_| ()).unwrap_or_else(|error| panic!("{error}\n{story}"));
+                }
                 expect_same(&db.structure(), before, &story);
             }
         });

@@ -1,0 +1,148 @@
+//! The packages that are never read from disk, and Go code that stands in for the parts of them that
+//! must be evaluated. Everything else in them is kept as calls.
+
+pub(super) fn stand_in(path: &str) -> Option<&'static str> {
+    Some(match path {
+        "entgo.io/ent/schema/mixin" => MIXIN,
+        "entgo.io/ent/dialect" => {
+            "const ( MySQL = \"mysql\"; SQLite = \"sqlite3\"; Postgres = \"postgres\" )"
+        }
+        "entgo.io/ent/dialect/entsql" => ENTSQL,
+        "entgo.io/contrib/entproto" => ENTPROTO,
+        "ariga.io/atlas/sql/postgres"
+        | "ariga.io/atlas/sql/mysql"
+        | "ariga.io/atlas/sql/sqlite" => ATLAS,
+        "slices" | "golang.org/x/exp/slices" | "github.com/samber/lo" => SLICES,
+        "entgo.io/ent" => ENT,
+        "github.com/google/uuid" | "github.com/gofrs/uuid" | "github.com/gofrs/uuid/v5" => UUID,
+        "entgo.io/ent/schema"
+        | "entgo.io/ent/schema/field"
+        | "entgo.io/ent/schema/edge"
+        | "entgo.io/ent/schema/index" => "",
+        "entgo.io/contrib/entoas" | "entgo.io/contrib/entgql" | "github.com/masseelch/elk" => "",
+        "github.com/shopspring/decimal" | "google.golang.org/protobuf/types/descriptorpb" => "",
+        _ => return None,
+    })
+}
+
+/// `IsSchema` is not declared, and so is kept by its name.
+const ENT: &str = r#"
+import ("entgo.io/ent"; "entgo.io/ent/schema/mixin")
+
+type Schema struct { mixin.Schema; ent.IsSchema }
+"#;
+
+const UUID: &str = r#"
+type known string
+
+const Nil known = "00000000-0000-0000-0000-000000000000"
+
+func MustParse(text string) known { return known(text) }
+func (id known) String() string { return string(id) }
+"#;
+
+const MIXIN: &str = r#"
+import ("time"; "entgo.io/ent/schema/field")
+
+type Schema struct{}
+
+func (Schema) Mixin() []any { return nil }
+func (Schema) Fields() []any { return nil }
+func (Schema) Edges() []any { return nil }
+func (Schema) Indexes() []any { return nil }
+func (Schema) Annotations() []any { return nil }
+func (Schema) Hooks() []any { return nil }
+func (Schema) Interceptors() []any { return nil }
+func (Schema) Policy() []any { return nil }
+
+// The time of creation.
+type CreateTime struct{ Schema }
+
+// The time of the last change.
+type UpdateTime struct{ Schema }
+
+// The times of creation and of the last change.
+type Time struct{ Schema }
+
+func created() any { return field.Time("create_time").Default(time.Now).Immutable() }
+func updated() any { return field.Time("update_time").Default(time.Now).UpdateDefault(time.Now) }
+func (CreateTime) Fields() []any { return []any{created()} }
+func (UpdateTime) Fields() []any { return []any{updated()} }
+func (Time) Fields() []any { return []any{created(), updated()} }
+
+type base any
+type onFields struct { base; extra []any }
+type onEdges struct { base; extra []any }
+
+func AnnotateFields(m any, extra ...any) any { return onFields{m, extra} }
+func AnnotateEdges(m any, extra ...any) any { return onEdges{m, extra} }
+func (m onFields) Fields() []any { return annotated(m.base.Fields(), m.extra) }
+func (m onEdges) Edges() []any { return annotated(m.base.Edges(), m.extra) }
+
+func annotated(entries []any, extra []any) []any {
+    for _, entry := range entries { entry.Annotations(extra...) }
+    return entries
+}
+"#;
+
+const ENTSQL: &str = r#"
+const ( NoAction = "NO ACTION"; Restrict = "RESTRICT"; Cascade = "CASCADE"; SetNull = "SET NULL"; SetDefault = "SET DEFAULT" )
+"#;
+
+const ENTPROTO: &str = r"
+const ( MethodCreate = 1 << iota; MethodGet; MethodUpdate; MethodDelete; MethodList; MethodBatchCreate; MethodAll = 63 )
+";
+
+const SLICES: &str = r"
+func Concat(lists ...[]any) []any { return Flatten(lists) }
+func Clone(list []any) []any { return append([]any{}, list...) }
+func ToPtr(value any) any { return &value }
+func FlatMap(list []any, each any) []any { return Flatten(Map(list, each)) }
+func Without(list []any, unwanted ...any) []any { return Filter(list, func(item any, _ int) bool { return !Contains(unwanted, item) }) }
+func DeleteFunc(list []any, goes any) []any { return Filter(list, func(item any, _ int) bool { return !goes(item) }) }
+func Reject(list []any, goes any) []any { return Filter(list, func(item any, at int) bool { return !goes(item, at) }) }
+
+func Flatten(lists []any) (all []any) {
+    for _, list := range lists { all = append(all, list...) }
+    return
+}
+
+func Map(list []any, each any) (all []any) {
+    for at, item := range list { all = append(all, each(item, at)) }
+    return
+}
+
+func Filter(list []any, stays any) (all []any) {
+    for at, item := range list { if stays(item, at) { all = append(all, item) } }
+    return
+}
+
+func Contains(list []any, wanted any) bool {
+    for _, item := range list { if item == wanted { return true } }
+    return false
+}
+";
+
+/// The names of column types that Atlas has for the three databases.
+const ATLAS: &str = r#"
+const (
+    TypeBigInt = "bigint"; TypeBigSerial = "bigserial"; TypeBinary = "binary"; TypeBit = "bit"
+    TypeBlob = "blob"; TypeBool = "bool"; TypeBoolean = "boolean"; TypeBytea = "bytea"
+    TypeChar = "char"; TypeCharacter = "character"; TypeCIDR = "cidr"; TypeDate = "date"
+    TypeDateTime = "datetime"; TypeDecimal = "decimal"; TypeFloat4 = "float4"
+    TypeFloat8 = "float8"; TypeInet = "inet"; TypeInt = "int"; TypeInt2 = "int2"
+    TypeInt4 = "int4"; TypeInt8 = "int8"; TypeInteger = "integer"; TypeInterval = "interval"
+    TypeJSON = "json"; TypeJSONB = "jsonb"; TypeLongBlob = "longblob"; TypeLongText = "longtext"
+    TypeMACAddr = "macaddr"; TypeMediumBlob = "mediumblob"; TypeMediumInt = "mediumint"
+    TypeMediumText = "mediumtext"; TypeMoney = "money"; TypeNumeric = "numeric"
+    TypeReal = "real"; TypeSerial = "serial"; TypeSmallInt = "smallint"
+    TypeSmallSerial = "smallserial"; TypeText = "text"; TypeTime = "time"
+    TypeTimestamp = "timestamp"; TypeTimestampTZ = "timestamptz"; TypeTimeTZ = "timetz"
+    TypeTinyBlob = "tinyblob"; TypeTinyInt = "tinyint"; TypeTinyText = "tinytext"
+    TypeTSVector = "tsvector"; TypeUUID = "uuid"; TypeVarBinary = "varbinary"
+    TypeVarChar = "varchar"; TypeVarchar = "varchar"; TypeXML = "xml"; TypeYear = "year"
+    TypeCharVar = "character varying"; TypeDouble = "double precision"
+    TypeTimestampWTZ = "timestamp with time zone"
+    TypeTimestampWOTZ = "timestamp without time zone"
+)
+"#;

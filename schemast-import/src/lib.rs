@@ -1,0 +1,70 @@
+//! Imports the model of an application that uses ent or SeaORM. Its files are read, never compiled or run.
+//!
+//! ```no_run
+//! let import = schemast_import::Import::ent("ent/schema")?;
+//! schemast::Context::edit("schema", |context| schemast::mutate(context, &[&import]))?;
+//! # Ok::<(), schemast::Error>(())
+//! ```
+
+mod draft;
+mod ent;
+mod go;
+mod merge;
+mod sea_orm;
+
+use std::path::Path;
+
+use schemast::{Context, Error, Mutator, Result};
+
+use crate::draft::Model;
+
+/// The readers recurse as deep as the code that they read, up to their limits.
+const STACK: usize = 256 << 20;
+
+/// A mutator that merges a model into the schemas, as upserts do.
+///
+/// What has no counterpart here, such as a hook, is a notice and a comment at its place. A field, an edge
+/// or an index that cannot be read is a refusal, unless the import is [`partial`](Self::partial).
+#[derive(Debug)]
+#[must_use]
+pub struct Import {
+    model: Model,
+    is_partial: bool,
+}
+
+impl Import {
+    /// Reads the Go package in `dir`, which is usually `ent/schema`, and what it uses of its module.
+    pub fn ent(dir: impl AsRef<Path>) -> Result<Import> {
+        Import::read(dir.as_ref(), ent::read)
+    }
+
+    /// Reads the SeaORM entities in the Rust files under `dir`.
+    pub fn sea_orm(dir: impl AsRef<Path>) -> Result<Import> {
+        Import::read(dir.as_ref(), sea_orm::read)
+    }
+
+    /// Leaves out what cannot be read, with a warning and a comment, and imports the rest.
+    pub fn partial(self) -> Import {
+        Import { is_partial: true, ..self }
+    }
+
+    fn read(dir: &Path, reader: fn(&Path) -> Result<Model>) -> Result<Import> {
+        let mut model = std::thread::scope(|scope| {
+            let thread =
+                std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || reader(dir));
+            let thread = thread.map_err(|cause| Error::io("read", dir, cause))?;
+            thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })?;
+        model.drop_dangling();
+        Ok(Import { model, is_partial: false })
+    }
+}
+
+impl Mutator for Import {
+    fn mutate(&self, context: &mut Context) -> Result<()> {
+        schemast::mutate(
+            context,
+            &[&|context: &mut Context| merge::apply(&self.model, self.is_partial, context)],
+        )
+    }
+}
