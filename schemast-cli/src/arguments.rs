@@ -9,7 +9,8 @@ use schemast::{Config, Context, Dialect, Error, Result};
 
 use crate::Outcome;
 use crate::commands::{
-    apply, check, diff, export, graph, import, init, list, migrate, remove, rename, show, upsert,
+    apply, check, diff, export, generate, graph, import, init, list, migrate, remove, rename, show,
+    upsert,
 };
 
 /// Edit a data model kept as hand-written Rust files, without harming what people wrote.
@@ -70,6 +71,7 @@ pub(crate) enum Command {
     #[command(subcommand)]
     Export(export::Export),
     Migrate(migrate::Migrate),
+    Generate(generate::Generate),
 }
 
 impl Command {
@@ -87,6 +89,7 @@ impl Command {
             Command::Graph(command) => command.run(project),
             Command::Import(command) => command.run(project),
             Command::Export(command) => command.run(project),
+            Command::Generate(command) => command.run(project),
             Command::Migrate(command) => command.run(project),
         }
     }

@@ -12,7 +12,7 @@ mod options;
 mod plugin;
 mod types;
 
-pub use export::Export;
+pub use export::{Description, Export, Message, MessageField, describe};
 pub use import::Import;
 pub use plugin::respond;
 

@@ -6,6 +6,7 @@ mod database;
 pub mod model;
 mod population;
 mod project;
+mod server;
 mod tools;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -14,6 +15,7 @@ pub use app::App;
 pub use database::Db;
 pub use population::Population;
 pub use project::{Project, Run, repository};
+pub use server::{Crate, Reply, Server};
 pub use tools::{binary, median_time};
 
 /// Runs a property test with `quick` seeds, or as many as `SCHEMAST_CASES` says, or with the one in

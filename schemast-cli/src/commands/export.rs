@@ -1,9 +1,9 @@
-use std::cell::RefCell;
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
-use schemast::{Context, Dialect, Result};
+use schemast::{Dialect, Result};
 
+use super::generate::Json;
 use super::writing::Writing;
 use crate::arguments::{Project, dialect};
 use crate::{Outcome, terminal};
@@ -17,6 +17,11 @@ pub(crate) enum Export {
 Example:
   mkdir schemast && schemast export proto-options > schemast/options.proto")]
     ProtoOptions,
+    /// Print the OpenAPI 3.1 document of the REST server
+    #[command(after_help = "\
+Example:
+  schemast export openapi > openapi.json")]
+    Openapi(Json),
     /// Print the statements that create the tables
     #[command(after_help = "\
 Example:
@@ -31,6 +36,10 @@ impl Export {
     pub(crate) fn run(self, project: &Project) -> Result<Outcome> {
         match self {
             Export::Proto(command) => command.run(project),
+            Export::Openapi(json) => {
+                terminal::print(&json.generator().openapi(&project.load()?.graph()?)?)
+                    .map(|()| Outcome::Done)
+            }
             Export::Sql { dialect } => {
                 terminal::print(&schemast_sql::create_tables(&project.load()?.graph()?, dialect)?)
                     .map(|()| Outcome::Done)
@@ -78,14 +87,6 @@ impl Proto {
         if self.allow_breaking {
             export = export.allow_breaking();
         }
-        let files = RefCell::new(Vec::new());
-        let run = |context: &mut Context| {
-            export.run(context, &self.out).map(|changes| *files.borrow_mut() = changes)
-        };
-        let numbered = self.writing.changes(&project.dir()?, &run)?;
-        if self.writing.is_for_real() {
-            schemast::write_files(&self.out, &files.borrow())?;
-        }
-        self.writing.conclude(&[numbered, files.into_inner()].concat())
+        self.writing.derive(&project.dir()?, &self.out, |context| export.run(context, &self.out))
     }
 }

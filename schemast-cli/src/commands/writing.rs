@@ -1,5 +1,6 @@
 //! What all commands that write files have in common.
 
+use std::cell::RefCell;
 use std::path::Path;
 
 use clap::Args;
@@ -24,6 +25,23 @@ impl Writing {
 
     pub(super) fn edit(self, dir: &Path, mutator: &dyn Mutator) -> Result<Outcome> {
         self.conclude(&self.changes(dir, mutator)?)
+    }
+
+    /// For files under `out` that may need an edit of the schemas, which is saved first.
+    pub(super) fn derive(
+        self,
+        dir: &Path,
+        out: &Path,
+        run: impl Fn(&mut Context) -> Result<Vec<FileChange>>,
+    ) -> Result<Outcome> {
+        let files = RefCell::new(Vec::new());
+        let edits = self.changes(dir, &|context: &mut Context| {
+            run(context).map(|changes| *files.borrow_mut() = changes)
+        })?;
+        if self.is_for_real() {
+            schemast::write_files(out, &files.borrow())?;
+        }
+        self.conclude(&[edits, files.into_inner()].concat())
     }
 
     /// Makes the edit, on disk if it is for real.

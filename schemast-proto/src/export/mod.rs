@@ -4,6 +4,7 @@ mod assign;
 mod build;
 mod columns;
 mod compatibility;
+mod describe;
 mod link;
 mod model;
 mod previous;
@@ -17,6 +18,7 @@ use schemast::{
     Context, Diagnostic, FileChange, Kind, Mutator, Node, Result, SourceFile, UpsertSchema, proto,
 };
 
+pub use self::describe::{Description, Message, MessageField, describe};
 use self::model::File;
 use self::previous::Previous;
 use crate::annotations::Annotations;
@@ -102,7 +104,7 @@ impl Export {
             .iter()
             .map(|file| (file.path.clone(), render::file(file, &files, self.go_package.as_deref())))
             .collect();
-        expect_valid(&files, &texts)?;
+        compiled(&files, &texts)?;
         let breaks = compatibility::breaks(&previous.files, &files, &graph);
         if self.allows_breaking {
             breaks.into_iter().for_each(|(message, place)| {
@@ -134,11 +136,14 @@ fn is_exported(node: &Node) -> bool {
 }
 
 /// Compiles what is about to be written, with stand-ins for the files that it imports from elsewhere.
-fn expect_valid(files: &[File], texts: &BTreeMap<String, String>) -> Result<()> {
+fn compiled(
+    files: &[File],
+    texts: &BTreeMap<String, String>,
+) -> Result<prost_reflect::DescriptorPool> {
     let mut all = texts.clone();
     all.extend(render::stand_ins(files));
     let find = move |name: &str| Ok(all.get(name).map(|text| SourceFile::new(name, text.as_str())));
     compile::link(texts.keys().cloned().collect(), find)
-        .map(drop)
+        .map(|protos| protos.pool)
         .map_err(|error| error.map(|fault| fault.prefixed("protoc would refuse this")))
 }

@@ -99,6 +99,7 @@ pub(super) fn add(
         .iter()
         .filter(|rpc| chosen.is_none_or(|chosen| chosen.contains(&rpc.name().into())));
     let package = file.package.clone();
+    let service = name(&package, entity);
     let entity = entity[package.len()..].trim_start_matches('.');
     let full = |name: &str| {
         if name == EMPTY || crate::types::is_scalar(name) {
@@ -145,6 +146,10 @@ pub(super) fn add(
         }
         methods.push([call.name.to_owned(), full(&call.messages[0].0), full(&call.output)]);
     }
-    file.services
-        .push(Service { name: full(&format!("{}Service", entity.replace('.', ""))), methods });
+    file.services.push(Service { name: service, methods });
+}
+
+/// The full name of the service of a message.
+pub(super) fn name(package: &str, message: &str) -> String {
+    qualified(package, &format!("{}Service", message[package.len()..].replace('.', "")))
 }

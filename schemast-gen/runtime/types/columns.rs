@@ -1,0 +1,173 @@
+//! How the types are written to a column, and read from whatever type that has.
+
+use sea_orm::sea_query::{ArrayType, ColumnType, IntoIden, Nullable, ValueType, ValueTypeErr};
+use sea_orm::{ColIdx, QueryResult, TryGetError, TryGetable, Value};
+
+use super::{Bytes, Decimal, Int, Json, List, Other, Real, Secret, Time, Timestamp, Uuid};
+
+pub(crate) trait Cast {
+    /// Text that PostgreSQL casts to and from the type `name`. SeaORM does that only for enums.
+    fn cast(name: &'static str) -> ColumnType {
+        ColumnType::Enum { name: name.into_iden(), variants: Vec::new() }
+    }
+}
+
+impl Cast for ColumnType {}
+
+/// Makes `$own` a type of columns. It is written as a `$stored`. It is read as each of the types after
+/// `reads` in turn, until the column is one of them.
+macro_rules! column_type {
+    ($own:ty as $stored:ty, $column:expr, $store:expr, $load:expr; reads $($other:ty => $convert:expr),*) => {
+        impl From<$own> for sea_orm::Value {
+            fn from(own: $own) -> sea_orm::Value {
+                ($store as fn($own) -> $stored)(own).into()
+            }
+        }
+
+        impl sea_orm::sea_query::Nullable for $own {
+            fn null() -> sea_orm::Value {
+                <$stored as sea_orm::sea_query::Nullable>::null()
+            }
+        }
+
+        impl sea_orm::sea_query::ValueType for $own {
+            fn try_from(value: sea_orm::Value) -> Result<Self, sea_orm::sea_query::ValueTypeErr> {
+                ($load as fn($stored) -> Option<$own>)(<$stored as sea_orm::sea_query::ValueType>::try_from(value)?).ok_or(sea_orm::sea_query::ValueTypeErr)
+            }
+
+            fn type_name() -> String {
+                stringify!($own).to_owned()
+            }
+
+            fn array_type() -> sea_orm::sea_query::ArrayType {
+                <$stored as sea_orm::sea_query::ValueType>::array_type()
+            }
+
+            fn column_type() -> sea_orm::ColumnType {
+                $column
+            }
+        }
+
+        impl sea_orm::TryGetable for $own {
+            fn try_get_by<I: sea_orm::ColIdx>(row: &sea_orm::QueryResult, at: I) -> Result<Self, sea_orm::TryGetError> {
+                let read = <$stored as sea_orm::TryGetable>::try_get_by(row, at).map(Some);
+                $(let read = match read {
+                    Err(sea_orm::TryGetError::DbErr(_)) => <$other as sea_orm::TryGetable>::try_get_by(row, at).map($convert as fn($other) -> Option<$stored>),
+                    read => read,
+                };)*
+                let misfit = || sea_orm::DbErr::Type(format!("the column {at:?} holds what is no {}", stringify!($own))).into();
+                read?.and_then($load as fn($stored) -> Option<$own>).ok_or_else(misfit)
+            }
+        }
+
+        impl sea_orm::TryFromU64 for $own {
+            fn try_from_u64(number: u64) -> Result<Self, sea_orm::DbErr> {
+                let own = <i64 as TryFrom<u64>>::try_from(number).ok().and_then(|number| <$own as sea_orm::sea_query::ValueType>::try_from(number.into()).ok());
+                own.ok_or(sea_orm::DbErr::ConvertFromU64(stringify!($own)))
+            }
+        }
+    };
+}
+
+/// Declares the enum of a field, with the text that is stored for each variant.
+macro_rules! enumeration {
+    ($(#[$attribute:meta])* $name:ident { $first:ident = $first_text:literal, $($variant:ident = $text:literal,)* }) => {
+        $(#[$attribute])*
+        #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+        pub enum $name {
+            #[default]
+            #[serde(rename = $first_text)]
+            $first,
+            $(#[serde(rename = $text)] $variant,)*
+        }
+
+        impl $name {
+            pub const ALL: &[$name] = &[$name::$first, $($name::$variant,)*];
+
+            /// As it is stored.
+            pub fn as_str(self) -> &'static str {
+                match self {
+                    $name::$first => $first_text,
+                    $($name::$variant => $text,)*
+                }
+            }
+        }
+
+        $crate::types::column_type!($name as String, sea_orm::ColumnType::Text, |own| own.as_str().to_owned(), |text| $name::ALL.iter().copied().find(|own| own.as_str() == text); reads);
+    };
+}
+
+pub(crate) use {column_type, enumeration};
+
+macro_rules! integers {
+    ($($type:ty),*) => {$(
+        // A `u64` past `i64::MAX` becomes negative, and so fails validation.
+        column_type!(Int<$type> as i64, ColumnType::BigInteger, |own| own.0 as i64, |number| <$type as TryFrom<i64>>::try_from(number).ok().map(Int);
+            reads i32 => |number| Some(number.into()), i16 => |number| Some(number.into()), u64 => |number| number.try_into().ok());
+    )*};
+}
+
+integers!(i8, i16, i32, i64, u8, u16, u32, u64);
+
+type Exact = rust_decimal::Decimal;
+
+column_type!(Real as f64, ColumnType::Double, |own| own.0, |number| Some(Real(number));
+    reads f32 => |number| Some(number.into()), i64 => |number| Some(number as f64), Exact => |number| number.try_into().ok());
+column_type!(Timestamp as Time, ColumnType::Timestamp, |own| own.0, |time| Some(Timestamp(time));
+    reads chrono::NaiveDateTime => |time| Some(time.and_utc()), chrono::NaiveDate => |day| Some(day.and_hms_opt(0, 0, 0)?.and_utc()));
+column_type!(Uuid as String, ColumnType::cast("uuid"), |own| own.0.to_string(), |text| text.parse().ok().map(Uuid);
+    reads Vec<u8> => |bytes| uuid::Uuid::from_slice(&bytes).map(|own| own.to_string()).ok().or(String::from_utf8(bytes).ok()));
+column_type!(Bytes as Vec<u8>, ColumnType::Blob, |own| own.0, |bytes| Some(Bytes(bytes)); reads);
+column_type!(Other as String, ColumnType::Text, |own| own.0, |text| Some(Other(text));
+    reads i64 => |number| Some(number.to_string()), f64 => |number| Some(number.to_string()), chrono::NaiveTime => |time| Some(time.to_string()),
+        Vec<u8> => |bytes| String::from_utf8(bytes).ok());
+// SQLite keeps a number as a number, whatever the type of the column.
+column_type!(Decimal as Exact, ColumnType::Decimal(None), |own| own.0, |number| Some(Decimal(number.normalize()));
+    reads i64 => |number| Some(number.into()), String => |text| text.parse().ok());
+column_type!(Json as serde_json::Value, ColumnType::JsonBinary, |own| own.0, |json| Some(Json(json));
+    reads i64 => |number| Some(number.into()), f64 => |number| Some(number.into()), String => |text| text.parse().ok());
+
+macro_rules! lists {
+    ($($type:ty),*) => {$(
+        column_type!(List<$type> as serde_json::Value, ColumnType::JsonBinary, |own| own.0.into(), |json| serde_json::from_value::<Option<_>>(json).ok().map(Option::unwrap_or_default);
+            reads String => |text| text.parse().ok());
+    )*};
+}
+
+lists!(String, i64, f64);
+
+impl<T: Into<Value>> From<Secret<T>> for Value {
+    fn from(own: Secret<T>) -> Value {
+        own.0.into()
+    }
+}
+
+impl<T: Nullable> Nullable for Secret<T> {
+    fn null() -> Value {
+        T::null()
+    }
+}
+
+impl<T: ValueType> ValueType for Secret<T> {
+    fn try_from(value: Value) -> Result<Self, ValueTypeErr> {
+        <T as ValueType>::try_from(value).map(Secret)
+    }
+
+    fn type_name() -> String {
+        T::type_name()
+    }
+
+    fn array_type() -> ArrayType {
+        T::array_type()
+    }
+
+    fn column_type() -> ColumnType {
+        T::column_type()
+    }
+}
+
+impl<T: TryGetable> TryGetable for Secret<T> {
+    fn try_get_by<I: ColIdx>(row: &QueryResult, at: I) -> Result<Self, TryGetError> {
+        T::try_get_by(row, at).map(Secret)
+    }
+}
