@@ -1,12 +1,12 @@
 //! From the parser's tree to ours: expressions, statements and patterns. Whatever the reader has
 //! no use for becomes [`ExprKind::Unknown`].
 
-use ra_ap_syntax::ast::{
-    self, ArithOp, BinaryOp, HasArgList, HasGenericArgs, HasLoopBody, HasName,
-};
-use ra_ap_syntax::{AstNode, Edition, SyntaxKind, SyntaxNode};
+use ra_ap_parser::SyntaxKind::*;
+use ra_ap_parser::T;
+use ra_ap_syntax::{AstNode, Edition, ast};
 
-use super::lower::{Lower, span_of};
+use super::lower::Lower;
+use super::node::Node;
 use super::*;
 use crate::source::Span;
 
@@ -19,245 +19,218 @@ pub(super) fn as_f32(number: f64) -> f64 {
 }
 
 impl Lower<'_> {
-    pub(super) fn expr(&mut self, node: &ast::Expr) -> Expr {
-        let span = self.span(node.syntax());
+    pub(super) fn expr(&mut self, node: Node<'_>) -> Expr {
         self.depth += 1;
-        let readable = self.depth <= MAX_DEPTH && !self.is_conditional(node.syntax());
+        let readable = self.depth <= MAX_DEPTH && !self.is_conditional(node);
         let kind = if readable { self.expr_kind(node) } else { None };
         self.depth -= 1;
-        Expr { span, kind: kind.unwrap_or(ExprKind::Unknown) }
+        Expr { span: node.span(), kind: kind.unwrap_or(ExprKind::Unknown) }
     }
 
-    pub(super) fn expr_or_unknown(&mut self, node: Option<ast::Expr>, owner: &SyntaxNode) -> Expr {
+    pub(super) fn expr_or_unknown(&mut self, node: Option<Node<'_>>, owner: Node<'_>) -> Expr {
         match node {
-            Some(node) => self.expr(&node),
-            None => Expr { span: self.span(owner), kind: ExprKind::Unknown },
+            Some(node) => self.expr(node),
+            None => Expr { span: owner.span(), kind: ExprKind::Unknown },
         }
     }
 
     /// The parser may hang an attribute on any of the nodes that start with it.
-    fn is_conditional(&self, node: &SyntaxNode) -> bool {
-        let start = node.text_range().start();
-        let leftmost = std::iter::successors(Some(node.clone()), SyntaxNode::first_child);
-        span_of(node.text_range()).of(self.text).starts_with('#')
-            && leftmost
-                .take_while(|node| node.text_range().start() == start)
-                .any(|node| self.condition(&node) != Condition::Always)
+    fn is_conditional(&self, node: Node<'_>) -> bool {
+        let mut leftmost = std::iter::successors(Some(node), |node| node.children().next());
+        node.span().of(self.text).starts_with('#')
+            && leftmost.any(|node| self.condition(node) != Condition::Always)
     }
 
-    /// The range of a node, with the `vec!` that was blanked out before it.
-    fn span(&self, node: &SyntaxNode) -> Span {
-        let span = span_of(node.text_range());
-        Span::new(self.vec_start(span.start).unwrap_or(span.start), span.end)
+    fn boxed(&mut self, node: Option<Node<'_>>) -> Option<Box<Expr>> {
+        Some(Box::new(self.expr(node?)))
     }
 
-    fn vec_start(&self, bracket: usize) -> Option<usize> {
-        let at = self.vecs.binary_search_by_key(&bracket, |&(bracket, _)| bracket).ok()?;
-        Some(self.vecs[at].1)
-    }
-
-    fn boxed(&mut self, node: Option<ast::Expr>) -> Option<Box<Expr>> {
-        Some(Box::new(self.expr(&node?)))
-    }
-
-    fn exprs(&mut self, nodes: impl Iterator<Item = ast::Expr>) -> Vec<Expr> {
-        let mut exprs: Vec<Expr> = nodes.map(|node| self.expr(&node)).collect();
-        exprs.shrink_to_fit();
+    fn exprs(&mut self, list: Node<'_>) -> Vec<Expr> {
+        let nodes = list.all::<ast::Expr>();
+        let mut exprs = Vec::with_capacity(nodes.clone().count());
+        exprs.extend(nodes.map(|node| self.expr(node)));
         exprs
     }
 
-    fn expr_kind(&mut self, node: &ast::Expr) -> Option<ExprKind> {
-        Some(match node {
-            ast::Expr::Literal(node) => {
-                let written = span_of(node.token().text_range()).of(self.text);
-                if !written.contains('\r') {
-                    return literal(node);
-                }
-                let parsed = ast::Expr::parse(&written.replace("\r\n", "\n"), Edition::CURRENT);
-                literal(&ast::Literal::cast(parsed.syntax_node())?)?
-            }
-            ast::Expr::PathExpr(node) => ExprKind::Path(self.path(&node.path()?)?),
-            ast::Expr::CallExpr(node) => {
-                let ast::Expr::PathExpr(callee) = node.expr()? else { return None };
-                let name = self.name(callee.path()?.segment()?.name_ref()?.syntax());
-                let Path { span, segments, types } = self.path(&callee.path()?)?;
-                let span = Span::new(span.start, node.syntax().text_range().end().into());
-                let args = self.exprs(node.arg_list()?.args());
+    fn expr_kind(&mut self, node: Node<'_>) -> Option<ExprKind> {
+        Some(match node.kind() {
+            LITERAL => literal(node.opening()?.span().of(self.text))?,
+            PATH_EXPR => ExprKind::Path(self.path(node.child(PATH)?)?),
+            CALL_EXPR => {
+                let callee = node.expr().filter(|own| own.kind() == PATH_EXPR)?.child(PATH)?;
+                let name = self.name(callee.segments().next()?.child(NAME_REF)?);
+                let Path { span, segments, types } = self.path(callee)?;
+                let span = Span::new(span.start, node.span().end);
+                let args = self.exprs(node.child(ARG_LIST)?);
                 ExprKind::Call(segments, Call { span, name, types, args })
             }
-            ast::Expr::MethodCallExpr(_) => self.chain(node.clone())?,
-            ast::Expr::ArrayExpr(node) => {
-                let brackets = span_of(
-                    node.l_brack_token()?
-                        .text_range()
-                        .cover(node.syntax().last_token()?.text_range()),
-                );
-                let mut items = self.exprs(node.exprs());
-                if node.semicolon_token().is_some() {
+            METHOD_CALL_EXPR => self.chain(node)?,
+            ARRAY_EXPR => {
+                let opener = node.child(T!['['])?.span();
+                let brackets = Span::new(opener.end - 1, node.span().end);
+                let mut items = self.exprs(node);
+                if node.has(T![;]) {
                     let ExprKind::Int(0) = items.get(1)?.kind else { return None };
                     items.clear();
                 }
-                let is_vec = self.vec_start(brackets.start).is_some();
-                ExprKind::List(List { brackets, is_vec, items })
+                ExprKind::List(List { brackets, is_vec: opener.start < brackets.start, items })
             }
-            ast::Expr::TupleExpr(node) => ExprKind::Tuple(self.exprs(node.fields())),
-            ast::Expr::ParenExpr(node) => ExprKind::Wrapped(self.boxed(node.expr())?),
-            ast::Expr::RefExpr(node) if node.mut_token().is_none() => {
-                ExprKind::Wrapped(self.boxed(node.expr())?)
-            }
-            ast::Expr::PrefixExpr(node) => match node.op_kind()? {
-                ast::UnaryOp::Deref => ExprKind::Wrapped(self.boxed(node.expr())?),
-                ast::UnaryOp::Neg => ExprKind::Negated(self.boxed(node.expr())?),
-                ast::UnaryOp::Not => return None,
-            },
-            ast::Expr::BinExpr(node) => {
-                let operator = match node.op_kind()? {
-                    BinaryOp::ArithOp(ArithOp::Add) => Operator::Add,
-                    BinaryOp::ArithOp(ArithOp::Sub) => Operator::Subtract,
-                    BinaryOp::ArithOp(ArithOp::Mul) => Operator::Multiply,
-                    BinaryOp::ArithOp(ArithOp::Div) => Operator::Divide,
-                    BinaryOp::ArithOp(ArithOp::Shl) => Operator::ShiftLeft,
+            TUPLE_EXPR => ExprKind::Tuple(self.exprs(node)),
+            PAREN_EXPR => ExprKind::Wrapped(self.boxed(node.expr())?),
+            REF_EXPR if !node.has(T![mut]) => ExprKind::Wrapped(self.boxed(node.expr())?),
+            PREFIX_EXPR if node.has(T![*]) => ExprKind::Wrapped(self.boxed(node.expr())?),
+            PREFIX_EXPR if node.has(T![-]) => ExprKind::Negated(self.boxed(node.expr())?),
+            BIN_EXPR => {
+                let operator = match node.children().find(|child| child.kind().is_punct())?.kind() {
+                    T![+] => Operator::Add,
+                    T![-] => Operator::Subtract,
+                    T![*] => Operator::Multiply,
+                    T![/] => Operator::Divide,
+                    T![<<] => Operator::ShiftLeft,
                     _ => return None,
                 };
-                ExprKind::Binary(self.boxed(node.lhs())?, operator, self.boxed(node.rhs())?)
+                let mut sides = node.all::<ast::Expr>();
+                ExprKind::Binary(self.boxed(sides.next())?, operator, self.boxed(sides.next())?)
             }
-            ast::Expr::CastExpr(node) => {
+            CAST_EXPR => {
                 let target = self.type_path(node.ty())?.single()?.clone();
                 ExprKind::Cast(self.boxed(node.expr())?, target)
             }
-            ast::Expr::BlockExpr(node) if node.modifier().is_none() => {
+            // Not one that is `async`, has a label or the like.
+            BLOCK_EXPR if node.opening()?.kind() == STMT_LIST => {
                 ExprKind::Block(Box::new(self.block(node)?))
             }
-            ast::Expr::ForExpr(node) => {
-                let (pattern, items) = (self.pattern(&node.pat()?), self.expr(&node.iterable()?));
-                ExprKind::For(Box::new((pattern, items, self.block(&node.loop_body()?)?)))
+            FOR_EXPR => {
+                let (pattern, items) = (self.pattern(node.pattern()?), self.expr(node.expr()?));
+                let body = self.block(node.all::<ast::Expr>().nth(1)?)?;
+                ExprKind::For(Box::new((pattern, items, body)))
             }
-            ast::Expr::ReturnExpr(node) => ExprKind::Return(self.boxed(node.expr())?),
-            ast::Expr::MacroExpr(node) => {
-                let name = node.macro_call()?.path()?.segment()?.name_ref()?;
-                ExprKind::Macro(self.name(name.syntax()).text)
+            RETURN_EXPR => ExprKind::Return(self.boxed(node.expr())?),
+            MACRO_EXPR => {
+                let last = node.child(MACRO_CALL)?.child(PATH)?.segments().next()?;
+                ExprKind::Macro(self.name(last.child(NAME_REF)?).text)
             }
-            ast::Expr::ClosureExpr(_) => ExprKind::Closure,
+            CLOSURE_EXPR => ExprKind::Closure,
             _ => return None,
         })
     }
 
-    fn chain(&mut self, mut receiver: ast::Expr) -> Option<ExprKind> {
+    fn chain(&mut self, mut receiver: Node<'_>) -> Option<ExprKind> {
         let mut calls = Vec::new();
-        while let ast::Expr::MethodCallExpr(node) = &receiver {
-            calls.push(node.clone());
-            receiver = node.receiver()?;
+        while receiver.kind() == METHOD_CALL_EXPR {
+            calls.push(receiver);
+            receiver = receiver.expr()?;
         }
-        let receiver = Box::new(self.expr(&receiver));
+        let receiver = Box::new(self.expr(receiver));
         let mut lowered = Vec::with_capacity(calls.len());
-        for node in calls.iter().rev() {
-            let start = node.dot_token()?.text_range().start();
+        for node in calls.into_iter().rev() {
             lowered.push(Call {
-                span: Span::new(start.into(), node.syntax().text_range().end().into()),
-                name: self.name(node.name_ref()?.syntax()),
-                types: self.type_arguments(node.generic_arg_list()),
-                args: self.exprs(node.arg_list()?.args()),
+                span: Span::new(node.child(T![.])?.span().start, node.span().end),
+                name: self.name(node.child(NAME_REF)?),
+                types: self.type_arguments(node),
+                args: self.exprs(node.child(ARG_LIST)?),
             });
         }
         Some(ExprKind::Chain(receiver, lowered))
     }
 
-    pub(super) fn type_path(&mut self, node: Option<ast::Type>) -> Option<Path> {
-        let ast::Type::PathType(node) = node? else { return None };
-        self.path(&node.path()?)
+    pub(super) fn type_path(&mut self, node: Option<Node<'_>>) -> Option<Path> {
+        self.path(node.filter(|own| own.kind() == PATH_TYPE)?.child(PATH)?)
     }
 
-    fn path(&mut self, node: &ast::Path) -> Option<Path> {
-        let names =
-            node.segments().map(|segment| Some(self.name(segment.name_ref()?.syntax()).text));
-        Some(Path {
-            span: span_of(node.syntax().text_range()),
-            segments: names.collect::<Option<_>>()?,
-            types: self.type_arguments(node.segment()?.generic_arg_list()),
-        })
+    fn path(&mut self, node: Node<'_>) -> Option<Path> {
+        let mut segments = Vec::with_capacity(node.segments().count());
+        for segment in node.segments() {
+            segments.push(self.name(segment.child(NAME_REF)?).text);
+        }
+        segments.reverse();
+        let types = self.type_arguments(node.segments().next()?);
+        Some(Path { span: node.span(), segments, types })
     }
 
-    fn type_arguments(&mut self, list: Option<ast::GenericArgList>) -> Vec<Expr> {
+    fn type_arguments(&mut self, owner: Node<'_>) -> Vec<Expr> {
+        let Some(list) = owner.child(GENERIC_ARG_LIST) else { return Vec::new() };
         self.depth += 1;
-        let arguments = list.into_iter().flat_map(|list| list.generic_args());
-        let types = arguments.map(|argument| {
-            let path = match &argument {
-                ast::GenericArg::TypeArg(node) if self.depth <= MAX_DEPTH => {
-                    self.type_path(node.ty())
-                }
-                _ => None,
-            };
-            let span = span_of(argument.syntax().text_range());
-            Expr { span, kind: path.map_or(ExprKind::Unknown, ExprKind::Path) }
-        });
-        let types = types.collect();
+        let arguments = list.all::<ast::GenericArg>();
+        let mut types = Vec::with_capacity(arguments.clone().count());
+        for argument in arguments {
+            let is_readable = argument.kind() == TYPE_ARG && self.depth <= MAX_DEPTH;
+            let path = self.type_path(argument.ty().filter(|_| is_readable));
+            let kind = path.map_or(ExprKind::Unknown, ExprKind::Path);
+            types.push(Expr { span: argument.span(), kind });
+        }
         self.depth -= 1;
         types
     }
 
-    pub(super) fn block(&mut self, node: &ast::BlockExpr) -> Option<Block> {
-        let list = node.stmt_list()?;
-        let item = |statement| match statement {
-            ast::Stmt::Item(item) => Some(item),
-            _ => None,
-        };
-        let mut items = list.statements().filter_map(item).peekable();
-        let outer = self.scope;
-        let scope = items.peek().is_some().then(|| {
-            self.enter(list.syntax(), Scope { outer: Some(outer), ..Scope::default() }, items)
-        });
+    pub(super) fn block(&mut self, node: Node<'_>) -> Option<Block> {
+        let (list, outer) = (node.child(STMT_LIST)?, self.scope);
+        let first_item = list.all::<ast::Item>().next();
+        let scope =
+            first_item.map(|_| self.enter(list, Scope { outer: Some(outer), ..Scope::default() }));
         self.scope = scope.unwrap_or(outer);
-        let statements = list.statements().filter_map(|node| self.statement(&node)).collect();
-        let tail = list.tail_expr().map(|tail| self.expr(&tail));
+        let statements = list.children().filter_map(|node| self.statement(node)).collect();
+        let tail = list.expr().map(|tail| self.expr(tail));
         self.scope = outer;
-        Some(Block { span: span_of(list.syntax().text_range()), scope, statements, tail })
+        Some(Block { span: list.span(), scope, statements, tail })
     }
 
-    fn statement(&mut self, node: &ast::Stmt) -> Option<Statement> {
-        let syntax = node.syntax();
-        let span = self.span(syntax);
-        let certain = !self.is_conditional(syntax);
-        let kind = match node {
-            ast::Stmt::LetStmt(node) => {
-                let value = node.initializer().filter(|_| certain && node.let_else().is_none());
-                StatementKind::Let(self.pattern(&node.pat()?), self.expr_or_unknown(value, syntax))
+    fn statement(&mut self, node: Node<'_>) -> Option<Statement> {
+        let span = node.span();
+        let value = node.expr().filter(|_| !self.is_conditional(node) && !node.has(LET_ELSE));
+        let kind = match node.kind() {
+            LET_STMT => {
+                StatementKind::Let(self.pattern(node.pattern()?), self.expr_or_unknown(value, node))
             }
-            ast::Stmt::ExprStmt(node) => {
-                StatementKind::Expr(self.expr_or_unknown(node.expr().filter(|_| certain), syntax))
-            }
-            ast::Stmt::Item(ast::Item::MacroCall(_)) => {
+            EXPR_STMT => StatementKind::Expr(self.expr_or_unknown(value, node)),
+            MACRO_CALL => {
                 StatementKind::Expr(Expr { span, kind: ExprKind::Macro(Ident::default()) })
             }
-            ast::Stmt::Item(_) => return None,
+            _ => return None,
         };
         Some(Statement { span, kind })
     }
 
-    fn pattern(&mut self, node: &ast::Pat) -> Pattern {
+    fn pattern(&mut self, node: Node<'_>) -> Pattern {
         self.depth += 1;
-        let pattern = match node {
+        let pattern = match node.kind() {
             _ if self.depth > MAX_DEPTH => None,
-            ast::Pat::IdentPat(node) if node.pat().is_none() && node.ref_token().is_none() => {
-                let mutable = node.mut_token().map(|token| span_of(token.text_range()));
-                node.name().map(|name| Pattern::Name(self.name(name.syntax()), mutable))
+            IDENT_PAT if node.pattern().is_none() && !node.has(T![ref]) => {
+                let mutable = node.child(T![mut]).map(Node::span);
+                node.child(NAME).map(|name| Pattern::Name(self.name(name), mutable))
             }
-            ast::Pat::RefPat(node) => node.pat().map(|inner| self.pattern(&inner)),
-            ast::Pat::TuplePat(node) => {
-                let has_rest = node.fields().any(|field| matches!(field, ast::Pat::RestPat(_)));
-                (!has_rest)
-                    .then(|| Pattern::Tuple(node.fields().map(|f| self.pattern(&f)).collect()))
+            REF_PAT => node.pattern().map(|inner| self.pattern(inner)),
+            TUPLE_PAT if !node.has(REST_PAT) => {
+                Some(Pattern::Tuple(node.all::<ast::Pat>().map(|own| self.pattern(own)).collect()))
             }
             _ => None,
         };
         self.depth -= 1;
         pattern.unwrap_or_else(|| {
-            let names = node.syntax().descendants().filter(|node| node.kind() == SyntaxKind::NAME);
-            Pattern::Other(names.map(|name| self.name(&name)).collect())
+            let names = node.descendants().filter(|node| node.kind() == NAME);
+            Pattern::Other(names.map(|name| self.name(name)).collect())
         })
     }
 }
 
-fn literal(node: &ast::Literal) -> Option<ExprKind> {
+fn literal(written: &str) -> Option<ExprKind> {
+    // Most are spelled as they are meant.
+    let plain = match written.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+        Some(text) => (!text.contains(['\\', '\r'])).then(|| ExprKind::Str(text.to_owned())),
+        None if written.contains('.') => {
+            written.parse().ok().filter(|own: &f64| own.is_finite()).map(ExprKind::Float)
+        }
+        None => {
+            written.parse().map(ExprKind::Int).ok().or(written.parse().map(ExprKind::Bool).ok())
+        }
+    };
+    plain.or_else(|| {
+        let parsed = ast::Expr::parse(&written.replace("\r\n", "\n"), Edition::CURRENT);
+        decoded(&ast::Literal::cast(parsed.syntax_node())?)
+    })
+}
+
+fn decoded(node: &ast::Literal) -> Option<ExprKind> {
     let float = |digits: String, suffix: Option<&str>| {
         let number: f64 = digits.parse().ok()?;
         let number = if suffix == Some("f32") { as_f32(number) } else { number };

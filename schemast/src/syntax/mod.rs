@@ -3,8 +3,9 @@
 
 mod lower;
 mod lower_expr;
+mod node;
 mod parse;
-mod prepare;
+mod tokens;
 mod tree;
 mod words;
 

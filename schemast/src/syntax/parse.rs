@@ -1,20 +1,19 @@
 //! Text in, a [`Tree`] or the first fault out.
 
+use std::borrow::Cow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use ra_ap_parser::{Edition, LexedStr, StrStep, TopEntryPoint};
-use ra_ap_syntax::{AstNode, SyntaxNode, SyntaxTreeBuilder, TextSize, ast};
+use ra_ap_parser::SyntaxKind::*;
+use ra_ap_parser::{Edition, T, TopEntryPoint};
+use ra_ap_syntax::ast;
 
 use super::lower::Lower;
-use super::prepare::{Prepared, prepare};
+use super::node::{self, Node};
+use super::tokens::{self, Tokens};
 use super::{Expr, Tree};
-use crate::source::{Source, Span};
+use crate::source::{Source, Span, text_start};
 use crate::{Diagnostic, workers};
-
-/// The deepest syntax tree. Each call in a chain adds a level, and the parser's crate frees its
-/// trees recursively on a thread of its own, whose stack we cannot choose.
-const MAX_TREE_DEPTH: usize = 1000;
 
 pub(super) struct Fault {
     code: &'static str,
@@ -62,78 +61,74 @@ const SPELLINGS: [(&str, &str); 13] = [
 ];
 
 pub(crate) fn parse(source: &Arc<Source>) -> Result<Tree, Diagnostic> {
-    run(source, TopEntryPoint::SourceFile, |lower, root| {
-        Some(lower.file(&ast::SourceFile::cast(root)?))
-    })
+    run(source, TopEntryPoint::SourceFile, |lower, root| Some(lower.file(root)))
 }
 
 /// Parses a text that is one expression and nothing else.
 pub(crate) fn parse_expr(source: &Arc<Source>) -> Result<Expr, Diagnostic> {
     // The entry point for an expression asserts on some faulty ones, for which it builds no root.
     run(source, TopEntryPoint::MacroStmts, |mut lower, root| {
-        let block = ast::MacroStmts::cast(root).filter(|own| own.statements().next().is_none())?;
-        Some(lower.expr(&block.expr()?))
+        let only = root.expr().filter(|_| root.all::<ast::Stmt>().next().is_none())?;
+        Some(lower.expr(only))
     })
 }
 
 fn run<T: Send>(
     source: &Arc<Source>,
     entry: TopEntryPoint,
-    lower: impl FnOnce(Lower<'_>, SyntaxNode) -> Option<T> + Send,
+    lower: impl Fn(Lower<'_>, Node<'_>) -> Option<T> + Sync,
 ) -> Result<T, Diagnostic> {
     let unreadable = || Fault::syntax(Span::at(0), "this is not valid Rust");
-    let work = || {
-        let prepared = prepare(&source.text)?;
-        // In the oldest edition `async`, `dyn` and `try` are ordinary names.
-        let root = build(&prepared, &entry, Edition::Edition2021)
-            .or_else(|fault| build(&prepared, &entry, Edition::Edition2015).map_err(|_| fault))?;
-        lower(Lower::new(&source.text, prepared), root).ok_or_else(unreadable)
+    let text = plain(&source.text);
+    let read = |edition| {
+        let tokens = tokens::read(&text, edition)?;
+        let steps = entry.parse(&tokens.input(&text, edition));
+        let elements = node::build(&text, &tokens.code, &steps)?;
+        let root = Node::first_of(&elements).ok_or_else(unreadable)?;
+        if root.kind() == SOURCE_FILE && may_be_invalid(root, &tokens) {
+            validate(&tokens.spelled(&text), edition)?;
+        }
+        lower(Lower::new(&source.text, tokens.comments), root).ok_or_else(unreadable)
     };
+    // In the oldest edition `async`, `dyn` and `try` are ordinary names.
+    let work =
+        || read(Edition::Edition2021).or_else(|fault| read(Edition::Edition2015).or(Err(fault)));
     // The parser asserts that it makes progress, which is not ours to promise.
     workers::on_deep_stack(|| catch_unwind(AssertUnwindSafe(work)))
         .unwrap_or_else(|_| Err(unreadable()))
         .map_err(|fault| fault.into_diagnostic(source))
 }
 
-fn build(
-    prepared: &Prepared,
-    entry: &TopEntryPoint,
-    edition: Edition,
-) -> Result<SyntaxNode, Fault> {
-    let lexed = LexedStr::new(edition, &prepared.text);
-    let output = entry.parse(&lexed.to_input(edition));
-    let mut builder = SyntaxTreeBuilder::default();
-    let (mut depth, mut offset, mut fault) = (0, 0, None);
-    lexed.intersperse_trivia(&output, &mut |step| match step {
-        _ if fault.is_some() => {}
-        StrStep::Token { kind, text } => {
-            offset += text.len();
-            builder.token(kind, text);
-        }
-        StrStep::Enter { .. } if depth == MAX_TREE_DEPTH => {
-            let cause = format!("calls or operators are nested more than {MAX_TREE_DEPTH} deep");
-            fault = Some(Fault::limit(Span::at(offset), cause));
-        }
-        StrStep::Enter { kind } => {
-            depth += 1;
-            builder.start_node(kind);
-        }
-        StrStep::Exit => {
-            depth -= 1;
-            builder.finish_node();
-        }
-        StrStep::Error { msg, pos } => fault = Some(Fault::syntax(Span::at(pos), msg)),
-    });
-    if let Some(fault) = fault {
-        return Err(fault);
+/// With spaces for the byte-order mark and the carriage returns, which rustc drops before it parses.
+fn plain(text: &str) -> Cow<'_, str> {
+    match (text_start(text), text.contains('\r')) {
+        (0, false) => text.into(),
+        (start, _) => (" ".repeat(start) + &text[start..].replace("\r\n", "\n ")).into(),
     }
-    let parsed = builder.finish();
-    let offset = |size: TextSize| usize::from(size);
-    match parsed.errors().first() {
-        Some(error) => {
-            let span = Span::new(offset(error.range().start()), offset(error.range().end()));
-            Err(Fault::syntax(span, &error.to_string()))
-        }
-        None => Ok(parsed.syntax_node()),
-    }
+}
+
+/// Whether the file has anything that [`validate`] looks at, which most schema files do not.
+fn may_be_invalid(root: Node<'_>, tokens: &Tokens) -> bool {
+    let is_checked = |node: Node<'_>| match node.kind() {
+        FIELD_EXPR | RECORD_EXPR_FIELD | RANGE_EXPR | LET_EXPR | MACRO_RULES => true,
+        DYN_TRAIT_TYPE | IMPL_TRAIT_TYPE => true,
+        VISIBILITY_INNER => node.descendants().any(|inner| inner.kind() == IDENT),
+        CONST => node.has(T![mut]),
+        STMT_LIST => node.has(ATTR),
+        ASSOC_ITEM_LIST => node.children().any(|item| item.has(VISIBILITY)),
+        _ => false,
+    };
+    root.descendants().any(is_checked)
+        || tokens.code.array_windows().any(|[before, token]| {
+            matches!(token.kind, T![self] | T![crate])
+                && matches!(before.kind, T![:] | T![,] | T!['{'])
+        })
+}
+
+/// The faults that the parser lets through, such as `pub` on the method of a trait.
+fn validate(text: &str, edition: Edition) -> Result<(), Fault> {
+    ast::SourceFile::parse(text, edition).errors().first().map_or(Ok(()), |error| {
+        let span = Span::new(error.range().start().into(), error.range().end().into());
+        Err(Fault::syntax(span, &error.to_string()))
+    })
 }

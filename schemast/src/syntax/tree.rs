@@ -1,8 +1,7 @@
 //! What is kept of a parsed file.
 
-use std::collections::HashMap;
-
 use ra_ap_syntax::SmolStr;
+use rustc_hash::FxHashMap;
 
 use crate::source::Span;
 
@@ -48,7 +47,7 @@ pub(crate) struct Scope {
     pub(crate) imports: Vec<Import>,
     /// Macro definitions, and macro calls that stand where items do.
     pub(crate) macros: Vec<Span>,
-    pub(crate) bindings: HashMap<Ident, Vec<Binding>>,
+    pub(crate) bindings: FxHashMap<Ident, Vec<Binding>>,
     /// The positions of the globs among `imports`.
     pub(crate) globs: Vec<usize>,
 }
