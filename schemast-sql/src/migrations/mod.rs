@@ -113,13 +113,17 @@ impl Migrations {
             let endings = [(".down.sql", 1), (".up.sql", 0), (".sql", 0), (SNAPSHOT_END, 2)];
             let found =
                 endings.into_iter().find_map(|(end, role)| Some((name.strip_suffix(end)?, role)));
-            if let Some((stem, role)) = found
-                && let Some(version) =
-                    stem.split_once('_').and_then(|(version, _)| version.parse().ok())
-            {
-                by_stem.entry((version, stem.to_owned())).or_default()[role] =
-                    Some(dir.join(&name));
-            }
+            let Some((stem, role)) = found.filter(|_| !name.starts_with('.')) else { continue };
+            // As for sqlx, a name such as `schema.sql` is not meant as a migration.
+            let Some((version, _)) = stem.split_once('_') else { continue };
+            let version = version.parse().map_err(|_| {
+                let message =
+                    format!("{} has no version, so it would never run", dir.join(&name).display());
+                Diagnostic::error("bad-migration", message).with_help(
+                    "move it elsewhere, or its text into a file from `schemast migrate new`",
+                )
+            })?;
+            by_stem.entry((version, stem.to_owned())).or_default()[role] = Some(dir.join(&name));
         }
         let migration =
             |((version, stem), [up, down, snapshot]): ((i64, String), [Option<PathBuf>; 3])| {

@@ -103,3 +103,17 @@ on_databases! {
         }
     }
 }
+
+#[test]
+fn a_file_without_a_version_is_not_passed_over() {
+    let project = schemast_tests::Project::empty();
+    project.ok("upsert User --field name:string");
+    project.write("migrations/schema.sql", "");
+    project.write("migrations/._1_first.up.sql", "");
+    project.ok("migrate diff first --dialect sqlite");
+    project.write("migrations/add_rows.up.sql", "");
+    project
+        .run("migrate apply --url sqlite://app.db")
+        .exits(1)
+        .says("add_rows.up.sql has no version");
+}
