@@ -1,17 +1,12 @@
-//! The commands, and the arguments that they share.
+//! The arguments that commands share.
 
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand};
-use schemast::{Config, Context, Dialect, Error, Result};
+use clap::{Args, Parser};
+use schemast::{Config, Context, Error, Result};
 
-use crate::Outcome;
-use crate::commands::{
-    apply, check, diff, export, generate, graph, import, init, list, migrate, remove, rename, show,
-    upsert,
-};
+use crate::commands::Command;
 
 /// Edit a data model kept as hand-written Rust files, without harming what people wrote.
 #[derive(Parser)]
@@ -54,53 +49,16 @@ impl Project {
     }
 }
 
-#[derive(Subcommand)]
-pub(crate) enum Command {
-    Init(init::Init),
-    Upsert(upsert::Upsert),
-    Rename(rename::Rename),
-    Remove(remove::Remove),
-    Apply(apply::Apply),
-    List(list::List),
-    Show(show::Show),
-    Check(check::Check),
-    Diff(diff::Diff),
-    Graph(graph::Graph),
-    #[command(subcommand)]
-    Import(import::Import),
-    #[command(subcommand)]
-    Export(export::Export),
-    Migrate(migrate::Migrate),
-    Generate(generate::Generate),
-}
-
-impl Command {
-    pub(crate) fn run(self, project: &Project) -> Result<Outcome> {
-        match self {
-            Command::Init(command) => command.run(project),
-            Command::Upsert(command) => command.run(project),
-            Command::Rename(command) => command.run(project),
-            Command::Remove(command) => command.run(project),
-            Command::Apply(command) => command.run(project),
-            Command::List(command) => command.run(project),
-            Command::Show(command) => command.run(project),
-            Command::Check(command) => command.run(project),
-            Command::Diff(command) => command.run(project),
-            Command::Graph(command) => command.run(project),
-            Command::Import(command) => command.run(project),
-            Command::Export(command) => command.run(project),
-            Command::Generate(command) => command.run(project),
-            Command::Migrate(command) => command.run(project),
-        }
-    }
-}
-
 /// Parses a spec for clap, which makes a bad one wrong usage.
 pub(crate) fn spec<T: FromStr<Err = Error>>(text: &str) -> Result<T, String> {
     text.parse().map_err(|error: Error| error.to_string())
 }
 
-pub(crate) fn dialect() -> impl TypedValueParser<Value = Dialect> {
+#[cfg(feature = "databases")]
+pub(crate) fn dialect() -> impl clap::builder::TypedValueParser<Value = schemast::Dialect> {
+    use clap::builder::{PossibleValuesParser, TypedValueParser};
+    use schemast::Dialect;
+
     let names = PossibleValuesParser::new(Dialect::ALL.iter().map(|dialect| dialect.name()));
     names.try_map(|name| Dialect::from_name(&name).ok_or("no such database"))
 }

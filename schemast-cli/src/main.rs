@@ -2,6 +2,7 @@
 
 mod arguments;
 mod commands;
+mod package;
 mod terminal;
 mod usage;
 

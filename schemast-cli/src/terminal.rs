@@ -52,6 +52,7 @@ pub(crate) fn say(line: &str) {
 }
 
 /// Shows progress on a terminal, in place of what the last call showed.
+#[cfg(feature = "databases")]
 pub(crate) fn overwrite_line(line: &str) {
     let _ = write!(io::stderr(), "\r\x1b[K{line}\r");
 }

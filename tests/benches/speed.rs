@@ -1,11 +1,12 @@
-//! Times whole runs of `schemast` beside `rustfmt --check` on the same directory.
+//! Times whole runs of `schemast` beside `rustfmt --check` on the same directory, and how they grow with
+//! the types and with the fields of one type. It needs GNU `time`, for the memory.
 //!
-//! `cargo bench -p schemast-tests --bench speed -- 100 1000 10000` gives the numbers of types.
+//! Words after `--` choose the commands that contain them, and numbers take the place of the sizes.
 
 use std::process::Command;
 use std::time::Duration;
 
-use schemast_tests::{Project, median_time};
+use schemast_tests::{Project, Run, binary, median_time};
 
 const FIELDS: [&str; 12] = [
     "name:string:max_len=100:not_empty",
@@ -22,66 +23,153 @@ const FIELDS: [&str; 12] = [
     "updated_at:time:default_now:update_default_now",
 ];
 
-fn plan(types: usize, lists: impl Fn(usize) -> String) -> String {
-    (0..types).map(|at| format!("[[edit]]\nupsert = \"Type{at}\"\n{}\n", lists(at))).collect()
+const COMMANDS: [&str; 17] = [
+    "upsert Type7 --field added:int:optional",
+    "check",
+    "rename Type7 Renamed",
+    "rename Type7.bio about",
+    "remove Type7.bio",
+    "remove Type7 --cascade",
+    "apply plan.toml",
+    "list",
+    "show --json",
+    "diff before",
+    "graph",
+    "export sql --dialect postgres",
+    "migrate diff change",
+    "export openapi",
+    "export proto --out proto --all",
+    "import proto ../model.proto --all --dir imported",
+    "generate --out api --rest",
+];
+
+struct Model {
+    folder: Project,
 }
 
-fn project(types: usize) -> Project {
-    let project = Project::empty();
-    let lists = |at| {
-        let (next, previous) = ((at + 1) % types, (at + types - 1) % types);
-        format!(
-            "fields = {FIELDS:?}\nedges = [\"items:Type{next}\", \"owner:Type{previous}:from=items:unique\"]\nindexes = [\"name,role\"]"
-        )
-    };
-    project.write("create.toml", plan(types, lists));
-    project.ok("apply create.toml");
-    project.write("plan.toml", plan(types, |_| "fields = [\"added:int:optional\"]".to_owned()));
-    project
+#[derive(Clone, Copy)]
+struct Cost {
+    time: Duration,
+    mebibytes: f64,
 }
 
-/// The median time of a command. The files are put back after each run.
-fn time(project: &Project, command: &mut Command) -> Duration {
-    let files = project.files_in("");
-    median_time(command, if files.len() > 5000 { 3 } else { 9 }, || {
-        let now = project.files_in("");
-        now.keys()
-            .filter(|name| !files.contains_key(*name))
-            .for_each(|name| std::fs::remove_file(project.path(name)).unwrap());
-        files
-            .iter()
-            .filter(|(name, text)| now.get(*name) != Some(text))
-            .for_each(|(name, text)| project.write(name, text));
-    })
+impl Model {
+    /// Each type has 12 fields, 2 edges and an index, and `Type7` has `more` fields besides.
+    fn new(types: usize, more: usize) -> Model {
+        let model = Model { folder: Project::empty() };
+        let more_of = |at: usize| 0..if at == 7 { more } else { 0 };
+        let plan = |lists: &dyn Fn(usize) -> String| -> String {
+            (0..types)
+                .map(|at| format!("[[edit]]\nupsert = \"Type{at}\"\n{}\n", lists(at)))
+                .collect()
+        };
+        let create = plan(&|at| {
+            let (next, previous) = ((at + 1) % types, (at + types - 1) % types);
+            let others = more_of(at).map(|number| format!("f{number}:string:optional:max_len=9"));
+            let fields: Vec<String> = FIELDS.into_iter().map(str::to_owned).chain(others).collect();
+            let edges =
+                [format!("items:Type{next}"), format!("owner:Type{previous}:from=items:unique")];
+            format!("fields = {fields:?}\nedges = {edges:?}\nindexes = [\"name,role\"]")
+        });
+        let messages = (0..types).map(|at| {
+            let fields = (0..12 + more_of(at).len())
+                .map(|number| format!("string f{number} = {};", number + 20_000));
+            format!(
+                "message Type{at} {{ Type{} next = 1; {} }}\n",
+                (at + 1) % types,
+                fields.collect::<String>()
+            )
+        });
+        model.folder.write(
+            "model.proto",
+            format!("syntax = \"proto3\";\n{}", messages.collect::<String>()),
+        );
+        model.folder.write("create.toml", create);
+        model
+            .folder
+            .write("first/plan.toml", plan(&|_| "fields = [\"added:int:optional\"]".to_owned()));
+        model.shell("cd first && \"$0\" apply ../create.toml && \"$0\" migrate diff first --dialect postgres");
+        model.shell(
+            "cd first && cp -r schema before && \"$0\" upsert Type3 --field changed:int:optional",
+        );
+        model
+    }
+
+    fn shell(&self, line: &str) {
+        Run::of(self.folder.command("sh").args(["-c", line]).arg(binary("schemast")), b"").exits(0);
+    }
+
+    /// The median time of several runs, and the memory of one, each on the files as they were at first.
+    fn cost(&self, program: impl AsRef<std::ffi::OsStr>, line: &str) -> Cost {
+        let reset = || {
+            self.shell("diff -rq first run >/dev/null 2>&1 || { rm -rf run && cp -r first run && sync -f run; }")
+        };
+        let in_copy = |command: &mut Command| {
+            command.args(line.split(' ')).current_dir(self.folder.path("run"));
+        };
+        let (mut watched, mut plain) = (self.folder.command("time"), self.folder.command(&program));
+        in_copy(watched.args(["-f", "%e %M", "-o", "../cost"]).arg(program));
+        in_copy(&mut plain);
+        reset();
+        Run::of(&mut watched, b"").exits(0);
+        reset();
+        let report = self.folder.read("cost");
+        let [seconds, kibibytes] =
+            [0, 1].map(|at| report.split_whitespace().nth(at).unwrap().parse::<f64>().unwrap());
+        let runs = if seconds < 1.0 { 9 } else { 3 };
+        Cost { time: median_time(&mut plain, runs, reset), mebibytes: kibibytes / 1024.0 }
+    }
+
+    fn baseline(&self) -> Cost {
+        self.cost("rustfmt", "--check --edition 2021 schema/mod.rs")
+    }
+}
+
+fn table(title: &str, sizes: &[usize], model: impl Fn(usize) -> Model, commands: &[&str]) {
+    let mut smaller: Vec<Cost> = Vec::new();
+    for &size in sizes {
+        let model = model(size);
+        let baseline = model.baseline();
+        let kilobytes =
+            model.folder.files_in("first/schema").values().map(String::len).sum::<usize>() / 1000;
+        println!(
+            "{size} {title}, {kilobytes} kB: rustfmt --check takes {:.0?} and {:.0} MiB",
+            baseline.time, baseline.mebibytes
+        );
+        let row = |(at, line): (usize, &&str)| {
+            let cost = model.cost(binary("schemast"), line);
+            let growth = smaller.get(at).map(|before| {
+                let time = cost.time.div_duration_f64(before.time);
+                format!(
+                    "; grew {time:4.1} in time, {:3.1} in memory",
+                    cost.mebibytes / before.mebibytes
+                )
+            });
+            println!(
+                "  {line:<50} {:>6} ms {:>5.0} MiB {:>6.2} times as fast{}",
+                cost.time.as_millis(),
+                cost.mebibytes,
+                baseline.time.div_duration_f64(cost.time),
+                growth.unwrap_or_default()
+            );
+            cost
+        };
+        smaller = commands.iter().enumerate().map(row).collect();
+    }
 }
 
 fn main() {
-    let sizes: Vec<usize> = std::env::args().filter_map(|word| word.parse().ok()).collect();
-    for types in if sizes.is_empty() { vec![1000] } else { sizes } {
-        let project = project(types);
-        let baseline = time(
-            &project,
-            project.command("rustfmt").args(["--check", "--edition", "2021", "schema/mod.rs"]),
-        );
-        println!(
-            "{types} types, {} kB: rustfmt --check takes {baseline:.0?}",
-            project.listing().len() / 1000
-        );
-        project.ok("migrate diff first --dialect postgres");
-        project.ok("upsert Type3 --field changed:int:optional");
-        for line in [
-            "upsert Type7 --field added:int:optional",
-            "check",
-            "rename Type7 Renamed",
-            "remove Type7.bio",
-            "apply plan.toml",
-            "migrate diff change",
-        ] {
-            let elapsed = time(&project, &mut project.schemast(line));
-            println!(
-                "  {line:<42} {elapsed:>7.0?} {:>6.2} times as fast",
-                baseline.div_duration_f64(elapsed)
-            );
-        }
-    }
+    let given = std::env::args().skip(1).filter(|word| word != "--bench");
+    let (numbers, words): (Vec<_>, Vec<_>) = given.partition(|word| word.parse::<usize>().is_ok());
+    let sizes: Vec<usize> = numbers.iter().flat_map(|word| word.parse()).collect();
+    let sizes = if sizes.is_empty() { vec![100, 1000, 10_000] } else { sizes };
+    let is_chosen = |line: &&str| words.is_empty() || words.iter().any(|word| line.contains(word));
+    let commands: Vec<&str> = COMMANDS.into_iter().filter(is_chosen).collect();
+    table("types", &sizes, |types| Model::new(types, 0), &commands);
+    table(
+        "fields in one of 10 types",
+        &sizes,
+        |fields| Model::new(10, fields.saturating_sub(12)),
+        &commands,
+    );
 }

@@ -65,6 +65,11 @@ impl Project {
         Project { folder: tempfile::tempdir().unwrap() }
     }
 
+    pub fn empty_in(folder: &Path) -> Project {
+        fs::create_dir_all(folder).unwrap();
+        Project { folder: tempfile::tempdir_in(folder).unwrap() }
+    }
+
     /// With a copy of a directory under `fixtures/` as its schemas.
     pub fn from_fixture(name: &str) -> Project {
         let project = Project::empty();
@@ -139,6 +144,16 @@ impl Project {
         {
             command.env_remove(name);
         }
+        command
+    }
+
+    /// A shell that has `schemast` on its path, and stops at the first command that fails.
+    pub fn shell(&self, script: &str) -> Command {
+        let own = tools::binary("schemast").with_file_name("");
+        let others = std::env::var_os("PATH").unwrap();
+        let path = std::env::join_paths([own].into_iter().chain(std::env::split_paths(&others)));
+        let mut command = self.command("sh");
+        tools::outside_cargo(&mut command).args(["-ec", script]).env("PATH", path.unwrap());
         command
     }
 

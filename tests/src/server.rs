@@ -67,13 +67,7 @@ impl Crate {
 
     /// Has the cargo that a command runs use the shared build folder.
     pub fn sharing(command: &mut Command) -> &mut Command {
-        for (name, _) in std::env::vars().filter(|(name, _)| {
-            name.starts_with("CARGO_PKG_") || name.starts_with("CARGO_MANIFEST_")
-        }) {
-            command.env_remove(name);
-        }
-        command
-            .env_remove("OUT_DIR")
+        crate::tools::outside_cargo(command)
             .env("CARGO_TARGET_DIR", Crate::target())
             .env("CARGO_PROFILE_DEV_DEBUG", "0")
     }

@@ -12,22 +12,27 @@ fn profile_dir() -> PathBuf {
     std::env::current_exe().unwrap().ancestors().nth(2).unwrap().to_owned()
 }
 
-/// A binary of the workspace. Cargo builds those only for the tests of their own package.
+/// A binary of the workspace, or `examples/NAME`. Cargo builds those only for the tests of their own package.
 pub fn binary(name: &str) -> PathBuf {
     static BUILT: OnceLock<()> = OnceLock::new();
     BUILT.get_or_init(|| {
         let mut cargo = Command::new(env!("CARGO"));
-        cargo.args(["build", "--quiet", "--workspace", "--bins"]).current_dir(repository(""));
-        // Some build scripts run again when these differ.
-        for (name, _) in std::env::vars().filter(|(name, _)| {
-            name.starts_with("CARGO_PKG_") || name.starts_with("CARGO_MANIFEST_")
-        }) {
-            cargo.env_remove(name);
-        }
+        cargo
+            .args(["build", "--quiet", "--workspace", "--bins", "--examples"])
+            .current_dir(repository(""));
+        outside_cargo(&mut cargo);
         cargo.args(profile_dir().ends_with("release").then_some("--release"));
         assert!(cargo.status().unwrap().success());
     });
     profile_dir().join(format!("{name}{}", std::env::consts::EXE_SUFFIX))
+}
+
+/// Takes away what cargo tells the tests, since some build scripts run again when that differs.
+pub(crate) fn outside_cargo(command: &mut Command) -> &mut Command {
+    let is_told = |name: &String| {
+        ["CARGO_PKG_", "CARGO_MANIFEST_", "OUT_DIR"].iter().any(|start| name.starts_with(start))
+    };
+    std::env::vars().map(|(name, _)| name).filter(is_told).fold(command, Command::env_remove)
 }
 
 /// The `schemast` crate without its default feature. Plain rustc builds it, so it has no

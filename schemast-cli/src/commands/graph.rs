@@ -12,6 +12,7 @@ Examples:
   schemast graph --format svg > schema.svg
   schemast graph --format dot --only User --depth 2")]
 pub(crate) struct Graph {
+    /// The language of the picture
     #[arg(long, value_enum, default_value_t = Format::Mermaid)]
     format: Format,
     /// Draw only these types and their neighbours

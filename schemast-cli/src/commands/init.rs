@@ -2,12 +2,14 @@ use clap::Args;
 use schemast::{Config, Context, Diagnostic, Result};
 
 use super::writing::Writing;
-use crate::Outcome;
 use crate::arguments::Project;
+use crate::{Outcome, package, terminal};
 
 /// Write schemast.toml and an empty schema module. No other command needs this first
 #[derive(Args)]
 #[command(after_help = "\
+In a Cargo package, it says which lines that needs to compile the schemas.
+
 Examples:
   schemast init
   schemast init --dir src/schema")]
@@ -36,6 +38,8 @@ impl Init {
             }
             changes.push(Config::draft(dir));
         }
-        self.writing.conclude(&changes)
+        let outcome = self.writing.conclude(&changes)?;
+        terminal::report(&package::advice(dir).unwrap_or_default());
+        Ok(outcome)
     }
 }

@@ -89,7 +89,7 @@ Examples:
 struct Diff {
     /// Words for the names of its files
     name: String,
-    /// [default: that of the migrations so far]
+    /// The database [default: that of the migrations so far]
     #[arg(long, value_parser = dialect())]
     dialect: Option<Dialect>,
     /// Write steps that lose data

@@ -1,6 +1,5 @@
 //! What all commands that write files have in common.
 
-use std::cell::RefCell;
 use std::path::Path;
 
 use clap::Args;
@@ -28,13 +27,14 @@ impl Writing {
     }
 
     /// For files under `out` that may need an edit of the schemas, which is saved first.
+    #[cfg(any(feature = "generator", feature = "protobuf"))]
     pub(super) fn derive(
         self,
         dir: &Path,
         out: &Path,
         run: impl Fn(&mut Context) -> Result<Vec<FileChange>>,
     ) -> Result<Outcome> {
-        let files = RefCell::new(Vec::new());
+        let files = std::cell::RefCell::new(Vec::new());
         let edits = self.changes(dir, &|context: &mut Context| {
             run(context).map(|changes| *files.borrow_mut() = changes)
         })?;

@@ -134,7 +134,8 @@ fn validators_are_constraints() {
         /users ["post", "get"]
         /users/{id} ["get", "patch", "delete"]
         /users/{id}/pets ["get"]
-    "#]].assert_eq(
+    "#]]
+    .assert_eq(
         &document["paths"]
             .as_object()
             .unwrap()
@@ -150,8 +151,8 @@ fn validators_are_constraints() {
 fn what_cannot_be_generated_is_refused_with_its_place() {
     let long = format!("{}:int", "x".repeat(64));
     for (field, flags, words) in [
-        ("_full_name:int", "--json-case camel", "`fullName` twice in JSON"),
-        ("tags:strings:schema_type=postgres,text[]", "", "keeps `tags` as JSON"),
+        ("_full_name:int", "--rest --json-case camel", "`fullName` twice in JSON"),
+        ("tags:strings:schema_type=postgres,text[]", "--grpc", "keeps `tags` as JSON"),
         ("id:string:sensitive", "", "as a key it would be in URLs"),
         ("x:int:attribute=serde(flatten)", "", "one name in JSON"),
         (&long, "", "more than 63 bytes"),
@@ -160,13 +161,13 @@ fn what_cannot_be_generated_is_refused_with_its_place() {
         project.ok(&format!("upsert User --field {field}"));
         let before = project.files();
         project
-            .run(&format!("generate --out api --grpc {flags}"))
+            .run(&format!("generate --out api {flags}"))
             .exits(1)
             .says(words)
             .says("schema/user.rs:");
         assert!(!project.path("api").exists() && project.files() == before);
     }
-    Project::empty().run("generate --out api").exits(1).says("there are no schemas");
+    Project::with("\n\n").run("generate --out api").exits(1).says("there are no schemas");
     let project = pets();
     project.run("generate --out schema/api").exits(1).says("is in the schema directory");
     project.write("api/openapi.json", "{}");

@@ -12,6 +12,8 @@ mod graph;
 mod import_db;
 mod import_ent;
 mod import_sea_orm;
+mod installing;
+mod manual;
 mod migrating;
 mod migration_files;
 mod migration_runs;
