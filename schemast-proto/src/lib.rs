@@ -12,7 +12,9 @@ mod options;
 mod plugin;
 mod types;
 
-pub use export::{Description, Export, Message, MessageField, describe};
+pub use export::Export;
+#[doc(hidden)]
+pub use export::{Description, Message, MessageField, describe};
 pub use import::Import;
 pub use plugin::respond;
 

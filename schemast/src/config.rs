@@ -73,11 +73,13 @@ impl Config {
     }
 
     /// Whether `dir` is the schema directory, by whatever path.
+    #[doc(hidden)]
     pub fn is_for(&self, dir: &Path) -> bool {
         crate::store::real_path(dir) == crate::store::real_path(&self.dir)
     }
 
     /// A new `schemast.toml` in the current directory that names `dir`. See [`create`](Self::create).
+    #[doc(hidden)]
     pub fn draft(dir: &Path) -> FileChange {
         let dir = toml::Value::from(dir.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"));
         FileChange::new(
@@ -88,6 +90,7 @@ impl Config {
     }
 
     /// Writes the [`draft`](Self::draft), whole or not at all, unless the file exists.
+    #[doc(hidden)]
     pub fn create(dir: &Path) -> Result<()> {
         let FileChange { path, after, .. } = Config::draft(dir);
         let create = || {

@@ -94,12 +94,14 @@ impl Diagnostic {
     }
 
     /// Puts what the message is about before it.
+    #[doc(hidden)]
     pub fn prefixed(mut self, subject: &str) -> Self {
         self.0.message = format!("{subject}: {}", self.0.message);
         self
     }
 
     /// Moves the message to where it was caused. Its own place stays, with `label`.
+    #[doc(hidden)]
     pub fn caused_at(mut self, location: Location, label: &str) -> Self {
         let own = self.0.location.replace(location);
         self.0.related.splice(..0, own.map(|own| (own, label.to_owned())));
@@ -130,6 +132,7 @@ impl Diagnostic {
     }
 
     /// Suggests the nearest candidate, or else lists them all.
+    #[doc(hidden)]
     pub fn choosing(self, typed: &str, candidates: &[impl AsRef<str>]) -> Self {
         let names: Vec<&str> = candidates.iter().map(AsRef::as_ref).collect();
         self.with_help(format!("choose from: {}", names.join(", "))).suggesting(typed, names)
@@ -216,11 +219,13 @@ impl Error {
     }
 
     /// `Ok` if there are no diagnostics, else an error with them all.
+    #[doc(hidden)]
     pub fn unless_empty(diagnostics: Vec<Diagnostic>) -> Result<()> {
         if diagnostics.is_empty() { Ok(()) } else { Err(Error(diagnostics)) }
     }
 
     /// All the values, or else an error with the faults of all that failed.
+    #[doc(hidden)]
     pub fn collect<T>(results: impl IntoIterator<Item = Result<T>>) -> Result<Vec<T>> {
         let (mut values, mut faults) = (Vec::new(), Vec::new());
         for result in results {
@@ -243,6 +248,7 @@ impl Error {
     }
 
     /// Changes each diagnostic, for example to give it a place.
+    #[doc(hidden)]
     pub fn map(self, change: impl FnMut(Diagnostic) -> Diagnostic) -> Self {
         Error(self.0.into_iter().map(change).collect())
     }

@@ -1,9 +1,11 @@
 //! The files of a directory in memory. Each is parsed when it is first needed, and every change
 //! can be taken back.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
 
 use crate::source::{Source, Span};
 use crate::syntax::{self, Ident, Tree};
@@ -51,22 +53,25 @@ impl File {
     }
 }
 
-#[derive(Debug)]
+/// Of files, and cheap to copy.
+type Names = BTreeSet<Ident>;
+
+#[derive(Debug, Clone)]
 pub(crate) struct Files {
     pub(crate) dir: PathBuf,
     /// The name of the file of the directory's own module, which need not exist yet.
     pub(crate) root: String,
     /// The directory's own name, by which `crate::` paths enter it.
     pub(crate) module_name: String,
-    by_name: BTreeMap<String, Arc<File>>,
+    by_name: BTreeMap<Ident, Arc<File>>,
     /// For each type name, the files that may declare it, or once did.
-    hints: HashMap<Ident, BTreeSet<String>>,
+    hints: FxHashMap<Ident, Names>,
     /// For each module path in lower case, the files that are or were in or under it.
-    under: HashMap<String, BTreeSet<String>>,
+    under: FxHashMap<Ident, Names>,
     /// The files that have or had a glob other than that of our prelude.
-    with_globs: BTreeSet<String>,
-    loaded: BTreeSet<String>,
-    undo: Vec<(String, Option<Arc<File>>)>,
+    with_globs: Names,
+    loaded: Names,
+    undo: Vec<(Ident, Option<Arc<File>>)>,
 }
 
 impl Files {
@@ -87,10 +92,10 @@ impl Files {
                 .to_string_lossy()
                 .into_owned(),
             by_name: BTreeMap::new(),
-            hints: HashMap::new(),
-            under: HashMap::new(),
+            hints: FxHashMap::default(),
+            under: FxHashMap::default(),
             with_globs: BTreeSet::new(),
-            loaded: names().map(str::to_owned).collect(),
+            loaded: names().map(Ident::from).collect(),
             undo: Vec::new(),
         };
         for (name, text) in texts {
@@ -120,7 +125,7 @@ impl Files {
     /// Whether a file has this module path, or lies under it, in any case.
     pub(crate) fn has_module_like(&self, path: &str) -> bool {
         self.under
-            .get(&path.to_lowercase())
+            .get(path.to_lowercase().as_str())
             .into_iter()
             .flatten()
             .any(|name| self.by_name.contains_key(name))
@@ -150,7 +155,7 @@ impl Files {
     /// The files that may declare `name`, found without parsing any.
     pub(crate) fn that_may_declare(&self, name: &str) -> Vec<&Arc<File>> {
         let hinted = |key: &str| self.hints.get(key).into_iter().flatten();
-        let names: BTreeSet<&String> = hinted(name).chain(hinted("")).collect();
+        let names: BTreeSet<&Ident> = hinted(name).chain(hinted("")).collect();
         names
             .into_iter()
             .filter_map(|name| self.get(name))
@@ -185,12 +190,12 @@ impl Files {
 
     pub(crate) fn remove(&mut self, name: &str) {
         let old = self.by_name.remove(name);
-        self.undo.push((name.to_owned(), old));
+        self.undo.push((name.into(), old));
     }
 
     fn put(&mut self, name: &str, text: String, origin: Origin) {
         for hint in declared_names(&text) {
-            self.hints.entry(hint.into()).or_default().insert(name.to_owned());
+            self.hints.entry(hint.into()).or_default().insert(name.into());
         }
         let stem = name.trim_end_matches(".rs");
         let module = match name == self.root {
@@ -201,7 +206,10 @@ impl Files {
         };
         if !self.by_name.contains_key(name) {
             for end in stem.match_indices('/').map(|(at, _)| at).chain([stem.len()]) {
-                self.under.entry(stem[..end].to_lowercase()).or_default().insert(name.to_owned());
+                self.under
+                    .entry(stem[..end].to_lowercase().into())
+                    .or_default()
+                    .insert(name.into());
             }
         }
         let is_glob = |at: usize| {
@@ -209,12 +217,12 @@ impl Files {
                 && !text[..at].ends_with("schemast::prelude::")
         };
         if memchr::memchr_iter(b'*', text.as_bytes()).any(is_glob) {
-            self.with_globs.insert(name.to_owned());
+            self.with_globs.insert(name.into());
         }
         let source = Source::new(self.dir.join(name), text);
         let file = File { name: name.to_owned(), module, source, origin, tree: OnceLock::new() };
-        let old = self.by_name.insert(name.to_owned(), Arc::new(file));
-        self.undo.push((name.to_owned(), old));
+        let old = self.by_name.insert(name.into(), Arc::new(file));
+        self.undo.push((name.into(), old));
     }
 
     /// A point to [`roll_back`](Self::roll_back) to.

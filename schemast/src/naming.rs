@@ -1,6 +1,8 @@
 //! The names that ent derives for tables and columns. They are in users' databases, so they follow
 //! ent even where its English is wrong (`Person` has the table `persons`), and can never change.
 
+use std::sync::LazyLock;
+
 pub use crate::sql_text::rename_column;
 
 const UNCOUNTABLE: [&str; 10] = [
@@ -17,19 +19,33 @@ const UNCOUNTABLE: [&str; 10] = [
 ];
 
 /// Endings and what they become. The first that fits counts, and case matters.
-const PLURALS: &str = "zombie:zombies move:moves sex:sexes children:children child:children men:men man:men \
+type Rules = Vec<(&'static str, &'static str)>;
+
+static PLURALS: LazyLock<Rules> = LazyLock::new(|| {
+    rules(
+        "zombie:zombies move:moves sex:sexes children:children child:children men:men man:men \
     people:people person:people lice:lice mice:mice louse:lice mouse:mice index:indices vertex:vertices \
     matrex:matrices indix:indices vertix:vertices matrix:matrices sh:shes ss:sses ch:ches x:xes quy:quies \
     ffe:ffes fe:ves rf:rves lf:lves sis:ses ia:ia ta:ta ium:ia tum:ta tomato:tomatoes buffalo:buffaloes \
     bus:buses status:statuses alias:aliases viri:viri octopi:octopi virus:viri octopus:octopi axis:axes \
-    testis:testes s:s";
+    testis:testes s:s",
+    )
+});
 
-const SINGULARS: &str = "zombies:zombie moves:move sexes:sex children:child men:man people:person \
+static SINGULARS: LazyLock<Rules> = LazyLock::new(|| {
+    rules(
+        "zombies:zombie moves:move sexes:sex children:child men:man people:person \
     databases:database matrices:matrix indices:index vertices:vertex aliases:alias statuses:status viri:virus \
     octopi:octopus testes:testis axes:axis crises:crisis shoes:shoe oes:o buses:bus lice:louse mice:mouse \
     shes:sh sses:ss ches:ch xes:x movies:movie series:series quies:quy rves:rf lves:lf tives:tive hives:hive \
     fves:fve ves:fe theses:thesis synopses:synopsis prognoses:prognosis diagnoses:diagnosis bases:basis \
-    analyses:analysis ia:ium ta:tum news:news s:";
+    analyses:analysis ia:ium ta:tum news:news s:",
+    )
+});
+
+fn rules(text: &'static str) -> Rules {
+    text.split_whitespace().filter_map(|rule| rule.split_once(':')).collect()
+}
 
 /// The table of a type.
 pub fn table(type_name: &str) -> String {
@@ -62,7 +78,7 @@ pub fn snake(name: &str) -> String {
 
 /// The plural of a name.
 pub fn plural(word: &str) -> String {
-    let inflected = || by_ending(word, PLURALS).or_else(|| after_consonant(word, "y", "ies"));
+    let inflected = || by_ending(word, &PLURALS).or_else(|| after_consonant(word, "y", "ies"));
     if is_uncountable(word) {
         word.to_owned()
     } else {
@@ -78,12 +94,13 @@ pub fn singular(word: &str) -> String {
         "quizzes" => Some("quiz".to_owned()),
         _ => after_consonant(word, "ies", "y")
             .filter(|_| !is_listed)
-            .or_else(|| by_ending(word, SINGULARS)),
+            .or_else(|| by_ending(word, &SINGULARS)),
     };
     inflected.filter(|_| !is_uncountable(word)).unwrap_or_else(|| word.to_owned())
 }
 
 /// Whether a type of this name would hide one that Rust or the vocabulary gives, or cannot exist.
+#[doc(hidden)]
 pub fn is_reserved(type_name: &str) -> bool {
     type_name == "Self" || crate::write::is_reserved(type_name)
 }
@@ -94,9 +111,10 @@ fn is_uncountable(name: &str) -> bool {
     UNCOUNTABLE.contains(&name[start..].trim_start_matches('_').to_lowercase().as_str())
 }
 
-fn by_ending(word: &str, rules: &str) -> Option<String> {
-    let mut rules = rules.split_whitespace().filter_map(|rule| rule.split_once(':'));
-    rules.find_map(|(ending, becomes)| Some(format!("{}{becomes}", word.strip_suffix(ending)?)))
+fn by_ending(word: &str, rules: &Rules) -> Option<String> {
+    rules
+        .iter()
+        .find_map(|(ending, becomes)| Some(format!("{}{becomes}", word.strip_suffix(ending)?)))
 }
 
 fn after_consonant(word: &str, ending: &str, becomes: &str) -> Option<String> {
@@ -106,6 +124,7 @@ fn after_consonant(word: &str, ending: &str, becomes: &str) -> Option<String> {
 }
 
 /// A legal name for the type of a table that may be called anything: `OrderDetail` for `Order Details`.
+#[doc(hidden)]
 pub fn type_name(table: &str) -> String {
     let words = heck::AsSnakeCase(table).to_string();
     // ent's rules would make `statu` of `status`, and `los` of `loss`.

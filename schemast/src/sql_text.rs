@@ -124,6 +124,7 @@ fn replaced(sql: &str, mut replacement: impl FnMut(&Token) -> Option<String>) ->
 }
 
 /// A piece of SQL with another name for a column. Strings, functions and types stay as they are.
+#[doc(hidden)]
 pub fn rename_column(sql: &str, old: &str, new: &str) -> String {
     replaced(sql, |token| match token {
         _ if !is_column(token, old) => None,

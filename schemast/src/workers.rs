@@ -33,3 +33,25 @@ pub(crate) fn map<'a, I: Sync, T: Send>(
         _ => items.iter().map(work).collect(),
     }
 }
+
+pub(crate) fn count() -> usize {
+    pool().map_or(1, ThreadPool::current_num_threads)
+}
+
+/// Does two things at once.
+pub(crate) fn both<A: Send, B: Send>(
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    match pool() {
+        Some(pool) => pool.join(first, second),
+        None => (first(), second()),
+    }
+}
+
+/// Frees the items on all cores.
+pub(crate) fn free<T: Send>(items: Vec<T>) {
+    if let Some(pool) = pool() {
+        pool.install(|| items.into_par_iter().for_each(drop));
+    }
+}

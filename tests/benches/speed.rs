@@ -3,10 +3,15 @@
 //!
 //! Words after `--` choose the commands that contain them, and numbers take the place of the sizes.
 
-use std::process::Command;
-use std::time::Duration;
+use std::path::Path;
+use std::time::{Duration, Instant};
 
 use schemast_tests::{Project, Run, binary, median_time};
+
+const ROUNDS: usize = 15;
+
+/// After this a command gets no more rounds, once it has had three.
+const PATIENCE: Duration = Duration::from_secs(20);
 
 const FIELDS: [&str; 12] = [
     "name:string:max_len=100:not_empty",
@@ -99,46 +104,50 @@ impl Model {
         Run::of(self.folder.command("sh").args(["-c", line]).arg(binary("schemast")), b"").exits(0);
     }
 
-    /// The median time of several runs, and the memory of one, each on the files as they were at first.
-    fn cost(&self, program: impl AsRef<std::ffi::OsStr>, line: &str) -> Cost {
-        let reset = || {
-            self.shell("diff -rq first run >/dev/null 2>&1 || { rm -rf run && cp -r first run && sync -f run; }")
-        };
-        let in_copy = |command: &mut Command| {
-            command.args(line.split(' ')).current_dir(self.folder.path("run"));
-        };
-        let (mut watched, mut plain) = (self.folder.command("time"), self.folder.command(&program));
-        in_copy(watched.args(["-f", "%e %M", "-o", "../cost"]).arg(program));
-        in_copy(&mut plain);
-        reset();
-        Run::of(&mut watched, b"").exits(0);
-        reset();
-        let report = self.folder.read("cost");
-        let [seconds, kibibytes] =
-            [0, 1].map(|at| report.split_whitespace().nth(at).unwrap().parse::<f64>().unwrap());
-        let runs = if seconds < 1.0 { 9 } else { 3 };
-        Cost { time: median_time(&mut plain, runs, reset), mebibytes: kibibytes / 1024.0 }
+    /// One run, on the files as they were at first.
+    fn cost(&self, program: &Path, line: &str) -> Cost {
+        let mut command = self.folder.command("time");
+        command.args(["-f", "%M", "-o", "../cost"]).arg(program).args(line.split(' '));
+        self.shell("diff -rq first run >/dev/null 2>&1 || { rm -rf run && cp -r first run && sync -f run; }");
+        let time = median_time(command.current_dir(self.folder.path("run")), 1, || ());
+        Cost { time, mebibytes: self.folder.read("cost").trim().parse::<f64>().unwrap() / 1024.0 }
     }
 
     fn baseline(&self) -> Cost {
-        self.cost("rustfmt", "--check --edition 2021 schema/mod.rs")
+        self.cost("rustfmt".as_ref(), "--check --edition 2021 schema/mod.rs")
     }
 }
 
+fn median(costs: &mut [Cost]) -> Cost {
+    costs.sort_by_key(|cost| cost.time);
+    costs[costs.len() / 2]
+}
+
+/// The sizes and the baseline take turns, so that a machine whose speed drifts treats them alike.
 fn table(title: &str, sizes: &[usize], model: impl Fn(usize) -> Model, commands: &[&str]) {
-    let mut smaller: Vec<Cost> = Vec::new();
-    for &size in sizes {
-        let model = model(size);
-        let baseline = model.baseline();
-        let kilobytes =
-            model.folder.files_in("first/schema").values().map(String::len).sum::<usize>() / 1000;
+    let models: Vec<Model> = sizes.iter().copied().map(model).collect();
+    let mut baselines = Vec::new();
+    for (size, model) in sizes.iter().zip(&models) {
+        let Cost { time, mebibytes } = *baselines.push_mut(model.baseline());
+        let bytes = model.folder.files_in("first/schema").values().map(String::len).sum::<usize>();
         println!(
-            "{size} {title}, {kilobytes} kB: rustfmt --check takes {:.0?} and {:.0} MiB",
-            baseline.time, baseline.mebibytes
+            "{size} {title}, {} kB: rustfmt --check takes {time:.0?} and {mebibytes:.0} MiB",
+            bytes / 1000
         );
-        let row = |(at, line): (usize, &&str)| {
-            let cost = model.cost(binary("schemast"), line);
-            let growth = smaller.get(at).map(|before| {
+    }
+    for line in commands {
+        let (mut runs, start) = (vec![(Vec::new(), Vec::new()); sizes.len()], Instant::now());
+        for _ in (0..ROUNDS).take_while(|&round| round < 3 || start.elapsed() < PATIENCE) {
+            for ((model, first), (own, baseline)) in models.iter().zip(&baselines).zip(&mut runs) {
+                baseline.push(if first.time.as_secs() < 1 { model.baseline() } else { *first });
+                own.push(model.cost(&binary("schemast"), line));
+            }
+        }
+        println!("{line}");
+        let mut smaller: Option<Cost> = None;
+        for (size, (own, baseline)) in sizes.iter().zip(&mut runs) {
+            let cost = median(own);
+            let growth = smaller.replace(cost).map(|before| {
                 let time = cost.time.div_duration_f64(before.time);
                 format!(
                     "; grew {time:4.1} in time, {:3.1} in memory",
@@ -146,15 +155,13 @@ fn table(title: &str, sizes: &[usize], model: impl Fn(usize) -> Model, commands:
                 )
             });
             println!(
-                "  {line:<50} {:>6} ms {:>5.0} MiB {:>6.2} times as fast{}",
+                "{size:>7} {:>6} ms {:>5.0} MiB {:>6.2} times as fast{}",
                 cost.time.as_millis(),
                 cost.mebibytes,
-                baseline.time.div_duration_f64(cost.time),
+                median(baseline).time.div_duration_f64(cost.time),
                 growth.unwrap_or_default()
             );
-            cost
-        };
-        smaller = commands.iter().enumerate().map(row).collect();
+        }
     }
 }
 

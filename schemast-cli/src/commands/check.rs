@@ -22,9 +22,13 @@ pub(crate) struct Check {
 
 impl Check {
     pub(crate) fn run(self, project: &Project) -> Result<Outcome> {
-        let faults = project
-            .load()
-            .map_or_else(|error| error.diagnostics().to_vec(), |context| context.check());
+        // Editors run this on each save. The allocator's huge pages save a fifth of the time, but
+        // take tens of megabytes.
+        #[cfg(target_os = "linux")]
+        let _ = rustix::thread::disable_transparent_huge_pages(true);
+        // The process is about to end, which frees a large model quicker than its destructors do.
+        let context = project.load().map(std::mem::ManuallyDrop::new);
+        let faults = context.map_or_else(|error| error.diagnostics().to_vec(), |own| own.check());
         let count = |severity| faults.iter().filter(|fault| fault.severity() == severity).count();
         let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
         if self.json {

@@ -56,6 +56,10 @@ fn with_self_as(tokens: TokenStream, name: &Ident) -> TokenStream {
     tokens.into_iter().map(replaced).collect()
 }
 
+fn function_of(field: &Member<Field>, code: &Code) -> Result<Expr> {
+    parse(code.source().unwrap_or_default(), "a function", &field.location)
+}
+
 impl<'c> UserCode<'c> {
     pub(crate) fn new(context: &'c Context) -> Self {
         UserCode { context, modules: None, added: Vec::new(), names: Names::default() }
@@ -69,8 +73,7 @@ impl<'c> UserCode<'c> {
         code: &Code,
         plain: &TokenStream,
     ) -> Result<TokenStream> {
-        let function: Expr =
-            parse(code.source().unwrap_or_default(), "a function", &field.location)?;
+        let function = function_of(field, code)?;
         let Place { module, before, code } = self.place(own, field, function.to_token_stream());
         let is_untyped = matches!(&function, Expr::Closure(closure) if !matches!(closure.inputs.first(), Some(Pat::Type(_))));
         let call = if is_untyped {
@@ -102,8 +105,7 @@ impl<'c> UserCode<'c> {
         code: &Code,
         plain: &TokenStream,
     ) -> Result<TokenStream> {
-        let function: Expr =
-            parse(code.source().unwrap_or_default(), "a function", &field.location)?;
+        let function = function_of(field, code)?;
         let Place { module, before, code } = self.place(own, field, function.to_token_stream());
         // A number without a suffix takes its type from where it goes, unless it is converted on the way.
         let is_number = |body: &Expr| {

@@ -162,6 +162,19 @@ impl Script {
         self.push(format!("UPDATE {table} SET {column} = {value}{kept} WHERE {column} {test}"));
     }
 
+    /// These come last, when all the tables that they refer to are there.
+    fn add_foreign_keys(&mut self, steps: &Steps<'_>, flavour: Flavour) {
+        let mut add = |table: &Table, key| {
+            self.alter(&table.name, format!("ADD {}", definitions::foreign_key(key, flavour)))
+        };
+        for table in &steps.created {
+            table.foreign_keys.iter().for_each(|key| add(table, key));
+        }
+        for table in &steps.kept {
+            table.foreign_keys.added.iter().for_each(|key| add(table.new, key));
+        }
+    }
+
     fn rename_tables(&mut self, steps: &Steps<'_>) {
         for (old, new) in in_order(
             steps.kept.iter().map(|table| (table.old.name.as_str(), table.new.name.as_str())),

@@ -65,18 +65,7 @@ pub(super) fn render(script: &mut Script, steps: &Steps<'_>, fills: &Fills) {
             .for_each(|index| script.push(definitions::create_index(&table.name, index, Mysql)));
     }
     steps.kept.iter().for_each(|table| alter_table(script, table, fills));
-    let keys = steps
-        .created
-        .iter()
-        .flat_map(|table| table.foreign_keys.iter().map(move |key| (*table, key)));
-    for (table, key) in keys.chain(
-        steps
-            .kept
-            .iter()
-            .flat_map(|table| table.foreign_keys.added.iter().map(|key| (table.new, *key))),
-    ) {
-        script.alter(&table.name, format!("ADD {}", definitions::foreign_key(key, Mysql)));
-    }
+    script.add_foreign_keys(steps, Mysql);
 }
 
 /// The server makes an index for a foreign key that has none, and leaves it behind under the key's name.

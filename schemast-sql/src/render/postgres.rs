@@ -71,18 +71,7 @@ pub(super) fn render(script: &mut Script, steps: &Steps<'_>, fills: &Fills) -> R
             .for_each(|index| script.push(definitions::create_index(&table.name, index, Postgres)));
     }
     steps.kept.iter().try_for_each(|table| alter_table(script, table, fills))?;
-    let keys = steps
-        .created
-        .iter()
-        .flat_map(|table| table.foreign_keys.iter().map(move |key| (*table, key)));
-    for (table, key) in keys.chain(
-        steps
-            .kept
-            .iter()
-            .flat_map(|table| table.foreign_keys.added.iter().map(|key| (table.new, *key))),
-    ) {
-        script.alter(&table.name, format!("ADD {}", definitions::foreign_key(key, Postgres)));
-    }
+    script.add_foreign_keys(steps, Postgres);
     if script.runs_bare {
         script.push("COMMIT");
     }

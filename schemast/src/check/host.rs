@@ -1,6 +1,6 @@
 //! A schema with the entries of its mixins, as the passes of a check see it.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::{Finding, Opacity};
 use crate::graph::{Cardinality, Storage};
@@ -41,7 +41,7 @@ pub(crate) struct Host<'r, 'a> {
     /// One for each edge, unless it could not be resolved.
     pub(crate) relations: Vec<Option<Relation>>,
     /// The position of the first field, and of the first edge, with each name.
-    positions: [HashMap<&'r str, usize>; 2],
+    positions: [FxHashMap<&'r str, usize>; 2],
     opacity: Opacity,
 }
 

@@ -1,16 +1,17 @@
 //! The third pass: the names within one schema, and its key and indexes.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::{Finding, Given, Host};
+use crate::Diagnostic;
 use crate::graph::Storage;
+use crate::read::Written;
 use crate::vocabulary::signature::{Head, Method, Part};
-use crate::{Diagnostic, Location};
 
 pub(super) fn check<'r, 'a>(host: &Host<'r, 'a>) -> Vec<Finding<'r, 'a>> {
     let mut findings = duplicate_names(host);
     findings.extend(key_faults(host));
-    let mut seen: HashMap<String, Given<'r, 'a>> = HashMap::new();
+    let mut seen: FxHashMap<String, Given<'r, 'a>> = FxHashMap::default();
     for &index in &host.indexes {
         let [fields, edges] = index.chain().columns();
         let fields = fields.into_iter().filter_map(|name| {
@@ -19,7 +20,8 @@ pub(super) fn check<'r, 'a>(host: &Host<'r, 'a>) -> Vec<Finding<'r, 'a>> {
         let edges = edges.into_iter().filter_map(|name| {
             Some(index_edge_fault(host, name)?.at(index.entry.location_of_text(name)))
         });
-        let twin = seen.insert(index.chain().to_string(), index).map(|first| {
+        let spec = (host.indexes.len() > 1).then(|| index.chain().to_string());
+        let twin = spec.and_then(|spec| seen.insert(spec, index)).map(|first| {
             Diagnostic::error("duplicate-index", format!("`{}` has this index twice", host.name()))
                 .at(index.entry.location())
                 .with_related(first.entry.location(), "it is first given here")
@@ -39,10 +41,13 @@ fn duplicate_names<'r, 'a>(host: &Host<'r, 'a>) -> Vec<Finding<'r, 'a>> {
             edge.entry.written(Method::Through),
         ))
     });
-    let mut seen: HashMap<&str, (Given<'r, 'a>, Location)> = HashMap::new();
+    let location = |given: Given<'_, '_>, call: Option<&Written<'_>>| {
+        call.map_or_else(|| given.entry.location(), |call| call.arg_location(1))
+    };
+    let mut seen = FxHashMap::<&str, (Given<'r, 'a>, _)>::default();
+    seen.reserve(host.fields.len() + host.edges.len());
     let mut findings = Vec::new();
     for (name, given, call) in own.chain(through) {
-        let location = call.map_or_else(|| given.entry.location(), |call| call.arg_location(1));
         let fault = |cause: &str| {
             Diagnostic::error(
                 "duplicate-name",
@@ -50,14 +55,16 @@ fn duplicate_names<'r, 'a>(host: &Host<'r, 'a>) -> Vec<Finding<'r, 'a>> {
             )
         };
         let fault = match seen.get(name) {
-            Some((first, at)) if first.giver.name() == given.giver.name() => {
-                fault("").with_related(at.clone(), "it is first given here")
+            Some(&(first, at)) if first.giver.name() == given.giver.name() => {
+                fault("").with_related(location(first, at), "it is first given here")
             }
-            Some((first, at)) => fault("")
-                .with_related(at.clone(), format!("`{}` also gives it", first.giver.name())),
+            Some(&(first, at)) => fault("").with_related(
+                location(first, at),
+                format!("`{}` also gives it", first.giver.name()),
+            ),
             None if name == "id" && host.has_implicit_id() => fault(", since its key is called so"),
             None => {
-                seen.insert(name, (given, location));
+                seen.insert(name, (given, call));
                 continue;
             }
         };
@@ -65,7 +72,7 @@ fn duplicate_names<'r, 'a>(host: &Host<'r, 'a>) -> Vec<Finding<'r, 'a>> {
             host.finding(
                 given,
                 fault
-                    .at(location)
+                    .at(location(given, call))
                     .with_help("fields and edges share their names; rename or remove one"),
             ),
         );

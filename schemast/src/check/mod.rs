@@ -23,7 +23,11 @@ impl Context {
             return error.diagnostics().to_vec();
         }
         let model = Model::of(&self.files);
-        Checker::run(&self.files, &model, &Omissions::default(), Opacity::MayHideEntries).report()
+        let faults =
+            Checker::run(&self.files, &model, &Omissions::default(), Opacity::MayHideEntries)
+                .report();
+        workers::free(model.readings);
+        faults
     }
 }
 
@@ -60,21 +64,34 @@ impl<'r, 'a> Checker<'r, 'a> {
         omitted: &'r Omissions,
         opacity: Opacity,
     ) -> Self {
+        let mut checker = Checker::relating(files, model, omitted, opacity);
+        let readings: Vec<_> = checker.readings().collect();
+        let (storage, [entries, members]) = workers::both(
+            || checker.storage_faults(),
+            || {
+                let entries = workers::map(&readings, |reading| checker.entries_of(reading));
+                [entries, workers::map(&checker.hosts, members::check)]
+            },
+        );
+        checker.findings.splice(..0, entries.into_iter().flatten());
+        checker.findings.extend(members.into_iter().flatten().chain(storage));
+        checker
+    }
+
+    /// With the hosts and their relations, and the findings of that pass alone.
+    pub(crate) fn relating(
+        files: &'a Files,
+        model: &'r Model<'a>,
+        omitted: &'r Omissions,
+        opacity: Opacity,
+    ) -> Self {
         let mut checker =
             Checker { files, model, omitted, opacity, hosts: Vec::new(), findings: Vec::new() };
-        let readings: Vec<_> = checker.readings().collect();
         let schemas: Vec<_> =
             checker.readings().filter(|reading| reading.declaration.kind == Kind::Schema).collect();
-        checker.findings = workers::map(&readings, |reading| checker.entries_of(reading))
-            .into_iter()
-            .flatten()
-            .collect();
         checker.hosts =
             workers::map(&schemas, |reading| Host::new(checker.merged(reading), omitted, opacity));
         checker.relate();
-        let members = workers::map(&checker.hosts, members::check);
-        checker.findings.extend(members.into_iter().flatten());
-        checker.check_storage();
         checker
     }
 

@@ -1,12 +1,14 @@
 //! The last pass: tables, columns and indexes that would have one name in the database. Case does
 //! not tell them apart, since it does not on SQLite and MySQL.
 
-use std::collections::HashMap;
+use std::borrow::Cow;
+
+use rustc_hash::FxHashMap;
 
 use super::{Checker, Finding, Given, Host};
 use crate::graph::Storage;
 use crate::vocabulary::signature::{Head, Method};
-use crate::{Diagnostic, Location, Severity};
+use crate::{Diagnostic, Location, Severity, workers};
 
 /// What wants a name.
 #[derive(Clone, Copy)]
@@ -34,7 +36,7 @@ impl Claim<'_, '_, '_> {
 
 struct Names<'c, 'r, 'a> {
     /// By the table that they are in, if any, and the name.
-    taken: HashMap<(&'static str, Option<usize>, String), Claim<'c, 'r, 'a>>,
+    taken: FxHashMap<(&'static str, Option<usize>, Cow<'c, str>), Claim<'c, 'r, 'a>>,
     findings: Vec<Finding<'r, 'a>>,
 }
 
@@ -43,10 +45,11 @@ impl<'c, 'r, 'a> Names<'c, 'r, 'a> {
         &mut self,
         noun: &'static str,
         within: Option<usize>,
-        name: &str,
+        name: &'c str,
         claim: Claim<'c, 'r, 'a>,
     ) {
-        let key = (noun, within, name.to_lowercase());
+        let is_folded = name.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase());
+        let key = (noun, within, if is_folded { name.into() } else { name.to_lowercase().into() });
         let Some(&first) = self.taken.get(&key) else {
             self.taken.insert(key, claim);
             return;
@@ -74,12 +77,14 @@ impl<'c, 'r, 'a> Names<'c, 'r, 'a> {
     }
 }
 
-impl Checker<'_, '_> {
-    pub(super) fn check_storage(&mut self) {
-        let mut names = Names { taken: HashMap::new(), findings: Vec::new() };
+impl<'r, 'a> Checker<'r, 'a> {
+    pub(super) fn storage_faults(&self) -> Vec<Finding<'r, 'a>> {
+        let tables = workers::map(&self.hosts, Host::table);
+        let mut names = Names { taken: FxHashMap::default(), findings: Vec::new() };
+        names.taken.reserve(self.hosts.iter().map(|host| 2 + host.fields.len()).sum());
         for (at, host) in self.hosts.iter().enumerate() {
             let claim = |given| Claim { host, given };
-            names.claim("table", None, &host.table(), claim(host.annotation(Head::SqlTable)));
+            names.claim("table", None, &tables[at], claim(host.annotation(Head::SqlTable)));
             if host.has_implicit_id() {
                 names.claim("column", Some(at), "id", claim(None));
             }
@@ -125,7 +130,6 @@ impl Checker<'_, '_> {
                 }
             }
         }
-        let findings = names.findings;
-        self.findings.extend(findings);
+        names.findings
     }
 }

@@ -10,6 +10,7 @@ type Names<'t> = (&'t str, Option<&'t str>);
 ///
 /// The new items come in their order, each with its old self if it had one, and then the old items
 /// that are gone. A hint that both versions have, or that names nothing, changes no pairing.
+#[doc(hidden)]
 pub fn pair_by_name<'t, T>(
     old: &'t [T],
     new: &'t [T],

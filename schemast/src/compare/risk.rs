@@ -26,6 +26,7 @@ impl Risk {
 
 impl FieldType {
     /// Whether every value of `other` can become one of this type without loss.
+    #[doc(hidden)]
     pub fn holds_all_of(self, other: FieldType) -> bool {
         if let (Some(own), Some(other)) = (self.int_range(), other.int_range()) {
             return own.contains(other.start()) && own.contains(other.end());

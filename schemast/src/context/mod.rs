@@ -18,7 +18,7 @@ use crate::source::Source;
 use crate::splice::rustfmt::Spare;
 use crate::store::{self, Lock};
 use crate::write::{self, Registration, Waiting};
-use crate::{Definition, Diagnostic, Error, Kind, Result, Severity};
+use crate::{Definition, Diagnostic, Error, Kind, Result};
 
 /// The files of a schema directory, with the edits that have been made to them in memory.
 ///
@@ -170,10 +170,7 @@ impl Context {
     /// All types, unless a file does not parse or a name is declared twice.
     pub(crate) fn model(&self) -> Result<read::Model<'_>> {
         self.expect_present()?;
-        let model = read::Model::of(&self.files);
-        let errors = model.faults.iter().filter(|fault| fault.severity() == Severity::Error);
-        Error::unless_empty(errors.cloned().collect())?;
-        Ok(model)
+        read::Model::of(&self.files).whole()
     }
 
     /// A mistyped path must not pass for an empty model.

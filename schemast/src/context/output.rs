@@ -10,7 +10,7 @@ use crate::source::{Source, text_start};
 use crate::splice::rustfmt::{Job, keep_formatted};
 use crate::splice::{comment_lines, line_end_at};
 use crate::store::{self, Lock, Write};
-use crate::{Diagnostic, Error, Result};
+use crate::{Diagnostic, Error, Result, workers};
 
 /// One file that an edit creates, changes or deletes.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -155,14 +155,12 @@ impl Context {
             let is_edited =
                 |file: &&Arc<File>| loaded(file).is_none_or(|old| old.text() != file.text());
             let edited: Vec<_> = self.files.all().filter(is_edited).collect();
-            let jobs = edited.iter().map(|file| Job {
+            let jobs = workers::map(&edited, |file| Job {
                 path: store::real_path(&file.source.path),
                 before: loaded(file).map(File::text),
                 after: file.text(),
             });
-            for (file, text) in
-                edited.iter().zip(keep_formatted(&jobs.collect::<Vec<_>>(), &self.rustfmt))
-            {
+            for (file, text) in edited.iter().zip(keep_formatted(&jobs, &self.rustfmt)) {
                 texts.insert(file.name.clone(), Source::new(&file.source.path, text));
             }
             if let Some(header) = &self.header {

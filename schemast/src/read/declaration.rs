@@ -1,6 +1,9 @@
 //! Finding the types of a directory, and reading their lists.
 
-use super::eval::{Val, read_method};
+use std::sync::Arc;
+
+use super::eval::read_method;
+use super::val::Val;
 use super::{Entry, Kind, Meaning, Namespace, Place};
 use crate::files::{File, Files};
 use crate::syntax::{self, Condition, Ident, Impl, Item};
@@ -98,18 +101,20 @@ pub(crate) fn require<'a>(files: &'a Files, name: &str) -> Result<Declaration<'a
     })
 }
 
-/// Every type in the order of their names, and the faults of whole files: errors for those that do
+/// The types in `all` of the files, and the faults of whole files: errors for those that do
 /// not parse, and warnings for macros that may declare more types.
-pub(crate) fn read_all(files: &Files) -> (Vec<Reading<'_>>, Vec<Diagnostic>) {
-    let all: Vec<_> = files.all().collect();
+pub(super) fn read_all<'a>(
+    files: &'a Files,
+    all: &[&'a Arc<File>],
+) -> (Vec<Reading<'a>>, Vec<Diagnostic>) {
     // Parsing first keeps two threads from parsing a file that both need.
-    workers::map(&all, |file| file.tree().is_ok());
-    let read = workers::map(&all, |file| {
+    workers::map(all, |file| file.tree().is_ok());
+    let read = workers::map(all, |file| {
         let readings: Vec<_> =
             declarations_in(files, file)?.into_iter().map(Declaration::read).collect();
         Ok((readings, hidden_declarations(Place::of(files, file)?)))
     });
-    let (mut readings, mut faults) = (Vec::<Reading<'_>>::new(), Vec::new());
+    let (mut readings, mut faults) = (Vec::with_capacity(all.len()), Vec::new());
     for result in read as Vec<Result<_>> {
         match result {
             Ok((found, warnings)) => {
@@ -119,7 +124,6 @@ pub(crate) fn read_all(files: &Files) -> (Vec<Reading<'_>>, Vec<Diagnostic>) {
             Err(error) => faults.extend_from_slice(error.diagnostics()),
         }
     }
-    readings.sort_by(|a, b| a.declaration.name.cmp(&b.declaration.name));
     (readings, faults)
 }
 
@@ -209,7 +213,9 @@ impl<'a> Declaration<'a> {
         };
         let wrong_kind =
             || opaque(method.name.span, &format!("this does not give a list of {}", part.method()));
-        for value in read_method(self.place, self.block, method).into_items(wrong_kind) {
+        let values = read_method(self.place, self.block, method).into_items(wrong_kind);
+        listing.entries.reserve_exact(values.len());
+        for value in values {
             match value {
                 Val::Entry(entry) if entry.part() != part => {
                     listing.opaque.push(wrong_kind().at(entry.head.location()));

@@ -65,7 +65,7 @@ pub(crate) struct Entry<'a> {
     /// One for each of the chain's calls.
     pub(crate) calls: Vec<Written<'a>>,
     /// The `with_type` that names the target, if one does.
-    pub(crate) with_type: Option<Written<'a>>,
+    pub(crate) with_type: Option<Box<Written<'a>>>,
     /// The outermost expression that gives this entry. New calls go after it.
     pub(crate) outer: (Site<'a>, &'a Expr),
     pub(crate) holder: Option<Holder<'a>>,
@@ -89,7 +89,7 @@ impl<'a> Entry<'a> {
 
     pub(crate) fn head_arg_location(&self, position: usize) -> Location {
         self.with_type
-            .as_ref()
+            .as_deref()
             .filter(|_| position == 0)
             .unwrap_or(&self.head)
             .arg_location(position)

@@ -1,7 +1,8 @@
 //! A small interpreter for the code that builds lists. It errs towards "opaque": whatever it does
 //! not understand spoils every list that it could reach.
 
-use super::{Entry, Holder, Meaning, Namespace, Place, Site};
+use super::val::{Val, arithmetic, int_range};
+use super::{Holder, Meaning, Namespace, Place, Site};
 use crate::files::Files;
 use crate::source::Span;
 use crate::syntax::{
@@ -9,65 +10,11 @@ use crate::syntax::{
     StatementKind,
 };
 use crate::vocabulary::signature::{Choice, Head, Part};
-use crate::{Annotation, Diagnostic, FieldType, Result, Value};
+use crate::{Annotation, Diagnostic, Result, Value};
 
 /// Helpers may recurse, and nested loops multiply.
 const MAX_DEPTH: usize = 64;
 const MAX_SPARE_STEPS: usize = 200_000;
-
-#[derive(Clone)]
-pub(super) enum Val<'a> {
-    Data(Value),
-    Variant(Choice, &'static str),
-    Tuple(Vec<Val<'a>>),
-    List(Vec<Val<'a>>),
-    Entry(Box<Entry<'a>>),
-    Opaque(Diagnostic),
-}
-
-impl<'a> Val<'a> {
-    fn size(&self) -> usize {
-        match self {
-            Val::Tuple(items) | Val::List(items) => 1 + items.iter().map(Val::size).sum::<usize>(),
-            Val::Entry(entry) => 1 + entry.calls.len(),
-            Val::Data(Value::Text(text)) => 1 + text.len() / 64,
-            _ => 1,
-        }
-    }
-
-    fn depth(&self) -> usize {
-        match self {
-            Val::Tuple(items) | Val::List(items) => {
-                1 + items.iter().map(Val::depth).max().unwrap_or(0)
-            }
-            _ => 0,
-        }
-    }
-
-    fn held_by(mut self, holder: Holder<'a>) -> Self {
-        if let Val::Entry(entry) = &mut self {
-            entry.holder = Some(holder);
-        }
-        self
-    }
-
-    fn spoil(&mut self, cause: &Diagnostic) {
-        match self {
-            Val::List(items) => items.push(Val::Opaque(cause.clone())),
-            Val::Opaque(_) => {}
-            other => *other = Val::Opaque(cause.clone()),
-        }
-    }
-
-    /// The items of a list. Anything else gives one opaque item.
-    pub(super) fn into_items(self, otherwise: impl FnOnce() -> Diagnostic) -> Vec<Val<'a>> {
-        match self {
-            Val::List(items) => items,
-            Val::Opaque(_) => vec![self],
-            _ => vec![Val::Opaque(otherwise())],
-        }
-    }
-}
 
 struct Variable<'a> {
     name: &'a Ident,
@@ -237,6 +184,10 @@ impl<'a, 'f> Frame<'a, 'f> {
             ExprKind::Call(path, call) => self.call(expr, path, call)?,
             ExprKind::Chain(receiver, calls) => {
                 let mut value = self.eval(receiver);
+                if let Val::Entry(entry) = &mut value {
+                    entry.calls.reserve_exact(calls.len());
+                    entry.chain.calls.reserve_exact(calls.len());
+                }
                 for call in calls {
                     value = self.method(value, call, expr.span);
                 }
@@ -556,41 +507,4 @@ fn associated<'a>(
     // An inherent item hides a trait's.
     let (place, block, item) = found.min_by_key(|(_, block, _)| block.trait_path.is_some())?;
     Some((place, Some(block), item))
-}
-
-fn int_range(rust_type: &str) -> Option<std::ops::RangeInclusive<i128>> {
-    let (sign, width) = rust_type.split_at_checked(1)?;
-    let name = format!(
-        "{}{}",
-        [("i", "int"), ("u", "uint")].iter().find(|(s, _)| *s == sign)?.1,
-        width.replace("size", "64")
-    );
-    FieldType::from_name(&name).filter(|_| !width.is_empty())?.int_range()
-}
-
-fn arithmetic<'a>(left: Value, operator: Operator, right: Value) -> Option<Val<'a>> {
-    let float = |value: &Value| match *value {
-        Value::Float(number) => Some(number),
-        Value::Int(0) => Some(0.0),
-        _ => None,
-    };
-    if let (Value::Int(a), Value::Int(b)) = (&left, &right) {
-        let result = match operator {
-            Operator::Add => a.checked_add(*b),
-            Operator::Subtract => a.checked_sub(*b),
-            Operator::Multiply => a.checked_mul(*b),
-            Operator::Divide => a.checked_div(*b),
-            Operator::ShiftLeft => a.checked_mul(2_i128.checked_pow(u32::try_from(*b).ok()?)?),
-        };
-        return result.map(|number| Val::Data(number.into()));
-    }
-    let (a, b) = (float(&left)?, float(&right)?);
-    let result = match operator {
-        Operator::Add => a + b,
-        Operator::Subtract => a - b,
-        Operator::Multiply => a * b,
-        Operator::Divide => a / b,
-        Operator::ShiftLeft => return None,
-    };
-    result.is_finite().then(|| Val::Data(result.into()))
 }

@@ -1,6 +1,7 @@
 //! Evaluates the calls of the vocabulary, by the table of signatures.
 
-use super::eval::{Frame, Val};
+use super::eval::Frame;
+use super::val::Val;
 use super::{Entry, Written};
 use crate::syntax::{self, Expr, ExprKind, Ident};
 use crate::vocabulary::chain::{Arg, Call, Chain};
@@ -15,7 +16,8 @@ impl<'a> Frame<'a, '_> {
         path: &[Ident],
         call: &'a syntax::Call,
     ) -> Val<'a> {
-        let Some(head) = Head::all().find(|head| path == head.path()) else {
+        let words = path.as_array().map(|both: &[Ident; 2]| both.each_ref().map(Ident::as_str));
+        let Some(head) = Head::all().find(|head| Some(head.path()) == words) else {
             let name = path.join("::");
             let fault = self.fault(call.name.span, &format!("`{name}` is not in the vocabulary"));
             self.give_up(call.span, "this is not in the vocabulary");
@@ -58,7 +60,7 @@ impl<'a> Frame<'a, '_> {
             }
             (Ok((mut args, written)), None) => {
                 entry.chain.args[0] = args.remove(0);
-                entry.with_type = Some(written);
+                entry.with_type = Some(Box::new(written));
             }
             (Err(fault), _) => entry.opaque.push(fault),
         }

@@ -7,9 +7,10 @@ mod eval;
 mod eval_entry;
 mod model;
 mod resolve;
+mod val;
 
 pub(crate) use declaration::{Listing, Reading};
-pub(crate) use declaration::{declarations_in, find, read_all, require};
+pub(crate) use declaration::{declarations_in, find, require};
 pub use definition::{Definition, Kind};
 pub(crate) use definition::{Merged, mixins_of};
 pub(crate) use entry::{Entry, Holder, Site, Written};

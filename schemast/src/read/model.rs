@@ -2,9 +2,12 @@
 
 use std::collections::HashSet;
 
-use super::{Entry, Merged, Reading, read_all};
-use crate::Diagnostic;
+use rustc_hash::FxHashMap;
+
+use super::declaration::read_all;
+use super::{Entry, Merged, Place, Reading};
 use crate::files::Files;
+use crate::{Diagnostic, Error, Result, Severity, workers};
 
 pub(crate) struct Model<'a> {
     /// In the order of their names. Of two with one name, the first.
@@ -32,13 +35,55 @@ impl Entry<'_> {
 
 impl<'a> Model<'a> {
     pub(crate) fn of(files: &'a Files) -> Model<'a> {
-        let (mut readings, mut faults) = read_all(files);
+        let (readings, faults) = read_all(files, &files.all().collect::<Vec<_>>());
+        Model::new(readings, faults)
+    }
+
+    /// The model after an edit that led to `files`. A file is read again if it has a type with code
+    /// that the edit touched, or for which `is_stale` holds. The faults of other files are left out.
+    pub(crate) fn after_edit(
+        self,
+        files: &'a Files,
+        is_stale: impl Fn(&Reading<'a>) -> bool + Sync,
+    ) -> Model<'a> {
+        let stays = |place: Place<'_>| {
+            files.get(&place.file.name).is_some_and(|now| std::ptr::eq(&**now, place.file))
+        };
+        let is_sound = workers::map(&self.readings, |reading| {
+            let (own, entries) = (reading.declaration.place, reading.all_entries());
+            let written = entries.flat_map(|entry| entry.calls.iter().chain([&entry.head]));
+            let mut others = written
+                .map(|own| own.site.place)
+                .filter(|place| !std::ptr::eq(place.file, own.file));
+            stays(own) && others.all(stays) && !is_stale(reading)
+        });
+        let file_of = |reading: &Reading<'a>| reading.declaration.place.file.name.as_str();
+        let mut kept: FxHashMap<&str, bool> = FxHashMap::default();
+        for (reading, is_sound) in self.readings.iter().zip(is_sound) {
+            *kept.entry(file_of(reading)).or_insert(true) &= is_sound;
+        }
+        let again = files.all().filter(|file| kept.get(file.name.as_str()) != Some(&true));
+        let (fresh, faults) = read_all(files, &again.collect::<Vec<_>>());
+        let mut readings = self.readings;
+        readings.retain(|reading| kept[file_of(reading)]);
+        readings.extend(fresh);
+        Model::new(readings, faults)
+    }
+
+    fn new(mut readings: Vec<Reading<'a>>, mut faults: Vec<Diagnostic>) -> Model<'a> {
+        readings.sort_by_cached_key(|reading| reading.declaration.name.clone());
         readings.dedup_by(|second, first| {
             let is_same = second.name() == first.name();
             faults.extend(is_same.then(|| second.declaration.duplicate_of(&first.declaration)));
             is_same
         });
         Model { readings, faults }
+    }
+
+    /// Refuses one in which a file does not parse, or a name is declared twice.
+    pub(crate) fn whole(self) -> Result<Model<'a>> {
+        let errors = self.faults.iter().filter(|fault| fault.severity() == Severity::Error);
+        Error::unless_empty(errors.cloned().collect()).map(|()| self)
     }
 
     pub(crate) fn get(&self, name: &str) -> Option<&Reading<'a>> {

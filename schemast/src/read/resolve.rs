@@ -370,6 +370,17 @@ impl Search {
         namespace: Namespace,
         depth: usize,
     ) -> Option<Meaning<'a>> {
+        // Nearly every name in a schema file comes this way.
+        if let [krate, module] = &glob.path[..]
+            && (krate.text == "schemast" && module.text == "prelude")
+            && place.scope().bound(&krate.text).is_empty()
+        {
+            let is_given = namespace == Namespace::Types && PRELUDE.contains(&name);
+            // With room for the function, which comes next.
+            let mut path = Vec::with_capacity(2);
+            path.push(name.into());
+            return is_given.then_some(Meaning::Vocabulary(path));
+        }
         match self.import(place, glob, Namespace::Types, depth) {
             Meaning::Vocabulary(mut path) => {
                 path.retain(|segment| segment != "prelude");

@@ -8,11 +8,16 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::Mutex;
 
+use rustc_hash::FxHashMap;
+
 use crate::source::text_start;
 use crate::workers;
 
 /// The most files for one run of rustfmt, which keeps its command line short.
-const BATCH: usize = 200;
+const BATCH: usize = 500;
+
+/// As many files as rustfmt formats in the time that it takes to start.
+const FEW: usize = 32;
 
 pub(crate) struct Job<'a> {
     /// Where the file is, or will be.
@@ -32,26 +37,38 @@ pub(crate) fn keep_formatted(jobs: &[Job<'_>], spare: &Spare) -> Vec<String> {
     }
     for (folder, members) in folders {
         let project = Project { spare: Some(spare), ..Project::of(folder) };
-        let afters = project.format(&members.iter().map(|&at| jobs[at].after).collect::<Vec<_>>());
-        let changed = members.into_iter().zip(afters).filter_map(|(at, text)| Some((at, text?)));
-        let (new, old): (Vec<_>, Vec<_>) = changed.partition(|(at, _)| jobs[*at].before.is_none());
-        // Most edits need no mending, and so no second run.
-        let old: Vec<_> = old.into_iter().filter(|(at, text)| text != jobs[*at].after).collect();
-        let befores: Vec<&str> = old.iter().filter_map(|(at, _)| jobs[*at].before).collect();
-        for (((at, text), before), formatted) in
-            old.into_iter().zip(&befores).zip(project.format(&befores))
-        {
-            if formatted.as_deref() == Some(before) || before.trim().is_empty() {
-                texts[at] = text;
+        let own = || members.iter().map(|&at| &jobs[at]);
+        // What a file was matters only if the edit needs mending. That takes a second run, which
+        // for a few files is worth saving where it is likely.
+        let is_few = (2..=FEW / 2).contains(&members.len());
+        let likely = own().filter(|job| is_few && !job.only_adds()).filter_map(|job| job.before);
+        let mut formatted = project.format(own().map(|job| job.after).chain(likely).collect());
+        let mended =
+            own().filter(|job| formatted[job.after].as_ref().is_some_and(|own| own != job.after));
+        let rest = mended.filter_map(|job| job.before).filter(|old| !formatted.contains_key(old));
+        formatted.extend(project.format(rest.collect()));
+        for &at in &members {
+            let Some(text) = &formatted[jobs[at].after] else { continue };
+            let was_formatted = |old: &str| {
+                old.trim().is_empty()
+                    || formatted.get(old).is_some_and(|own| own.as_deref() == Some(old))
+            };
+            match (jobs[at].before, project.line_end) {
+                (Some(before), _) if !was_formatted(before) => {}
+                (None, Some(end)) => texts[at] = text.replace("\r\n", "\n").replace('\n', end),
+                _ => text.clone_into(&mut texts[at]),
             }
-        }
-        for (at, text) in new {
-            texts[at] = project
-                .line_end
-                .map_or_else(|| text.clone(), |end| text.replace("\r\n", "\n").replace('\n', end));
         }
     }
     texts
+}
+
+impl Job<'_> {
+    /// New lines are laid out as rustfmt would, while a changed one may have to move or to wrap.
+    fn only_adds(&self) -> bool {
+        let mut new = self.after.lines();
+        self.before.unwrap_or_default().lines().all(|old| new.any(|line| line == old))
+    }
 }
 
 /// A rustfmt that is started before there is anything to format, since starting takes it longer than
@@ -63,6 +80,10 @@ impl Spare {
     pub(crate) fn start(folder: &Path) -> Spare {
         let project = Project::of(folder);
         Spare(Mutex::new(project.spawn().map(|child| (project.folder, child))))
+    }
+
+    fn is_waiting(&self) -> bool {
+        self.0.lock().is_ok_and(|own| own.is_some())
     }
 
     fn take(&self, folder: &Path) -> Option<Child> {
@@ -128,16 +149,17 @@ impl Project<'_> {
         command
     }
 
-    /// Each text formatted, with its own line ends and byte-order mark.
-    fn format(&self, texts: &[&str]) -> Vec<Option<String>> {
+    /// What each text is when it is formatted, with its own line ends and byte-order mark.
+    fn format<'t>(&self, texts: Vec<&'t str>) -> FxHashMap<&'t str, Option<String>> {
         let plain: Vec<String> =
             texts.iter().map(|text| text[text_start(text)..].replace("\r\n", "\n")).collect();
-        // Given a file, rustfmt follows its `mod` lines; on standard input it does not.
+        let is_spare = self.spare.is_some_and(Spare::is_waiting) || texts.len() == 1;
+        let longest = (0..texts.len()).max_by_key(|&at| plain[at].len()).filter(|_| is_spare);
         let (piped, filed): (Vec<usize>, Vec<usize>) =
-            (0..texts.len()).partition(|&at| texts.len() == 1 || declares_module(&plain[at]));
+            (0..texts.len()).partition(|&at| Some(at) == longest || may_lead_out(&plain[at]));
         let batches: Vec<&[usize]> = piped
             .chunks(1)
-            .chain(filed.chunks(BATCH.min(filed.len().div_ceil(2)).max(4)))
+            .chain(filed.chunks(filed.len().div_ceil(workers::count()).clamp(FEW, BATCH)))
             .collect();
         let outputs = workers::map(&batches, |batch| match batch {
             [only] => vec![self.through_pipe(&plain[*only])],
@@ -155,7 +177,7 @@ impl Project<'_> {
                 .filter(is_whole)
                 .map(|output| mark.to_owned() + &output.replace('\n', line_end));
         }
-        formatted
+        texts.into_iter().zip(formatted).collect()
     }
 
     fn spawn(&self) -> Option<Child> {
@@ -183,8 +205,13 @@ impl Project<'_> {
             paths.push(scratch.path().join(format!("{at}.rs")));
             fs::write(&paths[at], text).ok()?;
         }
+        let mut command = self.command();
+        // rustfmt does not promise this setting. One without it fails, as the modules are not there.
+        if texts.clone().any(|text| has_word(text, "mod")) {
+            command.args(["--config", "skip_children=true"]);
+        }
         let status =
-            self.command().args(&paths).stdin(Stdio::null()).stdout(Stdio::null()).status().ok()?;
+            command.args(&paths).stdin(Stdio::null()).stdout(Stdio::null()).status().ok()?;
         Some(match status.success() {
             true => paths.iter().map(|path| fs::read_to_string(path).ok()).collect(),
             false => texts.map(|text| self.through_pipe(text)).collect(),
@@ -192,6 +219,11 @@ impl Project<'_> {
     }
 }
 
-fn declares_module(text: &str) -> bool {
-    crate::syntax::word_offsets(text, "mod").next().is_some()
+/// Given a file, and not standard input, rustfmt may follow `#[path]` and rewrite what it finds there.
+fn may_lead_out(text: &str) -> bool {
+    has_word(text, "mod") && has_word(text, "path")
+}
+
+fn has_word(text: &str, word: &str) -> bool {
+    crate::syntax::word_offsets(text, word).next().is_some()
 }

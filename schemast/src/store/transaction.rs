@@ -145,14 +145,15 @@ impl Disk<'_> {
     }
 
     fn expect_unchanged(&self, targets: &[Target<'_>]) -> Result<()> {
-        let changed = targets.iter().filter(|target| !target.holds(target.record.old));
+        let changed =
+            workers::map(targets, |target| (!target.holds(target.record.old)).then_some(target));
         let fault = |target: &Target<'_>| {
             let path = self.dir.join(&target.record.path);
             let message = format!("{} has changed since it was loaded", path.display());
             Diagnostic::error("conflict", message)
                 .with_help("no file was changed; load the directory and make the edit again")
         };
-        Error::unless_empty(changed.map(fault).collect())
+        Error::unless_empty(changed.into_iter().flatten().map(fault).collect())
     }
 
     fn step(&self, path: &Path, change: impl FnOnce() -> io::Result<()>) -> Result<()> {
@@ -175,7 +176,9 @@ impl Disk<'_> {
             let Some(bytes) = write.new else { return Ok(()) };
             let model = write.old.map(|_| path).or(write.modelled_on.as_ref());
             let model = model.and_then(|model| model.metadata().ok());
-            self.step(path, || path.parent().map_or(Ok(()), fs::create_dir_all))?;
+            self.step(path, || {
+                path.parent().filter(|_| write.old.is_none()).map_or(Ok(()), fs::create_dir_all)
+            })?;
             self.step(path, || create(staged, bytes, model, flush))?;
             self.step(path, || match write.old {
                 Some(_) => {
@@ -212,9 +215,12 @@ impl Disk<'_> {
     }
 
     fn sweep(&self, targets: &[Target<'_>]) -> Result<()> {
-        let journal = self.dir.join(STAGING);
-        let leftovers = targets.iter().flat_map(|target| [&target.staged, &target.backup]);
-        leftovers.chain([&journal]).try_for_each(|path| self.step(path, || remove(path)))
+        let sweep = |path: &PathBuf| self.step(path, || remove(path));
+        let swept = workers::map(targets, |target| {
+            sweep(&target.staged).and_then(|()| sweep(&target.backup))
+        });
+        swept.into_iter().collect::<Result<()>>()?;
+        sweep(&self.dir.join(STAGING))
     }
 
     fn recover(&self) -> Result<Option<Diagnostic>> {

@@ -70,6 +70,9 @@ impl<'a> Lower<'a> {
                 }
             }
         }
+        let scope = self.current();
+        scope.items.shrink_to_fit();
+        scope.impls.shrink_to_fit();
     }
 
     fn current(&mut self) -> &mut Scope {
@@ -132,7 +135,8 @@ impl<'a> Lower<'a> {
 
     fn impl_block(&mut self, node: Node<'_>, span: Span) -> Option<Impl> {
         let list = node.child(ASSOC_ITEM_LIST)?;
-        let (mut items, mut macros) = (Vec::new(), Vec::new());
+        let mut items = Vec::with_capacity(list.all::<ast::AssocItem>().count());
+        let mut macros = Vec::new();
         for item in list.all::<ast::AssocItem>() {
             let span = self.span_with_docs(item);
             match item.kind() {

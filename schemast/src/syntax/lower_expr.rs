@@ -62,7 +62,7 @@ impl Lower<'_> {
                 let Path { span, segments, types } = self.path(callee)?;
                 let span = Span::new(span.start, node.span().end);
                 let args = self.exprs(node.child(ARG_LIST)?);
-                ExprKind::Call(segments, Call { span, name, types, args })
+                ExprKind::Call(segments, Box::new(Call { span, name, types, args }))
             }
             METHOD_CALL_EXPR => self.chain(node)?,
             ARRAY_EXPR => {

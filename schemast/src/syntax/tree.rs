@@ -206,7 +206,7 @@ pub(crate) enum ExprKind {
     Bytes(Vec<u8>),
     Path(Path),
     /// A call of a path.
-    Call(Vec<Ident>, Call),
+    Call(Vec<Ident>, Box<Call>),
     /// A receiver and the methods called on it, one after another.
     Chain(Box<Expr>, Vec<Call>),
     List(List),

@@ -6,6 +6,7 @@ mod editor;
 mod modify;
 mod modules;
 mod names;
+mod namesakes;
 mod references;
 mod remarks;
 mod remove_type;
@@ -20,6 +21,7 @@ pub(crate) use modules::{
     Registration, Waiting, create_type, expect_free_name, file_stem, is_exported, is_reserved,
     register, vacant_name,
 };
+pub(crate) use namesakes::Namesakes;
 pub(crate) use remove_type::{TypeRemoval, remove_empty_method};
 pub(crate) use rename_type::TypeRename;
 pub(crate) use revise::{Change, Revision, revise};

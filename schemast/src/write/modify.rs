@@ -26,7 +26,7 @@ impl<'a> Editor<'a> {
             unsafe_edit(written.location(), "this code must change, but other entries may share it")
         };
         if (chain.head, &chain.args) != (target.head, &target.args) {
-            let heads = || std::iter::once(&entry.head).chain(&entry.with_type);
+            let heads = || std::iter::once(&entry.head).chain(entry.with_type.as_deref());
             if let Some(written) = heads().find(|written| !may_change(written)) {
                 return Err(shared(written).into());
             }

@@ -46,6 +46,16 @@ pub(super) fn references<'a>(files: &'a Files, name: &str) -> Result<Vec<Referen
                 }
             }
         }
+        // The root module is long, and most often has the name in its imports alone.
+        let is_imported = |at| {
+            top.scope()
+                .uses
+                .iter()
+                .any(|item| item.span.contains(Span::at(at)) && item.span.end > at)
+        };
+        if syntax::word_offsets(file.text(), name).all(is_imported) {
+            continue;
+        }
         for mention in syntax::mentions(file.text())
             .into_iter()
             .filter(|mention| mention.name() == name && !mention.is_in_string)

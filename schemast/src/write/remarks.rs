@@ -8,6 +8,7 @@ use crate::{Context, Diagnostic, Result};
 impl Context {
     /// Writes `//` comments into a type: each above the field or edge that it names, or else above the
     /// `impl`. One that the file already has there is not repeated.
+    #[doc(hidden)]
     pub fn add_remarks(&mut self, type_name: &str, remarks: &[(Option<&str>, &str)]) -> Result<()> {
         self.transaction(|context| {
             context.step(|editor| {

@@ -99,7 +99,8 @@ impl TypeRename {
     /// The new name must not take the place of another that the code uses.
     fn expect_no_capture(&self, place: Place<'_>) -> Result<()> {
         let new = self.new.as_str();
-        let mention = syntax::mentions(place.file.text()).into_iter().find(|found| {
+        let mentions = place.file.has_word(new).then(|| syntax::mentions(place.file.text()));
+        let mention = mentions.into_iter().flatten().find(|found| {
             found.path == [new] && !found.is_in_string && !place.tree.variants.contains(&found.span)
         });
         // An entry that already waits for a type of this name loses nothing.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Editor, unsafe_edit};
+use super::{Editor, Namesakes, unsafe_edit};
 use crate::read::{Entry, Holder, Place, Reading, Site, require};
 use crate::source::Span;
 use crate::splice::list::List;
@@ -137,12 +137,9 @@ fn each_type(
 }
 
 fn verify(reading: &Reading<'_>, revision: &Revision) -> Result<()> {
-    let mut found: Vec<&Chain> =
-        reading.entries(revision.part).iter().map(|entry| &entry.chain).rev().collect();
-    let mut take = |chain: &Chain| {
-        found.iter().rposition(|other| *other == chain).map(|at| found.remove(at)).is_some()
-    };
-    if revision.outcome().all(&mut take) && found.is_empty() {
+    let entries = reading.entries(revision.part);
+    let found: Option<Vec<usize>> = positions(entries, revision.outcome()).collect();
+    if found.is_some_and(|found| found.len() == entries.len()) {
         return Ok(());
     }
     let cause = format!(
@@ -151,6 +148,19 @@ fn verify(reading: &Reading<'_>, revision: &Revision) -> Result<()> {
         reading.name()
     );
     Err(unsafe_edit(reading.declaration.location(), cause).into())
+}
+
+/// For each chain, the position of an entry that equals it and serves no earlier one.
+fn positions<'c>(
+    entries: &[Entry<'_>],
+    chains: impl Iterator<Item = &'c Chain>,
+) -> impl Iterator<Item = Option<usize>> {
+    let namesakes = Namesakes::among(entries.iter().map(|entry| &entry.chain));
+    let mut is_taken = vec![false; entries.len()];
+    chains.map(move |chain| {
+        let found = namesakes.of(chain).find(|&at| !is_taken[at] && entries[at].chain == *chain);
+        found.inspect(|&at| is_taken[at] = true)
+    })
 }
 
 impl<'a> Editor<'a> {
@@ -205,12 +215,7 @@ impl<'a> Editor<'a> {
     fn reorder(&mut self, reading: &Reading<'a>, revision: &Revision) {
         let entries = reading.entries(revision.part);
         let Some(wanted) = &revision.order else { return };
-        let mut order: Vec<usize> = Vec::new();
-        for chain in wanted {
-            order.extend(
-                (0..entries.len()).find(|at| entries[*at].chain == *chain && !order.contains(at)),
-            );
-        }
+        let order: Vec<usize> = positions(entries, wanted.iter()).flatten().collect();
         if order.is_sorted() {
             return;
         }

@@ -1,6 +1,6 @@
 //! What a rename makes of the entries that refer to the old name.
 
-use std::collections::{HashMap, HashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::renaming::{Renaming, Target};
 use crate::check::Checker;
@@ -17,9 +17,9 @@ use crate::{Diagnostic, Location, Result, Value, annotation, sql};
 struct Follower<'f, 'r, 'a> {
     renaming: &'f Renaming<'r, 'a>,
     /// The types that have what is renamed: its owner, and those that take the owner in.
-    holders: HashSet<&'r str>,
+    holders: FxHashSet<&'r str>,
     /// For each type, the columns of its table that get another name.
-    columns: HashMap<&'r str, Vec<(String, String)>>,
+    columns: FxHashMap<&'r str, Vec<(String, String)>>,
     notices: Vec<Diagnostic>,
 }
 
@@ -34,16 +34,22 @@ pub(super) fn references<'r, 'a>(
         .iter()
         .filter(|host| host.readings().any(|reading| reading.name() == renaming.owner.name()));
     let holders = holders.map(|host| host.own.name()).collect();
-    let mut follower = Follower { renaming, holders, columns: HashMap::new(), notices: Vec::new() };
+    let mut follower =
+        Follower { renaming, holders, columns: FxHashMap::default(), notices: Vec::new() };
     follower.find_columns(checker);
 
     // The entries of a mixin mean what they do in the types that take it in, which must agree.
-    let taken_in: HashSet<&str> =
+    let taken_in: FxHashSet<&str> =
         all.iter().flat_map(|host| &host.mixins).map(|mixin| mixin.name()).collect();
-    let mut targets: HashMap<EntryId, (&str, Option<Chain>)> = HashMap::new();
+    let mut targets: FxHashMap<EntryId, (&str, Option<Chain>)> = FxHashMap::default();
     for host in all.iter().filter(|host| !taken_in.contains(host.own.name())) {
-        for entry in host.readings().flat_map(Reading::all_entries) {
+        let own = host.own.all_entries().map(|entry| (entry, false));
+        let inherited = host.mixins.iter().flat_map(|mixin| mixin.all_entries());
+        for (entry, is_shared) in inherited.map(|entry| (entry, true)).chain(own) {
             let target = follower.follow(host.own.name(), entry);
+            if target.is_none() && !is_shared {
+                continue;
+            }
             let (first, agreed) =
                 targets.entry(entry.id()).or_insert_with(|| (host.own.name(), target.clone()));
             if *agreed != target {
@@ -96,7 +102,7 @@ fn expect_unshared<'a>(model: &Model<'a>, changes: impl Fn(&Entry<'a>) -> bool) 
             .iter()
             .flat_map(|reading| reading.all_entries().map(move |entry| (reading, entry)))
     };
-    let changed: HashSet<_> = entries()
+    let changed: FxHashSet<_> = entries()
         .filter(|(_, entry)| changes(entry))
         .map(|(_, entry)| std::ptr::from_ref(entry.head.call))
         .collect();

@@ -22,7 +22,7 @@ use crate::files::Files;
 use crate::read::{Model, Omissions};
 use crate::vocabulary::signature::Part;
 use crate::write::{self, Registration};
-use crate::{Context, Diagnostic, Error, Result};
+use crate::{Context, Diagnostic, Error, Result, workers};
 
 /// Renames something and follows every reference in the directory: file names, `mod` lines,
 /// imports, edges, inverses, indexes, keys, defaults, and the SQL of checks and partial indexes.
@@ -84,18 +84,17 @@ impl Mutator for Rename {
     fn mutate(&self, context: &mut Context) -> Result<()> {
         context.transaction(|context| {
             write::register(context, Registration::AsNeeded)?;
-            let mark = context.files.mark();
-            let model = context.model()?;
-            let Some(renaming) = Renaming::of(&context.files, &model, &self.subject, &self.to)?
-            else {
+            context.expect_present()?;
+            let (mark, old) = (context.files.mark(), context.files.clone());
+            let model = Model::of(&old).whole()?;
+            let Some(renaming) = Renaming::of(&old, &model, &self.subject, &self.to)? else {
                 let notice =
                     Diagnostic::note("already-done", format!("it is already called `{}`", self.to));
                 context.notify(notice);
                 return Ok(());
             };
             let nothing = Omissions::default();
-            let before = Checker::run(&context.files, &model, &nothing, Opacity::HidesNothing);
-            let faults_before = count_by_code(&before);
+            let before = Checker::relating(&old, &model, &nothing, Opacity::HidesNothing);
             let (revisions, notices) = follow::references(&model, &before, &renaming)?;
             let type_rename =
                 renaming.of_type().map(|name| write::TypeRename::prepare(&model, name, &self.to));
@@ -108,23 +107,34 @@ impl Mutator for Rename {
             }
             write::tidy(context, mark)?;
             type_rename.map_or(Ok(()), |rename| rename.apply(context))?;
-            expect_no_new_faults(&context.files, faults_before)
+            // A name that leads to one of the two may lead elsewhere now, in a file that is as it was.
+            let names = [self.subject.type_name.as_str(), &self.to];
+            let model = model.after_edit(&context.files, |reading| {
+                let mut named = reading.all_entries().flat_map(|entry| entry.chain.named_types());
+                names.contains(&reading.name()) || named.any(|name| names.contains(&name))
+            });
+            expect_no_new_faults(errors(&context.files, model), &old)
         })
     }
 }
 
-fn count_by_code(checker: &Checker<'_, '_>) -> HashMap<&'static str, usize> {
-    let mut counts = HashMap::new();
-    checker.errors().for_each(|finding| *counts.entry(finding.diagnostic.code()).or_default() += 1);
-    counts
+/// The new name may be one that a table or a column already has.
+fn expect_no_new_faults(mut faults: Vec<Diagnostic>, old: &Files) -> Result<()> {
+    if faults.is_empty() {
+        return Ok(());
+    }
+    let mut growth: HashMap<&'static str, isize> = HashMap::new();
+    for (all, step) in [(&faults, 1), (&errors(old, Model::of(old)), -1)] {
+        all.iter().for_each(|fault| *growth.entry(fault.code()).or_default() += step);
+    }
+    faults.retain(|fault| growth[fault.code()] > 0);
+    Error::unless_empty(faults.into_iter().map(|own| own.prefixed("after this rename")).collect())
 }
 
-/// The new name may be one that a table or a column already has.
-fn expect_no_new_faults(files: &Files, before: HashMap<&'static str, usize>) -> Result<()> {
-    let (model, nothing) = (Model::of(files), Omissions::default());
+fn errors(files: &Files, model: Model<'_>) -> Vec<Diagnostic> {
+    let nothing = Omissions::default();
     let checker = Checker::run(files, &model, &nothing, Opacity::HidesNothing);
-    let after = count_by_code(&checker);
-    let faults = checker.errors().map(|finding| &finding.diagnostic);
-    let fresh = faults.filter(|fault| after.get(fault.code()) > before.get(fault.code()));
-    Error::unless_empty(fresh.map(|fault| fault.clone().prefixed("after this rename")).collect())
+    let errors = checker.errors().map(|finding| finding.diagnostic.clone()).collect();
+    workers::free(model.readings);
+    errors
 }
