@@ -26,7 +26,7 @@ pub(crate) struct Resource {
     pub(crate) subresources: Vec<(usize, String)>,
 }
 
-#[derive(PartialEq)]
+#[derive(PartialEq, Eq, Hash)]
 pub(crate) struct View {
     pub(crate) at: usize,
     /// The fields that its model writes and it leaves out.

@@ -55,7 +55,9 @@ class Client:
         kind, method_name = name.split(".")
         service = self.pool.FindServiceByName(f"entpb.{kind}Service")
         method = service.methods_by_name[method_name]
-        message = json_format.ParseDict(request, message_factory.GetMessageClass(method.input_type)())
+        message = json_format.ParseDict(
+            request, message_factory.GetMessageClass(method.input_type)()
+        )
         stub = self.channel.unary_unary(
             f"/{service.full_name}/{method_name}",
             type(message).SerializeToString,
@@ -65,7 +67,7 @@ class Client:
         found: Json = json_format.MessageToDict(response, preserving_proto_field_name=True)
         return found
 
-    def refusal(self, name: str, request: Json, token: str = "") -> Code:
+    def refusal(self, name: str, request: Json, token: str = "") -> grpc.StatusCode:
         try:
             self.call(name, request, token)
         except grpc.RpcError as error:
@@ -93,7 +95,9 @@ def methods(client: Client) -> None:
     assert client.call("Pet.BatchCreate", {"requests": pets})["pets"][4] == {"id": "5", "name": "4"}
     ann = {"name": "ann", "email": "a", "token": "ann", "pets": [{"id": 1}], "favourite": {"id": 2}}
     assert "token" not in client.call("User.Create", {"user": ann})
-    assert client.refusal("User.Create", {"user": {"name": "b", "email": "a"}}) == Code.ALREADY_EXISTS
+    assert (
+        client.refusal("User.Create", {"user": {"name": "b", "email": "a"}}) == Code.ALREADY_EXISTS
+    )
     assert client.refusal("User.Create", {"user": {}}) == Code.INVALID_ARGUMENT
     client.call("User.Update", {"user": {"id": 1, "name": "Ann", "pets": [{"id": 3}]}})
     assert "pets" not in client.call("User.Get", {"id": 1})
@@ -102,7 +106,11 @@ def methods(client: Client) -> None:
     assert found["pets"] == [{"id": "1"}, {"id": "3"}]
 
     client.call("Pet.Delete", {"id": 4})
-    assert client.refusal("Pet.Get", {"id": 4}) == client.refusal("Pet.Delete", {"id": 4}) == Code.NOT_FOUND
+    assert (
+        client.refusal("Pet.Get", {"id": 4})
+        == client.refusal("Pet.Delete", {"id": 4})
+        == Code.NOT_FOUND
+    )
     failing = [pets[0], {"pet": {"name": "Dragon"}}]
     for requests in [failing, pets[:1] * 1001]:
         assert client.refusal("Pet.BatchCreate", {"requests": requests}) == Code.INVALID_ARGUMENT
@@ -123,7 +131,9 @@ def policy(client: Client) -> None:
     key = {"id": client.call("Note.Create", note, "ann")["id"]}
     assert client.refusal("Note.Get", key, "bob") == Code.NOT_FOUND
     for token, notes in [("ann", [key]), ("bob", None)]:
-        assert client.call("User.Get", {"id": 1, "view": "WITH_EDGE_IDS"}, token).get("notes") == notes
+        assert (
+            client.call("User.Get", {"id": 1, "view": "WITH_EDGE_IDS"}, token).get("notes") == notes
+        )
 
 
 def every_service(client: Client) -> None:
@@ -137,7 +147,11 @@ def every_service(client: Client) -> None:
         for method in client.pool.FindServiceByName(name).methods:
             kind = name.removeprefix("entpb.").removesuffix("Service")
             code = client.refusal(f"{kind}.{method.name}", {}, "ann")
-            assert code in [Code.OK, Code.NOT_FOUND, Code.INVALID_ARGUMENT], (name, method.name, code)
+            assert code in [Code.OK, Code.NOT_FOUND, Code.INVALID_ARGUMENT], (
+                name,
+                method.name,
+                code,
+            )
 
 
 if __name__ == "__main__":

@@ -17,11 +17,10 @@ pub fn binary(name: &str) -> PathBuf {
     static BUILT: OnceLock<()> = OnceLock::new();
     BUILT.get_or_init(|| {
         let mut cargo = Command::new(env!("CARGO"));
-        cargo
-            .args(["build", "--quiet", "--workspace", "--bins", "--examples"])
-            .current_dir(repository(""));
+        cargo.args(["build", "--quiet", "--workspace", "--bins"]).current_dir(repository(""));
         outside_cargo(&mut cargo);
-        cargo.args(profile_dir().ends_with("release").then_some("--release"));
+        // Benchmarks run no examples.
+        cargo.arg(if profile_dir().ends_with("release") { "--release" } else { "--examples" });
         assert!(cargo.status().unwrap().success());
     });
     profile_dir().join(format!("{name}{}", std::env::consts::EXE_SUFFIX))

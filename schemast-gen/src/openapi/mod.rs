@@ -2,6 +2,8 @@
 
 mod schemas;
 
+use std::collections::HashMap;
+
 use heck::ToUpperCamelCase;
 use schemast::FieldType;
 use schemast::api::Operation;
@@ -29,7 +31,7 @@ struct Document<'d> {
     names: Names,
     schemas: Map<String, Json>,
     /// The names of the schemas of responses.
-    views: Vec<(&'d View, String)>,
+    views: HashMap<&'d View, String>,
     operation_ids: Names,
 }
 
@@ -42,17 +44,20 @@ pub(crate) fn document(
         model,
         names: Names::default(),
         schemas: Map::new(),
-        views: Vec::new(),
+        views: HashMap::new(),
         operation_ids: Names::default(),
     };
     // The plain names go to the types, whatever else would take them.
     resources.iter().for_each(|resource| drop(document.view(resource, Operation::Read)));
-    let mut paths = json!({});
+    let by_type: HashMap<usize, &Resource> = resources.iter().map(|own| (own.at, own)).collect();
+    // As text, since the values of a large model would take gigabytes.
+    let mut all_paths = String::new();
     for resource in resources {
+        let mut paths = json!({});
         document.operations(resource, &mut paths, denies_unknown_fields);
         for (edge, segment) in &resource.subresources {
             let (own, edge) = (&model.types[resource.at], &model.types[resource.at].edges[*edge]);
-            let Some(target) = resources.iter().find(|target| target.at == edge.target) else {
+            let Some(target) = by_type.get(&edge.target) else {
                 continue;
             };
             let operation = if edge.is_unique() { Operation::Read } else { Operation::List };
@@ -61,7 +66,13 @@ pub(crate) fn document(
             paths[format!("{}/{segment}", resource.item)]["get"] =
                 document.operation(operation, (own, true), target, &name, summary);
         }
+        let text = format!("{paths:#}");
+        if let Some(members) = text.strip_prefix('{').and_then(|own| own.strip_suffix("\n}")) {
+            all_paths.push(if all_paths.is_empty() { '{' } else { ',' });
+            all_paths += &members.replace('\n', "\n  ");
+        }
     }
+    all_paths += if all_paths.is_empty() { "{}" } else { "\n  }" };
     let problem = document.add("Problem", problem());
     let responses: Map<_, _> = PROBLEMS.iter().map(|(_, name, description)| ((*name).to_owned(), json!({ "description": description, "content": { "application/problem+json": { "schema": problem } } }))).collect();
     let whole = json!({
@@ -70,10 +81,12 @@ pub(crate) fn document(
         "info": { "title": "API", "version": "1" },
         "servers": [{ "url": "." }],
         "security": [{}, { "bearer": [] }],
-        "paths": paths,
+        "paths": null,
         "components": { "schemas": document.schemas, "responses": responses, "securitySchemes": { "bearer": { "type": "http", "scheme": "bearer" } } },
     });
-    format!("{whole:#}\n")
+    let text = format!("{whole:#}\n");
+    let (before, after) = text.split_once("\"paths\": null").unwrap_or_default();
+    [before, "\"paths\": ", &all_paths, after].concat()
 }
 
 fn problem() -> Json {
@@ -102,7 +115,7 @@ impl<'d> Document<'d> {
     fn view(&mut self, resource: &'d Resource, operation: Operation) -> Json {
         let view =
             &resource.views[VIEWED.iter().position(|own| *own == operation).unwrap_or_default()];
-        if let Some((_, name)) = self.views.iter().find(|(other, _)| *other == view) {
+        if let Some(name) = self.views.get(view) {
             return reference(name);
         }
         let suffix = match operation {

@@ -63,10 +63,16 @@ impl<'g> Builder<'g> {
             ..Message::default()
         };
         let columns = columns(node);
-        let mut keys = Vec::new();
+        let (mut keys, mut taken) = (Vec::new(), HashMap::<Claim, usize>::new());
         for column in &columns {
-            match self.field(node, column, &message) {
+            let claims = [
+                Claim::Number(column.number.unwrap_or_default()),
+                Claim::JsonName(json_name(&column.name)),
+            ];
+            let rival = claims.iter().find_map(|claim| message.fields.get(*taken.get(claim)?));
+            match self.field(node, column, rival) {
                 Ok(field) => {
+                    taken.extend(claims.map(|claim| (claim, message.fields.len())));
                     keys.extend(
                         node.key
                             .iter()
@@ -108,11 +114,12 @@ impl<'g> Builder<'g> {
         }
     }
 
+    /// `rival` is an earlier field with its number or its name in JSON.
     fn field(
         &mut self,
         node: &'g Node,
         column: &Column<'g>,
-        message: &Message,
+        rival: Option<&Field>,
     ) -> Result<Field, Diagnostic> {
         let (name, number) = (&column.name, column.number.unwrap_or_default());
         if !is_identifier(name) {
@@ -122,27 +129,7 @@ impl<'g> Builder<'g> {
                 "give it an ASCII name with `proto::field({number}).named(..)`"
             )));
         }
-        let json_name = |name: &str| {
-            name.split('_')
-                .enumerate()
-                .map(|(at, word)| {
-                    if at == 0 {
-                        word.to_owned()
-                    } else {
-                        word.chars()
-                            .take(1)
-                            .flat_map(char::to_uppercase)
-                            .chain(word.chars().skip(1))
-                            .collect()
-                    }
-                })
-                .collect::<String>()
-        };
-        if let Some(other) = message
-            .fields
-            .iter()
-            .find(|other| other.number == number || json_name(&other.name) == json_name(name))
-        {
+        if let Some(other) = rival {
             let shared = if other.number == number {
                 format!("the number {number}")
             } else {
@@ -320,4 +307,20 @@ impl<'g> Builder<'g> {
         }
         Ok(())
     }
+}
+
+/// What two fields of a message cannot share.
+#[derive(PartialEq, Eq, Hash)]
+enum Claim {
+    Number(i64),
+    JsonName(String),
+}
+
+fn json_name(name: &str) -> String {
+    let mut words = name.split('_');
+    let first = words.next().unwrap_or_default().chars();
+    let capitalised = words.flat_map(|word| {
+        word.chars().take(1).flat_map(char::to_uppercase).chain(word.chars().skip(1))
+    });
+    first.chain(capitalised).collect()
 }
