@@ -131,7 +131,7 @@ on_databases! {
             [""; 4],
             ["SELECT 1 / ssl::int FROM pg_stat_ssl WHERE pid = pg_backend_pid();", "sslmode=disable", "sslmode=require", "sslmode=verify-full"],
             [
-                "SELECT (SELECT 1 UNION SELECT 2 FROM information_schema.session_status WHERE variable_name = 'SSL_CIPHER' AND variable_value = '');",
+                "SELECT (SELECT 1 UNION SELECT 2 FROM /*!80000 performance_schema.session_status */ /*M! information_schema.session_status */ WHERE variable_name = 'SSL_CIPHER' AND variable_value = '');",
                 "ssl-mode=disabled", "ssl-mode=required", "ssl-mode=verify_identity",
             ],
         ]);
