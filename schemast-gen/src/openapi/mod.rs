@@ -210,6 +210,10 @@ impl<'d> Document<'d> {
             responses[status.to_string()] =
                 json!({ "$ref": format!("#/components/responses/{name}") });
         }
+        // The HTTP library gives this answer, which has no body.
+        if has_key || operation == Operation::List {
+            responses["414"] = json!({ "description": "The URL is longer than 64 KiB." });
+        }
         let id = self.operation_ids.take(&ascii(&format!("{}{name}", operation.name())));
         json!({ "tags": [own.name.to_string()], "summary": summary, "operationId": id, "parameters": parameters, "responses": responses })
     }

@@ -152,6 +152,23 @@ fn schemathesis_finds_no_server_error_and_no_response_outside_the_document() {
 }
 
 #[test]
+fn the_answer_to_a_url_that_is_too_long_is_in_the_document() {
+    use std::io::{Read, Write};
+
+    let db = Db::new(Dialect::Sqlite);
+    let server = Server::on(&db);
+    // The tests' HTTP client has the same limit.
+    let mut stream = std::net::TcpStream::connect(&server.address).unwrap();
+    let request = format!("GET /pets?name={} HTTP/1.1\r\nhost: a\r\n\r\n", "a".repeat(1 << 16));
+    stream.write_all(request.as_bytes()).unwrap();
+    let mut start = [0; 12];
+    stream.read_exact(&mut start).unwrap();
+    assert_eq!(&start, b"HTTP/1.1 414");
+    let document = server.get("/openapi.json").is(200);
+    assert!(document["paths"]["/pets"]["get"]["responses"]["414"].is_object());
+}
+
+#[test]
 #[cfg_attr(not(python), ignore = "SCHEMAST_PYTHON is not set")]
 fn grpcio_calls_every_method() {
     python(Dialect::ALL, &["-m", "grpc_client", "ADDRESS"]);
