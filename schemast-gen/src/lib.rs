@@ -15,7 +15,6 @@ mod openapi;
 mod output;
 mod rest;
 mod runtime;
-mod rustfmt;
 mod user_code;
 
 use std::cell::RefCell;

@@ -99,7 +99,7 @@ pub(crate) fn merge(output: &mut Output<'_>, options: &Generate) -> Result<Strin
     }
     if before.is_none() {
         own.sort_values();
-        output.starter("rustfmt.toml", crate::rustfmt::CONFIG.to_owned())?;
+        output.starter("rustfmt.toml", crate::output::RUSTFMT_CONFIG.to_owned())?;
     }
     if is_changed {
         let (mark, line_end) = (

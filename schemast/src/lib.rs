@@ -88,6 +88,7 @@ pub use self::{
     mutators::{Mutator, Plan, Remove, Rename, UpsertSchema, mutate},
     read::{Definition, Kind},
     source::{Location, SourceFile},
+    splice::rustfmt::format_modules,
 };
 
 pub use vocabulary::annotation::Annotation;

@@ -1,6 +1,6 @@
 //! Times `schemast import proto` beside `protoc --descriptor_set_out` on the same files.
 //!
-//! `cargo bench -p schemast-tests --bench proto -- INCLUDE_DIR FOLDER` takes the .proto files of
+//! `cargo bench --workspace --bench proto -- INCLUDE_DIR FOLDER` takes the .proto files of
 //! `INCLUDE_DIR/FOLDER`.
 
 use schemast_tests::{Project, median_time};

@@ -1,5 +1,7 @@
 //! Keeps files in the style of the project's rustfmt, if they were in it.
 
+mod joined;
+
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::fs;
@@ -63,6 +65,22 @@ pub(crate) fn keep_formatted(jobs: &[Job<'_>], spare: &Spare) -> Vec<String> {
     texts
 }
 
+/// Formats the modules of a generated crate at `dir`, with the settings that hold there or else with
+/// those of `config`. `None` stands for a text on which rustfmt could not be run.
+#[doc(hidden)]
+pub fn format_modules(dir: &Path, config: Option<&str>, texts: &[&str]) -> Vec<Option<String>> {
+    let mut project = Project { edition: "2024".to_owned(), ..Project::of(dir) };
+    let scratch = config.and_then(|config| {
+        let mut file = tempfile::NamedTempFile::new().ok()?;
+        file.write_all(config.as_bytes()).ok().map(|()| file)
+    });
+    if config.is_some() {
+        let Some(file) = &scratch else { return vec![None; texts.len()] };
+        project.config = Some(file.path().to_owned());
+    }
+    project.format_each(texts)
+}
+
 impl Job<'_> {
     /// New lines are laid out as rustfmt would, while a changed one may have to move or to wrap.
     fn only_adds(&self) -> bool {
@@ -97,6 +115,12 @@ impl Drop for Spare {
             let _ = child.kill().and_then(|()| child.wait());
         }
     }
+}
+
+/// How texts reach rustfmt.
+enum Way {
+    Pipe,
+    Files,
 }
 
 struct Project<'s> {
@@ -149,35 +173,53 @@ impl Project<'_> {
         command
     }
 
-    /// What each text is when it is formatted, with its own line ends and byte-order mark.
     fn format<'t>(&self, texts: Vec<&'t str>) -> FxHashMap<&'t str, Option<String>> {
+        let formatted = self.format_each(&texts);
+        texts.into_iter().zip(formatted).collect()
+    }
+
+    /// What each text is when it is formatted, with its own line ends and byte-order mark.
+    fn format_each(&self, texts: &[&str]) -> Vec<Option<String>> {
         let plain: Vec<String> =
             texts.iter().map(|text| text[text_start(text)..].replace("\r\n", "\n")).collect();
-        let is_spare = self.spare.is_some_and(Spare::is_waiting) || texts.len() == 1;
-        let longest = (0..texts.len()).max_by_key(|&at| plain[at].len()).filter(|_| is_spare);
-        let (piped, filed): (Vec<usize>, Vec<usize>) =
-            (0..texts.len()).partition(|&at| Some(at) == longest || may_lead_out(&plain[at]));
-        let batches: Vec<&[usize]> = piped
-            .chunks(1)
-            .chain(filed.chunks(filed.len().div_ceil(workers::count()).clamp(FEW, BATCH)))
-            .collect();
-        let outputs = workers::map(&batches, |batch| match batch {
-            [only] => vec![self.through_pipe(&plain[*only])],
-            _ => self.through_files(batch.iter().map(|&at| plain[at].as_str())).unwrap_or_default(),
+        let batches = self.batches(&plain);
+        let outputs = workers::map(&batches, |(way, batch)| {
+            let texts: Vec<&str> = batch.iter().map(|&at| plain[at].as_str()).collect();
+            let together = match way {
+                _ if texts.len() == 1 => None,
+                Way::Pipe => joined::format(&texts, |text| self.through_pipe(text)),
+                Way::Files => self.through_files(&texts),
+            };
+            match together {
+                Some(outputs) => outputs.into_iter().map(Some).collect::<Vec<_>>(),
+                None => texts.iter().map(|text| self.through_pipe(text)).collect(),
+            }
         });
         let mut formatted = vec![None; texts.len()];
-        for (&at, output) in
-            batches.iter().zip(outputs).flat_map(|(batch, outputs)| batch.iter().zip(outputs))
-        {
+        let places = batches.into_iter().flat_map(|(_, batch)| batch);
+        for (at, output) in places.zip(outputs.into_iter().flatten()) {
             let (mark, line_end) =
-                (&texts[at][..text_start(texts[at])], super::line_end_at(texts[at], 0));
+                (&texts[at][..text_start(texts[at])], crate::splice::line_end_at(texts[at], 0));
             let is_whole =
                 |output: &String| output.trim().is_empty() == plain[at].trim().is_empty();
             formatted[at] = output
                 .filter(is_whole)
                 .map(|output| mark.to_owned() + &output.replace('\n', line_end));
         }
-        texts.into_iter().zip(formatted).collect()
+        formatted
+    }
+
+    /// The runs of rustfmt to make, each with the positions of its texts.
+    fn batches(&self, texts: &[String]) -> Vec<(Way, Vec<usize>)> {
+        let is_spare = self.spare.is_some_and(Spare::is_waiting) && texts.len() <= FEW;
+        let (joined, rest): (Vec<usize>, Vec<usize>) =
+            (0..texts.len()).partition(|&at| is_spare && joined::can_join(&texts[at]));
+        let (alone, filed): (Vec<usize>, Vec<usize>) =
+            rest.into_iter().partition(|&at| may_lead_out(&texts[at]));
+        let piped = joined.chunks(FEW).chain(alone.chunks(1)).map(|batch| (Way::Pipe, batch));
+        let filed = filed.chunks(filed.len().div_ceil(workers::count()).clamp(FEW, BATCH));
+        let all = piped.chain(filed.map(|batch| (Way::Files, batch)));
+        all.map(|(way, batch)| (way, batch.to_vec())).collect()
     }
 
     fn spawn(&self) -> Option<Child> {
@@ -195,27 +237,23 @@ impl Project<'_> {
         String::from_utf8(output.filter(|output| output.status.success())?.stdout).ok()
     }
 
-    fn through_files<'t>(
-        &self,
-        texts: impl Iterator<Item = &'t str> + Clone,
-    ) -> Option<Vec<Option<String>>> {
+    fn through_files(&self, texts: &[&str]) -> Option<Vec<String>> {
         let scratch = tempfile::tempdir().ok()?;
         let mut paths = Vec::new();
-        for (at, text) in texts.clone().enumerate() {
+        for (at, text) in texts.iter().enumerate() {
             paths.push(scratch.path().join(format!("{at}.rs")));
             fs::write(&paths[at], text).ok()?;
         }
         let mut command = self.command();
         // rustfmt does not promise this setting. One without it fails, as the modules are not there.
-        if texts.clone().any(|text| has_word(text, "mod")) {
+        if texts.iter().any(|text| has_word(text, "mod")) {
             command.args(["--config", "skip_children=true"]);
         }
         let status =
             command.args(&paths).stdin(Stdio::null()).stdout(Stdio::null()).status().ok()?;
-        Some(match status.success() {
-            true => paths.iter().map(|path| fs::read_to_string(path).ok()).collect(),
-            false => texts.map(|text| self.through_pipe(text)).collect(),
-        })
+        status
+            .success()
+            .then(|| paths.iter().map(|path| fs::read_to_string(path).ok()).collect())?
     }
 }
 
