@@ -81,6 +81,8 @@ async fn connect(arguments: &Arguments) -> Result<DatabaseConnection, Box<dyn Fa
     let mut options = ConnectOptions::new(url);
     options
         .sqlx_logging(false)
+        // A connection is tested when it comes back, and a second test would cost a round trip.
+        .test_before_acquire_if_idle_for(Duration::from_secs(1))
         .acquire_timeout(Duration::from_secs(arguments.timeout))
         .map_sqlx_sqlite_opts(move |own| if creates { own.create_if_missing(true) } else { own });
     options.max_connections(if url.starts_with("sqlite") { 1 } else { arguments.connections });

@@ -7,7 +7,7 @@ use schemast_tests::{Crate, Db, Run, Server};
 
 fn requests_a_second(server: &Server) -> f64 {
     let url = format!("http://{}/pets/1", server.address);
-    let report = Run::of(Command::new("wrk").args(["-t1", "-c16", "-d2s", &url]), b"").exits(0).out;
+    let report = Run::of(Command::new("wrk").args(["-t1", "-c16", "-d1s", &url]), b"").exits(0).out;
     assert!(!report.contains("Non-2xx"), "{report}");
     report.lines().find_map(|line| line.strip_prefix("Requests/sec:")?.trim().parse().ok()).unwrap()
 }
@@ -33,16 +33,18 @@ fn main() {
         };
         let servers =
             [start("examples/by_hand", &[]), start("served", &["--quiet"]), start("served", &[])];
-        let rounds = [(); 7].map(|()| servers.each_ref().map(requests_a_second));
-        let [by_hand, quiet, logging] = [0, 1, 2].map(|at| {
-            let mut all = rounds.map(|round| round[at]);
+        // Each round has its own ratios, since the speed of a machine drifts.
+        let rounds = [(); 21].map(|()| servers.each_ref().map(requests_a_second));
+        let median = |figure: fn([f64; 3]) -> f64| {
+            let mut all = rounds.map(figure);
             all.sort_by(f64::total_cmp);
             all[all.len() / 2]
-        });
+        };
         println!(
-            "read by id on {dialect}: {by_hand:.0} a second by hand; generated {:.2} times that, and {:.2} with its log",
-            quiet / by_hand,
-            logging / by_hand
+            "read by id on {dialect}: {:.0} a second by hand; generated {:.2} times that, and {:.2} with its log",
+            median(|[by_hand, ..]| by_hand),
+            median(|[by_hand, quiet, _]| quiet / by_hand),
+            median(|[by_hand, _, logging]| logging / by_hand)
         );
     }
 }
