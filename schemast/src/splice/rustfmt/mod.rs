@@ -217,7 +217,9 @@ impl Project<'_> {
         let (alone, filed): (Vec<usize>, Vec<usize>) =
             rest.into_iter().partition(|&at| may_lead_out(&texts[at]));
         let piped = joined.chunks(FEW).chain(alone.chunks(1)).map(|batch| (Way::Pipe, batch));
-        let filed = filed.chunks(filed.len().div_ceil(workers::count()).clamp(FEW, BATCH));
+        // As many for each core, so that none is left to run alone.
+        let runs = filed.len().div_ceil(BATCH).max(1).next_multiple_of(workers::count());
+        let filed = filed.chunks(filed.len().div_ceil(runs).max(FEW));
         let all = piped.chain(filed.map(|batch| (Way::Files, batch)));
         all.map(|(way, batch)| (way, batch.to_vec())).collect()
     }
