@@ -28,7 +28,8 @@ fn main() {
     println!("{} messages: protoc takes {baseline:.0?}", project.ok("list").out.lines().count());
     for (what, elapsed) in [("into an empty directory", first), ("again", again)] {
         println!(
-            "  {what:<24} {elapsed:>7.0?} {:>5.2} times as long",
+            "  {what:<24} {:>5} ms {:>5.2} times as long",
+            elapsed.as_millis(),
             elapsed.div_duration_f64(baseline)
         );
     }
