@@ -65,20 +65,16 @@ pub(crate) fn keep_formatted(jobs: &[Job<'_>], spare: &Spare) -> Vec<String> {
     texts
 }
 
-/// Formats the modules of a generated crate at `dir`, with the settings that hold there or else with
-/// those of `config`. `None` stands for a text on which rustfmt could not be run.
+/// Formats the modules of a generated crate at `dir`, with the settings of `config` or else with those
+/// that hold there. `None` stands for a text on which rustfmt could not be run.
 #[doc(hidden)]
 pub fn format_modules(dir: &Path, config: Option<&str>, texts: &[&str]) -> Vec<Option<String>> {
-    let mut project = Project { edition: "2024".to_owned(), ..Project::of(dir) };
-    let scratch = config.and_then(|config| {
-        let mut file = tempfile::NamedTempFile::new().ok()?;
-        file.write_all(config.as_bytes()).ok().map(|()| file)
-    });
-    if config.is_some() {
-        let Some(file) = &scratch else { return vec![None; texts.len()] };
-        project.config = Some(file.path().to_owned());
+    let project = Project { edition: "2024".to_owned(), ..Project::of(dir) };
+    let Some(config) = config else { return project.format_each(texts) };
+    match tempfile::NamedTempFile::new().and_then(|file| fs::write(&file, config).map(|()| file)) {
+        Ok(file) => Project { config: Some(file.path().to_owned()), ..project }.format_each(texts),
+        Err(_) => vec![None; texts.len()],
     }
-    project.format_each(texts)
 }
 
 impl Job<'_> {
@@ -185,14 +181,13 @@ impl Project<'_> {
         let batches = self.batches(&plain);
         let outputs = workers::map(&batches, |(way, batch)| {
             let texts: Vec<&str> = batch.iter().map(|&at| plain[at].as_str()).collect();
-            let together = match way {
-                _ if texts.len() == 1 => None,
-                Way::Pipe => joined::format(&texts, |text| self.through_pipe(text)),
-                Way::Files => self.through_files(&texts),
-            };
-            match together {
-                Some(outputs) => outputs.into_iter().map(Some).collect::<Vec<_>>(),
-                None => texts.iter().map(|text| self.through_pipe(text)).collect(),
+            match (way, &texts[..]) {
+                (_, [only]) => vec![self.through_pipe(only)],
+                (Way::Pipe, _) => match joined::format(&texts, |text| self.through_pipe(text)) {
+                    Some(outputs) => outputs.into_iter().map(Some).collect(),
+                    None => texts.iter().map(|text| self.through_pipe(text)).collect(),
+                },
+                (Way::Files, _) => self.through_files(&texts).unwrap_or(vec![None; texts.len()]),
             }
         });
         let mut formatted = vec![None; texts.len()];
@@ -239,7 +234,8 @@ impl Project<'_> {
         String::from_utf8(output.filter(|output| output.status.success())?.stdout).ok()
     }
 
-    fn through_files(&self, texts: &[&str]) -> Option<Vec<String>> {
+    /// `None` if rustfmt cannot be started.
+    fn through_files(&self, texts: &[&str]) -> Option<Vec<Option<String>>> {
         let scratch = tempfile::tempdir().ok()?;
         let mut paths = Vec::new();
         for (at, text) in texts.iter().enumerate() {
@@ -253,9 +249,10 @@ impl Project<'_> {
         }
         let status =
             command.args(&paths).stdin(Stdio::null()).stdout(Stdio::null()).status().ok()?;
-        status
-            .success()
-            .then(|| paths.iter().map(|path| fs::read_to_string(path).ok()).collect())?
+        Some(match status.success() {
+            true => paths.iter().map(|path| fs::read_to_string(path).ok()).collect(),
+            false => texts.iter().map(|text| self.through_pipe(text)).collect(),
+        })
     }
 }
 
