@@ -7,7 +7,7 @@ pub(super) const MAX_WIDTH: usize = 100;
 /// The widest chain, array or list of arguments that stays on one line.
 pub(super) const MAX_RUN: usize = 60;
 /// Items up to this width fill their lines.
-const SHORT_ITEM: usize = 10;
+pub(super) const SHORT_ITEM: usize = 10;
 
 #[derive(Debug, Clone)]
 pub(crate) enum Snippet {

@@ -50,6 +50,50 @@ fn new_code_is_tidy_without_rustfmt() {
     project.rustfmt(&["--check"]).exits(0);
 }
 
+/// Enough messages for their layout to be forecast. Only the last has a list of values.
+fn many_messages() -> Project {
+    let message = |at| {
+        let comment = "x".repeat(at);
+        format!(
+            "message M{at:03} {{\n  // {comment}\n  optional string a = 1;\n  M000 b = 2;\n}}\n"
+        )
+    };
+    let messages: String = (1..120).map(message).collect();
+    let last = "message Z { enum Kind { KIND_UNSPECIFIED = 0; A = 1; B = 2; } Kind kind = 1; }";
+    let project = Project::empty();
+    project.write("a.proto", format!("syntax = 'proto3';\nmessage M000 {{}}\n{messages}{last}"));
+    project
+}
+
+#[test]
+fn many_new_files_are_laid_out_as_rustfmt_would() {
+    let settings = [
+        ("notes.txt", ""),
+        ("rustfmt.toml", "style_edition = '2024'"),
+        ("rustfmt.toml", "array_width = 4"),
+        ("settings/rustfmt/rustfmt.toml", "array_width = 4"),
+    ];
+    let listings = settings.map(|(path, setting)| {
+        let project = many_messages();
+        project.write(path, setting);
+        let mut run = project.shell(
+            "schemast import proto a.proto --all; rustfmt --edition 2021 --check schema/mod.rs",
+        );
+        Run::of(run.env("XDG_CONFIG_HOME", project.path("settings")), b"").exits(0);
+        project.listing()
+    });
+    assert!(listings[0] != listings[1] && listings[0] != listings[2]);
+}
+
+#[test]
+fn a_rustfmt_with_a_layout_of_its_own_gets_every_file() {
+    let project = many_messages();
+    project.write("tabs", "#!/bin/sh\nexec rustfmt --config hard_tabs=true \"$@\"\n");
+    let script = "chmod +x tabs; RUSTFMT=$PWD/tabs schemast import proto a.proto --all";
+    Run::of(&mut project.shell(script), b"").exits(0);
+    project.rustfmt(&["--check", "--config", "hard_tabs=true"]).exits(0);
+}
+
 #[test]
 fn a_module_file_beside_the_directory_is_the_root() {
     let project = Project::empty();

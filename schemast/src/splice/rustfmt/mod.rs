@@ -1,6 +1,8 @@
 //! Keeps files in the style of the project's rustfmt, if they were in it.
 
+mod forecast;
 mod joined;
+mod sampling;
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -20,6 +22,11 @@ const BATCH: usize = 500;
 
 /// As many files as rustfmt formats in the time that it takes to start.
 const FEW: usize = 32;
+
+const CONFIG_NAMES: [&str; 2] = [".rustfmt.toml", "rustfmt.toml"];
+
+/// What rustfmt makes of each text. `None` where it could not be run.
+type Formatted<'t> = FxHashMap<&'t str, Option<String>>;
 
 pub(crate) struct Job<'a> {
     /// Where the file is, or will be.
@@ -44,7 +51,10 @@ pub(crate) fn keep_formatted(jobs: &[Job<'_>], spare: &Spare) -> Vec<String> {
         // for a few files is worth saving where it is likely.
         let is_few = (2..=FEW / 2).contains(&members.len());
         let likely = own().filter(|job| is_few && !job.only_adds()).filter_map(|job| job.before);
-        let mut formatted = project.format(own().map(|job| job.after).chain(likely).collect());
+        let new: Vec<_> = own().filter(|job| job.before.is_none()).map(|job| job.after).collect();
+        let edited = own().filter(|job| job.before.is_some()).map(|job| job.after);
+        let mut formatted =
+            project.format_with_new(&new, &edited.chain(likely).collect::<Vec<_>>());
         let mended =
             own().filter(|job| formatted[job.after].as_ref().is_some_and(|own| own != job.after));
         let rest = mended.filter_map(|job| job.before).filter(|old| !formatted.contains_key(old));
@@ -133,13 +143,10 @@ impl Project<'_> {
         let absolute = std::path::absolute(folder.join(".")).unwrap_or_else(|_| folder.to_owned());
         let folder =
             absolute.ancestors().find_map(|dir| dir.canonicalize().ok()).unwrap_or(absolute);
-        let configs = folder
-            .ancestors()
-            .flat_map(|dir| [".rustfmt.toml", "rustfmt.toml"].map(|name| dir.join(name)));
+        let configs = folder.ancestors().flat_map(|dir| CONFIG_NAMES.map(|name| dir.join(name)));
         let config = configs.into_iter().find(|path| path.is_file());
         let setting = |path: &Path, keys: &[&str]| {
-            let text = fs::read_to_string(path).ok()?;
-            let table = toml::Value::Table(text[text_start(&text)..].parse().ok()?);
+            let table = toml::Value::Table(read_toml(path)?);
             Some(keys.iter().try_fold(&table, |value, key| value.get(key))?.as_str()?.to_owned())
         };
         let of_cargo = folder.ancestors().map(|dir| dir.join("Cargo.toml")).find_map(|manifest| {
@@ -169,7 +176,7 @@ impl Project<'_> {
         command
     }
 
-    fn format<'t>(&self, texts: Vec<&'t str>) -> FxHashMap<&'t str, Option<String>> {
+    fn format<'t>(&self, texts: Vec<&'t str>) -> Formatted<'t> {
         let formatted = self.format_each(&texts);
         texts.into_iter().zip(formatted).collect()
     }
@@ -254,6 +261,11 @@ impl Project<'_> {
             false => texts.iter().map(|text| self.through_pipe(text)).collect(),
         })
     }
+}
+
+fn read_toml(path: &Path) -> Option<toml::Table> {
+    let text = fs::read_to_string(path).ok()?;
+    text[text_start(&text)..].parse().ok()
 }
 
 /// Given a file, and not standard input, rustfmt may follow `#[path]` and rewrite what it finds there.
