@@ -64,7 +64,7 @@ impl Writing {
     pub(super) fn conclude(self, changes: &[FileChange]) -> Result<Outcome> {
         if self.dry_run {
             terminal::print_diff(&changes.iter().map(FileChange::diff).collect::<String>())?;
-        } else {
+        } else if !changes.is_empty() {
             let lines = changes.iter().map(|change| {
                 let (done, to_do) = match (&change.before, &change.after) {
                     (None, _) => ("created", "would create"),
@@ -73,7 +73,7 @@ impl Writing {
                 };
                 format!("{} {}", if self.check { to_do } else { done }, change.path.display())
             });
-            lines.for_each(|line| terminal::say(&line));
+            terminal::say(&lines.collect::<Vec<_>>().join("\n"));
         }
         if changes.is_empty() && !self.check {
             terminal::say("nothing to change");

@@ -155,8 +155,12 @@ impl Context {
             let is_edited =
                 |file: &&Arc<File>| loaded(file).is_none_or(|old| old.text() != file.text());
             let edited: Vec<_> = self.files.all().filter(is_edited).collect();
+            let dir = store::real_path(self.dir());
             let jobs = workers::map(&edited, |file| Job {
-                path: store::real_path(&file.source.path),
+                path: match file.origin {
+                    Origin::Created => dir.join(&file.name),
+                    _ => store::real_path(&file.source.path),
+                },
                 before: loaded(file).map(File::text),
                 after: file.text(),
             });

@@ -9,6 +9,7 @@
 //!
 //! Both ends return to *staging* and sweep. No step after the first phase needs disk space.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::io::{self, Write as _};
 use std::path::{Component, Path, PathBuf};
@@ -85,9 +86,9 @@ struct Target<'a> {
 
 impl Target<'_> {
     fn holds(&self, expected: Option<u64>) -> bool {
-        match fs::read(&self.path) {
-            Ok(bytes) => expected == Some(fingerprint(&bytes)),
-            Err(_) => expected.is_none() && self.path.symlink_metadata().is_err(),
+        match expected {
+            Some(expected) => fs::read(&self.path).is_ok_and(|own| fingerprint(&own) == expected),
+            None => self.path.symlink_metadata().is_err(),
         }
     }
 
@@ -108,7 +109,7 @@ impl Disk<'_> {
             new: write.new.map(fingerprint),
         };
         let journal = Journal { version: VERSION, files: writes.iter().map(record).collect() };
-        let targets = self.targets(&journal);
+        let mut targets = self.targets(&journal);
         self.expect_unchanged(&targets)?;
         if let Err(error) = self.stage(&journal, &targets, writes) {
             // What a failed sweep leaves, the next run sweeps.
@@ -126,6 +127,8 @@ impl Disk<'_> {
             };
             return Err(error.map(|fault| fault.with_help(help)));
         }
+        // A file that is new has left nothing beside it.
+        targets.retain(|target| target.record.old.is_some());
         let _ = self.advance(COMMIT, STAGING).and_then(|()| self.sweep(&targets));
         Ok(())
     }
@@ -134,7 +137,7 @@ impl Disk<'_> {
         let target = |record: &'j Record| {
             let named = self.dir.join(&record.path);
             // A link is written through, but deleting takes the link and not what it leads to.
-            let is_link = record.new.is_some() && named.is_symlink();
+            let is_link = record.old.is_some() && record.new.is_some() && named.is_symlink();
             let path = if is_link { named.canonicalize().unwrap_or(named) } else { named };
             let name = path.file_name().unwrap_or_default().as_encoded_bytes();
             let beside =
@@ -168,17 +171,18 @@ impl Disk<'_> {
         self.step(self.dir, || {
             create(&self.dir.join(STAGING), &serde_json::to_vec(journal)?, None, Flush::Each)
         })?;
+        let new = targets.iter().filter(|target| target.record.old.is_none());
+        for folder in folders_of(new) {
+            self.step(folder, || fs::create_dir_all(folder))?;
+        }
         let flush = Flush::for_many(self.dir, targets);
         let pairs: Vec<_> = targets.iter().zip(writes).collect();
         let staged = workers::map(&pairs, |(target, write)| {
             let Target { path, staged, backup, .. } = target;
-            self.step(path, || remove(backup))?;
+            self.step(path, || write.old.map_or(Ok(()), |_| remove(backup)))?;
             let Some(bytes) = write.new else { return Ok(()) };
             let model = write.old.map(|_| path).or(write.modelled_on.as_ref());
             let model = model.and_then(|model| model.metadata().ok());
-            self.step(path, || {
-                path.parent().filter(|_| write.old.is_none()).map_or(Ok(()), fs::create_dir_all)
-            })?;
             self.step(path, || create(staged, bytes, model, flush))?;
             self.step(path, || match write.old {
                 Some(_) => {
@@ -194,8 +198,8 @@ impl Disk<'_> {
         self.advance(STAGING, COMMIT)
     }
 
-    fn finish(&self, targets: &[Target<'_>]) -> Result<()> {
-        targets.iter().filter(|target| target.is_waiting()).try_for_each(|target| {
+    fn finish<'t>(&self, waiting: impl IntoIterator<Item = &'t Target<'t>>) -> Result<()> {
+        waiting.into_iter().try_for_each(|target| {
             self.step(&target.path, || match target.record.new {
                 Some(_) => fs::rename(&target.staged, &target.path),
                 None => fs::rename(&target.path, &target.backup),
@@ -237,7 +241,7 @@ impl Disk<'_> {
         let edited_after = done.iter().find(|target| !target.holds(target.record.new));
         let outcome = match (phase, edited_before, edited_after) {
             (COMMIT, None, _) => {
-                self.finish(&targets)?;
+                self.finish(waiting)?;
                 self.advance(COMMIT, STAGING)?;
                 self.sweep(&targets)?;
                 "finished"
@@ -287,9 +291,13 @@ impl Disk<'_> {
     }
 }
 
+fn folders_of<'t>(targets: impl IntoIterator<Item = &'t Target<'t>>) -> BTreeSet<&'t Path> {
+    targets.into_iter().filter_map(|target| target.path.parent()).collect()
+}
+
 fn create(path: &Path, bytes: &[u8], model: Option<fs::Metadata>, flush: Flush) -> io::Result<()> {
-    remove(path)?;
-    let mut file = fs::File::create_new(path)?;
+    let open = || fs::File::create_new(path);
+    let mut file = open().or_else(|_| remove(path).and_then(|()| open()))?;
     if let Some(model) = model {
         #[cfg(unix)]
         {
@@ -320,7 +328,8 @@ impl Flush {
         let device = |path: &Path| {
             path.ancestors().find_map(|path| path.metadata().ok()).map(|found| found.dev())
         };
-        let is_one_device = || targets.iter().all(|target| device(&target.staged) == device(dir));
+        let is_one_device =
+            || folders_of(targets).iter().all(|folder| device(folder) == device(dir));
         if targets.len() > 50 && is_one_device() { Flush::Together } else { Flush::Each }
     }
 
