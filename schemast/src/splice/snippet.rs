@@ -78,7 +78,7 @@ impl Snippet {
 
 impl CallSnippet {
     pub(super) fn flat(&self) -> Option<String> {
-        Some(format!("{}({})", self.callee, flat_run(&self.args)?))
+        Some([&self.callee, "(", &flat_run(&self.args)?, ")"].concat())
     }
 
     pub(crate) fn lay_out(&self, indent: &str, unit: &str, column: usize) -> String {
@@ -134,12 +134,15 @@ pub(crate) fn string_literal(text: &str) -> String {
         let hash = if text.contains('"') { "#" } else { "" };
         return format!("r{hash}\"{text}\"{hash}");
     }
-    let escaped = text.chars().map(|c| match c {
-        '\\' | '"' => format!("\\{c}"),
-        _ if is_hidden_char(c) => c.escape_default().to_string(),
-        _ => c.to_string(),
-    });
-    format!("\"{}\"", escaped.collect::<String>())
+    let mut literal = String::with_capacity(text.len() + 2);
+    literal.push('"');
+    for c in text.chars() {
+        match matches!(c, '\\' | '"') || is_hidden_char(c) {
+            true => literal.extend(c.escape_default()),
+            false => literal.push(c),
+        }
+    }
+    literal + "\""
 }
 
 /// Each line of `text` after `mark`. Fails with a character that a comment must not hold.

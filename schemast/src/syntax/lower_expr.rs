@@ -214,9 +214,12 @@ impl Lower<'_> {
 }
 
 fn literal(written: &str) -> Option<ExprKind> {
-    // Most are spelled as they are meant.
+    // Most are spelled as they are meant, but for their line breaks.
     let plain = match written.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
-        Some(text) => (!text.contains(['\\', '\r'])).then(|| ExprKind::Str(text.to_owned())),
+        Some(text) => {
+            let text = text.replace("\\n", "\n");
+            memchr::memchr2(b'\\', b'\r', text.as_bytes()).is_none().then_some(ExprKind::Str(text))
+        }
         None if written.contains('.') => {
             written.parse().ok().filter(|own: &f64| own.is_finite()).map(ExprKind::Float)
         }

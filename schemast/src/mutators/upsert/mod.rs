@@ -151,24 +151,26 @@ impl Mutator for UpsertSchema {
 /// The same as one after another, but on all cores.
 impl Mutator for [UpsertSchema] {
     fn mutate(&self, context: &mut Context) -> Result<()> {
-        context.transaction(|context| {
-            let mut rest = self;
-            while !rest.is_empty() {
-                // An upsert depends on earlier ones of its own type and of mixins.
-                let mut seen = std::collections::HashSet::new();
-                let is_mixin = workers::map(&rest[..rest.len().min(MAX_BATCH)], |upsert| {
-                    upsert.is_mixin(&context.files)
-                });
-                let is_apart = |(upsert, is_mixin): &(&UpsertSchema, bool)| {
-                    !is_mixin && seen.insert(upsert.name.clone())
-                };
-                let count = rest.iter().zip(is_mixin).take_while(is_apart).count().max(1);
-                together(context, &rest[..count])?;
-                rest = &rest[count..];
-            }
-            Ok(())
-        })
+        // Work is handed from one of the workers to the others quicker than from outside.
+        context.transaction(|context| workers::on_deep_stack(|| in_batches(context, self)))
     }
+}
+
+fn in_batches(context: &mut Context, mut rest: &[UpsertSchema]) -> Result<()> {
+    while !rest.is_empty() {
+        // An upsert depends on earlier ones of its own type and of mixins.
+        let mut seen = std::collections::HashSet::new();
+        let is_mixin = workers::map(&rest[..rest.len().min(MAX_BATCH)], |upsert| {
+            upsert.is_mixin(&context.files)
+        });
+        let is_apart = |(upsert, is_mixin): &(&UpsertSchema, bool)| {
+            !is_mixin && seen.insert(upsert.name.clone())
+        };
+        let count = rest.iter().zip(is_mixin).take_while(is_apart).count().max(1);
+        together(context, &rest[..count])?;
+        rest = &rest[count..];
+    }
+    Ok(())
 }
 
 /// Enough to keep the cores busy. Looking further ahead would be wasted where batches are short.
