@@ -7,8 +7,9 @@ use std::rc::Rc;
 
 use miette::Diagnostic as _;
 use prost_reflect::DescriptorPool;
+use prost_reflect::prost_types::FileDescriptorProto;
 use protox::file::{File, FileResolver, GoogleFileResolver};
-use schemast::{Diagnostic, Error, Location, Result, SourceFile};
+use schemast::{Diagnostic, Error, Location, Result, SourceFile, workers};
 
 /// protoc's own limit for messages is 32, and the parser recurses.
 const MAX_NESTING: usize = 100;
@@ -38,18 +39,30 @@ impl Protos {
 
 /// Finds files by a function, and keeps their texts and the first fault of our own.
 struct Resolver<F> {
-    find: F,
+    find: Rc<F>,
+    /// By name, the files that were parsed ahead.
+    ready: RefCell<HashMap<String, Parsed>>,
     seen: Rc<RefCell<Seen>>,
 }
 
+type Parsed = (File, SourceFile);
+
 type Seen = (HashMap<String, SourceFile>, Option<Error>);
 
-impl<F: Fn(&str) -> Result<Option<SourceFile>>> FileResolver for Resolver<F> {
+/// Gives the text of a file by its name, if there is one.
+pub(crate) trait Find: Fn(&str) -> Result<Option<SourceFile>> + Sync + 'static {
+    fn parsed(&self, name: &str) -> Result<Option<Parsed>> {
+        self(name)?.map(|source| Ok((parse(name, &source)?, source))).transpose()
+    }
+}
+
+impl<F: Fn(&str) -> Result<Option<SourceFile>> + Sync + 'static> Find for F {}
+
+impl<F: Find> FileResolver for Resolver<F> {
     fn open_file(&self, name: &str) -> Result<File, protox::Error> {
         let (sources, fault) = &mut *self.seen.borrow_mut();
-        let found = (self.find)(name)
-            .and_then(|found| found.map(|source| Ok((parse(name, &source)?, source))).transpose());
-        match found {
+        let ready = self.ready.borrow_mut().remove(name);
+        match ready.map_or_else(|| self.find.parsed(name), |ready| Ok(Some(ready))) {
             Ok(Some((file, source))) => {
                 sources.insert(name.to_owned(), source);
                 Ok(file)
@@ -61,23 +74,54 @@ impl<F: Fn(&str) -> Result<Option<SourceFile>>> FileResolver for Resolver<F> {
 }
 
 /// Links the files `names`, which `find` gives with those that they import.
-pub(crate) fn link(
-    names: Vec<String>,
-    find: impl Fn(&str) -> Result<Option<SourceFile>> + 'static,
+pub(crate) fn link(names: Vec<String>, find: impl Find) -> Result<Protos> {
+    let ready = workers::map(&names, |name| {
+        let (file, source) = find.parsed(name).ok()??;
+        Some((name.clone(), (with_fewer_places(file), source)))
+    });
+    let find = Rc::new(find);
+    // Only the whole files can say where a fault is.
+    link_from(&names, find.clone(), ready.into_iter().flatten().collect())
+        .or_else(|_| link_from(&names, find, HashMap::new()))
+}
+
+fn link_from(
+    names: &[String],
+    find: Rc<impl Find>,
+    ready: HashMap<String, Parsed>,
 ) -> Result<Protos> {
     let seen = Rc::new(RefCell::new((HashMap::new(), None)));
-    let mut compiler = protox::Compiler::with_file_resolver(Resolver { find, seen: seen.clone() });
+    let resolver = Resolver { find, ready: RefCell::new(ready), seen: seen.clone() };
+    let mut compiler = protox::Compiler::with_file_resolver(resolver);
     let outcome = compiler
         .include_source_info(true)
-        .open_files(&names)
+        .open_files(names)
         .map(|compiler| compiler.descriptor_pool());
     let (sources, fault) = seen.take();
     match outcome {
-        Ok(pool) => Ok(Protos { pool, wanted: names, sources }),
+        Ok(pool) => Ok(Protos { pool, wanted: names.to_vec(), sources }),
         Err(error) => Err(fault.unwrap_or_else(|| {
             diagnostic(&error, error.file().and_then(|name| sources.get(name))).into()
         })),
     }
+}
+
+/// The places of names, numbers and the like are most of a file, and the linker copies them all.
+fn with_fewer_places(file: File) -> File {
+    let mut file = FileDescriptorProto::from(file);
+    if let Some(info) = &mut file.source_code_info {
+        info.location.retain(|place| is_message_or_field(&place.path));
+    }
+    file.into()
+}
+
+/// Whether a path in a file's descriptor leads to the whole of one.
+pub(crate) fn is_message_or_field(path: &[i32]) -> bool {
+    const MESSAGE: i32 = 4;
+    const FIELD: i32 = 2;
+    const NESTED_MESSAGE: i32 = 3;
+    matches!(path, [MESSAGE, _, inner @ ..]
+        if inner.chunks(2).all(|step| matches!(step, [FIELD | NESTED_MESSAGE, _])))
 }
 
 /// Reads `files`. Imports are looked up in `includes` or, if there are none, in the current directory
@@ -125,7 +169,7 @@ pub(crate) fn read(files: &[PathBuf], includes: &[PathBuf]) -> Result<Protos> {
                 .join("/"),
         );
     }
-    link(names, move |name| {
+    link(names, move |name: &str| {
         let is_plain =
             Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
         let path = includes

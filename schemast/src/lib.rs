@@ -73,7 +73,8 @@ mod syntax;
 #[cfg(feature = "edit")]
 mod toml_file;
 #[cfg(feature = "edit")]
-mod workers;
+#[doc(hidden)]
+pub mod workers;
 #[cfg(feature = "edit")]
 mod write;
 

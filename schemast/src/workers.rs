@@ -1,4 +1,4 @@
-//! The threads that parse.
+//! The threads that parse, which the other crates of schemast share.
 
 use std::sync::OnceLock;
 
@@ -24,7 +24,7 @@ pub(crate) fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
 }
 
 /// Maps the items on all cores, keeping their order.
-pub(crate) fn map<'a, I: Sync, T: Send>(
+pub fn map<'a, I: Sync, T: Send>(
     items: &'a [I],
     work: impl Fn(&'a I) -> T + Send + Sync,
 ) -> Vec<T> {
@@ -50,7 +50,7 @@ pub(crate) fn both<A: Send, B: Send>(
 }
 
 /// Frees the items on all cores.
-pub(crate) fn free<T: Send>(items: Vec<T>) {
+pub fn free<T: Send>(items: Vec<T>) {
     if let Some(pool) = pool() {
         pool.install(|| items.into_par_iter().for_each(drop));
     }

@@ -14,7 +14,7 @@ use std::collections::HashMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use schemast::{Context, Diagnostic, Error, Mutator, Result, Severity};
+use schemast::{Context, Diagnostic, Error, Mutator, Result, Severity, workers};
 
 use self::merge::{Phase, Steps};
 use self::select::Taken;
@@ -70,10 +70,11 @@ impl Import {
             (context.merged_definitions()?.0, errors(context))
         };
         let names = type_names::assign(&mut taken, &existing);
-        let drafts = Error::collect(
-            taken.iter().map(|message| merge::Draft::of(&sources, &names, message)),
-        )?;
+        let drafts = Error::collect(workers::map(&taken, |message| {
+            merge::Draft::of(&sources, &names, message)
+        }))?;
         let Steps { mut edits, upserts, notices } = merge::steps(&sources, &drafts, &existing)?;
+        workers::free(drafts);
         notices.into_iter().for_each(|notice| context.notify(notice));
         let is_idle = edits.is_empty() && upserts.is_empty();
         let make = |context: &mut Context, mutator: &dyn Mutator, cause: &Item| {
@@ -93,6 +94,7 @@ impl Import {
                 .zip(&causes)
                 .try_for_each(|(upsert, cause)| make(context, upsert, cause))?;
         }
+        workers::free(upserts);
         late.iter().try_for_each(|step| make(context, &*step.mutator, &step.cause))?;
         if is_idle { Ok(()) } else { expect_no_new_faults(context, &faults, &sources, &taken) }
     }

@@ -6,7 +6,7 @@ use prost_reflect::prost_types::source_code_info::Location as Info;
 use prost_reflect::{FieldDescriptor, FileDescriptor, MessageDescriptor};
 use schemast::{Diagnostic, Location};
 
-use crate::compile::Protos;
+use crate::compile::{Protos, is_message_or_field};
 
 /// A message or a field, by its file and its path in that file's descriptor.
 #[derive(Clone)]
@@ -36,12 +36,11 @@ impl<'p> Sources<'p> {
             .file_descriptor_protos()
             .filter(|file| protos.wanted.iter().any(|name| name == file.name()));
         let infos = files.flat_map(|file| {
-            // The paths of whole declarations are pairs of a kind and a position.
             let infos = file
                 .source_code_info
                 .iter()
                 .flat_map(|info| &info.location)
-                .filter(|info| info.path.len() % 2 == 0);
+                .filter(|info| is_message_or_field(&info.path));
             infos.map(|info| ((file.name(), &info.path[..]), info))
         });
         Sources { protos, infos: infos.collect() }

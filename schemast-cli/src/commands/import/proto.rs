@@ -1,3 +1,4 @@
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -30,6 +31,8 @@ pub(crate) struct Proto {
 impl Proto {
     pub(super) fn run(self, project: &Project) -> Result<Outcome> {
         let import = schemast_proto::Import::read(&self.files, &self.includes)?;
-        self.writing.edit(&project.dir()?, &if self.all { import.all() } else { import })
+        // Freeing a large API takes long, and the process is about to end.
+        let import = ManuallyDrop::new(if self.all { import.all() } else { import });
+        self.writing.edit(&project.dir()?, &*import)
     }
 }

@@ -133,6 +133,19 @@ pub(super) fn steps(
     Ok(merger.steps)
 }
 
+/// The upsert of a type, once there is anything to change.
+struct Pending<'n> {
+    type_name: &'n str,
+    upsert: Option<UpsertSchema>,
+}
+
+impl Pending<'_> {
+    fn edit(&mut self, change: impl FnOnce(UpsertSchema) -> UpsertSchema) {
+        let so_far = self.upsert.take().unwrap_or_else(|| UpsertSchema::new(self.type_name));
+        self.upsert = Some(change(so_far));
+    }
+}
+
 impl Merger<'_> {
     fn push(&mut self, phase: Phase, cause: impl Into<Item>, mutator: impl Mutator + 'static) {
         self.steps.edits.push(Step { phase, mutator: Box::new(mutator), cause: cause.into() });
@@ -157,10 +170,7 @@ impl Merger<'_> {
             self.push(Phase::RenameType, descriptor, Rename::schema(former, type_name));
         }
         matching.gone.iter().for_each(|own| self.remove(matching, own));
-        let mut upsert = None::<UpsertSchema>;
-        let mut edit = |change: &dyn Fn(UpsertSchema) -> UpsertSchema| {
-            upsert = Some(change(upsert.take().unwrap_or_else(|| UpsertSchema::new(type_name))));
-        };
+        let mut pending = Pending { type_name, upsert: None };
         for (pair, column) in matching.pairs.iter().zip(columns) {
             let (fields, edges) = match self.entry(matching, pair, column) {
                 Ok(entries) => entries,
@@ -169,7 +179,7 @@ impl Merger<'_> {
                 }
             };
             if fields.is_some() || !edges.is_empty() {
-                edit(&|upsert| upsert.fields(fields.clone()).edges(edges.clone()));
+                pending.edit(|upsert| upsert.fields(fields).edges(edges));
             }
         }
         let annotations =
@@ -180,7 +190,7 @@ impl Merger<'_> {
         let mut record =
             Record(matching.message.options.name.iter().map(|name| token("name", name)).collect());
         for index in self.indexes(matching, &before, &mut record)? {
-            edit(&|upsert| upsert.index(index.clone()));
+            pending.edit(|upsert| upsert.index(index));
         }
 
         let comment = self.sources.comment(descriptor);
@@ -189,7 +199,7 @@ impl Merger<'_> {
         match before.token_for("comment") {
             old if old == new.as_deref() || now == new => {}
             old if old == now.as_deref() => {
-                edit(&|upsert| upsert.comment(comment.clone().unwrap_or_default()))
+                pending.edit(|upsert| upsert.comment(comment.clone().unwrap_or_default()))
             }
             None => {}
             Some(_) => self.kept_by_hand(descriptor, "the comment"),
@@ -205,7 +215,7 @@ impl Merger<'_> {
         if let Some(name) =
             given.filter(|table| !before.has(&token("table", table))).or(table.as_ref())
         {
-            edit(&|upsert| upsert.annotation(sql::table(name)));
+            pending.edit(|upsert| upsert.annotation(sql::table(name)));
         }
 
         let methods = &matching.message.methods;
@@ -215,17 +225,17 @@ impl Merger<'_> {
         record.0.extend(service.clone());
         let message = self.message_annotation(matching, &annotations, &record)?;
         if annotations.get("message").is_none_or(|own| *own != message) {
-            edit(&|upsert| upsert.annotation(message.clone()));
+            pending.edit(|upsert| upsert.annotation(message));
         }
         match &service {
             new if new.as_deref() == before.token_for("service") => {}
             None => self.remove_annotation(matching, "proto::service"),
             Some(_) if methods == Rpc::ALL => {
-                edit(&|upsert| upsert.annotation(proto::service().without("methods")))
+                pending.edit(|upsert| upsert.annotation(proto::service().without("methods")))
             }
-            Some(_) => {
-                edit(&|upsert| upsert.annotation(proto::service().methods(methods.iter().copied())))
-            }
+            Some(_) => pending.edit(|upsert| {
+                upsert.annotation(proto::service().methods(methods.iter().copied()))
+            }),
         }
         for extension in descriptor.extensions() {
             let notice = Diagnostic::warning(
@@ -234,7 +244,7 @@ impl Merger<'_> {
             );
             self.steps.notices.push(self.sources.at(descriptor, notice));
         }
-        self.steps.upserts.extend(upsert.map(|upsert| (upsert, descriptor.into())));
+        self.steps.upserts.extend(pending.upsert.map(|upsert| (upsert, descriptor.into())));
         Ok(())
     }
 
