@@ -6,7 +6,7 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use schemast_tests::{Project, Run, binary, median_time};
+use schemast_tests::{Project, Run, binary, time};
 
 const ROUNDS: usize = 15;
 
@@ -109,7 +109,7 @@ impl Model {
         let mut command = self.folder.command("time");
         command.args(["-f", "%M", "-o", "../cost"]).arg(program).args(line.split(' '));
         self.shell("diff -rq first run >/dev/null 2>&1 || { rm -rf run && cp -r first run && sync -f run; }");
-        let time = median_time(command.current_dir(self.folder.path("run")), 1, || ());
+        let time = time(command.current_dir(self.folder.path("run")));
         Cost { time, mebibytes: self.folder.read("cost").trim().parse::<f64>().unwrap() / 1024.0 }
     }
 

@@ -16,7 +16,7 @@ pub use database::Db;
 pub use population::Population;
 pub use project::{Project, Run, repository};
 pub use server::{Crate, Reply, Server};
-pub use tools::{binary, median_time};
+pub use tools::{binary, time};
 
 /// Runs a property test with `quick` seeds, or as many as `SCHEMAST_CASES` says, or with the one in
 /// `SCHEMAST_SEED`. It stops at the third seed that fails.

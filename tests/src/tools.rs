@@ -65,19 +65,10 @@ pub(crate) fn vocabulary() -> &'static Path {
     })
 }
 
-/// The median time of a command, with `reset` after each run.
-pub fn median_time(command: &mut Command, runs: usize, reset: impl Fn()) -> Duration {
-    let run = |_| {
-        let start = Instant::now();
-        assert!(
-            command.stdout(Stdio::null()).stderr(Stdio::null()).status().unwrap().success(),
-            "{command:?}"
-        );
-        let elapsed = start.elapsed();
-        reset();
-        elapsed
-    };
-    let mut times: Vec<Duration> = (0..runs).map(run).collect();
-    times.sort();
-    times[runs / 2]
+/// How long one run of a command takes.
+pub fn time(command: &mut Command) -> Duration {
+    let start = Instant::now();
+    let status = command.stdout(Stdio::null()).stderr(Stdio::null()).status().unwrap();
+    assert!(status.success(), "{command:?}");
+    start.elapsed()
 }
