@@ -199,7 +199,7 @@ impl Merger<'_> {
         match before.token_for("comment") {
             old if old == new.as_deref() || now == new => {}
             old if old == now.as_deref() => {
-                pending.edit(|upsert| upsert.comment(comment.clone().unwrap_or_default()))
+                pending.edit(|upsert| upsert.comment(comment.unwrap_or_default()))
             }
             None => {}
             Some(_) => self.kept_by_hand(descriptor, "the comment"),

@@ -109,9 +109,10 @@ impl<'t> Reader<'t> {
 fn path_length(text: &str) -> Option<usize> {
     let plain = |text: &str| {
         let is_other = |byte: u8| !byte.is_ascii_alphanumeric() && !b"_:".contains(&byte);
-        text.bytes().position(is_other).filter(|_| text.starts_with(char::is_alphabetic))
+        let is_word = text.starts_with(|c: char| c.is_ascii_alphabetic());
+        text.bytes().position(is_other).filter(|_| is_word)
     };
-    let length = plain(text).filter(|&length| length > 0)?;
+    let length = plain(text)?;
     let Some(argument) = text[length..].strip_prefix('<') else { return Some(length) };
     let inner = plain(argument)?;
     argument[inner..].starts_with('>').then_some(length + inner + 2)

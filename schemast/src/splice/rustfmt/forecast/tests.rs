@@ -90,10 +90,10 @@ fn file(rng: &mut Rng) -> String {
     file + &format!("pub struct {name};\n\nimpl Schema for {name} {{{body}}}\n")
 }
 
-/// `SCHEMAST_FORECASTS` asks for more files than the usual number.
+/// `SCHEMAST_CASES` asks for more files than the usual number.
 #[test]
 fn a_forecast_is_what_rustfmt_gives() {
-    let count = std::env::var("SCHEMAST_FORECASTS").map_or(1500, |count| count.parse().unwrap());
+    let count = std::env::var("SCHEMAST_CASES").map_or(0, |count| count.parse().unwrap()).max(1500);
     let files: Vec<String> = (0..count).map(|seed| file(&mut Rng::with_seed(seed))).collect();
     let files: Vec<&str> = files.iter().map(String::as_str).collect();
     let empty = tempfile::NamedTempFile::new().unwrap();
