@@ -19,7 +19,7 @@ const SYNONYMS: &str = "character varying=varchar,nvarchar=varchar,national varc
 impl SqlType {
     pub(crate) fn of(sql_type: &str) -> SqlType {
         let (mut words, mut numbers, mut depth) = (Vec::new(), Vec::new(), 0);
-        let all = tokens::split(sql_type, false);
+        let all = tokens::split(sql_type, Flavour::Sqlite);
         for token in &all {
             depth += i32::from(token.text == "(") - i32::from(token.text == ")");
             match token.kind {
@@ -99,7 +99,7 @@ pub(crate) enum Meaning {
 
 /// `None` for `NULL`.
 pub(crate) fn meaning(default: &str, flavour: Flavour) -> Option<Meaning> {
-    let all = tokens::split(default, flavour == Flavour::Mysql);
+    let all = tokens::split(default, flavour);
     let mut words = without_casts(&all);
     let is_charset =
         |token: &Token<'_>| token.kind == Kind::Word && token.text.starts_with("_utf8");
@@ -205,7 +205,7 @@ fn without_casts<'s>(tokens: &[Token<'s>]) -> Vec<Token<'s>> {
 
 /// An expression without casts, parentheses, quotes around names, and case.
 pub(crate) fn essence(expression: &str) -> String {
-    let words = without_casts(&tokens::split(expression, false))
+    let words = without_casts(&tokens::split(expression, Flavour::Sqlite))
         .into_iter()
         .filter(|token| !["(", ")"].contains(&token.text));
     let word = |token: Token<'_>| match token.kind {

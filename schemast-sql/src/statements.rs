@@ -20,7 +20,7 @@ impl Statement {
 }
 
 pub(crate) fn split(file: &str, flavour: Flavour) -> Vec<Statement> {
-    let all = tokens::with_comments(file, flavour == Flavour::Mysql);
+    let all = tokens::with_comments(file, flavour);
     let (mut statements, mut comments) = (Vec::new(), Vec::new());
     // The body of a trigger or a routine has semicolons of its own.
     let (mut words, mut has_body, mut depth) = (Vec::new(), false, 0_usize);

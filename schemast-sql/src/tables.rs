@@ -164,7 +164,10 @@ impl Column {
 
     /// Whether the database computes it from other columns.
     pub(crate) fn is_generated(&self) -> bool {
-        let words = crate::tokens::split(self.clause.as_deref().unwrap_or_default(), false);
+        let words = crate::tokens::split(
+            self.clause.as_deref().unwrap_or_default(),
+            crate::Flavour::Sqlite,
+        );
         words.windows(2).any(|pair| pair[0].is("as") && pair[1].text == "(")
     }
 

@@ -1,5 +1,7 @@
 //! The words of a piece of SQL, as far as finding statements, clauses and literals needs them.
 
+use crate::Flavour;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
     Word,
@@ -38,11 +40,12 @@ impl Token<'_> {
 }
 
 /// The tokens without the comments. MySQL has backslash escapes and `#` comments.
-pub(crate) fn split(sql: &str, is_mysql: bool) -> Vec<Token<'_>> {
-    with_comments(sql, is_mysql).into_iter().filter(|token| token.kind != Kind::Comment).collect()
+pub(crate) fn split(sql: &str, flavour: Flavour) -> Vec<Token<'_>> {
+    with_comments(sql, flavour).into_iter().filter(|token| token.kind != Kind::Comment).collect()
 }
 
-pub(crate) fn with_comments(sql: &str, is_mysql: bool) -> Vec<Token<'_>> {
+pub(crate) fn with_comments(sql: &str, flavour: Flavour) -> Vec<Token<'_>> {
+    let is_mysql = flavour == Flavour::Mysql;
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
     let (mut tokens, mut start) = (Vec::<Token<'_>>::new(), 0);
     while let Some(first) = sql[start..].chars().next() {
@@ -114,8 +117,8 @@ pub(crate) fn closing(tokens: &[Token<'_>], open: usize) -> usize {
 }
 
 /// `sql` without the parentheses that enclose all of it.
-pub(crate) fn unwrapped(sql: &str) -> &str {
-    let all = split(sql, false);
+pub(crate) fn unwrapped(sql: &str, flavour: Flavour) -> &str {
+    let all = split(sql, flavour);
     let mut tokens = &all[..];
     while tokens.len() > 2 && tokens[0].text == "(" && closing(tokens, 0) == tokens.len() - 1 {
         tokens = &tokens[1..tokens.len() - 1];
@@ -124,9 +127,9 @@ pub(crate) fn unwrapped(sql: &str) -> &str {
 }
 
 /// Whether `sql` can stand inside a statement without ending it or reaching past its own end.
-pub(crate) fn is_fragment(sql: &str, is_mysql: bool) -> bool {
+pub(crate) fn is_fragment(sql: &str, flavour: Flavour) -> bool {
     let probe = format!("{sql} )");
-    let (tokens, mut depth) = (with_comments(&probe, is_mysql), 0);
+    let (tokens, mut depth) = (with_comments(&probe, flavour), 0);
     let Some((last, own)) = tokens.split_last() else { return false };
     let stays_inside = own.iter().all(|token| {
         depth += i32::from(token.text == "(") - i32::from(token.text == ")");

@@ -157,7 +157,7 @@ impl Keeper {
     }
 
     fn completed(&mut self, create: &str) -> String {
-        let (words, mut sql) = (tokens::split(create, false), create.to_owned());
+        let (words, mut sql) = (tokens::split(create, Sqlite), create.to_owned());
         let Some(open) = words.iter().position(|token| token.text == "(") else { return sql };
         let end = words[tokens::closing(&words, open) - 1].end();
         sql.insert_str(

@@ -117,7 +117,7 @@ impl<'t> Changes<'t, Column> {
 
     pub(crate) fn is_same_sql(&self, old: Option<&String>, new: Option<&String>) -> bool {
         let words = |sql: &str| {
-            crate::tokens::split(sql, false)
+            crate::tokens::split(sql, Flavour::Sqlite)
                 .iter()
                 .map(|token| essence(token.text) + &token.text.replace(|c| !"()".contains(c), ""))
                 .collect::<Vec<_>>()

@@ -86,7 +86,7 @@ impl Importer<'_> {
                 })
             };
             field = with_default(&field, meaning).filter(is_same).unwrap_or_else(|| {
-                field.annotation(self.only_here(sql::default_expr(unwrapped(sql))))
+                field.annotation(self.only_here(sql::default_expr(unwrapped(sql, flavour))))
             });
         }
         let counts = column_of(&field)?.increments;

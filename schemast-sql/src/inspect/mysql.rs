@@ -100,7 +100,7 @@ pub(super) fn catalogue(connection: &mut Connection) -> Result<Catalogue> {
         let condition = if is_mariadb {
             row.text(2)
         } else {
-            unwrapped(&row.text(2).replace("\\'", "'")).to_owned()
+            unwrapped(&row.text(2).replace("\\'", "'"), Mysql).to_owned()
         };
         // MariaDB keeps a column's own check in its definition, and makes JSON of a text and such a check.
         match table.columns.iter_mut().find(|column| {
@@ -127,7 +127,7 @@ fn column(row: &Row, is_mariadb: bool) -> Column {
     let (mut sql_type, extra, mut values) = (row.text(2), row.text(5).to_lowercase(), Vec::new());
     if sql_type.starts_with("enum(") {
         let texts =
-            tokens::split(&sql_type, true).into_iter().filter(|token| token.kind == Kind::Text);
+            tokens::split(&sql_type, Mysql).into_iter().filter(|token| token.kind == Kind::Text);
         values = texts
             .map(|token| EnumValue { value: unescaped(&token.unquoted()), was: None })
             .collect();

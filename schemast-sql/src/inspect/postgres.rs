@@ -3,6 +3,7 @@
 use schemast::Result;
 
 use super::{Catalogue, key_clause};
+use crate::Flavour::Postgres;
 use crate::database::{Connection, Row};
 use crate::tables::{Check, Column, EnumValue, ForeignKey, Index, Table};
 use crate::tokens::unwrapped;
@@ -49,7 +50,9 @@ pub(super) fn catalogue(connection: &mut Connection) -> Result<Catalogue> {
         let (default, clause) = if row.flag(6) {
             (
                 None,
-                expression.map(|sql| format!("GENERATED ALWAYS AS ({}) STORED", unwrapped(&sql))),
+                expression.map(|sql| {
+                    format!("GENERATED ALWAYS AS ({}) STORED", unwrapped(&sql, Postgres))
+                }),
             )
         } else {
             (expression, None)
@@ -86,9 +89,10 @@ pub(super) fn catalogue(connection: &mut Connection) -> Result<Catalogue> {
         let Some(table) = catalogue.table(&row.text(0)) else { continue };
         match row.get(2) {
             Some("p") => table.key = list(&row, 3),
-            Some("c") => table
-                .checks
-                .push(Check { name: row.text(1), condition: unwrapped(&row.text(10)).to_owned() }),
+            Some("c") => table.checks.push(Check {
+                name: row.text(1),
+                condition: unwrapped(&row.text(10), Postgres).to_owned(),
+            }),
             Some("f") => {
                 let deferral =
                     [(row.flag(9), "DEFERRABLE INITIALLY DEFERRED"), (row.flag(8), "DEFERRABLE")]
@@ -132,7 +136,7 @@ pub(super) fn catalogue(connection: &mut Connection) -> Result<Catalogue> {
             columns,
             unique: row.flag(3),
             descending,
-            partial: row.get(5).map(|sql| unwrapped(sql).to_owned()),
+            partial: row.get(5).map(|sql| unwrapped(sql, Postgres).to_owned()),
             method: Some(row.text(6)).filter(|method| method != "btree"),
         };
         match catalogue.table(&row.text(0)) {

@@ -89,7 +89,7 @@ fn read(
     for row in connection.query(format!("SELECT l.name, l.\"unique\", m.sql FROM pragma_index_list({own}) l JOIN sqlite_master m USING (name) WHERE origin <> 'pk' ORDER BY l.name"))? {
         let parts = connection.query(format!("SELECT name, \"desc\" FROM pragma_index_xinfo({}) WHERE key ORDER BY seqno", Sqlite.text(&row.text(0))))?;
         let (sql, name) = (row.text(2), if row.get(2).is_some() { row.text(0) } else { String::new() });
-        let words = tokens::split(&sql, false);
+        let words = tokens::split(&sql, Sqlite);
         let condition = words.iter().position(|token| token.is("where"));
         if parts.iter().any(|part| part.get(0).is_none()) || words[..condition.unwrap_or(words.len())].iter().any(|token| token.is("collate")) {
             catalogue.leave_index(&table.name, &name);
@@ -127,7 +127,7 @@ pub(crate) fn definitions<'t, 's>(words: &'t [Token<'s>], open: usize) -> Vec<&'
 }
 
 fn read_text(table: &mut Table, sql: &str) {
-    let words = tokens::split(sql, false);
+    let words = tokens::split(sql, Sqlite);
     let Some(open) = words.iter().position(|token| token.text == "(") else { return };
     table.clause = Some(sql[words[closing(&words, open)].end()..].trim().to_owned())
         .filter(|options| !options.is_empty());

@@ -70,7 +70,7 @@ pub(crate) fn column(
         {
             Some(now(&column, flavour))
         }
-        (Some(sql), _) => Some(format!("({})", tokens::unwrapped(&sql))),
+        (Some(sql), _) => Some(format!("({})", tokens::unwrapped(&sql, flavour))),
         (_, Some(DefaultValue::Value(value))) => Some(literal(value, &column, flavour)),
         (_, Some(DefaultValue::Now)) => Some(now(&column, flavour)),
         _ => None,

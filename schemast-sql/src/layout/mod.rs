@@ -88,7 +88,7 @@ impl<'g> Settings<'g> {
 
 /// Users' SQL, unless it would reach out of the statement that it goes into.
 fn fragment(sql: &str, flavour: Flavour, location: &Location) -> Result<String> {
-    if tokens::is_fragment(sql, flavour == Flavour::Mysql) {
+    if tokens::is_fragment(sql, flavour) {
         return Ok(sql.trim().to_owned());
     }
     let fault = Diagnostic::error("bad-sql", format!("{sql:?} cannot stand inside a statement"))

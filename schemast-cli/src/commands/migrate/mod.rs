@@ -1,13 +1,16 @@
+mod diff;
+
 use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
-use schemast::{Diagnostic, Dialect, Result};
-use schemast_sql::{Database, Migrations, Plan, Planning, Progress, State, Status};
+use schemast::{Diagnostic, Result};
+use schemast_sql::{Database, Migrations, Plan, Progress, State, Status};
 use serde_json::json;
 
+use self::diff::Diff;
 use super::writing::Writing;
-use crate::arguments::{Project, dialect};
+use crate::arguments::Project;
 use crate::{Outcome, terminal};
 
 /// Plan, apply and revert migrations
@@ -78,42 +81,12 @@ struct Url {
     url: String,
 }
 
-/// Write the next migration, if the schemas have changed. It needs no database
-#[derive(Args)]
-#[command(after_help = "\
-Examples:
-  schemast migrate diff first --dialect postgres
-  schemast migrate diff add_age --fill User.age=0
-  schemast migrate diff drop_notes --allow-destructive
-  schemast migrate diff missing --check")]
-struct Diff {
-    /// Words for the names of its files
-    name: String,
-    /// The database [default: that of the migrations so far]
-    #[arg(long, value_parser = dialect())]
-    dialect: Option<Dialect>,
-    /// Write steps that lose data
-    #[arg(long)]
-    allow_destructive: bool,
-    /// A value for the rows that exist, in a column that is added or becomes required
-    #[arg(long = "fill", value_name = "TYPE.FIELD=VALUE", value_parser = fill)]
-    fills: Vec<(String, String)>,
-    #[command(flatten)]
-    writing: Writing,
-}
-
 /// Takes the whole name of a migration too.
 fn version(text: &str) -> Result<i64, String> {
     text.split('_')
         .next()
         .and_then(|digits| digits.parse().ok())
         .ok_or_else(|| "give the number that the name of a migration starts with".to_owned())
-}
-
-fn fill(text: &str) -> Result<(String, String), String> {
-    text.split_once('=')
-        .map(|(path, value)| (path.to_owned(), value.to_owned()))
-        .ok_or_else(|| "write it as User.age=0".to_owned())
 }
 
 impl Migrate {
@@ -180,28 +153,6 @@ impl Migrate {
                 Ok(if differences.is_empty() { Outcome::Done } else { Outcome::Found })
             }
         }
-    }
-}
-
-impl Diff {
-    fn plan(&self, project: &Project, migrations: &Migrations) -> Result<Plan> {
-        let unknown = || {
-            schemast::Error::from(
-                Diagnostic::error("no-dialect", "the first migration needs to know its database")
-                    .with_help("add `--dialect sqlite`, `postgres` or `mysql`"),
-            )
-        };
-        let dialect = self.dialect.map_or_else(|| migrations.dialect()?.ok_or_else(unknown), Ok)?;
-        let planning = self
-            .fills
-            .iter()
-            .fold(Planning::new(&self.name, dialect), |planning, (path, value)| {
-                planning.fill(path, value)
-            });
-        migrations.plan(
-            &project.load()?.graph()?,
-            &if self.allow_destructive { planning.allow_destructive() } else { planning },
-        )
     }
 }
 
