@@ -239,8 +239,13 @@ impl Drop for Db {
     fn drop(&mut self) {
         if let Some((server, name)) = &self.server {
             let _ = self.client.query("ROLLBACK");
-            let _ = server
-                .query(&format!("DROP DATABASE {name}{}", self.pick(["", " WITH (FORCE)", ""])));
+            if self.dialect == Dialect::Postgres {
+                // A database in use cannot be dropped, and PostgreSQL 12 has no `WITH (FORCE)`.
+                let _ = server.query(&format!(
+                    "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = '{name}'"
+                ));
+            }
+            let _ = server.query(&format!("DROP DATABASE {name}"));
         }
     }
 }
