@@ -1,9 +1,11 @@
 //! An empty database of each kind, and a look at it that does not go through schemast.
 
 use std::cell::RefCell;
+use std::path::Path;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use schemast::Dialect;
+use sqlx::migrate::Migrator;
 use sqlx::{AssertSqlSafe, Connection, MySqlConnection, PgConnection, Row, SqliteConnection};
 use tokio::runtime::Runtime;
 
@@ -211,24 +213,41 @@ impl Db {
     }
 
     /// Runs the migrations of `dir` with sqlx's own migrator, or else undoes them all.
-    pub fn run_sqlx(&self, dir: &std::path::Path, is_up: bool) -> Result<(), String> {
-        let client = Client::connect(self.dialect, &self.url);
-        let mut driver = client.driver.into_inner();
-        let outcome = client.runtime.block_on(async {
-            let migrator = sqlx::migrate::Migrator::new(dir).await?;
-            macro_rules! run {
-                ($connection:expr) => {
-                    if is_up {
-                        migrator.run($connection).await
-                    } else {
-                        migrator.undo($connection, 0).await
-                    }
-                };
+    pub fn run_sqlx(&self, dir: &Path, is_up: bool) -> Result<(), String> {
+        let mut runner = SqlxRunner::connect(self);
+        if is_up { runner.apply(dir) } else { runner.revert_to(dir, 0) }
+    }
+}
+
+/// sqlx's own migrator, on a connection of its own. After a failure that connection may still hold a
+/// lock or a transaction, so drop it.
+pub struct SqlxRunner(Client);
+
+impl SqlxRunner {
+    pub fn connect(db: &Db) -> SqlxRunner {
+        SqlxRunner(Client::connect(db.dialect, &db.url))
+    }
+
+    pub fn apply(&mut self, dir: &Path) -> Result<(), String> {
+        let outcome = self.0.runtime.block_on(async {
+            let migrator = Migrator::new(dir).await?;
+            match self.0.driver.get_mut() {
+                Driver::Sqlite(connection) => migrator.run(connection).await,
+                Driver::Postgres(connection) => migrator.run(connection).await,
+                Driver::Mysql(connection) => migrator.run(connection).await,
             }
-            match &mut driver {
-                Driver::Sqlite(connection) => run!(connection),
-                Driver::Postgres(connection) => run!(connection),
-                Driver::Mysql(connection) => run!(connection),
+        });
+        outcome.map_err(|error| error.to_string())
+    }
+
+    /// Undoes the migrations after `version`.
+    pub fn revert_to(&mut self, dir: &Path, version: i64) -> Result<(), String> {
+        let outcome = self.0.runtime.block_on(async {
+            let migrator = Migrator::new(dir).await?;
+            match self.0.driver.get_mut() {
+                Driver::Sqlite(connection) => migrator.undo(connection, version).await,
+                Driver::Postgres(connection) => migrator.undo(connection, version).await,
+                Driver::Mysql(connection) => migrator.undo(connection, version).await,
             }
         });
         outcome.map_err(|error| error.to_string())

@@ -4,30 +4,35 @@ mod app;
 pub mod conformance;
 mod database;
 pub mod model;
-mod population;
 mod project;
 mod server;
 mod tools;
 
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub use app::App;
-pub use database::Db;
-pub use population::Population;
+pub use database::{Db, SqlxRunner};
 pub use project::{Project, Run, repository};
 pub use server::{Crate, Reply, Server};
 pub use tools::{binary, time};
 
-/// Runs a property test with `quick` seeds, or as many as `SCHEMAST_CASES` says, or with the one in
-/// `SCHEMAST_SEED`. It stops at the third seed that fails.
-pub fn for_seeds(quick: u64, test: impl Fn(u64)) {
+/// The seeds of a random test: `quick` of them, or as many as `SCHEMAST_CASES` says, from
+/// `SCHEMAST_FIRST_SEED` on. With `SCHEMAST_SEED` it is that one alone.
+pub fn seeds(quick: u64) -> Range<u64> {
     let number = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
-    let seeds = match number("SCHEMAST_SEED") {
-        Some(seed) => seed..seed + 1,
-        None => 0..number("SCHEMAST_CASES").unwrap_or(quick),
-    };
+    if let Some(seed) = number("SCHEMAST_SEED") {
+        return seed..seed + 1;
+    }
+
+    let first = number("SCHEMAST_FIRST_SEED").unwrap_or(0);
+    first..first + number("SCHEMAST_CASES").unwrap_or(quick)
+}
+
+/// Runs a property test with each of the [`seeds`]. It stops at the third seed that fails.
+pub fn for_seeds(quick: u64, test: impl Fn(u64)) {
     let fails = |seed: &u64| catch_unwind(AssertUnwindSafe(|| test(*seed))).is_err();
-    let failed: Vec<u64> = seeds.filter(fails).take(3).collect();
+    let failed: Vec<u64> = seeds(quick).filter(fails).take(3).collect();
     assert!(failed.is_empty(), "these seeds fail: {failed:?}");
 }
 
