@@ -79,6 +79,15 @@ impl Project {
         project
     }
 
+    /// A copy of a whole project under `fixtures/`.
+    pub fn copy_of(name: &str) -> Project {
+        let project = Project::empty();
+        for (path, text) in texts(&repository("fixtures").join(name)) {
+            project.write(&path, text);
+        }
+        project
+    }
+
     /// With the schema files in `text`, each after a line `//- name`. Text before the first is `mod.rs`.
     pub fn with(text: &str) -> Project {
         let project = Project::empty();

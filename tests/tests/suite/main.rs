@@ -7,6 +7,7 @@ mod context;
 mod diagrams;
 mod editing;
 mod files;
+mod first_release;
 mod generating;
 mod graph;
 mod import_db;
