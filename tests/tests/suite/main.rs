@@ -31,4 +31,5 @@ mod rest_edges;
 mod rest_values;
 mod serving;
 mod specs;
+mod type_pairs;
 mod upserting;

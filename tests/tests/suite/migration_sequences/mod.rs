@@ -20,7 +20,6 @@ mod tally;
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use schemast::Dialect;
 use schemast_tests::{Db, on_databases, seeds};
 
 use self::runner::Runner;
@@ -39,7 +38,6 @@ fn run_sequences(mut db: Db) {
     let mut tally = Tally::default();
     let mut failed_seeds: BTreeMap<&str, Vec<u64>> = BTreeMap::new();
 
-    use_utc(&db);
     for seed in seeds(db.pick([120, 60, 60])) {
         let runner = if seed % 4 == 3 { &mut sqlx_runner } else { &mut our_runner };
         tally.sequences += 1;
@@ -64,7 +62,6 @@ fn run_sequences(mut db: Db) {
         our_runner.disconnect();
         sqlx_runner.disconnect();
         db = Db::new(db.dialect);
-        use_utc(&db);
     }
 
     println!("\n{}: {tally}", db.dialect);
@@ -72,10 +69,4 @@ fn run_sequences(mut db: Db) {
         println!("{kind}: seeds {seeds:?}");
     }
     assert!(failed_seeds.is_empty(), "some sequences fail; SCHEMAST_SEED runs one alone");
-}
-
-fn use_utc(db: &Db) {
-    if db.dialect != Dialect::Sqlite {
-        db.sql(db.pick(["", "SET TIME ZONE 'UTC'", "SET time_zone = '+00:00'"]));
-    }
 }
