@@ -28,10 +28,10 @@ mod statements;
 mod tables;
 mod tokens;
 
-pub use database::{Database, Progress, State, Status};
+pub use database::{Database, DryRun, Mark, PendingFile, Progress, State, Status};
 pub use drift::Difference;
 pub use import::Import;
-pub use migrations::{Migration, Migrations, Plan, Planning};
+pub use migrations::{Migration, Migrations, Plan, Planning, SqlxConfig};
 use schemast::{Dialect, Graph, Result};
 
 /// The statements that create the tables of `graph`, laid out and named as ent does it.

@@ -24,6 +24,15 @@ impl Token<'_> {
         self.kind == Kind::Word && self.text.eq_ignore_ascii_case(word)
     }
 
+    pub(crate) fn is_any(&self, words: &[&str]) -> bool {
+        words.iter().any(|word| self.is(word))
+    }
+
+    /// Whether it opens or closes MySQL's `/*! .. */`.
+    pub(crate) fn is_version_mark(&self) -> bool {
+        self.kind == Kind::Mark && (self.text.starts_with("/*") || self.text == "*/")
+    }
+
     pub(crate) fn end(&self) -> usize {
         self.start + self.text.len()
     }
@@ -39,71 +48,216 @@ impl Token<'_> {
     }
 }
 
-/// The tokens without the comments. MySQL has backslash escapes and `#` comments.
+/// The tokens without the comments.
 pub(crate) fn split(sql: &str, flavour: Flavour) -> Vec<Token<'_>> {
     with_comments(sql, flavour).into_iter().filter(|token| token.kind != Kind::Comment).collect()
 }
 
+/// The tokens of a type, an expression or a definition. Types and expressions of every database are
+/// also read as SQLite's, so here a bracket directly after a name is a subscript or makes an array type.
 pub(crate) fn with_comments(sql: &str, flavour: Flavour) -> Vec<Token<'_>> {
-    let is_mysql = flavour == Flavour::Mysql;
-    let is_word = |c: char| c.is_alphanumeric() || c == '_';
-    let (mut tokens, mut start) = (Vec::<Token<'_>>::new(), 0);
-    while let Some(first) = sql[start..].chars().next() {
-        let rest = &sql[start..];
-        let until = |from: usize, end: &str| {
-            rest[from..].find(end).map_or(rest.len(), |at| from + at + end.len())
-        };
-        let previous = tokens.last().filter(|token| token.end() == start);
-        let tag = rest.strip_prefix('$').and_then(|after| {
-            after.find(|c| !is_word(c)).filter(|&at| after[at..].starts_with('$'))
+    let mut lexer = Lexer::new(sql, Syntax::usual(flavour));
+    let mut tokens: Vec<Token<'_>> = Vec::new();
+
+    while let Some(mut token) = lexer.next() {
+        let follows_value = tokens.last().is_some_and(|previous| {
+            previous.end() == token.start && (previous.kind != Kind::Mark || previous.text == ")")
         });
-        let (kind, length) = match first {
-            _ if first.is_whitespace() || first == '\u{feff}' => {
-                start += first.len_utf8();
-                continue;
-            }
-            '-' | '#' if rest.starts_with("--") || is_mysql && first == '#' => {
-                (Kind::Comment, until(1, "\n"))
-            }
-            '/' if rest.starts_with("/*") && !(is_mysql && rest.starts_with("/*!")) => {
-                (Kind::Comment, until(2, "*/"))
-            }
-            '\'' => (
-                Kind::Text,
-                quoted_length(rest, first, is_mysql || previous.is_some_and(|token| token.is("e"))),
-            ),
-            '"' | '`' => (Kind::Name, quoted_length(rest, first, is_mysql && first == '"')),
-            // After a name, a bracket is a subscript or makes an array type.
-            '[' if previous.is_none_or(|token| token.kind == Kind::Mark && token.text != ")")
-                && !is_mysql =>
-            {
-                (Kind::Name, until(1, "]"))
-            }
-            '$' if !is_mysql
-                && previous.is_none_or(|token| token.kind != Kind::Word)
-                && let Some(at) = tag =>
-            {
-                (Kind::Text, until(at + 2, &rest[..at + 2]))
-            }
-            _ if is_word(first) => (Kind::Word, rest.find(|c| !is_word(c)).unwrap_or(rest.len())),
-            _ => (Kind::Mark, first.len_utf8()),
-        };
-        tokens.push(Token { kind, text: &rest[..length], start });
-        start += length;
+        if follows_value && token.text.starts_with('[') {
+            token = Token { kind: Kind::Mark, text: &token.text[..1], start: token.start };
+            lexer.go_to(token.end());
+        }
+        tokens.push(token);
     }
     tokens
 }
 
-fn quoted_length(text: &str, quote: char, has_escapes: bool) -> usize {
+/// The rules by which a database reads SQL.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Syntax {
+    pub(crate) flavour: Flavour,
+    /// Whether a backslash escapes the next character of a plain string. Servers have a setting for it.
+    pub(crate) backslash_escapes: bool,
+}
+
+impl Syntax {
+    /// That of a server whose settings were left alone.
+    pub(crate) fn usual(flavour: Flavour) -> Syntax {
+        Syntax { flavour, backslash_escapes: flavour == Flavour::Mysql }
+    }
+}
+
+/// Yields tokens and comments. What stands in MySQL's `/*! .. */` is SQL, between two marks.
+pub(crate) struct Lexer<'s> {
+    sql: &'s str,
+    position: usize,
+    pub(crate) syntax: Syntax,
+    is_in_versioned_comment: bool,
+    /// Whether the text ended inside a string, a quoted name or a comment.
+    pub(crate) is_cut_short: bool,
+}
+
+impl<'s> Iterator for Lexer<'s> {
+    type Item = Token<'s>;
+
+    fn next(&mut self) -> Option<Token<'s>> {
+        let rest = self.sql[self.position..].trim_start_matches(is_space);
+        let start = self.sql.len() - rest.len();
+        let (kind, length) = self.measure(rest, rest.chars().next()?);
+
+        self.is_cut_short = length.is_none();
+        let text = &rest[..length.unwrap_or(rest.len())];
+        self.position = start + text.len();
+        Some(Token { kind, text, start })
+    }
+}
+
+impl<'s> Lexer<'s> {
+    pub(crate) fn new(sql: &'s str, syntax: Syntax) -> Lexer<'s> {
+        Lexer { sql, position: 0, syntax, is_in_versioned_comment: false, is_cut_short: false }
+    }
+
+    /// Goes on from this byte.
+    pub(crate) fn go_to(&mut self, position: usize) {
+        self.position = position;
+        self.is_cut_short = false;
+    }
+
+    /// The kind of the token that `rest` starts with, and its length unless it is never closed.
+    fn measure(&mut self, rest: &str, first: char) -> (Kind, Option<usize>) {
+        use Flavour::{Mysql, Postgres, Sqlite};
+        let Syntax { flavour, backslash_escapes } = self.syntax;
+
+        match (first, flavour) {
+            ('-', Sqlite | Postgres) if rest.starts_with("--") => self.line_comment(rest),
+            ('-', Mysql) if is_mysql_dash_comment(rest) => self.line_comment(rest),
+            ('#', Mysql) => self.line_comment(rest),
+            ('/', _) if rest.starts_with("/*") => self.block_comment(rest),
+            ('*', Mysql) if self.is_in_versioned_comment && rest.starts_with("*/") => {
+                self.is_in_versioned_comment = false;
+                (Kind::Mark, Some(2))
+            }
+            ('\'', Postgres) if self.follows_e_prefix(rest) => (Kind::Text, e_string_length(rest)),
+            ('\'', _) => (Kind::Text, quoted_length(rest, first, backslash_escapes)),
+            ('"', Mysql) => (Kind::Name, quoted_length(rest, first, backslash_escapes)),
+            ('"', _) | ('`', Sqlite | Mysql) => (Kind::Name, quoted_length(rest, first, false)),
+            ('[', Sqlite) => (Kind::Name, length_through(rest, 1, "]")),
+            ('$', Postgres) => match dollar_tag(rest) {
+                Some(tag) => (Kind::Text, length_through(rest, tag.len(), tag)),
+                None => (Kind::Mark, Some(1)),
+            },
+            _ if is_word_part(first) => {
+                (Kind::Word, Some(rest.find(|c| !is_word_part(c)).unwrap_or(rest.len())))
+            }
+            _ => (Kind::Mark, Some(first.len_utf8())),
+        }
+    }
+
+    /// Only PostgreSQL takes a carriage return for the end of a line.
+    fn line_comment(&self, rest: &str) -> (Kind, Option<usize>) {
+        let length = match rest.find(['\n', '\r']) {
+            Some(at) if self.syntax.flavour == Flavour::Postgres => {
+                if rest[at..].starts_with("\r\n") { at + 2 } else { at + 1 }
+            }
+            _ => length_through(rest, 0, "\n").unwrap_or(rest.len()),
+        };
+        (Kind::Comment, Some(length))
+    }
+
+    fn block_comment(&mut self, rest: &str) -> (Kind, Option<usize>) {
+        if self.syntax.flavour == Flavour::Postgres {
+            return (Kind::Comment, nested_comment_length(rest));
+        }
+
+        let versioned = rest.strip_prefix("/*!").or_else(|| rest.strip_prefix("/*M!"));
+        // No server has the version 999999. With it mariadb-dump hides a line that is for its client.
+        if self.syntax.flavour == Flavour::Mysql
+            && let Some(inside) = versioned
+            && !inside.starts_with("999999")
+        {
+            self.is_in_versioned_comment = true;
+            let after_version = inside.trim_start_matches(|c: char| c.is_ascii_digit());
+            return (Kind::Mark, Some(rest.len() - after_version.len()));
+        }
+        (Kind::Comment, length_through(rest, 2, "*/"))
+    }
+
+    /// Whether the word `E` stands directly before `rest`.
+    fn follows_e_prefix(&self, rest: &str) -> bool {
+        let before = &self.sql[..self.sql.len() - rest.len()];
+        before.strip_suffix(['e', 'E']).is_some_and(|before| !before.ends_with(is_word_part))
+    }
+}
+
+/// A byte-order mark is also left between files that were joined.
+fn is_space(c: char) -> bool {
+    c.is_ascii_whitespace() || c == '\u{b}' || c == '\u{feff}'
+}
+
+/// All three databases take any character outside ASCII for a letter.
+fn is_word_part(c: char) -> bool {
+    c.is_ascii_alphanumeric() || c == '_' || c == '$' || !c.is_ascii()
+}
+
+/// On MySQL `1--2` is a subtraction.
+fn is_mysql_dash_comment(text: &str) -> bool {
+    let Some(after) = text.strip_prefix("--") else { return false };
+    after.chars().next().is_none_or(|next| next == ' ' || next.is_ascii_control())
+}
+
+/// The length up to and with the first `end` after the byte `from`.
+fn length_through(text: &str, from: usize, end: &str) -> Option<usize> {
+    text[from..].find(end).map(|at| from + at + end.len())
+}
+
+fn quoted_length(text: &str, quote: char, has_escapes: bool) -> Option<usize> {
     let mut chars = text.char_indices().skip(1).peekable();
     while let Some((at, c)) = chars.next() {
         if c == '\\' && has_escapes {
             chars.next();
         } else if c == quote && chars.next_if(|(_, next)| *next == quote).is_none() {
-            return at + 1;
+            return Some(at + 1);
         }
     }
-    text.len()
+    None
+}
+
+/// A string that starts on the next line continues an `E` string, and has its escapes too.
+fn e_string_length(text: &str) -> Option<usize> {
+    let mut length = quoted_length(text, '\'', true)?;
+    loop {
+        let next = text[length..].trim_start_matches(is_space);
+        let gap = &text[length..text.len() - next.len()];
+        if !next.starts_with('\'') || !gap.contains(['\n', '\r']) {
+            return Some(length);
+        }
+        length += gap.len() + quoted_length(next, '\'', true)?;
+    }
+}
+
+fn nested_comment_length(text: &str) -> Option<usize> {
+    let mut depth = 0_usize;
+    let mut at = 0;
+    loop {
+        match text.as_bytes().get(at..at + 2)? {
+            b"/*" => depth += 1,
+            b"*/" if depth == 1 => return Some(at + 2),
+            b"*/" => depth -= 1,
+            _ => {
+                at += 1;
+                continue;
+            }
+        }
+        at += 2;
+    }
+}
+
+/// The `$$` or `$name$` that `text` starts with. `$1` is a parameter.
+fn dollar_tag(text: &str) -> Option<&str> {
+    let name_length = text[1..].find(|c| c == '$' || !is_word_part(c))?;
+    let is_tag = text[1 + name_length..].starts_with('$')
+        && !text[1..].starts_with(|c: char| c.is_ascii_digit());
+    is_tag.then(|| &text[..name_length + 2])
 }
 
 /// The position of the `)` that closes the `(` at `open`, or else of the last token.

@@ -1,26 +1,20 @@
 //! One connection to any of the databases, on which all values travel as text.
 
-use std::str::FromStr;
-use std::time::Duration;
-
 use schemast::{Diagnostic, Error, Result};
 use sqlx::migrate::Migrate;
-use sqlx::mysql::{MySqlConnectOptions, MySqlDatabaseError};
-use sqlx::postgres::{PgConnectOptions, PgDatabaseError};
-use sqlx::sqlite::SqliteConnectOptions;
+use sqlx::mysql::MySqlDatabaseError;
+use sqlx::postgres::PgDatabaseError;
 use sqlx::{
-    AssertSqlSafe, ConnectOptions, MySqlConnection, PgConnection, Row as _, SqliteConnection,
+    AssertSqlSafe, Column as _, ConnectOptions, Connection as _, MySqlConnection, PgConnection,
+    Row as _, SqliteConnection,
 };
 use tokio::runtime::Runtime;
 
+use super::address::{Address, Options};
 use crate::Flavour;
 
-pub(super) const HISTORY: &str = "_sqlx_migrations";
-const CONNECT_TIME: Duration = Duration::from_secs(30);
-/// How long a run waits for another that is writing to the same SQLite file.
-const BUSY_TIME: Duration = Duration::from_secs(600);
-/// The name that sqlx gives its lock, so that its runs and ours take turns.
-const MYSQL_LOCK: &str = "LOWER(HEX(CAST(0x3d32ad9e AS UNSIGNED) * CRC32(DATABASE())))";
+/// How much of the data of a `COPY` goes into one message.
+const COPY_CHUNK: usize = 1 << 20;
 
 enum Driver {
     Sqlite(SqliteConnection),
@@ -30,9 +24,8 @@ enum Driver {
 
 pub(crate) struct Connection {
     pub(crate) flavour: Flavour,
+    pub(super) address: Address,
     driver: Driver,
-    /// The password, as the URL has it.
-    secrets: Vec<String>,
     runtime: Runtime,
 }
 
@@ -51,10 +44,6 @@ impl Row {
     pub(crate) fn flag(&self, at: usize) -> bool {
         matches!(self.get(at), Some("1" | "t" | "YES"))
     }
-
-    pub(crate) fn number(&self, at: usize) -> i64 {
-        self.get(at).and_then(|text| text.parse().ok()).unwrap_or(0)
-    }
 }
 
 /// A statement that the database refused.
@@ -64,156 +53,171 @@ pub(crate) struct Failure {
     pub(crate) number: Option<u16>,
 }
 
+/// Rows for a person to read, under the names of their columns.
+pub(super) struct Listing {
+    pub(super) columns: Vec<String>,
+    pub(super) rows: Vec<Vec<Option<Vec<u8>>>>,
+}
+
 impl From<Failure> for Error {
     fn from(failure: Failure) -> Error {
         Diagnostic::error("database", failure.message).into()
     }
 }
 
-fn secrets(url: &str) -> Vec<String> {
-    let after_scheme = url.split_once("://").map_or(url, |(_, rest)| rest);
-    let in_authority =
-        after_scheme.rsplit_once('@').and_then(|(user, _)| Some(user.split_once(':')?.1));
-    let in_query = url.split(['?', '&']).filter_map(|pair| pair.strip_prefix("password="));
-    in_authority
-        .into_iter()
-        .chain(in_query)
-        .filter(|secret| !secret.is_empty())
-        .map(str::to_owned)
-        .collect()
+fn describe(error: &sqlx::Error, address: &Address) -> Failure {
+    // What a server says holds no password, and blanking a short one out of it would give that away.
+    let Some(refusal) = error.as_database_error() else {
+        return Failure { message: address.without_secrets(error.to_string()), number: None };
+    };
+
+    let mut message = refusal.message().to_owned();
+    if let Some(postgres) = refusal.try_downcast_ref::<PgDatabaseError>() {
+        if let Some(detail) = postgres.detail() {
+            message += &format!(": {detail}");
+        }
+        // This has the number of the row at fault.
+        if let Some(place) = postgres.r#where().filter(|place| place.starts_with("COPY ")) {
+            message += &format!(" ({place})");
+        }
+    }
+    let number = refusal.try_downcast_ref::<MySqlDatabaseError>().map(MySqlDatabaseError::number);
+    Failure { message, number }
 }
 
-fn describe(error: &sqlx::Error, secrets: &[String]) -> Failure {
-    let database = error.as_database_error();
-    let mut message = database.map_or_else(|| error.to_string(), |own| own.message().to_owned());
-    message.extend(
-        database
-            .and_then(|own| own.try_downcast_ref::<PgDatabaseError>()?.detail())
-            .map(|detail| format!(": {detail}")),
-    );
-    // What a server says holds no password, and blanking a short one out of it would give that away.
-    if database.is_none() {
-        message = secrets.iter().fold(message, |message, secret| message.replace(secret, "***"));
-    }
-    Failure {
-        message,
-        number: database
-            .and_then(|own| Some(own.try_downcast_ref::<MySqlDatabaseError>()?.number())),
-    }
+fn connect(address: &Address, runtime: &Runtime) -> Result<Driver> {
+    let attempt = async {
+        match &address.options {
+            Options::Sqlite(options) => options.connect().await.map(Driver::Sqlite),
+            Options::Postgres(options) => options.connect().await.map(Driver::Postgres),
+            Options::Mysql(options) => options.connect().await.map(Driver::Mysql),
+        }
+    };
+
+    let time = address.connect_time;
+    let cause = match runtime.block_on(async { tokio::time::timeout(time, attempt).await }) {
+        Ok(Ok(driver)) => return Ok(driver),
+        Ok(Err(error)) => describe(&error, address).message,
+        Err(_) => format!("no answer in {} seconds", time.as_secs()),
+    };
+    let message =
+        format!("cannot connect to the {} database: {cause}", address.flavour().dialect());
+    Err(Diagnostic::error("connect", message).into())
 }
 
 impl Connection {
-    pub(super) fn open(url: &str, creates: bool) -> Result<Connection> {
-        let (url, secrets) = (url.trim(), secrets(url));
-        let flavour = match url.split(':').next() {
-            Some("sqlite") => Flavour::Sqlite,
-            Some("postgres" | "postgresql") => Flavour::Postgres,
-            Some("mysql" | "mariadb") => Flavour::Mysql,
-            _ => {
-                return Err(Diagnostic::error(
-                    "bad-url",
-                    "a database URL starts with `sqlite:`, `postgres://` or `mysql://`",
-                )
-                .with_help("for example, sqlite://app.db")
-                .into());
-            }
-        };
+    pub(super) fn open(address: Address) -> Result<Connection> {
         let runtime = tokio::runtime::Builder::new_current_thread()
             .enable_all()
             .build()
             .map_err(|cause| Error::new(format!("cannot start the database driver: {cause}")))?;
-        let refusal = |cause: String| {
-            Diagnostic::error(
-                "connect",
-                format!("cannot connect to the {} database: {cause}", flavour.dialect()),
-            )
+        let driver = connect(&address, &runtime)?;
+        Ok(Connection { flavour: address.flavour(), address, driver, runtime })
+    }
+
+    /// Ends the session, and starts another.
+    pub(super) fn reconnect(&mut self) -> Result<()> {
+        let new = connect(&self.address, &self.runtime)?;
+        let closed = match std::mem::replace(&mut self.driver, new) {
+            Driver::Sqlite(connection) => self.runtime.block_on(connection.close()),
+            Driver::Postgres(connection) => self.runtime.block_on(connection.close()),
+            Driver::Mysql(connection) => self.runtime.block_on(connection.close()),
         };
-        if flavour == Flavour::Sqlite
-            && let Ok(options) = SqliteConnectOptions::from_str(url)
-            && !creates
-            && !url.contains("memory")
-            && !options.get_filename().exists()
-        {
-            let fault = Diagnostic::error(
-                "no-database",
-                format!("there is no database at {}", options.get_filename().display()),
-            );
-            return Err(fault.with_help("`schemast migrate apply` creates it").into());
-        }
-        let connect = async {
-            Ok::<_, sqlx::Error>(match flavour {
-                Flavour::Sqlite => Driver::Sqlite(
-                    SqliteConnectOptions::from_str(url)?
-                        .create_if_missing(creates)
-                        .busy_timeout(BUSY_TIME)
-                        .connect()
-                        .await?,
-                ),
-                Flavour::Postgres => {
-                    Driver::Postgres(PgConnectOptions::from_str(url)?.connect().await?)
+        // The old session may be broken, which is a reason to replace it.
+        drop(closed);
+        Ok(())
+    }
+
+    pub(super) fn list(&mut self, sql: impl Into<String>) -> Result<Listing, Failure> {
+        macro_rules! list {
+            ($connection:expr, $cell:ty) => {
+                async {
+                    let found =
+                        sqlx::raw_sql(AssertSqlSafe(sql.into())).fetch_all($connection).await?;
+                    let columns = found.first().map_or(&[][..], |row| row.columns());
+                    let columns = columns.iter().map(|column| column.name().to_owned()).collect();
+
+                    let mut rows = Vec::new();
+                    for row in &found {
+                        let cells = (0..row.len()).map(|at| {
+                            let cell: Option<$cell> = row.try_get_unchecked(at)?;
+                            Ok(cell.map(Vec::from))
+                        });
+                        rows.push(cells.collect::<sqlx::Result<_>>()?);
+                    }
+                    Ok(Listing { columns, rows })
                 }
-                Flavour::Mysql => {
-                    Driver::Mysql(MySqlConnectOptions::from_str(url)?.connect().await?)
-                }
-            })
-        };
-        let driver = match runtime
-            .block_on(async { tokio::time::timeout(CONNECT_TIME, connect).await })
-        {
-            Ok(Ok(driver)) => driver,
-            // A URL that does not parse may have been split anywhere, so nothing of it is shown.
-            Ok(Err(sqlx::Error::Configuration(_))) => {
-                return Err(refusal("the URL is not valid".to_owned()).with_help("percent-encode any `@`, `/`, `?` or `#` in the password, and check the options after `?`").into());
-            }
-            Ok(Err(error)) => return Err(refusal(describe(&error, &secrets).message).into()),
-            Err(_) => {
-                return Err(
-                    refusal(format!("no answer in {} seconds", CONNECT_TIME.as_secs())).into()
-                );
-            }
-        };
-        let mut connection = Connection { flavour, driver, secrets, runtime };
-        if flavour == Flavour::Mysql
-            && connection.query("SELECT DATABASE()")?.iter().all(|row| row.get(0).is_none())
-        {
-            return Err(Diagnostic::error("bad-url", "the URL names no database")
-                .with_help("end it with one, as mysql://user@host/shop does")
-                .into());
+            };
         }
-        Ok(connection)
+
+        let listing = match &mut self.driver {
+            Driver::Sqlite(connection) => self.runtime.block_on(list!(connection, Vec<u8>)),
+            Driver::Postgres(connection) => self.runtime.block_on(list!(connection, String)),
+            Driver::Mysql(connection) => self.runtime.block_on(list!(connection, Vec<u8>)),
+        };
+        listing.map_err(|error| describe(&error, &self.address))
     }
 
     pub(crate) fn query(&mut self, sql: impl Into<String>) -> Result<Vec<Row>, Failure> {
-        macro_rules! rows {
-            ($connection:expr, $cell:ty) => {{
-                let rows = self
-                    .runtime
-                    .block_on(sqlx::raw_sql(AssertSqlSafe(sql.into())).fetch_all($connection));
-                let cell = |bytes: Option<$cell>| {
-                    bytes.map(|bytes| String::from_utf8_lossy(bytes.as_ref()).into_owned())
-                };
-                rows.and_then(|rows| {
-                    rows.iter()
-                        .map(|row| {
-                            (0..row.len())
-                                .map(|at| row.try_get_unchecked(at).map(cell))
-                                .collect::<Result<_, _>>()
-                                .map(Row)
-                        })
-                        .collect()
-                })
-            }};
-        }
-        let rows = match &mut self.driver {
-            Driver::Sqlite(connection) => rows!(connection, Vec<u8>),
-            Driver::Postgres(connection) => rows!(connection, String),
-            Driver::Mysql(connection) => rows!(connection, Vec<u8>),
-        };
-        rows.map_err(|error| describe(&error, &self.secrets))
+        let text = |cell: Option<Vec<u8>>| Some(String::from_utf8_lossy(&cell?).into_owned());
+        let rows = self.list(sql)?.rows.into_iter();
+        Ok(rows.map(|cells| Row(cells.into_iter().map(text).collect())).collect())
     }
 
+    /// The first value of the first row, unless there is none or it is NULL.
+    pub(super) fn value(&mut self, sql: impl Into<String>) -> Result<Option<String>, Failure> {
+        Ok(self.query(sql)?.first().and_then(|row| row.get(0)).map(str::to_owned))
+    }
+
+    /// Runs `sql`, and keeps none of its rows.
     pub(crate) fn execute(&mut self, sql: impl Into<String>) -> Result<(), Failure> {
-        self.query(sql).map(drop)
+        let sql = sqlx::raw_sql(AssertSqlSafe(sql.into()));
+        let outcome = match &mut self.driver {
+            Driver::Sqlite(connection) => self.runtime.block_on(sql.execute(connection)).map(drop),
+            Driver::Postgres(connection) => {
+                self.runtime.block_on(sql.execute(connection)).map(drop)
+            }
+            Driver::Mysql(connection) => self.runtime.block_on(sql.execute(connection)).map(drop),
+        };
+        outcome.map_err(|error| describe(&error, &self.address))
+    }
+
+    /// Runs PostgreSQL's `COPY .. FROM stdin`.
+    pub(super) fn copy_in(&mut self, sql: &str, data: &str) -> Result<(), Failure> {
+        let Driver::Postgres(connection) = &mut self.driver else {
+            return Err(Failure { message: "only PostgreSQL has `COPY`".to_owned(), number: None });
+        };
+        let outcome = self.runtime.block_on(async {
+            let mut copy = connection.copy_in_raw(sql).await?;
+            for chunk in data.as_bytes().chunks(COPY_CHUNK) {
+                copy.send(chunk).await?;
+            }
+            copy.finish().await
+        });
+        outcome.map(drop).map_err(|error| describe(&error, &self.address))
+    }
+
+    /// Runs `work` in a transaction, which is committed only if that succeeds.
+    pub(super) fn in_transaction(
+        &mut self,
+        work: impl FnOnce(&mut Connection) -> Result<()>,
+    ) -> Result<()> {
+        self.begin()?;
+        if let Err(error) = work(self) {
+            self.roll_back();
+            return Err(error);
+        }
+        Ok(self.execute("COMMIT")?)
+    }
+
+    /// A SQLite transaction that starts by reading cannot wait for its turn to write.
+    pub(super) fn begin(&mut self) -> Result<(), Failure> {
+        self.execute(if self.flavour == Flavour::Sqlite { "BEGIN IMMEDIATE" } else { "BEGIN" })
+    }
+
+    /// After a failure, when there may be no transaction left and no use in a second error.
+    pub(super) fn roll_back(&mut self) {
+        let _ = self.execute("ROLLBACK");
     }
 
     pub(super) fn has_table(&mut self, name: &str) -> Result<bool> {
@@ -231,47 +235,15 @@ impl Connection {
             .is_empty())
     }
 
-    pub(super) fn ensure_history(&mut self) -> Result<()> {
+    /// Lets sqlx create its table under `name`, which is SQL.
+    pub(super) fn ensure_history(&mut self, name: &str) -> Result<()> {
         let created = match &mut self.driver {
-            Driver::Sqlite(connection) => connection.ensure_migrations_table(HISTORY),
-            Driver::Postgres(connection) => connection.ensure_migrations_table(HISTORY),
-            Driver::Mysql(connection) => connection.ensure_migrations_table(HISTORY),
+            Driver::Sqlite(connection) => connection.ensure_migrations_table(name),
+            Driver::Postgres(connection) => connection.ensure_migrations_table(name),
+            Driver::Mysql(connection) => connection.ensure_migrations_table(name),
         };
         self.runtime
             .block_on(created)
-            .map_err(|cause| Error::new(format!("cannot create {HISTORY}: {cause}")))
-    }
-
-    /// The server frees the lock if the connection ends. SQLite has none, so there each migration looks at
-    /// the history again inside its transaction.
-    pub(super) fn lock(&mut self) -> Result<()> {
-        match &mut self.driver {
-            Driver::Sqlite(_) => Ok(()),
-            Driver::Postgres(connection) => self
-                .runtime
-                .block_on(connection.lock())
-                .map_err(|cause| Error::new(format!("cannot lock the database: {cause}"))),
-            // sqlx asks to wait for ever, which MariaDB answers at once with NULL.
-            Driver::Mysql(_) => loop {
-                match self
-                    .query(format!("SELECT GET_LOCK({MYSQL_LOCK}, 60)"))?
-                    .first()
-                    .and_then(|row| row.get(0))
-                {
-                    Some("1") => return Ok(()),
-                    Some(_) => {}
-                    None => return Err(Error::new("cannot lock the database")),
-                }
-            },
-        }
-    }
-
-    pub(super) fn unlock(&mut self) -> Result<()> {
-        match self.flavour {
-            Flavour::Sqlite => {}
-            Flavour::Postgres => self.execute("SELECT pg_advisory_unlock_all()")?,
-            Flavour::Mysql => self.execute(format!("SELECT RELEASE_LOCK({MYSQL_LOCK})"))?,
-        }
-        Ok(())
+            .map_err(|cause| Error::new(format!("cannot create {name}: {cause}")))
     }
 }

@@ -1,15 +1,29 @@
 //! A live database: its history, and applying and reverting migrations.
 
+mod address;
 mod connection;
+mod dry_run;
+mod guards;
 mod history;
+mod ledger;
+mod lock;
 mod rebuild;
+mod records;
 mod run;
+mod session;
+mod turns;
 
 pub(crate) use connection::{Connection, Failure, Row};
+pub use dry_run::{DryRun, PendingFile};
+pub use records::Mark;
 use schemast::{Diagnostic, Dialect, Error, Graph, Result};
 
+use self::address::Address;
 use self::history::History;
-use self::run::Direction;
+use self::ledger::Ledger;
+use self::lock::Lock;
+use self::session::Cleanup;
+use self::turns::Goal;
 use crate::drift::{self, Difference};
 use crate::{Import, Migration, Migrations, inspect, layout};
 
@@ -17,6 +31,9 @@ use crate::{Import, Migration, Migrations, inspect, layout};
 /// on a thread that may.
 pub struct Database {
     connection: Connection,
+    /// What the last file has made necessary. It waits for the next call, since there often is none.
+    cleanup: Cleanup,
+    notices: Vec<Diagnostic>,
 }
 
 /// Where one migration stands in a database.
@@ -43,7 +60,7 @@ pub enum State {
     Edited,
     /// It ran, and its files are gone.
     Missing,
-    /// On MySQL, a part of it ran. The text says which, and how to go on.
+    /// A part of it was committed. The text says which, and how to go on.
     Stopped(String),
 }
 
@@ -62,12 +79,20 @@ pub struct Progress<'m> {
 impl Database {
     /// Connects to `sqlite://FILE`, `postgres://…` or `mysql://…`. No message holds the password.
     pub fn open(url: &str) -> Result<Database> {
-        Ok(Database { connection: Connection::open(url, false)? })
+        Database::at(Address::parse(url, false)?)
     }
 
     /// Like [`open`](Self::open), but a SQLite file that is missing is created.
     pub fn create(url: &str) -> Result<Database> {
-        Ok(Database { connection: Connection::open(url, true)? })
+        Database::at(Address::parse(url, true)?)
+    }
+
+    fn at(address: Address) -> Result<Database> {
+        Ok(Database {
+            connection: Connection::open(address)?,
+            cleanup: Cleanup::Nothing,
+            notices: Vec::new(),
+        })
     }
 
     /// The kind of database that it is.
@@ -77,8 +102,23 @@ impl Database {
 
     /// Every migration of the directory or of the database's history, in order. It changes nothing.
     pub fn status(&mut self, migrations: &Migrations) -> Result<Vec<Status>> {
-        migrations.tables_for(self.dialect(), i64::MAX)?;
-        History::read(&mut self.connection)?.status(migrations)
+        self.clean_session()?;
+        let ledger = Ledger::locate(&mut self.connection, migrations)?;
+        let history = History::read(&mut self.connection, &ledger)?;
+        self.checked_status(migrations, &ledger, &history)
+    }
+
+    /// Refuses migrations that are for another database, or that conflict.
+    fn checked_status(
+        &mut self,
+        migrations: &Migrations,
+        ledger: &Ledger,
+        history: &History,
+    ) -> Result<Vec<Status>> {
+        if let Err(error) = migrations.tables_for(self.dialect(), i64::MAX) {
+            return Err(error.map(|fault| with_last_applied(fault, migrations, history)));
+        }
+        history.status(migrations, ledger, session::syntax(&mut self.connection)?)
     }
 
     /// Applies every migration that has not run, also one that is older than some that have, and goes on
@@ -88,70 +128,28 @@ impl Database {
         migrations: &Migrations,
         mut progress: impl FnMut(Progress<'_>),
     ) -> Result<Vec<String>> {
-        self.locked(|database| {
-            let all = database.status(migrations)?;
-            expect_sound(&all)?;
-            // One that stopped comes first, since the others expect it whole.
-            let is_stopped = |status: &&Status| matches!(status.state, State::Stopped(_));
-            let due = all
-                .iter()
-                .filter(is_stopped)
-                .chain(all.iter().filter(|status| status.state == State::Pending));
-            database.run(migrations, due, Direction::Up, &mut progress)
-        })
+        turns::pursue(self, migrations, Goal::ApplyAll, &mut progress)
     }
 
-    /// Reverts the migrations after the version `to`, newest first, or else the last one. Returns their names.
+    /// Reverts the migration that ran last, or else all with a version above `to`, starting with the one
+    /// that ran last. Returns their names.
     pub fn revert(
         &mut self,
         migrations: &Migrations,
         to: Option<i64>,
         mut progress: impl FnMut(Progress<'_>),
     ) -> Result<Vec<String>> {
-        self.locked(|database| {
-            let all = database.status(migrations)?;
-            if let Some(version) =
-                to.filter(|to| *to != 0 && all.iter().all(|status| status.version != *to))
-            {
-                return Err(unknown_version(version));
-            }
-            let ran = all.iter().rev().filter(|status| {
-                status.state != State::Pending && status.version > to.unwrap_or(i64::MIN)
-            });
-            let due: Vec<Status> =
-                ran.take(if to.is_some() { usize::MAX } else { 1 }).cloned().collect();
-            expect_sound(&due)?;
-            Error::collect(
-                migrations
-                    .all()
-                    .iter()
-                    .filter(|own| due.iter().any(|status| status.version == own.version()))
-                    .map(Migration::down),
-            )?;
-            database.run(migrations, due.iter(), Direction::Down, &mut progress)
-        })
+        turns::pursue(
+            self,
+            migrations,
+            to.map_or(Goal::RevertLast, Goal::RevertAfter),
+            &mut progress,
+        )
     }
 
-    /// Records the migrations up to the version `to`, or all of them, as applied, without running them.
-    /// It is refused unless the database already has the tables that they would leave.
-    pub fn baseline(&mut self, migrations: &Migrations, to: Option<i64>) -> Result<Vec<String>> {
-        if let Some(version) =
-            to.filter(|to| migrations.all().iter().all(|own| own.version() != *to))
-        {
-            return Err(unknown_version(version));
-        }
-        let last = to.unwrap_or(i64::MAX);
-        self.locked(|database| {
-            let expected = migrations.tables_for(database.dialect(), last)?.unwrap_or_default();
-            let differences = drift::between(&expected, &inspect::tables(&mut database.connection)?.tables, database.connection.flavour);
-            let help = "a baseline is for a database that already has these tables; `migrate apply` creates them, and `import db` reads those that it has";
-            Error::unless_empty(differences.iter().map(|difference| Diagnostic::error("drift", difference.to_string()).with_help(help)).collect())?;
-            let all = database.status(migrations)?;
-            let is_due = |own: &&Migration| own.version() <= last && all.iter().any(|status| status.version == own.version() && status.state != State::Applied);
-            let due: Vec<&Migration> = migrations.all().iter().filter(is_due).collect();
-            history::record_all(&mut database.connection, &due)?;
-            Ok(due.iter().map(|own| own.name().to_owned()).collect())
-        })
+    /// The warnings and notes of the files that have run since the last call.
+    pub fn take_notices(&mut self) -> Vec<Diagnostic> {
+        std::mem::take(&mut self.notices)
     }
 
     /// How the database differs from the tables that all the migrations leave. Tables, indexes and
@@ -164,6 +162,7 @@ impl Database {
             );
             return Err(fault.with_help("write the first with `schemast migrate diff`").into());
         };
+        self.clean_session()?;
         Ok(drift::between(
             &expected,
             &inspect::tables(&mut self.connection)?.tables,
@@ -173,6 +172,7 @@ impl Database {
 
     /// Like [`drift`](Self::drift), from the tables of `graph`.
     pub fn drift_from(&mut self, graph: &Graph) -> Result<Vec<Difference>> {
+        self.clean_session()?;
         Ok(drift::between(
             &layout::tables(graph, self.dialect())?,
             &inspect::tables(&mut self.connection)?.tables,
@@ -182,32 +182,22 @@ impl Database {
 
     /// Reads the tables, and returns a mutator that merges them into schemas.
     pub fn import(&mut self) -> Result<Import> {
+        self.clean_session()?;
         Ok(Import::of(inspect::tables(&mut self.connection)?, self.connection.flavour))
     }
 
-    fn locked<T>(&mut self, work: impl FnOnce(&mut Database) -> Result<T>) -> Result<T> {
-        self.connection.lock()?;
-        let outcome = work(self);
-        let unlocked = self.connection.unlock();
-        outcome.and_then(|value| unlocked.map(|()| value))
+    fn clean_session(&mut self) -> Result<()> {
+        self.cleanup.perform(&mut self.connection)?;
+        self.cleanup = Cleanup::Nothing;
+        Ok(())
     }
 
-    fn run<'s>(
-        &mut self,
-        migrations: &Migrations,
-        due: impl Iterator<Item = &'s Status>,
-        direction: Direction,
-        progress: &mut dyn FnMut(Progress<'_>),
-    ) -> Result<Vec<String>> {
-        let mut names = Vec::new();
-        for migration in due.filter_map(|status| {
-            migrations.all().iter().find(|own| own.version() == status.version)
-        }) {
-            if run::migration(&mut self.connection, migration, direction, progress)? {
-                names.push(migration.name().to_owned());
-            }
-        }
-        Ok(names)
+    fn locked<T>(&mut self, work: impl FnOnce(&mut Database) -> Result<T>) -> Result<T> {
+        self.clean_session()?;
+        let lock = Lock::take(&mut self.connection)?;
+        let outcome = work(self);
+        lock.free(&mut self.connection);
+        outcome
     }
 }
 
@@ -223,17 +213,24 @@ fn unknown_version(version: i64) -> Error {
         .into()
 }
 
-fn expect_sound(all: &[Status]) -> Result<()> {
-    let faults = all.iter().filter_map(|Status { name, state, .. }| match state {
-        State::Edited => Some(
-            Diagnostic::error("edited-migration", format!("{name} was edited after it was applied"))
-                .with_help("bring the file back and make the change in a new migration; if the edit changes nothing, `migrate baseline` accepts it"),
+/// The advice for a conflict is to revert, so it says what that would undo.
+fn with_last_applied(fault: Diagnostic, migrations: &Migrations, history: &History) -> Diagnostic {
+    let Some(help) = fault.help().filter(|_| fault.code() == "migration-conflict") else {
+        return fault;
+    };
+    let last = history.records.last().and_then(|record| migrations.find(record.version));
+    let help = match last {
+        Some(last) if fault.message().contains(last.name()) => {
+            format!(
+                "{help}\nin this database {} ran last, so `migrate revert` undoes it",
+                last.name()
+            )
+        }
+        Some(last) => format!(
+            "{help}\nin this database {} ran last, which is neither of them; one that has not run needs no revert",
+            last.name()
         ),
-        State::Missing => Some(
-            Diagnostic::error("missing-migration", format!("{name} was applied to this database, but its files are not here"))
-                .with_help("get them from the branch that has them, or revert it from there"),
-        ),
-        _ => None,
-    });
-    Error::unless_empty(faults.collect())
+        None => return fault,
+    };
+    fault.with_help(help)
 }

@@ -1,15 +1,17 @@
 //! A directory of migrations in sqlx's format, each with a snapshot of the tables that it changes.
 
+mod listing;
 mod planning;
+mod script;
 mod snapshot;
+mod sqlx_config;
 
-use std::collections::BTreeMap;
-use std::fs;
 use std::path::{Path, PathBuf};
 
 pub use planning::{Plan, Planning};
-use schemast::{Diagnostic, Dialect, Error, Result, SourceFile};
-use sha2::{Digest, Sha384};
+use schemast::{Diagnostic, Dialect, Error, Result};
+pub(crate) use script::Script;
+pub use sqlx_config::SqlxConfig;
 
 use self::snapshot::Snapshot;
 use crate::tables::Table;
@@ -27,6 +29,8 @@ const FIRST_VERSION: i64 = 10_000_000_000_000_000;
 pub struct Migrations {
     dir: PathBuf,
     all: Vec<Migration>,
+    sqlx_config: SqlxConfig,
+    notices: Vec<Diagnostic>,
 }
 
 /// One migration. Those that were written by hand have no snapshot, and perhaps no way down.
@@ -55,6 +59,11 @@ impl Migration {
         self.stem.split_once('_').map_or("", |(_, words)| words).replace('_', " ")
     }
 
+    /// Whether `migrate diff` wrote it.
+    pub(crate) fn is_planned(&self) -> bool {
+        self.snapshot.is_some()
+    }
+
     pub(crate) fn up(&self) -> Result<Script> {
         Script::read(&self.up)
     }
@@ -66,105 +75,33 @@ impl Migration {
     }
 }
 
-/// The text of an up or a down file.
-pub(crate) struct Script {
-    pub(crate) source: SourceFile,
-}
-
-impl Script {
-    fn read(path: &Path) -> Result<Script> {
-        // As it is, with any byte-order mark, since that is what sqlx takes the checksum of.
-        let text = fs::read_to_string(path).map_err(|cause| Error::io("read", path, cause))?;
-        Ok(Script { source: SourceFile::new(path, text) })
-    }
-
-    /// In hexadecimal.
-    pub(crate) fn checksum(&self) -> String {
-        checksum(self.source.text())
-    }
-
-    /// Whether it is the file that was applied, though perhaps checked out with other line ends.
-    pub(crate) fn has_checksum(&self, recorded: &str) -> bool {
-        let plain = self.source.text().trim_start_matches('\u{feff}').replace("\r\n", "\n");
-        [self.source.text(), &plain, &plain.replace('\n', "\r\n")]
-            .iter()
-            .any(|text| checksum(text).eq_ignore_ascii_case(recorded))
-    }
-}
-
-pub(crate) fn checksum(text: &str) -> String {
-    Sha384::digest(text).iter().map(|byte| format!("{byte:02x}")).collect()
-}
-
 impl Migrations {
-    /// Lists the migrations of `dir`. A directory that does not exist has none.
+    /// Lists the migrations of `dir`, with the settings of any `sqlx.toml` that is for it. A directory
+    /// that does not exist has none.
     pub fn load(dir: impl AsRef<Path>) -> Result<Migrations> {
         let dir = dir.as_ref();
         // This ends a write that was cut short.
         schemast::write_files(dir, &[])?;
-        let entries = match fs::read_dir(dir) {
-            Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => Vec::new(),
-            entries => entries
-                .and_then(Iterator::collect::<Result<Vec<_>, _>>)
-                .map_err(|cause| Error::io("read", dir, cause))?,
-        };
-        let mut by_stem: BTreeMap<(i64, String), [Option<PathBuf>; 3]> = BTreeMap::new();
-        for name in entries.iter().filter_map(|entry| entry.file_name().into_string().ok()) {
-            let endings = [(".down.sql", 1), (".up.sql", 0), (".sql", 0), (SNAPSHOT_END, 2)];
-            let found =
-                endings.into_iter().find_map(|(end, role)| Some((name.strip_suffix(end)?, role)));
-            let Some((stem, role)) = found.filter(|_| !name.starts_with('.')) else { continue };
-            // As for sqlx, a name such as `schema.sql` is not meant as a migration.
-            let Some((version, _)) = stem.split_once('_') else { continue };
-            let version = version.parse().map_err(|_| {
-                let message =
-                    format!("{} has no version, so it would never run", dir.join(&name).display());
-                Diagnostic::error("bad-migration", message).with_help(
-                    "move it elsewhere, or its text into a file from `schemast migrate new`",
-                )
-            })?;
-            by_stem.entry((version, stem.to_owned())).or_default()[role] = Some(dir.join(&name));
-        }
-        let migration =
-            |((version, stem), [up, down, snapshot]): ((i64, String), [Option<PathBuf>; 3])| {
-                let fault = || {
-                    Diagnostic::error(
-                        "bad-migration",
-                        format!("{} has no up file", dir.join(&stem).display()),
-                    )
-                    .with_help("bring it back, or delete the other files of that name")
-                };
-                Ok(Migration { version, up: up.ok_or_else(fault)?, down, snapshot, stem })
-            };
-        let all = Error::collect(by_stem.into_iter().map(migration))?;
-        if let Some([first, second]) =
-            all.array_windows().find(|[first, second]| first.version == second.version)
-        {
-            let fault = Diagnostic::error(
-                "bad-migration",
-                format!("{} and {} have the same version", first.stem, second.stem),
-            );
-            return Err(fault
-                .with_help("give the files of the one that is not yet applied a higher number")
-                .into());
-        }
-        // One that `sqlx migrate add` made counts seconds, and so would run before all of ours.
-        let first = all
-            .iter()
-            .find(|own| own.version >= FIRST_VERSION)
-            .map_or(i64::MAX, |own| own.version / 1000);
-        if let Some(early) =
-            all.iter().find(|own| own.version > first && own.version < FIRST_VERSION)
-        {
-            let fault = Diagnostic::error(
-                "bad-migration",
-                format!("{} would run before migrations that are older", early.stem),
-            );
-            return Err(fault
-                .with_help("add `000` to its version, since schemast counts milliseconds")
-                .into());
-        }
-        Ok(Migrations { dir: dir.to_owned(), all })
+
+        let sqlx_config = SqlxConfig::for_dir(dir)?;
+        let mut notices = Vec::new();
+        let all = listing::read(dir, &sqlx_config, &mut notices)?;
+        Ok(Migrations { dir: dir.to_owned(), all, sqlx_config, notices })
+    }
+
+    /// A warning for each file of the directory that looks like SQL, but is no migration.
+    pub fn notices(&self) -> &[Diagnostic] {
+        &self.notices
+    }
+
+    /// What `sqlx.toml` says of them.
+    pub fn sqlx_config(&self) -> &SqlxConfig {
+        &self.sqlx_config
+    }
+
+    pub(crate) fn find(&self, version: i64) -> Option<&Migration> {
+        let position = self.all.binary_search_by_key(&version, Migration::version);
+        position.ok().map(|position| &self.all[position])
     }
 
     /// All of them.

@@ -1,14 +1,16 @@
 mod diff;
+mod running;
+mod status;
 
-use std::io::IsTerminal;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
 use schemast::{Diagnostic, Result};
-use schemast_sql::{Database, Migrations, Plan, Progress, State, Status};
+use schemast_sql::{Database, Migrations, Plan, SqlxConfig};
 use serde_json::json;
 
 use self::diff::Diff;
+use self::running::{Apply, MarkOne};
 use super::writing::Writing;
 use crate::arguments::Project;
 use crate::{Outcome, terminal};
@@ -21,7 +23,7 @@ Examples:
   schemast migrate diff rename_name --dialect sqlite
   schemast migrate apply --url sqlite://app.db")]
 pub(crate) struct Migrate {
-    /// The directory of the migrations [default: `migrations` of schemast.toml, else ./migrations]
+    /// The directory of the migrations [default: `migrations` of schemast.toml, else `migrations-dir` of sqlx.toml, else ./migrations]
     #[arg(long, global = true, value_name = "DIR", display_order = 100)]
     migrations: Option<PathBuf>,
     #[command(subcommand)]
@@ -38,9 +40,8 @@ enum Command {
         #[command(flatten)]
         writing: Writing,
     },
-    /// Apply the migrations that have not run. A missing SQLite file is created
-    Apply(Url),
-    /// Undo the last migration
+    Apply(Apply),
+    /// Undo the migration that ran last
     Revert {
         #[command(flatten)]
         url: Url,
@@ -64,6 +65,7 @@ enum Command {
         #[arg(long, value_name = "VERSION", value_parser = version)]
         to: Option<i64>,
     },
+    Mark(MarkOne),
     /// Print how the database differs from what the migrations give, and exit with 1 if it does
     Drift {
         #[command(flatten)]
@@ -76,9 +78,22 @@ enum Command {
 
 #[derive(Args)]
 struct Url {
-    /// sqlite://FILE, postgres://… or mysql://…
-    #[arg(long, env = "DATABASE_URL", hide_env_values = true)]
-    url: String,
+    /// sqlite://FILE, postgres://… or mysql://… [env: DATABASE_URL, or the variable that sqlx.toml names]
+    #[arg(long)]
+    url: Option<String>,
+}
+
+impl Url {
+    /// Without one, the process ends as for any other missing argument.
+    fn resolve(self, migrations: &Migrations) -> String {
+        let variable = migrations.sqlx_config().url_variable();
+        if let Some(url) = self.url.or_else(|| std::env::var(variable).ok()) {
+            return url;
+        }
+        let message =
+            format!("name the database with `--url <URL>`, or in the variable {variable}\n");
+        clap::Error::raw(clap::error::ErrorKind::MissingRequiredArgument, message).exit()
+    }
 }
 
 /// Takes the whole name of a migration too.
@@ -91,130 +106,70 @@ fn version(text: &str) -> Result<i64, String> {
 
 impl Migrate {
     pub(crate) fn run(self, project: &Project) -> Result<Outcome> {
-        let dir = self
-            .migrations
-            .map_or_else(|| schemast::Config::discover().map(|config| config.migrations), Ok)?;
+        let dir = match self.migrations {
+            Some(dir) => dir,
+            None => SqlxConfig::discover()?.choose_dir(schemast::Config::discover()?.migrations)?,
+        };
         let migrations = Migrations::load(&dir)?;
+        terminal::report(migrations.notices());
+
         let write = |plan: Plan, writing: Writing| {
             terminal::report(&plan.notices);
+            if !plan.files.is_empty() {
+                terminal::report(migrations.sqlx_config().notice_on_new_files().as_slice());
+            }
             if writing.is_for_real() {
                 schemast::write_files(&dir, &plan.files)?;
             }
             writing.conclude(&plan.files)
         };
-        let expect_some = || match migrations.all().is_empty() {
-            true => Err(Diagnostic::error(
-                "no-migrations",
-                format!("there is no migration in {}", dir.display()),
-            )
-            .with_help("write the first with `schemast migrate diff`")),
-            false => Ok(()),
-        };
         match self.command {
             Command::Diff(diff) => write(diff.plan(project, &migrations)?, diff.writing),
             Command::New { name, writing } => write(migrations.blank(&name)?, writing),
-            Command::Apply(Url { url }) => {
-                expect_some()?;
-                conclude(
-                    &Database::create(&url)?
-                        .apply(&migrations, |progress| show("applied", progress))?,
-                    "nothing to apply",
-                )
+            Command::Apply(apply) => apply.run(&migrations, &dir),
+            Command::Revert { url, to } => {
+                running::revert(&url.resolve(&migrations), &migrations, to)
             }
-            Command::Revert { url, to } => conclude(
-                &Database::open(&url.url)?
-                    .revert(&migrations, to, |progress| show("reverted", progress))?,
-                "nothing to revert",
-            ),
             Command::Baseline { url, to } => {
-                expect_some()?;
-                let recorded = Database::open(&url.url)?.baseline(&migrations, to)?;
-                recorded.iter().for_each(|name| terminal::say(&format!("recorded {name}")));
-                conclude(&recorded, "nothing to record")
+                let url = url.resolve(&migrations);
+                expect_some(&migrations, &dir)?;
+                running::baseline(&url, &migrations, to)
             }
-            Command::Status { url, json } => status(&url.url, &migrations, json),
+            Command::Mark(mark) => mark.run(&migrations),
+            Command::Status { url, json } => {
+                status::run(&url.resolve(&migrations), &migrations, json)
+            }
             Command::Drift { url, json } => {
-                let mut database = Database::open(&url.url)?;
-                let differences = if migrations.dialect()?.is_some() {
-                    database.drift(&migrations)?
-                } else {
-                    database.drift_from(&project.load()?.graph()?)?
-                };
-                match json {
-                    true => terminal::print_json(&json!({ "differences": differences }))?,
-                    false if differences.is_empty() => terminal::say("no drift"),
-                    false => terminal::print(
-                        &differences
-                            .iter()
-                            .map(|difference| format!("{difference}\n"))
-                            .collect::<String>(),
-                    )?,
-                }
-                Ok(if differences.is_empty() { Outcome::Done } else { Outcome::Found })
+                drift(&url.resolve(&migrations), project, &migrations, json)
             }
         }
     }
 }
 
-fn conclude(names: &[String], if_none: &str) -> Result<Outcome> {
-    if names.is_empty() {
-        terminal::say(if_none);
+fn expect_some(migrations: &Migrations, dir: &Path) -> Result<()> {
+    if !migrations.all().is_empty() {
+        return Ok(());
     }
-    Ok(Outcome::Done)
+    let fault =
+        Diagnostic::error("no-migrations", format!("there is no migration in {}", dir.display()));
+    Err(fault.with_help("write the first with `schemast migrate diff`").into())
 }
 
-fn show(verb: &str, Progress { migration, done, total, .. }: Progress<'_>) {
-    if std::io::stderr().is_terminal() {
-        terminal::overwrite_line(&if done < total {
-            format!("{}: statement {} of {total}", migration.name(), done + 1)
-        } else {
-            String::new()
-        });
-    }
-    if done == total {
-        terminal::say(&format!("{verb} {}", migration.name()));
-    }
-}
-
-fn status(url: &str, migrations: &Migrations, as_json: bool) -> Result<Outcome> {
-    let rows: Vec<(i64, String, State)> = match Database::open(url) {
-        Err(error) if error.code() == "no-database" => migrations
-            .all()
-            .iter()
-            .map(|own| (own.version(), own.name().to_owned(), State::Pending))
-            .collect(),
-        database => database?
-            .status(migrations)?
-            .into_iter()
-            .map(|Status { version, name, state, .. }| (version, name, state))
-            .collect(),
+fn drift(url: &str, project: &Project, migrations: &Migrations, as_json: bool) -> Result<Outcome> {
+    let mut database = Database::open(url)?;
+    let differences = if migrations.dialect()?.is_some() {
+        database.drift(migrations)?
+    } else {
+        database.drift_from(&project.load()?.graph()?)?
     };
-    let described = rows.iter().map(|(version, name, state)| {
-        let (word, detail) = match state {
-            State::Pending => ("pending", None),
-            State::Applied => ("applied", None),
-            State::Edited => ("edited", Some("its up file was changed after it was applied")),
-            State::Stopped(detail) => ("stopped", Some(detail.as_str())),
-            _ => ("missing", Some("it was applied, but its files are not here")),
-        };
-        (version, name, word, detail)
-    });
+
     if as_json {
-        // As a string, since a version has more digits than JavaScript keeps.
-        let all = described.clone().map(|(version, name, state, detail)| json!({ "version": version.to_string(), "name": name, "state": state, "detail": detail }));
-        terminal::print_json(&json!({ "migrations": all.collect::<Vec<_>>() }))?;
+        terminal::print_json(&json!({ "differences": differences }))?;
+    } else if differences.is_empty() {
+        terminal::say("no drift");
     } else {
-        let line = |(_, name, word, detail): (_, _, &str, Option<&str>)| {
-            format!(
-                "{word:<8}{name}{}\n",
-                detail.map(|detail| format!(": {detail}")).unwrap_or_default()
-            )
-        };
-        terminal::print(&described.clone().map(line).collect::<String>())?;
+        let lines = differences.iter().map(|difference| format!("{difference}\n"));
+        terminal::print(&lines.collect::<String>())?;
     }
-    Ok(if described.clone().any(|(.., detail)| detail.is_some()) {
-        Outcome::Found
-    } else {
-        Outcome::Done
-    })
+    Ok(if differences.is_empty() { Outcome::Done } else { Outcome::Found })
 }

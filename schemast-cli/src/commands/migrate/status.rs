@@ -1,0 +1,65 @@
+//! `migrate status`.
+
+use schemast::Result;
+use schemast_sql::{Database, Migrations, State};
+use serde_json::json;
+
+use crate::{Outcome, terminal};
+
+struct Line {
+    version: i64,
+    name: String,
+    state: &'static str,
+    /// What is wrong with it.
+    detail: Option<String>,
+}
+
+pub(super) fn run(url: &str, migrations: &Migrations, as_json: bool) -> Result<Outcome> {
+    let lines: Vec<Line> = match Database::open(url) {
+        Err(error) if error.code() == "no-database" => {
+            let all = migrations.all().iter();
+            all.map(|migration| Line::of(migration.version(), migration.name(), State::Pending))
+                .collect()
+        }
+        database => {
+            let all = database?.status(migrations)?.into_iter();
+            all.map(|status| Line::of(status.version, &status.name, status.state)).collect()
+        }
+    };
+
+    if as_json {
+        terminal::print_json(
+            &json!({ "migrations": lines.iter().map(Line::json).collect::<Vec<_>>() }),
+        )?;
+    } else {
+        terminal::print(&lines.iter().map(Line::text).collect::<String>())?;
+    }
+    Ok(if lines.iter().any(|line| line.detail.is_some()) { Outcome::Found } else { Outcome::Done })
+}
+
+impl Line {
+    fn of(version: i64, name: &str, state: State) -> Line {
+        let (state, detail) = match state {
+            State::Pending => ("pending", None),
+            State::Applied => ("applied", None),
+            State::Edited => {
+                ("edited", Some("its up file was changed after it was applied".to_owned()))
+            }
+            State::Stopped(detail) => ("stopped", Some(detail)),
+            _ => ("missing", Some("it was applied, but its files are not here".to_owned())),
+        };
+        Line { version, name: name.to_owned(), state, detail }
+    }
+
+    /// The version is a string, since it has more digits than JavaScript keeps.
+    fn json(&self) -> serde_json::Value {
+        json!({ "version": self.version.to_string(), "name": self.name, "state": self.state, "detail": self.detail })
+    }
+
+    fn text(&self) -> String {
+        match &self.detail {
+            Some(detail) => format!("{:<8}{}: {detail}\n", self.state, self.name),
+            None => format!("{:<8}{}\n", self.state, self.name),
+        }
+    }
+}

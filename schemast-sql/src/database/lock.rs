@@ -1,0 +1,104 @@
+//! The lock by which runs take turns. On the servers it is sqlx's, so its runs wait too.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use schemast::{Error, Result};
+
+use super::connection::Connection;
+use super::session;
+use crate::Flavour;
+
+/// sqlx multiplies this by the CRC of the name of the database.
+const SQLX_FACTOR: i64 = 0x3d32_ad9e;
+const POLL_TIME: Duration = Duration::from_millis(100);
+
+/// A lock that is held. The end of the process frees it too.
+pub(super) enum Lock {
+    /// It belongs to the session, so it lasts as long as a statement of a killed run does. The SQL
+    /// frees it.
+    Server(String),
+    /// A file beside a SQLite database, whose own locks end with each transaction.
+    File(File, PathBuf),
+    /// No other process can reach a database in memory, or write through this URL.
+    Needless,
+}
+
+impl Lock {
+    /// Waits until no other run has it.
+    pub(super) fn take(connection: &mut Connection) -> Result<Lock> {
+        match connection.flavour {
+            Flavour::Postgres => on_postgres(connection),
+            Flavour::Mysql => on_mysql(connection),
+            Flavour::Sqlite if connection.address.is_read_only() => Ok(Lock::Needless),
+            Flavour::Sqlite => {
+                let Some(database) = session::sqlite_file(connection)? else {
+                    return Ok(Lock::Needless);
+                };
+                let path = PathBuf::from(format!("{database}-migrating"));
+                let file = lock_file(&path).map_err(|cause| Error::io("lock", &path, cause))?;
+                Ok(Lock::File(file, path))
+            }
+        }
+    }
+
+    /// This fails only if the session is gone, and the lock with it, or a harmless file stays.
+    pub(super) fn free(self, connection: &mut Connection) {
+        match self {
+            Lock::Server(release) => _ = connection.execute(release),
+            Lock::File(file, path) => {
+                if fs::remove_file(path).is_ok() {
+                    let _ = file.set_len(1);
+                }
+            }
+            Lock::Needless => {}
+        }
+    }
+}
+
+/// A session that waits in `pg_advisory_lock` holds a snapshot. A concurrent index build of the run
+/// that has the lock would wait for that, so this asks again and again.
+fn on_postgres(connection: &mut Connection) -> Result<Lock> {
+    let Some(database) = connection.value("SELECT pg_catalog.current_database()")? else {
+        return Err(Error::new("cannot lock the database"));
+    };
+    let checksum = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC).checksum(database.as_bytes());
+    let key = SQLX_FACTOR * i64::from(checksum);
+
+    let attempt = format!("SELECT pg_catalog.pg_try_advisory_lock({key})");
+    while connection.value(&attempt)?.as_deref() != Some("t") {
+        std::thread::sleep(POLL_TIME);
+    }
+    Ok(Lock::Server(format!("SELECT pg_catalog.pg_advisory_unlock({key})")))
+}
+
+/// sqlx asks to wait for ever, which MariaDB answers at once with NULL.
+fn on_mysql(connection: &mut Connection) -> Result<Lock> {
+    let name = format!("LOWER(HEX(CAST({SQLX_FACTOR} AS UNSIGNED) * CRC32(DATABASE())))");
+    // The name is kept, since a file may change the character set and with it the CRC.
+    let Some(name) = connection.value(format!("SELECT {name}"))? else {
+        return Err(Error::new("cannot lock the database"));
+    };
+
+    loop {
+        match connection.value(format!("SELECT GET_LOCK('{name}', 1)"))?.as_deref() {
+            Some("1") => return Ok(Lock::Server(format!("DO RELEASE_LOCK('{name}')"))),
+            Some(_) => {}
+            None => return Err(Error::new("cannot lock the database")),
+        }
+    }
+}
+
+/// A run that ends deletes the file and then gives it a length. By that, those who waited know that
+/// they have locked a file which newcomers no longer find.
+fn lock_file(path: &Path) -> io::Result<File> {
+    loop {
+        let file = File::options().write(true).create(true).truncate(true).open(path)?;
+        file.lock()?;
+        if file.metadata()?.len() == 0 {
+            return Ok(file);
+        }
+    }
+}

@@ -1,0 +1,281 @@
+//! Running one file. Whatever is committed of it is committed together with a record of that.
+
+mod file;
+mod hazards;
+mod mysql;
+mod resume;
+mod transactions;
+
+use std::time::Instant;
+
+pub(super) use file::File;
+pub(super) use resume::starting_point;
+use schemast::{Diagnostic, Error, Result};
+
+use super::connection::{Connection, Failure};
+use super::history::{Checksums, History, Stop};
+use super::ledger::Ledger;
+use super::{Progress, guards, rebuild, session};
+use crate::migrations::Script;
+use crate::statements::Effect;
+use crate::{Flavour, Migration};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Direction {
+    Up,
+    Down,
+}
+
+impl Direction {
+    pub(super) fn script(self, migration: &Migration) -> Result<Script> {
+        match self {
+            Direction::Up => migration.up(),
+            Direction::Down => migration.down(),
+        }
+    }
+
+    pub(super) fn command(self) -> &'static str {
+        match self {
+            Direction::Up => "apply",
+            Direction::Down => "revert",
+        }
+    }
+}
+
+pub(super) struct Run<'r> {
+    connection: &'r mut Connection,
+    ledger: &'r Ledger,
+    file: &'r File<'r>,
+    progress: &'r mut dyn FnMut(Progress<'_>),
+    notices: &'r mut Vec<Diagnostic>,
+    keeper: rebuild::Keeper,
+    checksums: Checksums,
+    /// The checksum of the up file as SQL, taken before an edit during a long run could change it.
+    up_checksum: String,
+    start: Instant,
+    /// The number of statements that need not run again.
+    done: usize,
+    /// The statement that an earlier run may have carried out.
+    in_doubt: Option<usize>,
+    /// Whether the history says that the migration is half done.
+    is_half_done: bool,
+    /// Whether the statement that failed may have had a part of its effect.
+    failed_in_part: bool,
+    /// What stays although the run is rolled back, each as a clause of the message.
+    leftovers: Vec<String>,
+}
+
+/// Runs `file`, or the rest of it if `history` says that it stopped.
+pub(super) fn file(
+    connection: &mut Connection,
+    ledger: &Ledger,
+    history: &History,
+    file: &File<'_>,
+    progress: &mut dyn FnMut(Progress<'_>),
+    notices: &mut Vec<Diagnostic>,
+) -> Result<()> {
+    let stop = starting_point(file, history)?;
+    let mut run = Run {
+        connection,
+        ledger,
+        file,
+        progress,
+        notices,
+        keeper: rebuild::Keeper::default(),
+        checksums: Checksums::default(),
+        up_checksum: ledger.checksum(file.migration)?,
+        start: Instant::now(),
+        done: stop.map_or(0, |stop| stop.done),
+        in_doubt: stop.and_then(|stop| stop.statement_in_doubt(&file.statements)),
+        is_half_done: stop.is_some(),
+        failed_in_part: false,
+        leftovers: Vec::new(),
+    };
+
+    let outcome = match run.connection.flavour {
+        Flavour::Mysql => mysql::run(&mut run),
+        Flavour::Sqlite | Flavour::Postgres => transactions::run(&mut run),
+    };
+    if let Err(error) = outcome {
+        return Err(run.give_up(error));
+    }
+
+    if file.statements.is_empty() {
+        let message = format!("{} has no statements, so only the history changed", file.path());
+        run.notices.push(Diagnostic::warning("empty-migration", message));
+    }
+    run.report(file.statements.len());
+    Ok(())
+}
+
+impl Run<'_> {
+    fn report(&mut self, done: usize) {
+        let total = self.file.statements.len();
+        (self.progress)(Progress { migration: self.file.migration, done, total });
+    }
+
+    /// Gives the session the settings that it starts with, and those from the statements that have run.
+    fn prepare_session(&mut self) -> Result<()> {
+        let file = self.file;
+        self.notices.extend(session::prepare(self.connection, file.migration, &file.statements)?);
+        for at in resume::settings_before(file, self.done) {
+            self.execute(at)?;
+        }
+        Ok(())
+    }
+
+    /// Sends one statement of the file.
+    fn execute(&mut self, at: usize) -> Result<()> {
+        let statement = &self.file.statements[at];
+        if statement.depends_on_escapes() && session::syntax(self.connection)? != statement.syntax {
+            let cause =
+                "the server now has another rule for backslashes than this statement was read by";
+            return Err(self
+                .file
+                .fault(at, cause)
+                .with_help("write a quote in a string as `''`")
+                .into());
+        }
+
+        let outcome = match &statement.copy_data {
+            Some(data) => self.connection.copy_in(&statement.sql, data),
+            None => self.keeper.execute(self.connection, statement),
+        };
+        outcome.or_else(|failure| self.judge(at, &failure))
+    }
+
+    /// A failure is none if it shows that a run which was cut short got through this statement.
+    fn judge(&mut self, at: usize, failure: &Failure) -> Result<()> {
+        if self.in_doubt == Some(at) && resume::shows_it_ran(failure) {
+            let message = format!(
+                "the run that was cut short got through this statement: {}",
+                failure.message
+            );
+            self.notices.push(Diagnostic::note("already-done", message).at(self.file.locate(at)));
+            return Ok(());
+        }
+
+        let statement = &self.file.statements[at];
+        if statement.guard_reason().is_some() {
+            return Err(guards::explain(self.connection, self.file, at, failure).into());
+        }
+        let mut fault = self.file.fault(at, &failure.message);
+        if let Some(help) = hazards::advice(failure, self.file) {
+            fault = fault.with_help(help);
+        }
+        Err(fault.into())
+    }
+
+    /// Records how far the file has come. It counts when the transaction that is open is committed.
+    fn save(&mut self, done: usize, is_in_doubt: bool) -> Result<()> {
+        let stop = Stop {
+            version: self.file.migration.version(),
+            direction: self.file.direction,
+            done,
+            checksum: self.checksums.of_first(done, &self.file.statements),
+            is_in_doubt,
+        };
+        self.ledger.save_progress(self.connection, &stop)
+    }
+
+    fn record_half_done(&mut self) -> Result<()> {
+        let migration = self.file.migration;
+        match self.file.direction {
+            Direction::Up => self.ledger.add(self.connection, migration),
+            Direction::Down => self.ledger.mark_half_done(self.connection, migration.version()),
+        }
+    }
+
+    fn record_whole(&mut self) -> Result<()> {
+        let version = self.file.migration.version();
+        if self.file.direction == Direction::Down {
+            return self.ledger.forget(self.connection, version);
+        }
+        if !self.is_half_done {
+            self.record_half_done()?;
+        }
+        self.ledger.complete(
+            self.connection,
+            version,
+            &self.up_checksum,
+            Some(self.start.elapsed()),
+        )
+    }
+
+    /// Leaves the history true after a failure, and adds to `error` what was changed and how to go on.
+    fn give_up(&mut self, error: Error) -> Error {
+        let state = match self.settle() {
+            Ok(state) => state,
+            Err(_) => {
+                "it is not known how much of it was committed; `migrate status` says".to_owned()
+            }
+        };
+        error.map(|fault| match fault.help() {
+            Some(help) => {
+                let help = format!("{help}\n{state}");
+                fault.with_help(help)
+            }
+            None => fault.with_help(&state),
+        })
+    }
+
+    /// Rolls back what can be, and returns what the database is left with.
+    fn settle(&mut self) -> Result<String> {
+        match self.connection.flavour {
+            Flavour::Mysql => mysql::clean_up(self)?,
+            Flavour::Sqlite | Flavour::Postgres => transactions::clean_up(self)?,
+        }
+
+        let migration = self.file.migration;
+        let history = History::read(self.connection, self.ledger)?;
+        if let Some(stop) = history.stop_of(migration.version()) {
+            let ran = self.file.statements.iter().take(stop.done);
+            if stop.is_in_doubt || ran.clone().any(|statement| statement.effect.changes_database())
+            {
+                let mut clauses = std::mem::take(&mut self.leftovers);
+                clauses.push(
+                    "what was committed cannot be undone, so mend the data or the rest of the file"
+                        .to_owned(),
+                );
+                return Ok(format!(
+                    "{}: {}",
+                    clauses.join("; "),
+                    history.explain(migration, self.file.syntax)
+                ));
+            }
+            self.take_back_record()?;
+        } else if history.record(migration.version()).is_some()
+            == (self.file.direction == Direction::Up)
+        {
+            return Ok("the history has changed all the same; see `migrate status`".to_owned());
+        }
+
+        if self.leftovers.is_empty() {
+            return Ok("nothing was changed".to_owned());
+        }
+        Ok(format!(
+            "{}; the rest was rolled back, and the file can run again",
+            self.leftovers.join("; ")
+        ))
+    }
+
+    fn take_back_record(&mut self) -> Result<()> {
+        let version = self.file.migration.version();
+        match self.file.direction {
+            Direction::Up => self.ledger.forget(self.connection, version)?,
+            Direction::Down => self.ledger.complete(self.connection, version, "checksum", None)?,
+        }
+        self.ledger.end_progress(self.connection)
+    }
+
+    /// Notes something that a rollback will not undo.
+    fn leave(&mut self, clause: &str) {
+        if !self.leftovers.iter().any(|known| known == clause) {
+            self.leftovers.push(clause.to_owned());
+        }
+    }
+
+    fn effect(&self, at: usize) -> Effect {
+        self.file.statements[at].effect
+    }
+}
