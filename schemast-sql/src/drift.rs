@@ -105,12 +105,15 @@ pub(crate) fn of_column(expected: &Column, live: &Column, flavour: Flavour) -> V
     let mut differ = |what: &str, is: &str, should: &str| {
         messages.push(format!("{what} is {is}, and should be {should}"))
     };
-    let (kind, [wanted, found]) =
-        (expected.field_type(), [expected, live].map(|column| SqlType::of(&column.sql_type)));
+    let (kind, [wanted, found]) = (
+        expected.field_type(),
+        [expected, live].map(|column| SqlType::of(&column.sql_type, flavour)),
+    );
     // ent leaves the length out on PostgreSQL, and takes the `uuid` of MariaDB where there is one.
-    let is_as_ent =
-        flavour == Flavour::Postgres && wanted.base == "varchar" && found == SqlType::of("varchar")
-            || kind == FieldType::Uuid && found.base == "uuid";
+    let is_as_ent = flavour == Flavour::Postgres
+        && wanted.base == "varchar"
+        && found == SqlType::of("varchar", flavour)
+        || kind == FieldType::Uuid && found.base == "uuid";
     if wanted != found && !is_as_ent {
         differ("the type", &live.sql_type, &expected.sql_type);
     }

@@ -17,10 +17,12 @@
 
 mod database;
 mod diff;
+mod domain;
 mod drift;
 mod import;
 mod inspect;
 mod layout;
+mod limits;
 mod migrations;
 mod render;
 mod spelling;
@@ -37,7 +39,9 @@ use schemast::{Dialect, Graph, Result};
 /// The statements that create the tables of `graph`, laid out and named as ent does it.
 pub fn create_tables(graph: &Graph, dialect: Dialect) -> Result<String> {
     let tables = layout::tables(graph, dialect)?;
-    Ok(render::script(&diff::between(&[], &tables, dialect), &render::Fills::default())?.body())
+    let steps = diff::Steps::creating(&tables, dialect.into());
+    limits::check(&steps, graph)?;
+    Ok(render::script(&steps, &render::Fills::default(), render::Purpose::Export)?.body())
 }
 
 /// The databases that this crate knows. [`Dialect`] may gain others.

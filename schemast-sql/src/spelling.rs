@@ -1,6 +1,8 @@
 //! Types, defaults and expressions apart from how they are spelled. A server says `now()` for
 //! `CURRENT_TIMESTAMP`, and `tinyint(1)` for `boolean`.
 
+use schemast::naming;
+
 use crate::Flavour;
 use crate::tokens::{self, Kind, Token};
 
@@ -17,10 +19,11 @@ const SYNONYMS: &str = "character varying=varchar,nvarchar=varchar,national varc
     timestamp without time zone=timestamp,time without time zone=time,time with time zone=timetz,bit varying=varbit,=blob";
 
 impl SqlType {
-    pub(crate) fn of(sql_type: &str) -> SqlType {
-        let (mut words, mut numbers, mut depth) = (Vec::new(), Vec::new(), 0);
-        let all = tokens::split(sql_type, Flavour::Sqlite);
-        for token in &all {
+    pub(crate) fn of(sql_type: &str, flavour: Flavour) -> SqlType {
+        let mut words = Vec::new();
+        let mut numbers = Vec::new();
+        let mut depth = 0;
+        for token in tokens::split(sql_type, flavour) {
             depth += i32::from(token.text == "(") - i32::from(token.text == ")");
             match token.kind {
                 Kind::Word
@@ -29,61 +32,43 @@ impl SqlType {
                 {
                     numbers.push(number)
                 }
-                Kind::Word | Kind::Text => words.push(token.text.to_lowercase()),
+                Kind::Word => words.push(token.text.to_lowercase()),
+                Kind::Text => words.push(token.text.to_owned()),
                 Kind::Name if token.text != "[]" => words.push(token.unquoted()),
+                // PostgreSQL has scales below zero, which round to tens or hundreds.
+                Kind::Mark if token.text == "-" => words.push("-".to_owned()),
                 _ => {}
             }
         }
+
         let sign = if words.iter().any(|word| word == "unsigned") { " unsigned" } else { "" };
         words.retain(|word| word != "unsigned");
         let name = words.join(" ");
         let mut synonyms = SYNONYMS.split(',').filter_map(|pair| pair.split_once('='));
-        let mut base =
-            synonyms.find(|(other, _)| *other == name).map_or(name.as_str(), |(_, own)| own);
-        if base == "tinyint" && numbers == [1] && sign.is_empty() {
-            base = "boolean";
-        }
-        // A display width is no part of the type, nor is a scale or a precision of zero.
-        if ["integer", "boolean", "year"].contains(&base) || base.ends_with("int") {
-            numbers.clear();
-        }
-        numbers.pop_if(|last| *last == 0 && base != "varchar");
-        SqlType {
-            base: format!("{base}{sign}{}", "[]".repeat(sql_type.matches('[').count())),
-            numbers,
-        }
-    }
+        let usual_name = synonyms.find(|(other, _)| *other == name).map(|(_, usual)| usual);
 
-    /// Whether it is the same kind of type as `other`, and at least as large.
-    pub(crate) fn holds(&self, other: &SqlType) -> bool {
-        let ladders = [
-            "char varchar text mediumtext longtext",
-            "tinytext text",
-            "tinyblob blob mediumblob longblob",
-            "tinyint smallint mediumint integer bigint",
-            "real double",
-            "json jsonb",
-        ];
-        let is_above = |ladder: &&str| {
-            let [own, other] =
-                [self, other].map(|side| ladder.split(' ').position(|base| base == side.base));
-            other.is_some() && own > other
-        };
-        let is_as_large = match (&self.numbers[..], &other.numbers[..]) {
-            ([], _) => {
-                self.base != other.base
-                    || !["char", "timestamp", "datetime", "time"].contains(&self.base.as_str())
-                    || other.numbers.is_empty()
+        let (base, numbers) = match (flavour, usual_name.unwrap_or(&name), &numbers[..]) {
+            (_, "tinyint", [1]) if sign.is_empty() => ("boolean", vec![]),
+            // A display width is no part of the type.
+            (_, base @ ("integer" | "boolean" | "year"), _) => (base, vec![]),
+            (_, base, _) if base.ends_with("int") => (base, vec![]),
+            // What is left unstated is the database's default.
+            (Flavour::Postgres, "float", [..=24]) => ("real", vec![]),
+            (Flavour::Postgres, "float", _) => ("double", vec![]),
+            (Flavour::Postgres | Flavour::Mysql, "char", []) if name != "bpchar" => {
+                ("char", vec![1])
             }
-            ([digits, scale @ ..], [other_digits, other_scale @ ..]) => {
-                let [scale, other_scale] =
-                    [scale, other_scale].map(|scale| scale.first().copied().unwrap_or(0));
-                scale >= other_scale
-                    && digits.saturating_sub(scale) >= other_digits.saturating_sub(other_scale)
-            }
-            (_, []) => ["timestamp", "datetime", "time"].contains(&self.base.as_str()),
+            (Flavour::Mysql, "binary", []) => ("binary", vec![1]),
+            (Flavour::Mysql, "numeric", []) => ("numeric", vec![10]),
+            (Flavour::Mysql, "real", numbers) => ("double", numbers.to_vec()),
+            (Flavour::Mysql, "float", [25..=53]) => ("double", vec![]),
+            (Flavour::Mysql, "float", [_]) => ("float", vec![]),
+            (Flavour::Mysql, base @ ("datetime" | "timestamp" | "time"), [0]) => (base, vec![]),
+            (_, "numeric", [digits, 0]) => ("numeric", vec![*digits]),
+            (_, base, numbers) => (base, numbers.to_vec()),
         };
-        (self.base == other.base || ladders.iter().any(is_above)) && is_as_large
+        let brackets = "[]".repeat(sql_type.matches('[').count());
+        SqlType { base: format!("{base}{sign}{brackets}"), numbers }
     }
 }
 
@@ -216,6 +201,29 @@ pub(crate) fn essence(expression: &str) -> String {
     words.map(word).collect::<Vec<_>>().join(" ")
 }
 
+/// Whether an expression reads this column.
+pub(crate) fn names_column(sql: &str, column: &str) -> bool {
+    naming::rename_column(sql, column, "schemast_probe") != sql
+}
+
+/// An expression with other names for some of its columns, which may change places.
+pub(crate) fn with_columns(sql: &str, renames: &[(&str, &str)], flavour: Flavour) -> String {
+    let marker = |position: usize| format!("schemast_marker_{position}");
+    let mut marked = sql.to_owned();
+    for (position, (old, _)) in renames.iter().enumerate() {
+        marked = naming::rename_column(&marked, old, &marker(position));
+    }
+
+    let mut renamed = marked.clone();
+    for token in tokens::split(&marked, flavour).iter().rev() {
+        let name = token.unquoted();
+        if let Some(position) = (0..renames.len()).find(|&position| marker(position) == name) {
+            renamed.replace_range(token.start..token.end(), &flavour.name(renames[position].1));
+        }
+    }
+    renamed
+}
+
 #[cfg(test)]
 mod tests {
     use super::{SqlType, is_same_default};
@@ -229,20 +237,16 @@ mod tests {
             ("character varying(5)[]", "varchar (5)[]"),
             ("timestamp(3) with time zone", "timestamptz(3)"),
         ] {
-            assert_eq!(SqlType::of(a), SqlType::of(b));
+            assert_eq!(SqlType::of(a, Postgres), SqlType::of(b, Postgres));
         }
-        for (wide, narrow) in [
-            ("varchar(30)", "varchar(28)"),
-            ("text", "varchar(5)"),
-            ("numeric(10,3)", "numeric(8,2)"),
-            ("datetime(6)", "datetime"),
-        ] {
-            assert!(
-                SqlType::of(wide).holds(&SqlType::of(narrow))
-                    && !SqlType::of(narrow).holds(&SqlType::of(wide)),
-                "{wide}"
-            );
-        }
+    }
+
+    #[test]
+    fn an_unstated_precision_is_that_of_the_database() {
+        assert_eq!(SqlType::of("timestamp(0)", Mysql), SqlType::of("timestamp", Mysql));
+        assert_ne!(SqlType::of("timestamp(0)", Postgres), SqlType::of("timestamp", Postgres));
+        assert_eq!(SqlType::of("decimal", Mysql), SqlType::of("decimal(10,0)", Mysql));
+        assert_ne!(SqlType::of("decimal", Postgres), SqlType::of("decimal(10,0)", Postgres));
     }
 
     #[test]

@@ -4,6 +4,9 @@
 use schemast::FieldType;
 use serde::{Deserialize, Serialize};
 
+use crate::spelling::SqlType;
+use crate::{Flavour, tokens};
+
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
@@ -44,6 +47,18 @@ pub(crate) struct Origin {
     /// What its `renamed_from` says.
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) was: Option<String>,
+    /// For the key column of an edge from a type to itself, the end whose rows hold the key. Nothing
+    /// else in the table shows which way such an edge points.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) held_by: Option<End>,
+}
+
+/// An end of an edge.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum End {
+    Owner,
+    Target,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -114,6 +129,26 @@ pub(crate) struct Check {
     pub(crate) condition: String,
 }
 
+/// How MySQL stores and compares the text of a column.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Encoding<'t> {
+    pub(crate) charset: &'t str,
+    /// `None` for the default of the character set.
+    pub(crate) collation: Option<&'t str>,
+}
+
+impl Encoding<'_> {
+    /// The most that one character takes.
+    pub(crate) fn bytes_per_character(self) -> u64 {
+        match self.charset.to_lowercase().as_str() {
+            "utf8mb4" | "utf16" | "utf16le" | "utf32" | "gb18030" => 4,
+            "utf8" | "utf8mb3" | "ujis" | "eucjpms" => 3,
+            "ucs2" | "big5" | "gbk" | "gb2312" | "sjis" | "cp932" | "euckr" => 2,
+            _ => 1,
+        }
+    }
+}
+
 /// A part of a table.
 pub(crate) trait Named: Clone + PartialEq {
     const NOUN: &'static str;
@@ -140,6 +175,23 @@ impl Table {
         self.columns.iter().find(|column| column.name == name)
     }
 
+    /// Whether it is the table of a many-to-many edge, and not that of a type.
+    pub(crate) fn is_join_table(&self) -> bool {
+        self.origin.owner.is_some()
+    }
+
+    /// On MySQL, the character set and the collation that a column has, by itself or from its table.
+    pub(crate) fn encoding_of<'t>(&'t self, column: &'t Column) -> Encoding<'t> {
+        let (charset, collation) = if column.charset.is_some() || column.collation.is_some() {
+            (column.charset.as_deref(), column.collation.as_deref())
+        } else {
+            (self.charset.as_deref(), self.collation.as_deref())
+        };
+        // The name of a collation starts with that of its character set.
+        let implied = collation.and_then(|name| name.split('_').next());
+        Encoding { charset: charset.or(implied).unwrap_or("utf8mb4"), collation }
+    }
+
     /// Whether no two rows can have the same values in `columns`.
     pub(crate) fn is_unique(&self, columns: &[String]) -> bool {
         let is_same = |other: &[String]| {
@@ -159,23 +211,48 @@ impl Column {
     }
 
     pub(crate) fn has_value(&self, value: &str) -> bool {
-        self.values.iter().any(|own| own.value == value)
+        self.values.iter().any(|listed| listed.value == value)
     }
 
     /// Whether the database computes it from other columns.
     pub(crate) fn is_generated(&self) -> bool {
-        let words = crate::tokens::split(
-            self.clause.as_deref().unwrap_or_default(),
-            crate::Flavour::Sqlite,
-        );
+        let Some(clause) = &self.clause else { return false };
+        // The databases agree on what comes before the expression.
+        let words = tokens::split(clause, Flavour::Sqlite);
         words.windows(2).any(|pair| pair[0].is("as") && pair[1].text == "(")
+    }
+
+    /// Whether rows that exist cannot get this column without being given a value.
+    pub(crate) fn needs_value(&self) -> bool {
+        !self.nullable && self.default.is_none() && !self.is_numbered() && !self.is_generated()
+    }
+
+    /// Whether the database numbers it, as a key or because of its type or its clause.
+    pub(crate) fn is_numbered(&self) -> bool {
+        self.increments
+            || self.is_serial()
+            || has_word(&self.clause, "identity")
+            || has_word(&self.clause, "auto_increment")
+    }
+
+    pub(crate) fn is_serial(&self) -> bool {
+        let serials = ["smallserial", "serial", "bigserial"];
+        serials.iter().any(|serial| self.sql_type.eq_ignore_ascii_case(serial))
     }
 
     /// The name of its type, if that is one of PostgreSQL's own enums.
     pub(crate) fn native_enum(&self) -> Option<&str> {
-        let is_text = ["char", "text"]
-            .iter()
-            .any(|word| crate::spelling::SqlType::of(&self.sql_type).base.ends_with(word));
-        (!self.values.is_empty() && !is_text).then_some(&self.sql_type)
+        if self.values.is_empty() {
+            return None;
+        }
+        let base = SqlType::of(&self.sql_type, Flavour::Postgres).base;
+        let is_text = ["char", "varchar", "text", "citext"].contains(&base.as_str());
+        (!is_text).then_some(&self.sql_type)
     }
+}
+
+/// Whether a clause has this word outside its strings.
+pub(crate) fn has_word(clause: &Option<String>, word: &str) -> bool {
+    let Some(clause) = clause else { return false };
+    tokens::split(clause, Flavour::Sqlite).iter().any(|token| token.is(word))
 }

@@ -1,16 +1,27 @@
 //! The steps from one set of tables to another, as data. There is no SQL here.
 
+mod changes;
+mod conversion;
+mod identity;
+mod locks;
 mod pairing;
+mod remakes;
+mod renames;
 mod risks;
 
 use std::collections::HashMap;
 
-pub(crate) use risks::{Conversion, Risk, RiskKind, risks};
-use schemast::{Dialect, naming, pair_by_name};
+pub(crate) use changes::{Changes, ValueChanges};
+pub(crate) use conversion::{Conversion, Effect};
+pub(crate) use renames::Renames;
+pub(crate) use risks::{Risk, RiskKind, risks};
+use schemast::{Diagnostic, Result};
 
+use self::pairing::{Pairing, TablePair};
 use crate::Flavour;
-use crate::spelling::{SqlType, essence};
-use crate::tables::{Check, Column, ForeignKey, Index, Named, Table};
+use crate::domain::Domain;
+use crate::spelling::names_column;
+use crate::tables::{Check, Column, ForeignKey, Index, Table};
 
 pub(crate) struct Steps<'t> {
     pub(crate) flavour: Flavour,
@@ -18,6 +29,12 @@ pub(crate) struct Steps<'t> {
     pub(crate) dropped: Vec<&'t Table>,
     /// Every table that stays, changed or not.
     pub(crate) kept: Vec<TableSteps<'t>>,
+    /// Whether values may lose their last digits. In a down file they may not, since no one gave leave.
+    pub(crate) may_round: bool,
+    /// Why a table or a column that the schemas still have is dropped, by its old path.
+    causes: HashMap<String, String>,
+    /// How names were read, where the user should know.
+    pub(crate) notices: Vec<Diagnostic>,
 }
 
 pub(crate) struct TableSteps<'t> {
@@ -25,290 +42,295 @@ pub(crate) struct TableSteps<'t> {
     pub(crate) new: &'t Table,
     /// `kept` has every column that stays, whatever becomes of it.
     pub(crate) columns: Changes<'t, Column>,
+    /// The columns that stay and differ in any way.
+    pub(crate) changed: Vec<ColumnChange<'t>>,
     pub(crate) changes_key: bool,
     pub(crate) indexes: Changes<'t, Index>,
     pub(crate) foreign_keys: Changes<'t, ForeignKey>,
     pub(crate) checks: Changes<'t, Check>,
 }
 
-pub(crate) struct Changes<'t, T> {
-    pub(crate) dropped: Vec<&'t T>,
-    /// Those that mean the same, under the same name or another.
-    pub(crate) kept: Vec<(&'t T, &'t T)>,
-    pub(crate) added: Vec<&'t T>,
+pub(crate) struct ColumnChange<'t> {
+    pub(crate) old: &'t Column,
+    pub(crate) new: &'t Column,
+    pub(crate) values: ValueChanges<'t>,
+    pub(crate) conversion: Conversion<'t>,
+    /// Whether its text gets another character set or collation.
+    pub(crate) is_recollated: bool,
+    pub(crate) changes_clause: bool,
 }
 
-impl<'t, T: Named> Changes<'t, T> {
-    fn of(pairs: impl IntoIterator<Item = (Option<&'t T>, Option<&'t T>)>) -> Self {
-        let mut changes = Changes { dropped: Vec::new(), kept: Vec::new(), added: Vec::new() };
-        for pair in pairs {
-            match pair {
-                (Some(old), Some(new)) => changes.kept.push((old, new)),
-                (old, new) => {
-                    changes.dropped.extend(old);
-                    changes.added.extend(new);
-                }
-            }
-        }
-        changes
-    }
-
-    /// Pairs those for which `is_same` holds, and first those that also have one name.
-    fn by_meaning(old: &'t [T], new: &'t [T], is_same: impl Fn(&T, &T) -> bool) -> Self {
-        let mut left: Vec<&T> = old.iter().collect();
-        let mut pairs: Vec<_> = new.iter().map(|new| (None, Some(new))).collect();
-        for needs_name in [true, false] {
-            for (partner, new) in
-                pairs.iter_mut().zip(new).filter(|((partner, _), _)| partner.is_none())
-            {
-                partner.0 = left
-                    .iter()
-                    .position(|old| (!needs_name || old.name() == new.name()) && is_same(old, new))
-                    .map(|at| left.remove(at));
-            }
-        }
-        Changes::of(pairs.into_iter().chain(left.into_iter().map(|old| (Some(old), None))))
-    }
-
-    fn reversed(&self) -> Self {
-        Changes {
-            dropped: self.added.clone(),
-            kept: self.kept.iter().map(|&(old, new)| (new, old)).collect(),
-            added: self.dropped.clone(),
-        }
-    }
-
-    pub(crate) fn renamed(&self) -> impl Iterator<Item = (&'t T, &'t T)> {
-        self.kept.iter().copied().filter(|(old, new)| old.name() != new.name())
-    }
-
-    pub(crate) fn adds_or_drops(&self) -> bool {
-        !self.added.is_empty() || !self.dropped.is_empty()
-    }
-
-    /// Drops and adds again those for which `must` holds.
-    pub(crate) fn redo(&mut self, must: impl Fn(&T, &T) -> bool) {
-        for (old, new) in self.kept.extract_if(.., |(old, new)| must(old, new)) {
-            self.dropped.push(old);
-            self.added.push(new);
-        }
-    }
-}
-
-impl<'t> Changes<'t, Column> {
-    /// The name that a column is to have, unless it goes.
-    pub(crate) fn new_name(&self, old: &str) -> Option<&'t str> {
-        self.kept.iter().find(|(own, _)| own.name == old).map(|(_, new)| new.name.as_str())
-    }
-
-    fn are_same(&self, old: &[String], new: &[String]) -> bool {
-        old.iter().map(|name| self.new_name(name)).eq(new.iter().map(|name| Some(name.as_str())))
-    }
-
-    /// Old SQL with the new names of the columns, as a database rewrites it when they are renamed.
-    pub(crate) fn carried(&self, sql: &str) -> String {
-        let aside = self.renamed().enumerate().fold(sql.to_owned(), |sql, (at, (old, _))| {
-            naming::rename_column(&sql, &old.name, &format!("schemast_{at}"))
-        });
-        self.renamed().enumerate().fold(aside, |sql, (at, (_, new))| {
-            naming::rename_column(&sql, &format!("schemast_{at}"), &new.name)
-        })
-    }
-
-    pub(crate) fn is_same_sql(&self, old: Option<&String>, new: Option<&String>) -> bool {
-        let words = |sql: &str| {
-            crate::tokens::split(sql, Flavour::Sqlite)
-                .iter()
-                .map(|token| essence(token.text) + &token.text.replace(|c| !"()".contains(c), ""))
-                .collect::<Vec<_>>()
-        };
-        old == new && self.renamed().next().is_none()
-            || old.map(|sql| words(&self.carried(sql))) == new.map(|sql| words(sql))
-    }
-
-    /// Whether more than its name and its values change.
-    pub(crate) fn is_altered(&self, old: &Column, new: &Column) -> bool {
-        let facts = |column: &'_ Column| {
-            (
-                column.nullable,
-                column.increments,
-                column.default.clone(),
-                column.charset.clone(),
-                column.collation.clone(),
-            )
-        };
-        is_retyped(old, new)
-            || facts(old) != facts(new)
-            || !self.is_same_sql(old.clause.as_ref(), new.clause.as_ref())
-    }
-}
-
-pub(crate) fn is_retyped(old: &Column, new: &Column) -> bool {
-    old.sql_type != new.sql_type && SqlType::of(&old.sql_type) != SqlType::of(&new.sql_type)
-}
-
-/// What becomes of the values of an enumeration that stays one.
-#[derive(Default)]
-pub(crate) struct ValueChanges<'t> {
-    pub(crate) renamed: Vec<(&'t str, &'t str)>,
-    pub(crate) removed: Vec<&'t str>,
-    pub(crate) added: Vec<&'t str>,
-}
-
-impl<'t> ValueChanges<'t> {
-    pub(crate) fn of(old: &'t Column, new: &'t Column) -> Self {
-        let mut changes = ValueChanges::default();
-        if old.values.is_empty() || new.values.is_empty() || old.values == new.values {
-            return changes;
-        }
-        // Values are paired from the side with more hints, so that the way down mirrors the way up.
-        let hints = |column: &Column| column.values.iter().filter(|own| own.was.is_some()).count();
-        let is_down = hints(old) > hints(new);
-        let [first, second] = if is_down { [new, old] } else { [old, new] };
-        for (a, b) in
-            pair_by_name(&first.values, &second.values, |own| (&own.value, own.was.as_deref()))
-        {
-            match if is_down { [b, a] } else { [a, b] }
-                .map(|side| side.map(|own| own.value.as_str()))
-            {
-                [Some(old), Some(new)] => {
-                    changes.renamed.extend((old != new).then_some((old, new)))
-                }
-                [old, new] => {
-                    changes.removed.extend(old);
-                    changes.added.extend(new);
-                }
-            }
-        }
-        changes
-    }
-
-    pub(crate) fn is_empty(&self) -> bool {
-        self.renamed.is_empty() && self.removed.is_empty() && self.added.is_empty()
-    }
-}
-
-pub(crate) fn between<'t>(old: &'t [Table], new: &'t [Table], dialect: Dialect) -> Steps<'t> {
-    let mut steps = Steps {
-        flavour: dialect.into(),
-        created: Vec::new(),
-        dropped: Vec::new(),
-        kept: Vec::new(),
-    };
-    let (tables, types) = pairing::tables(old, new);
-    let mut kept = Vec::new();
-    for pair in tables {
-        match pair {
-            (Some(old), Some(new)) => {
-                kept.push((old, new, Changes::of(pairing::columns(old, new, &types))))
-            }
-            (old, new) => {
-                steps.dropped.extend(old);
-                steps.created.extend(new);
-            }
-        }
-    }
-    let by_old_name: HashMap<&str, _> =
-        kept.iter().map(|(old, new, columns)| (old.name.as_str(), (*new, columns))).collect();
-    let foreign_keys = kept.iter().map(|(old, new, columns)| {
-        Changes::by_meaning(&old.foreign_keys, &new.foreign_keys, |old, new| {
-            let has_target = |(table, theirs): &(&Table, &Changes<'_, Column>)| {
-                table.name == new.table && theirs.are_same(&old.references, &new.references)
-            };
-            columns.are_same(&old.columns, &new.columns)
-                && by_old_name.get(old.table.as_str()).is_some_and(has_target)
-                && (&old.on_delete, &old.clause) == (&new.on_delete, &new.clause)
-        })
-    });
-    let foreign_keys: Vec<_> = foreign_keys.collect();
-    for ((old, new, columns), foreign_keys) in kept.into_iter().zip(foreign_keys) {
-        let indexes = Changes::by_meaning(&old.indexes, &new.indexes, |old, new| {
-            columns.are_same(&old.columns, &new.columns)
-                && columns.are_same(&old.descending, &new.descending)
-                && (old.unique, &old.method) == (new.unique, &new.method)
-                && columns.is_same_sql(old.partial.as_ref(), new.partial.as_ref())
-        });
-        let checks = Changes::by_meaning(&old.checks, &new.checks, |old, new| {
-            columns.is_same_sql(Some(&old.condition), Some(&new.condition))
-        });
-        steps.kept.push(TableSteps {
-            old,
-            new,
-            changes_key: !columns.are_same(&old.key, &new.key),
-            columns,
-            indexes,
-            foreign_keys,
-            checks,
-        });
-    }
-    steps.free_foreign_keys();
-    steps
+/// `expects_loss` says that the user has given leave to lose data.
+pub(crate) fn between<'t>(
+    old: &'t [Table],
+    new: &'t [Table],
+    flavour: Flavour,
+    renames: Renames,
+    expects_loss: bool,
+) -> Result<Steps<'t>> {
+    let mut pairing = pairing::pair(old, new, flavour, renames, expects_loss)?;
+    pairing.remake_generated(flavour);
+    pairing.sever_retargeted_keys()?;
+    Ok(Steps { may_round: true, ..Steps::of(pairing, flavour) })
 }
 
 impl<'t> Steps<'t> {
+    pub(crate) fn creating(tables: &'t [Table], flavour: Flavour) -> Steps<'t> {
+        Steps::of(Pairing { created: tables.iter().collect(), ..Pairing::default() }, flavour)
+    }
+
     /// The steps that undo these. Comparing the other way round would not always pair the same things,
     /// since only the newer side has the hints.
     pub(crate) fn reversed(&self) -> Steps<'t> {
-        let table = |table: &TableSteps<'t>| TableSteps {
-            old: table.new,
-            new: table.old,
-            columns: table.columns.reversed(),
-            changes_key: table.changes_key,
-            indexes: table.indexes.reversed(),
-            foreign_keys: table.foreign_keys.reversed(),
-            checks: table.checks.reversed(),
+        let reversed = |table: &TableSteps<'t>| {
+            let values = table
+                .changed
+                .iter()
+                .map(|change| (change.old.name.as_str(), change.values.reversed()));
+            TablePair {
+                old: table.new,
+                new: table.old,
+                columns: table.columns.reversed(),
+                values: values.collect(),
+            }
         };
-        let mut steps = Steps {
-            flavour: self.flavour,
+        let mut pairing = Pairing {
             created: self.dropped.clone(),
             dropped: self.created.clone(),
-            kept: self.kept.iter().map(table).collect(),
+            kept: self.kept.iter().map(reversed).collect(),
+            ..Pairing::default()
         };
-        steps.free_foreign_keys();
+        pairing.remake_generated(self.flavour);
+        Steps::of(pairing, self.flavour)
+    }
+
+    fn of(pairing: Pairing<'t>, flavour: Flavour) -> Steps<'t> {
+        let by_old_name: HashMap<&str, &TablePair<'t>> =
+            pairing.kept.iter().map(|pair| (pair.old.name.as_str(), pair)).collect();
+        let foreign_keys: Vec<_> =
+            pairing.kept.iter().map(|pair| foreign_keys(pair, &by_old_name)).collect();
+        let kept = pairing.kept.into_iter().zip(foreign_keys);
+        let mut steps = Steps {
+            flavour,
+            created: pairing.created,
+            dropped: pairing.dropped,
+            kept: kept.map(|(pair, keys)| TableSteps::of(pair, keys, flavour)).collect(),
+            may_round: false,
+            causes: pairing.causes,
+            notices: pairing.notices,
+        };
+        // SQLite checks no key during a migration, and copies the table for all else.
+        if flavour != Flavour::Sqlite {
+            steps.free_foreign_keys();
+        }
         steps
     }
 
+    pub(crate) fn old_tables(&self) -> impl Iterator<Item = &'t Table> {
+        self.dropped.iter().copied().chain(self.kept.iter().map(|table| table.old))
+    }
+
+    pub(crate) fn new_tables(&self) -> impl Iterator<Item = &'t Table> {
+        self.created.iter().copied().chain(self.kept.iter().map(|table| table.new))
+    }
+
+    /// Whether a field takes other values than it did. The next snapshot must know, even if the database
+    /// need not.
+    pub(crate) fn changes_values(&self) -> bool {
+        let mut changes = self.kept.iter().flat_map(|table| &table.changed);
+        changes.any(|change| {
+            !change.values.is_empty() || change.conversion.from != change.conversion.to
+        })
+    }
+
     /// A foreign key must be out of the way while a column at either end changes its type or its
-    /// values, or while an index goes that it rests on. SQLite checks none during a migration.
+    /// values, or while an index goes that it rests on.
     fn free_foreign_keys(&mut self) {
         let flavour = self.flavour;
-        let unsettled = |table: &TableSteps<'_>| {
-            let is_changed = |(old, new): &&(&Column, &Column)| {
-                is_retyped(old, new)
-                    || old.collation != new.collation
-                    || !ValueChanges::of(old, new).is_empty()
-                    || flavour == Flavour::Mysql
-                        && (table.columns.is_altered(old, new) || old.name != new.name)
-            };
-            let columns =
-                table.columns.kept.iter().filter(is_changed).map(|(old, _)| old.name.clone());
-            let indexes = table
-                .indexes
-                .dropped
-                .iter()
-                .map(|index| &index.columns)
-                .chain(table.changes_key.then_some(&table.old.key));
-            (table.old.name.clone(), columns.chain(indexes.flatten().cloned()).collect::<Vec<_>>())
-        };
-        let unsettled: HashMap<String, Vec<String>> = self
-            .kept
-            .iter()
-            .filter(|_| flavour != Flavour::Sqlite)
-            .map(unsettled)
-            .filter(|(_, columns)| !columns.is_empty())
-            .collect();
+        let mut unsettled: HashMap<&str, Vec<&String>> = HashMap::new();
+        for table in &self.kept {
+            let mut columns: Vec<&String> = Vec::new();
+            for change in &table.changed {
+                let is_modified = change.is_altered() || change.old.name != change.new.name;
+                if change.is_unsettled() || flavour == Flavour::Mysql && is_modified {
+                    columns.push(&change.old.name);
+                }
+            }
+            columns.extend(table.indexes.dropped.iter().flat_map(|index| &index.columns));
+            if table.changes_key {
+                columns.extend(&table.old.key);
+            }
+            if !columns.is_empty() {
+                unsettled.insert(&table.old.name, columns);
+            }
+        }
+
         let touches = |table: &str, columns: &[String]| {
-            unsettled.get(table).is_some_and(|own| columns.iter().any(|name| own.contains(name)))
+            unsettled
+                .get(table)
+                .is_some_and(|names| columns.iter().any(|name| names.contains(&name)))
         };
         for table in &mut self.kept {
             let name = &table.old.name;
+            let is_renamed = *name != table.new.name;
             table.foreign_keys.redo(|old, new| {
+                // MySQL renames no key when asked to, but does rename those that it named itself.
+                let follows_table = is_renamed && old.name.starts_with(&format!("{name}_ibfk_"));
                 touches(name, &old.columns)
                     || touches(&old.table, &old.references)
-                    || flavour == Flavour::Mysql && old.name != new.name
+                    || flavour == Flavour::Mysql && (old.name != new.name || follows_table)
             });
-            // MySQL renames neither a check nor a column that one names.
-            table.checks.redo(|old, new| flavour == Flavour::Mysql && old != new);
         }
+    }
+}
+
+fn foreign_keys<'t>(
+    pair: &TablePair<'t>,
+    by_old_name: &HashMap<&str, &TablePair<'t>>,
+) -> Changes<'t, ForeignKey> {
+    Changes::by_meaning(&pair.old.foreign_keys, &pair.new.foreign_keys, |old, new| {
+        let has_same_target = by_old_name.get(old.table.as_str()).is_some_and(|target| {
+            target.new.name == new.table
+                && target.columns.are_same(&old.references, &new.references)
+        });
+        has_same_target
+            && pair.columns.are_same(&old.columns, &new.columns)
+            && old.on_delete == new.on_delete
+            && old.clause == new.clause
+    })
+}
+
+impl<'t> TableSteps<'t> {
+    fn of(
+        mut pair: TablePair<'t>,
+        foreign_keys: Changes<'t, ForeignKey>,
+        flavour: Flavour,
+    ) -> Self {
+        let changed = column_changes(&mut pair, flavour);
+        let TablePair { old, new, columns, .. } = pair;
+        let indexes = Changes::by_meaning(&old.indexes, &new.indexes, |old, new| {
+            columns.are_same(&old.columns, &new.columns)
+                && columns.are_same(&old.descending, &new.descending)
+                && old.unique == new.unique
+                && old.method == new.method
+                && columns.is_same_sql(old.partial.as_ref(), new.partial.as_ref(), flavour)
+        });
+        let checks = Changes::by_meaning(&old.checks, &new.checks, |old, new| {
+            columns.is_same_sql(Some(&old.condition), Some(&new.condition), flavour)
+        });
+        let changes_key = !columns.are_same(&old.key, &new.key);
+        let mut steps =
+            TableSteps { old, new, columns, changed, changes_key, indexes, foreign_keys, checks };
+        steps.free_conditions(flavour);
+        steps
+    }
+
+    /// Checks and indexes that would be in the way of a column that changes are made again.
+    fn free_conditions(&mut self, flavour: Flavour) {
+        let changed = &self.changed;
+        // The server would keep the casts that it put into the condition for the old type.
+        let reads_unsettled = |sql: &str| {
+            let mut unsettled = changed.iter().filter(|change| change.is_unsettled());
+            unsettled.any(|change| names_column(sql, &change.old.name))
+        };
+        let is_renamed = self.old.name != self.new.name;
+        let generated_prefix = format!("{}_chk_", self.old.name);
+        self.checks.redo(|old, new| match flavour {
+            Flavour::Sqlite => {
+                let mut renaming =
+                    changed.iter().filter(|change| !change.values.renamed.is_empty());
+                renaming.any(|change| names_column(&old.condition, &change.old.name))
+            }
+            Flavour::Postgres => reads_unsettled(&old.condition),
+            // MySQL renames neither a check nor a column that one names.
+            Flavour::Mysql => {
+                old != new
+                    || changed.iter().any(|change| names_column(&old.condition, &change.old.name))
+                    || is_renamed && old.name.starts_with(&generated_prefix)
+            }
+        });
+
+        self.indexes.redo(|old, _| {
+            let mut indexed =
+                changed.iter().filter(|change| old.columns.contains(&change.old.name));
+            // While the rows are updated one by one, two of them may have the same value.
+            let is_in_the_way = indexed.any(|change| {
+                old.unique && change.values.passes_names_on()
+                    || old.method.is_some() && change.conversion.needs_leave()
+            });
+            is_in_the_way || old.partial.as_deref().is_some_and(reads_unsettled)
+        });
+    }
+
+    /// How the column with this new name changes, if it does.
+    pub(crate) fn change_of(&self, name: &str) -> Option<&ColumnChange<'t>> {
+        self.changed.iter().find(|change| change.new.name == name)
+    }
+
+    /// The added columns, with the generated ones after those that they may read.
+    pub(crate) fn added_in_order(&self) -> Vec<&'t Column> {
+        let columns = self.new.columns.iter();
+        let mut added: Vec<&Column> =
+            columns.filter(|column| self.columns.added.contains(column)).collect();
+        added.sort_by_key(|column| column.is_generated());
+        added
+    }
+
+    pub(crate) fn is_unchanged(&self) -> bool {
+        self.old == self.new
+            && self.changed.is_empty()
+            && !self.columns.adds_or_drops()
+            && !self.foreign_keys.adds_or_drops()
+            && !self.indexes.adds_or_drops()
+            && !self.checks.adds_or_drops()
+    }
+}
+
+fn column_changes<'t>(pair: &mut TablePair<'t>, flavour: Flavour) -> Vec<ColumnChange<'t>> {
+    let is_same_frame = pair.old.charset == pair.new.charset
+        && pair.old.collation == pair.new.collation
+        && pair.old.clause == pair.new.clause;
+    let mut changes = Vec::new();
+    for &(old, new) in &pair.columns.kept {
+        let values = pair.values.remove(new.name.as_str()).unwrap_or_default();
+        let changes_clause =
+            !pair.columns.is_same_sql(old.clause.as_ref(), new.clause.as_ref(), flavour);
+        if old == new && is_same_frame && values.is_empty() && !changes_clause {
+            continue;
+        }
+
+        let conversion = Conversion::of((pair.old, old), (pair.new, new), flavour);
+        let is_recollated = if flavour == Flavour::Mysql {
+            let has_text =
+                conversion.to.is_text() || matches!(conversion.to, Domain::Members { .. });
+            has_text && pair.old.encoding_of(old) != pair.new.encoding_of(new)
+        } else {
+            old.collation != new.collation
+        };
+        changes.push(ColumnChange { old, new, values, conversion, is_recollated, changes_clause });
+    }
+    changes
+}
+
+impl ColumnChange<'_> {
+    /// Whether more than its name and its enum values change in the database.
+    pub(crate) fn is_altered(&self) -> bool {
+        let ColumnChange { old, new, .. } = self;
+        self.conversion.is_retyped
+            || self.is_recollated
+            || self.changes_clause
+            || old.nullable != new.nullable
+            || old.increments != new.increments
+            || old.is_serial() != new.is_serial()
+            || old.default != new.default
+    }
+
+    /// Whether what it holds, or how that compares, may be different afterwards.
+    pub(crate) fn is_unsettled(&self) -> bool {
+        self.conversion.is_retyped || self.is_recollated || !self.values.is_empty()
+    }
+
+    pub(crate) fn becomes_required(&self) -> bool {
+        self.old.nullable && !self.new.nullable
     }
 }

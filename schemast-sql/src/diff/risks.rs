@@ -1,230 +1,266 @@
 //! What the steps can do to a database that has rows.
 
-use schemast::FieldType;
-
-use super::{Steps, TableSteps, ValueChanges, is_retyped};
+use super::{ColumnChange, Effect, Steps, TableSteps, locks};
 use crate::Flavour;
+use crate::domain::Domain;
 use crate::render::Fills;
-use crate::spelling::SqlType;
-use crate::tables::Column;
+use crate::tables::{Check, ForeignKey, Index, has_word};
+use crate::tokens::{self, Kind};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum RiskKind {
-    LosesData,
+    /// A table or a column goes.
+    Drops,
+    /// Values may not stay what they are.
+    Converts,
     CanFail,
     Locks,
+}
+
+impl RiskKind {
+    pub(crate) fn needs_leave(self) -> bool {
+        matches!(self, RiskKind::Drops | RiskKind::Converts)
+    }
 }
 
 pub(crate) struct Risk {
     pub(crate) kind: RiskKind,
     pub(crate) message: String,
+    /// Whether values lose their last digits, which no guard stops.
+    pub(crate) rounds: bool,
+    /// The `--fill` that would take the risk away.
+    pub(crate) fill: Option<String>,
 }
 
-/// What another type means for the values of a column.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Conversion {
-    /// They stay where they are.
-    Plain,
-    /// All of them fit, but the table is written anew.
-    Widening,
-    /// They are read as something else, which fails for those that are not.
-    Cast,
-    Narrowing,
-}
-
-impl Conversion {
-    pub(crate) fn of(old: &Column, new: &Column) -> Conversion {
-        let ([before, after], [from, to]) = (
-            [old, new].map(|column| SqlType::of(&column.sql_type)),
-            [old, new].map(Column::field_type),
-        );
-        let is_text =
-            |kind| matches!(kind, FieldType::String | FieldType::Text | FieldType::Enumeration);
-        // A text that has no limit, or more room than any number, time or UUID needs.
-        let has_room = after.numbers.first().is_none_or(|length| *length >= 64) || !is_text(to);
-        match () {
-            () if !is_retyped(old, new) => Conversion::Plain,
-            () if after.holds(&before) => {
-                if is_text(from) {
-                    Conversion::Plain
-                } else {
-                    Conversion::Widening
-                }
-            }
-            () if is_text(from) && (!is_text(to) || to == FieldType::Enumeration)
-                || from == FieldType::Enumeration =>
-            {
-                Conversion::Cast
-            }
-            () if from != to
-                && !(is_text(from) && is_text(to))
-                && before.base != after.base
-                && to.holds_all_of(from)
-                && has_room =>
-            {
-                Conversion::Widening
-            }
-            () => Conversion::Narrowing,
-        }
+impl Risk {
+    pub(super) fn new(kind: RiskKind, message: String) -> Risk {
+        Risk { kind, message, rounds: false, fill: None }
     }
 }
 
 pub(crate) fn risks(steps: &Steps<'_>, fills: &Fills) -> Vec<Risk> {
-    let dropped = steps.dropped.iter().map(|table| Risk {
-        kind: RiskKind::LosesData,
-        message: format!("the table `{}` is dropped", table.name),
-    });
-    let mut risks: Vec<Risk> = dropped.collect();
-    for table in &steps.kept {
-        of_table(table, steps.flavour, fills, &mut |kind, message| {
-            risks.push(Risk { kind, message })
-        });
+    let mut risks = Vec::new();
+    for table in &steps.dropped {
+        risks.push(dropping(steps, "table", &table.name));
     }
+    for table in steps.kept.iter().filter(|table| !table.is_unchanged()) {
+        for column in table.columns.dropped.iter().filter(|column| !column.is_generated()) {
+            risks.push(dropping(steps, "column", &format!("{}.{}", table.old.name, column.name)));
+        }
+        for change in &table.changed {
+            risks.extend(of_conversion(steps, table, change));
+        }
+        risks.extend(of_clauses(table, steps.flavour));
+        risks.extend(of_required_columns(table, fills));
+        risks.extend(of_new_rules(table, steps.flavour));
+    }
+    risks.extend(locks::notes(steps, fills));
     risks.sort_by_key(|risk| risk.kind);
     risks
 }
 
-fn of_table(
-    table: &TableSteps<'_>,
-    flavour: Flavour,
-    fills: &Fills,
-    flag: &mut impl FnMut(RiskKind, String),
-) {
-    use RiskKind::{CanFail, Locks, LosesData};
-    let name = &table.new.name;
-    let path = |column: &Column| format!("`{name}.{}`", column.name);
-    let fill = |column: &Column| format!("`--fill {name}.{}=VALUE` gives them one", column.name);
-    let mut locks = Vec::new();
-    for column in table.columns.dropped.iter().filter(|column| !column.is_generated()) {
-        flag(LosesData, format!("the column {} is dropped", path(column)));
-    }
-    for column in table
-        .columns
-        .added
-        .iter()
-        .filter(|column| column.needs_value() && fills.get(table.new, column).is_none())
-    {
-        flag(
-            CanFail,
-            format!(
-                "{} is required and has no default, so adding it fails if the table has rows; {}",
-                path(column),
-                fill(column)
-            ),
-        );
-    }
-    for &(old, new) in table.columns.kept.iter().filter(|(old, new)| old != new) {
-        let change = format!("{} changes from {} to {}", path(new), old.sql_type, new.sql_type);
-        let conversion = Conversion::of(old, new);
-        match conversion {
-            Conversion::Narrowing => {
-                flag(LosesData, format!("{change}, which cannot hold every value"))
-            }
-            Conversion::Cast => {
-                flag(CanFail, format!("{change}, which fails for a value that cannot be read so"))
-            }
-            Conversion::Plain | Conversion::Widening => {}
-        }
-        locks.extend(
-            (conversion != Conversion::Plain).then(|| format!("`{}` is converted", new.name)),
-        );
-        if old.nullable && !new.nullable && fills.get(table.new, new).is_none() {
-            flag(
-                CanFail,
-                format!(
-                    "{} becomes required, which fails if rows have no value; {}",
-                    path(new),
-                    fill(new)
-                ),
-            );
-        }
-        for value in ValueChanges::of(old, new).removed {
-            flag(
-                CanFail,
-                format!(
-                    "the value {value:?} is removed from {}, which fails if rows hold it",
-                    path(new)
-                ),
-            );
-        }
-        if old.values.is_empty() && !new.values.is_empty() && conversion != Conversion::Cast {
-            flag(
-                CanFail,
-                format!(
-                    "{} becomes an enumeration, which fails if rows hold other values",
-                    path(new)
-                ),
-            );
-        }
-    }
-    // In a new column that starts empty, no row can be at fault.
-    let starts_empty = |columns: &[String]| {
-        table.columns.added.iter().any(|column| {
-            columns.contains(&column.name) && column.nullable && column.default.is_none()
-        })
+fn dropping(steps: &Steps<'_>, noun: &str, path: &str) -> Risk {
+    let message = match steps.causes.get(path) {
+        Some(cause) => format!("the {noun} `{path}` is dropped and made anew, because {cause}"),
+        None => format!("the {noun} `{path}` is dropped"),
     };
-    for index in &table.indexes.added {
-        if index.unique && !starts_empty(&index.columns) {
-            flag(
-                CanFail,
-                format!(
-                    "the unique index `{}` fails if two rows of `{name}` have the same values",
-                    index.name
-                ),
-            );
-        }
-        locks.extend(
-            (flavour != Flavour::Mysql).then(|| format!("the index `{}` is built", index.name)),
-        );
-    }
-    for key in table.foreign_keys.added.iter().filter(|key| !starts_empty(&key.columns)) {
-        let is_known = |old: &&crate::tables::ForeignKey| {
-            old.columns
-                .iter()
-                .map(|name| table.columns.new_name(name))
-                .eq(key.columns.iter().map(|name| Some(name.as_str())))
-        };
-        if !table.foreign_keys.dropped.iter().any(is_known) {
-            flag(
-                CanFail,
-                format!(
-                    "the foreign key `{}` fails if a row of `{name}` refers to nothing",
-                    key.name
-                ),
-            );
-        }
-        locks.push(format!("the foreign key `{}` is checked", key.name));
-    }
-    for check in table.checks.added.iter().filter(|check| {
-        !table
-            .checks
-            .dropped
-            .iter()
-            .any(|old| table.columns.is_same_sql(Some(&old.condition), Some(&check.condition)))
-    }) {
-        flag(
-            CanFail,
-            format!("the check `{}` fails if a row of `{name}` does not meet it", check.condition),
-        );
-    }
-    if table.changes_key {
-        flag(CanFail, format!("the new primary key of `{name}` fails if two rows have the same"));
-        locks.push("its key changes".to_owned());
-    }
-    if flavour == Flavour::Sqlite && crate::render::needs_rebuild(table) {
-        locks = vec!["it is copied, since SQLite cannot make this change in place".to_owned()];
-    }
-    if !locks.is_empty() {
-        flag(
-            Locks,
-            format!("if `{name}` is large, writes to it wait while {}", locks.join(" and ")),
-        );
-    }
+    Risk::new(RiskKind::Drops, message)
 }
 
-impl Column {
-    /// Whether rows that exist cannot get this column without being given a value.
-    pub(crate) fn needs_value(&self) -> bool {
-        !self.nullable && self.default.is_none() && !self.increments && !self.is_generated()
+fn of_conversion(
+    steps: &Steps<'_>,
+    table: &TableSteps<'_>,
+    change: &ColumnChange<'_>,
+) -> Vec<Risk> {
+    let ColumnChange { old, new, conversion, .. } = change;
+    let path = format!("`{}.{}`", table.new.name, new.name);
+    let mut risks = Vec::new();
+    for value in &change.values.removed {
+        let message =
+            format!("the value {value:?} is removed from {path}, which fails if rows hold it");
+        risks.push(Risk::new(RiskKind::CanFail, message));
+    }
+    if new.is_generated() {
+        return risks;
+    }
+
+    let step = match conversion.charset {
+        _ if conversion.is_retyped => {
+            format!("{path} changes from {} to {}", old.sql_type, new.sql_type)
+        }
+        Some(charset) => format!("{path} gets the character set {charset}"),
+        None => format!("{path} changes from {} to {}", old.kind, new.kind),
+    };
+    let rounds = conversion.rounds() && steps.may_round;
+    let outcome = if rounds {
+        "values are rounded to fit, and one that is out of range stops the migration"
+    } else {
+        "a value that would not stay what it is stops the migration"
+    };
+    let (kind, message) = match conversion.effect {
+        Effect::Keeps => return risks,
+        Effect::Restricts
+            if conversion.to == Domain::Choice && conversion.from != Domain::Choice =>
+        {
+            (
+                RiskKind::CanFail,
+                format!("{path} becomes an enumeration, which fails if rows hold other values"),
+            )
+        }
+        Effect::Restricts => {
+            (RiskKind::CanFail, format!("{step}, which fails if a value does not fit"))
+        }
+        Effect::Narrows => {
+            (RiskKind::Converts, format!("{step}, which cannot hold every value; {outcome}"))
+        }
+        Effect::Casts => (RiskKind::Converts, format!("{step}, which is a cast; {outcome}")),
+    };
+    risks.push(Risk { rounds, ..Risk::new(kind, message) });
+    risks
+}
+
+/// A clause is SQL that the planner does not understand, such as an engine that keeps no rows.
+fn of_clauses(table: &TableSteps<'_>, flavour: Flavour) -> Vec<Risk> {
+    let unknown = |path: &str, clause: &str| {
+        let message =
+            format!("`{path}` gets the clause `{clause}`, which is not known to keep every value");
+        Risk::new(RiskKind::Converts, message)
+    };
+    let mut risks = Vec::new();
+    if let Some(clause) = &table.new.clause
+        && table.old.clause != table.new.clause
+    {
+        let keeps_values = match flavour {
+            Flavour::Sqlite => {
+                !has_word(&table.new.clause, "rowid") || has_word(&table.old.clause, "rowid")
+            }
+            Flavour::Postgres | Flavour::Mysql => has_only(clause, HARMLESS_IN_MYSQL_TABLES),
+        };
+        if !keeps_values {
+            risks.push(unknown(&table.new.name, clause));
+        }
+    }
+
+    // SQLite's copy stops at a row that breaks a clause, and PostgreSQL alters none.
+    for change in table.changed.iter().filter(|change| change.changes_clause) {
+        if let Some(clause) = &change.new.clause
+            && flavour == Flavour::Mysql
+            && !has_only(clause, HARMLESS_IN_MYSQL_COLUMNS)
+        {
+            risks.push(unknown(&format!("{}.{}", table.new.name, change.new.name), clause));
+        }
+    }
+    risks
+}
+
+const HARMLESS_IN_MYSQL_TABLES: &str =
+    "comment engine innodb row_format dynamic compressed key_block_size auto_increment";
+const HARMLESS_IN_MYSQL_COLUMNS: &str =
+    "comment on update current_timestamp now visible invisible auto_increment";
+
+/// Whether the clause is made of `words`, numbers, marks and the text of a comment.
+fn has_only(clause: &str, words: &str) -> bool {
+    let tokens = tokens::split(clause, Flavour::Mysql);
+    // Any other string could be the name of an engine.
+    let count = |test: fn(&&tokens::Token<'_>) -> bool| tokens.iter().filter(test).count();
+    let has_comment = count(|token| token.kind == Kind::Text) == count(|token| token.is("comment"));
+    tokens.iter().all(|token| match token.kind {
+        Kind::Word => {
+            token.text.parse::<u64>().is_ok() || words.split(' ').any(|word| token.is(word))
+        }
+        Kind::Text => has_comment,
+        Kind::Mark => true,
+        _ => false,
+    })
+}
+
+fn of_required_columns(table: &TableSteps<'_>, fills: &Fills) -> Vec<Risk> {
+    let added = table.columns.added.iter().filter(|column| column.needs_value());
+    let added = added.map(|column| {
+        (*column, "is required and has no default, so adding it fails if the table has rows")
+    });
+    let required = table.changed.iter().filter(|change| change.becomes_required());
+    let required =
+        required.map(|change| (change.new, "becomes required, which fails if rows have no value"));
+
+    let mut risks = Vec::new();
+    for (column, step) in added.chain(required) {
+        if fills.get(table.new, column).is_none() {
+            let path = format!("{}.{}", table.new.name, column.name);
+            let risk = Risk::new(RiskKind::CanFail, format!("`{path}` {step}"));
+            risks.push(Risk { fill: Some(format!("--fill {path}=VALUE")), ..risk });
+        }
+    }
+    risks
+}
+
+fn of_new_rules(table: &TableSteps<'_>, flavour: Flavour) -> Vec<Risk> {
+    let name = &table.new.name;
+    let mut messages = Vec::new();
+    for index in table.new_unique_indexes(flavour) {
+        messages.push(format!(
+            "the unique index `{}` fails if two rows of `{name}` have the same values",
+            index.name
+        ));
+    }
+    for key in table.new_foreign_keys() {
+        messages.push(format!(
+            "the foreign key `{}` fails if a row of `{name}` refers to nothing",
+            key.name
+        ));
+    }
+    for check in table.new_checks(flavour) {
+        messages.push(format!(
+            "the check `{}` fails if a row of `{name}` does not meet it",
+            check.condition
+        ));
+    }
+    if table.changes_key {
+        messages.push(format!("the new primary key of `{name}` fails if two rows have the same"));
+    }
+    messages.into_iter().map(|message| Risk::new(RiskKind::CanFail, message)).collect()
+}
+
+/// The rules that rows may break, without those that are only dropped and made again.
+impl<'t> TableSteps<'t> {
+    pub(crate) fn new_unique_indexes(&self, flavour: Flavour) -> impl Iterator<Item = &'t Index> {
+        self.indexes.added.iter().copied().filter(move |index| {
+            let held_before = self.old.indexes.iter().any(|old| {
+                old.unique
+                    && self.columns.are_same(&old.columns, &index.columns)
+                    && self.columns.is_same_sql(
+                        old.partial.as_ref(),
+                        index.partial.as_ref(),
+                        flavour,
+                    )
+            });
+            index.unique && !held_before && !self.starts_empty(&index.columns)
+        })
+    }
+
+    pub(crate) fn new_foreign_keys(&self) -> impl Iterator<Item = &'t ForeignKey> {
+        self.foreign_keys.added.iter().copied().filter(|key| {
+            let mut dropped = self.foreign_keys.dropped.iter();
+            let held_before = dropped.any(|old| self.columns.are_same(&old.columns, &key.columns));
+            !held_before && !self.starts_empty(&key.columns)
+        })
+    }
+
+    pub(crate) fn new_checks(&self, flavour: Flavour) -> impl Iterator<Item = &'t Check> {
+        self.checks.added.iter().copied().filter(move |check| {
+            !self.checks.dropped.iter().any(|old| {
+                self.columns.is_same_sql(Some(&old.condition), Some(&check.condition), flavour)
+            })
+        })
+    }
+
+    /// In a new column that starts empty, no row can be at fault.
+    fn starts_empty(&self, names: &[String]) -> bool {
+        self.columns.added.iter().any(|column| {
+            names.contains(&column.name)
+                && column.nullable
+                && column.default.is_none()
+                && !column.is_generated()
+        })
     }
 }

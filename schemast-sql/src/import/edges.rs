@@ -34,7 +34,10 @@ impl<'i> Importer<'i> {
                 && own.clause.is_none()
                 && !own.increments
                 && own.collation == other.collation;
-            (is_plain && SqlType::of(&own.sql_type) == SqlType::of(&other.sql_type)).then_some(())
+            (is_plain
+                && SqlType::of(&own.sql_type, self.flavour)
+                    == SqlType::of(&other.sql_type, self.flavour))
+            .then_some(())
         };
         table.columns.len() == 2
             && table.key.len() == 2
@@ -157,7 +160,7 @@ impl<'i> Importer<'i> {
         let kind = |table: &Table, name: &String| {
             let own = super::fields::kind_of(
                 table.column(name)?,
-                &SqlType::of(&table.column(name)?.sql_type),
+                &SqlType::of(&table.column(name)?.sql_type, self.flavour),
                 self.flavour,
             );
             Some(

@@ -38,7 +38,7 @@ impl Importer<'_> {
     }
 
     fn field(&self, name: &str, live: &Column, table: &Table) -> Result<Field> {
-        let (flavour, sql_type) = (self.flavour, SqlType::of(&live.sql_type));
+        let (flavour, sql_type) = (self.flavour, SqlType::of(&live.sql_type, self.flavour));
         let (is_key, kind) = (table.key == [live.name.as_str()], kind_of(live, &sql_type, flavour));
         let mut field = match kind {
             FieldType::Enumeration => {
@@ -57,7 +57,7 @@ impl Importer<'_> {
             layout::column(field, is_key, flavour, &SourceFile::new(&table.name, "").locate(0..0))
         };
         if kind == FieldType::Other
-            || SqlType::of(&column_of(&field)?.sql_type) != sql_type
+            || SqlType::of(&column_of(&field)?.sql_type, flavour) != sql_type
             || flavour == Flavour::Sqlite
                 && is_key
                 && sql_type.base == "integer"

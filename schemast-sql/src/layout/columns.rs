@@ -50,9 +50,9 @@ pub(crate) fn column(
     let mut column = Column {
         name: field.get_storage_key().unwrap_or(field.name()).to_owned(),
         origin: Origin {
-            owner: None,
             name: field.name().to_owned(),
             was: field.get_renamed_from().map(str::to_owned),
+            ..Origin::default()
         },
         kind: field.field_type().name().to_owned(),
         sql_type,
@@ -126,8 +126,18 @@ fn sql_type(field_type: FieldType, size: Option<u64>, flavour: Flavour) -> Strin
     .to_owned()
 }
 
+/// What a STRICT table of SQLite takes in place of one of our usual types.
+pub(super) fn strict_type(usual: &str) -> &str {
+    match usual {
+        "bool" => "integer",
+        "datetime" | "date" | "json" => "text",
+        "uuid" | "decimal" => "any",
+        _ => usual,
+    }
+}
+
 pub(crate) fn now(column: &Column, flavour: Flavour) -> String {
-    match (column.field_type(), flavour, &SqlType::of(&column.sql_type).numbers[..]) {
+    match (column.field_type(), flavour, &SqlType::of(&column.sql_type, flavour).numbers[..]) {
         (FieldType::Date, Flavour::Mysql, _) => "(CURRENT_DATE)".to_owned(),
         (FieldType::Date, ..) => "CURRENT_DATE".to_owned(),
         (_, Flavour::Mysql, [digits]) => format!("CURRENT_TIMESTAMP({digits})"),
@@ -189,6 +199,6 @@ pub(crate) fn literal(value: &Value, column: &Column, flavour: Flavour) -> Strin
     // MySQL takes a default for these only as an expression.
     let is_large = ["text", "blob", "json"]
         .iter()
-        .any(|end| SqlType::of(&column.sql_type).base.ends_with(end));
+        .any(|end| SqlType::of(&column.sql_type, flavour).base.ends_with(end));
     if flavour == Flavour::Mysql && is_large { format!("({sql})") } else { sql }
 }

@@ -12,7 +12,7 @@ pub(crate) use relations::rule;
 use schemast::{Annotation, Diagnostic, Dialect, Error, Graph, Location, Node, Result, Storage};
 
 use crate::Flavour;
-use crate::tables::{Check, Index, Origin, Table};
+use crate::tables::{Check, Index, Origin, Table, has_word};
 use crate::tokens;
 
 /// The tables of the schemas in the order of their names, and then the join tables.
@@ -112,9 +112,9 @@ impl<'g> Layout<'g> {
         self.names.take(&name);
         let mut table = Table {
             origin: Origin {
-                owner: None,
                 name: node.name.clone(),
                 was: node.renamed_from().map(str::to_owned),
+                ..Origin::default()
             },
             clause: settings.sql("clause")?,
             name,
@@ -132,6 +132,12 @@ impl<'g> Layout<'g> {
         for field in &node.fields {
             let mut column =
                 column(field, node.key == [field.name()], self.flavour, &field.location)?;
+            if self.flavour == Flavour::Sqlite
+                && has_word(&table.clause, "strict")
+                && field.get_schema_type(Dialect::Sqlite).is_none()
+            {
+                column.sql_type = columns::strict_type(&column.sql_type).to_owned();
+            }
             column.name = self.names.fitted(&column.name, Some(&field.location))?;
             self.checks(&mut table, &self.settings(field.get_annotations(), &field.location))?;
             table.columns.push(column);

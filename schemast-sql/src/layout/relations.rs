@@ -2,9 +2,12 @@
 
 use schemast::{Cardinality, JoinTable, KeyColumn, Link, Node, OnDelete, Result, Storage};
 
+use super::columns::strict_type;
 use super::{Layout, Settings};
+use crate::Flavour;
+use crate::domain::Domain;
 use crate::spelling::SqlType;
-use crate::tables::{Column, ForeignKey, Index, Origin, Table};
+use crate::tables::{Column, End, ForeignKey, Index, Origin, Table, has_word};
 
 /// As SQL has it.
 pub(crate) fn rule(on_delete: OnDelete) -> String {
@@ -32,7 +35,7 @@ impl Relation<'_> {
 /// A column for the values of `target`.
 fn key_column(target: &Column, name: String, origin: Origin) -> Column {
     let sql_type = if target.sql_type.to_lowercase().ends_with("serial") {
-        SqlType::of(&target.sql_type).base
+        SqlType::of(&target.sql_type, Flavour::Postgres).base
     } else {
         target.sql_type.clone()
     };
@@ -58,6 +61,11 @@ impl<'g> Layout<'g> {
                 owner: Some(owner.name.clone()),
                 name: link.edge.name().to_owned(),
                 was: link.edge.get_renamed_from().map(str::to_owned),
+                held_by: match link.storage {
+                    Storage::OwnKey(_) if owner.name == target.name => Some(End::Owner),
+                    Storage::TargetKey(_) if owner.name == target.name => Some(End::Target),
+                    _ => None,
+                },
             },
             settings: self.settings(
                 links.iter().flat_map(|link| link.edge.get_annotations()).collect(),
@@ -92,7 +100,8 @@ impl<'g> Layout<'g> {
         }
     }
 
-    fn column_of(&self, node: &Node, field: &str) -> Column {
+    /// The column of a field, as a key in `holder` must have it.
+    fn column_of(&self, node: &Node, field: &str, holder: &Table) -> Column {
         let table = &self.tables[self.positions[node.name.as_str()]];
         let mut column = table
             .columns
@@ -100,11 +109,19 @@ impl<'g> Layout<'g> {
             .find(|column| column.origin.owner.is_none() && column.origin.name == field)
             .cloned()
             .unwrap_or_default();
+
         // MySQL joins only texts of one collation, and the other table may have another.
-        if column.field_type().int_range().is_none()
-            && table.collation.as_ref().is_some_and(|own| own != "utf8mb4_bin")
-        {
-            column.collation = column.collation.or(table.collation.clone());
+        let is_text = Domain::of(table, &column, self.flavour).is_text();
+        let inherits = column.charset.is_none() && column.collation.is_none();
+        if self.flavour == Flavour::Mysql && is_text && inherits {
+            let is_usual = table.collation.as_deref() == Some("utf8mb4_bin");
+            if !is_usual || holder.collation != table.collation {
+                column.collation = table.collation.clone();
+                column.charset = table.charset.clone().filter(|_| table.collation.is_none());
+            }
+        }
+        if self.flavour == Flavour::Sqlite && has_word(&holder.clause, "strict") {
+            column.sql_type = strict_type(&column.sql_type).to_owned();
         }
         column
     }
@@ -132,8 +149,10 @@ impl<'g> Layout<'g> {
         let [at, other_at] = [holder, other].map(|node| self.positions[node.name.as_str()]);
         let (mut columns, mut references) = (Vec::new(), Vec::new());
         for part in key {
-            let (target, name) =
-                (self.column_of(other, &part.references), self.names.shortened(&part.column));
+            let (target, name) = (
+                self.column_of(other, &part.references, &self.tables[at]),
+                self.names.shortened(&part.column),
+            );
             if part.field.is_none() {
                 // The first row of a type that refers to itself has nothing to refer to.
                 let nullable = at == other_at || edge.is_none_or(|link| !link.edge.is_required());
@@ -180,13 +199,14 @@ impl<'g> Layout<'g> {
         let name =
             self.names.fitted(&join.table, is_given.then_some(relation.settings.location))?;
         let mut table = Table { name, origin: relation.origin.clone(), ..Table::default() };
-        if self.flavour == crate::Flavour::Mysql {
+        if self.flavour == Flavour::Mysql {
             (table.charset, table.collation) =
                 (Some("utf8mb4".to_owned()), Some("utf8mb4_bin".to_owned()));
         }
         let sides = [("(owner)", &join.own_column), ("(target)", &join.target_column)];
         for (position, (node, (side, name))) in ends.into_iter().zip(sides).enumerate() {
-            let (target, name) = (self.column_of(node, &node.key[0]), self.names.shortened(name));
+            let (target, name) =
+                (self.column_of(node, &node.key[0], &table), self.names.shortened(name));
             table.foreign_keys.push(ForeignKey {
                 name: self.constraint_name(
                     relation,

@@ -6,9 +6,9 @@ use schemast::{Diagnostic, Dialect, Error, FileChange, Graph, Result};
 
 use super::snapshot::Snapshot;
 use super::{Migrations, PLANNED, SNAPSHOT_END};
-use crate::diff::{self, Risk, RiskKind};
-use crate::layout;
-use crate::render::{self, Fills};
+use crate::diff::{self, Renames, Risk, RiskKind, Steps};
+use crate::render::{self, Fills, Purpose};
+use crate::{layout, limits};
 
 /// How to plan a migration.
 #[derive(Debug, Clone)]
@@ -18,12 +18,19 @@ pub struct Planning {
     dialect: Dialect,
     allows_destructive: bool,
     fills: Vec<(String, String)>,
+    renames: Vec<(String, String)>,
 }
 
 impl Planning {
     /// For a migration whose files are to be called `name`, after their version.
     pub fn new(name: impl Into<String>, dialect: Dialect) -> Planning {
-        Planning { name: name.into(), dialect, allows_destructive: false, fills: Vec::new() }
+        Planning {
+            name: name.into(),
+            dialect,
+            allows_destructive: false,
+            fills: Vec::new(),
+            renames: Vec::new(),
+        }
     }
 
     /// Makes a step that loses data a warning, and not a refusal.
@@ -35,6 +42,14 @@ impl Planning {
     /// `path` is `Type.field` or `table.column`.
     pub fn fill(mut self, path: impl Into<String>, value: impl Into<String>) -> Planning {
         self.fills.push((path.into(), value.into()));
+        self
+    }
+
+    /// Tells of a rename that was made by hand, or settles a doubt. `old` is a path such as `User`,
+    /// `User.name` or `User.role.admin`, with the old name at its end. `new` is the name that it has
+    /// now, or empty if it was removed.
+    pub fn rename(mut self, old: impl Into<String>, new: impl Into<String>) -> Planning {
+        self.renames.push((old.into(), new.into()));
         self
     }
 }
@@ -60,44 +75,32 @@ impl Migrations {
             (old.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), new)
         });
         let (old, new) = (old?.unwrap_or_default(), new?);
-        let up = diff::between(&old, &new, dialect);
+        let renames = Renames::new(&planning.renames);
+        let up = diff::between(&old, &new, dialect.into(), renames, planning.allows_destructive)?;
         let fills = Fills::given(&up, &planning.fills)?;
-        let script = render::script(&up, &fills)?;
-        if script.is_empty() {
+        let script = render::script(&up, &fills, Purpose::Migration)?;
+        // Some things leave the database as it is, but the next plan must know of them.
+        if script.is_empty() && planning.renames.is_empty() && !up.changes_values() {
             return Ok(Plan::default());
         }
+
+        let mut notices = limits::check(&up, graph)?;
         let risks = diff::risks(&up, &fills);
-        let losses = risks.iter().filter(|risk| risk.kind == RiskKind::LosesData);
         if !planning.allows_destructive {
-            let help = "if it was renamed, `schemast rename` records that and the data stays; `--allow-destructive` makes the step all the same";
-            Error::unless_empty(
-                losses
-                    .clone()
-                    .map(|risk| Diagnostic::error("loses-data", &risk.message).with_help(help))
-                    .collect(),
-            )?;
+            let losses = risks.iter().filter(|risk| risk.kind.needs_leave());
+            Error::unless_empty(losses.map(refusal).collect())?;
         }
-        let up_notes: Vec<String> =
-            [PLANNED.to_owned()].into_iter().chain(risks.iter().map(note)).collect();
-        let down = up.reversed();
-        let stand_ins = Fills::stand_ins(&down);
-        let lost = losses.map(|risk| {
-            format!("Cannot bring back what was lost: {} by the up file.", risk.message)
-        });
-        let own_risks =
-            diff::risks(&down, &stand_ins).into_iter().filter(|risk| risk.kind != RiskKind::Locks);
-        let down_notes: Vec<String> = lost.chain(own_risks.map(|risk| note(&risk))).collect();
+        notices.extend(up.notices.iter().cloned());
+        notices.extend(risks.iter().map(notice));
+
+        let mut notes = vec![PLANNED.to_owned()];
+        notes.extend(risks.iter().map(note));
         let texts = [
-            (".up.sql", script.file(&up_notes)),
-            (".down.sql", render::script(&down, &stand_ins)?.file(&down_notes)),
+            (".up.sql", script.file(&notes)),
+            (".down.sql", down_file(&up, &risks)?),
             (SNAPSHOT_END, Snapshot::text(&up)),
         ];
-        let notice = |risk: &Risk| match risk.kind {
-            RiskKind::LosesData => Diagnostic::warning("loses-data", &risk.message),
-            RiskKind::CanFail => Diagnostic::warning("can-fail", &risk.message),
-            RiskKind::Locks => Diagnostic::note("locks", &risk.message),
-        };
-        Ok(Plan { files: self.files(&stem, texts), notices: risks.iter().map(notice).collect() })
+        Ok(Plan { files: self.files(&stem, texts), notices })
     }
 
     /// The files of a migration to write by hand, such as one that moves data or adds a view.
@@ -146,12 +149,48 @@ impl Migrations {
     }
 }
 
-/// For the top of a file, where the flag for planning is of no use.
+fn down_file(up: &Steps<'_>, risks_of_up: &[Risk]) -> Result<String> {
+    let down = up.reversed();
+    let stand_ins = Fills::stand_ins(&down);
+    let mut notes = Vec::new();
+    for risk in risks_of_up {
+        if risk.kind == RiskKind::Drops || risk.rounds {
+            notes.push(format!("Cannot bring back what was lost: {}.", risk.message));
+        }
+    }
+    let risks = diff::risks(&down, &stand_ins);
+    notes.extend(risks.iter().map(note));
+    Ok(render::script(&down, &stand_ins, Purpose::Migration)?.file(&notes))
+}
+
+fn refusal(risk: &Risk) -> Diagnostic {
+    let help = if risk.kind == RiskKind::Drops {
+        "if it was renamed, say so with `--rename OLD=NEW` and the data stays; `--allow-destructive` makes the step all the same"
+    } else {
+        "`--allow-destructive` makes the step all the same"
+    };
+    Diagnostic::error("loses-data", &risk.message).with_help(help)
+}
+
+fn notice(risk: &Risk) -> Diagnostic {
+    let mut message = risk.message.clone();
+    if let Some(flag) = &risk.fill {
+        message += &format!("; `{flag}` gives them one");
+    }
+    match risk.kind {
+        RiskKind::Drops | RiskKind::Converts => Diagnostic::warning("loses-data", message),
+        RiskKind::CanFail => Diagnostic::warning("can-fail", message),
+        RiskKind::Locks => Diagnostic::note("locks", message),
+    }
+}
+
+/// For the top of a file.
 fn note(risk: &Risk) -> String {
     let label = match risk.kind {
-        RiskKind::LosesData => "Loses data",
+        RiskKind::Converts if !risk.rounds => "Converts",
+        RiskKind::Drops | RiskKind::Converts => "Loses data",
         RiskKind::CanFail => "Can fail",
         RiskKind::Locks => "Locks",
     };
-    format!("{label}: {}.", risk.message.split("; `--fill").next().unwrap_or_default())
+    format!("{label}: {}.", risk.message)
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use schemast::{Diagnostic, Dialect, Error, Result};
 use serde::{Deserialize, Serialize};
 
-use crate::diff::Steps;
+use crate::diff::{Steps, TableSteps};
 use crate::tables::{Named, Table};
 
 const VERSION: u32 = 1;
@@ -43,7 +43,7 @@ impl Snapshot {
         let kept = steps
             .kept
             .iter()
-            .filter(|table| !is_same(table.old, table.new))
+            .filter(|table| !table.is_unchanged() && !is_reordered_only(table))
             .map(|table| change(Some(table.old), Some(table.new), is_rebuilt(table)));
         let whole = steps
             .dropped
@@ -100,6 +100,16 @@ impl Snapshot {
             .into()
         })
     }
+}
+
+/// The order of fields is evidence of who is who only among those with a hint.
+fn is_reordered_only(table: &TableSteps<'_>) -> bool {
+    let has_hints = table.new.columns.iter().any(|column| column.origin.was.is_some());
+    is_same(table.old, table.new)
+        && table.old.origin == table.new.origin
+        && table.changed.is_empty()
+        && !table.columns.adds_or_drops()
+        && !has_hints
 }
 
 /// Equal but for the order of their parts.
@@ -241,16 +251,29 @@ fn merged(mut current: Table, before: &Table, after: Table) -> Result<Table, Str
         after: Vec<T>,
     ) -> Result<(), String> {
         let both = |part: &T| format!("both change the {} `{}` of `{table}`", T::NOUN, part.name());
-        for part in before.iter().filter(|part| !after.contains(part)) {
+        // Both may have recorded a change that needed no SQL, such as a new enum value.
+        let is_agreed = |part: &T| {
+            let is_in_both =
+                |version: &T| version.name() == part.name() && current.contains(version);
+            before.iter().any(|version| version.name() == part.name())
+                && after.iter().any(is_in_both)
+        };
+        let before: Vec<&T> = before.iter().filter(|part| !is_agreed(part)).collect();
+        let after: Vec<T> = after.iter().filter(|part| !is_agreed(part)).cloned().collect();
+
+        for &part in before.iter().filter(|part| !after.contains(part)) {
             current.remove(current.iter().position(|own| own == part).ok_or_else(|| both(part))?);
         }
-        for part in after.into_iter().filter(|part| !before.contains(part)) {
+        for part in after.into_iter().filter(|part| !before.contains(&part)) {
             if current.iter().any(|own| own.name().eq_ignore_ascii_case(part.name())) {
                 return Err(both(&part));
             }
             current.push(part);
         }
         Ok(())
+    }
+    if after.origin != before.origin {
+        current.origin = after.origin;
     }
     merge(&before.name, &mut current.columns, &before.columns, after.columns)?;
     merge(&before.name, &mut current.indexes, &before.indexes, after.indexes)?;

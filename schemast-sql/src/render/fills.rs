@@ -2,37 +2,49 @@
 
 use std::collections::HashMap;
 
-use schemast::{DefaultValue, Diagnostic, Field, FieldType, Result, Value};
+use schemast::{DefaultValue, Diagnostic, Field, FieldType, Result};
 
 use crate::Flavour;
 use crate::diff::Steps;
 use crate::layout::{literal, now};
 use crate::tables::{Column, Table};
 
-/// SQL expressions, by the names of the table and the column.
+/// By the names of the table and the column.
 #[derive(Default)]
-pub(crate) struct Fills(HashMap<(String, String), String>);
+pub(crate) struct Fills(HashMap<(String, String), Fill>);
+
+/// An SQL expression.
+pub(super) enum Fill {
+    /// It is the same for all rows.
+    Constant(String),
+    OfRow(String),
+}
 
 impl Fills {
+    fn fill(&self, table: &Table, column: &Column) -> Option<&Fill> {
+        self.0.get(&(table.name.clone(), column.name.clone()))
+    }
+
+    pub(super) fn insert(&mut self, table: &Table, column: &Column, fill: Fill) {
+        self.0.insert((table.name.clone(), column.name.clone()), fill);
+    }
+
     pub(crate) fn get(&self, table: &Table, column: &Column) -> Option<&str> {
-        self.0.get(&(table.name.clone(), column.name.clone())).map(String::as_str)
+        self.fill(table, column).map(|(Fill::Constant(sql) | Fill::OfRow(sql))| sql.as_str())
     }
 
     /// The column as it is first added. A constant goes in as a default, since an `UPDATE` would fire
     /// triggers; any other fill is returned, to be set afterwards.
     pub(super) fn at_first(&self, table: &Table, column: &Column) -> (Column, Option<&str>) {
-        let is_of_row =
-            |sql: &str| ["(SELECT ", "CAST(", "\"", "`"].iter().any(|start| sql.starts_with(start));
-        match self.get(table, column) {
+        let unnumbered = Column { increments: false, ..column.clone() };
+        match self.fill(table, column) {
             None => (column.clone(), None),
-            Some(fill) if is_of_row(fill) => (
-                Column { nullable: true, default: None, increments: false, ..column.clone() },
-                Some(fill),
-            ),
-            Some(fill) => (
-                Column { default: Some(fill.to_owned()), increments: false, ..column.clone() },
-                None,
-            ),
+            Some(Fill::OfRow(sql)) => {
+                (Column { nullable: true, default: None, ..unnumbered }, Some(sql))
+            }
+            Some(Fill::Constant(sql)) => {
+                (Column { default: Some(sql.clone()), ..unnumbered }, None)
+            }
         }
     }
 
@@ -45,7 +57,8 @@ impl Fills {
                 .iter()
                 .filter(|(old, new)| old.nullable && !new.nullable)
                 .map(|(_, new)| new);
-            table.columns.added.iter().chain(required).map(|column| (table.new, *column))
+            let columns = table.columns.added.iter().chain(required);
+            columns.filter(|column| !column.is_generated()).map(|column| (table.new, *column))
         });
         let paths = |(table, column): (&Table, &Column)| {
             [
@@ -66,38 +79,10 @@ impl Fills {
             let value = value(column, text, steps.flavour).map_err(|error| {
                 error.map(|fault| fault.prefixed(&format!("the fill for `{path}`")))
             })?;
-            fills.0.insert((table.name.clone(), column.name.clone()), value);
+            fills.insert(table, column, Fill::Constant(value));
         }
         Ok(fills)
     }
-
-    /// For a migration that undoes another: stand-ins for the values of the required columns that it dropped.
-    pub(crate) fn stand_ins(steps: &Steps<'_>) -> Fills {
-        let columns = steps
-            .kept
-            .iter()
-            .flat_map(|table| table.columns.added.iter().map(move |column| (table, *column)));
-        let is_required = |(table, column): &(&crate::diff::TableSteps<'_>, &Column)| {
-            column.needs_value()
-                || !column.nullable && !column.increments && is_in_unique(table.new, column)
-        };
-        let fills = columns.filter(is_required).map(|(table, column)| {
-            let key = table.columns.kept.iter().map(|(_, new)| *new).find(|own| {
-                table.old.key.len() == 1
-                    && table.columns.new_name(&table.old.key[0]) == Some(&own.name)
-            });
-            (
-                (table.new.name.clone(), column.name.clone()),
-                stand_in(table.new, column, key, steps.flavour),
-            )
-        });
-        Fills(fills.collect())
-    }
-}
-
-fn is_in_unique(table: &Table, column: &Column) -> bool {
-    table.key.contains(&column.name)
-        || table.indexes.iter().any(|index| index.unique && index.columns.contains(&column.name))
 }
 
 fn value(column: &Column, text: &str, flavour: Flavour) -> Result<String> {
@@ -121,49 +106,4 @@ fn value(column: &Column, text: &str, flavour: Flavour) -> Result<String> {
         Some(DefaultValue::Value(value)) => literal(value, column, flavour),
         _ => now(column, flavour),
     })
-}
-
-/// An empty value, or one made from the row's `key` where rows must differ.
-fn stand_in(table: &Table, column: &Column, key: Option<&Column>, flavour: Flavour) -> String {
-    let kind = column.field_type();
-    let target = table.foreign_keys.iter().find_map(|key| {
-        Some((
-            &key.table,
-            &key.references[key.columns.iter().position(|name| *name == column.name)?],
-        ))
-    });
-    if let Some((target, name)) = target {
-        // MySQL reads the table that it updates only through a derived one.
-        let name = flavour.name(name);
-        return format!(
-            "(SELECT {name} FROM (SELECT {name} FROM {} ORDER BY 1 LIMIT 1) AS {})",
-            flavour.name(target),
-            flavour.name("first")
-        );
-    }
-    let is_number = kind.int_range().is_some()
-        || matches!(kind, FieldType::Float | FieldType::Float32 | FieldType::Decimal);
-    match key.filter(|_| is_in_unique(table, column)) {
-        Some(key) if is_number && key.field_type().int_range().is_some() => {
-            return flavour.name(&key.name);
-        }
-        Some(key) if matches!(kind, FieldType::String | FieldType::Text) => {
-            return format!(
-                "CAST({} AS {})",
-                flavour.name(&key.name),
-                if flavour == Flavour::Mysql { "CHAR" } else { "TEXT" }
-            );
-        }
-        _ => {}
-    }
-    let value: Value = match kind {
-        _ if is_number => 0.into(),
-        FieldType::Bool => false.into(),
-        FieldType::Time | FieldType::Date => return now(column, flavour),
-        FieldType::Uuid => "00000000-0000-0000-0000-000000000000".into(),
-        FieldType::Json => "null".into(),
-        FieldType::Strings | FieldType::Ints | FieldType::Floats => "[]".into(),
-        _ => column.values.first().map_or("", |own| &own.value).into(),
-    };
-    literal(&value, column, flavour)
 }

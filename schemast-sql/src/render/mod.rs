@@ -2,9 +2,13 @@
 
 mod definitions;
 mod fills;
+mod guards;
 mod mysql;
 mod postgres;
+mod postgres_enums;
+mod settings;
 mod sqlite;
+mod stand_ins;
 
 use std::collections::HashSet;
 
@@ -14,19 +18,30 @@ use schemast::Result;
 pub(crate) use sqlite::{Known, REBUILD_MARK, needs_rebuild};
 
 use crate::Flavour;
-use crate::diff::{Steps, TableSteps, ValueChanges};
-use crate::tables::{Column, Table};
+use crate::diff::{ColumnChange, Steps, TableSteps};
+use crate::tables::{Column, Table, has_word};
 
 /// Statements, each with the comments above it.
 pub(crate) struct Script {
     flavour: Flavour,
+    purpose: Purpose,
     statements: Vec<String>,
     /// Whether it opens and commits its transactions itself.
     runs_bare: bool,
+    /// Whether a guard or an update looks at the rows of a table.
+    reads_rows: bool,
 }
 
-pub(crate) fn script(steps: &Steps<'_>, fills: &Fills) -> Result<Script> {
-    let mut script = Script { flavour: steps.flavour, statements: Vec::new(), runs_bare: false };
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    /// It runs on a database with a history.
+    Migration,
+    /// It shows the tables, or creates them in an empty database.
+    Export,
+}
+
+pub(crate) fn script(steps: &Steps<'_>, fills: &Fills, purpose: Purpose) -> Result<Script> {
+    let mut script = Script::new(steps.flavour, purpose);
     match steps.flavour {
         Flavour::Sqlite => sqlite::render(&mut script, steps, fills),
         Flavour::Postgres => postgres::render(&mut script, steps, fills)?,
@@ -41,6 +56,10 @@ pub(crate) fn comment(text: &str) -> String {
 }
 
 impl Script {
+    fn new(flavour: Flavour, purpose: Purpose) -> Script {
+        Script { flavour, purpose, statements: Vec::new(), runs_bare: false, reads_rows: false }
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.statements.is_empty()
     }
@@ -50,7 +69,9 @@ impl Script {
         let mut was_long = false;
         for statement in &self.statements {
             let is_long = statement.contains('\n');
-            text += if !text.is_empty() && (is_long || was_long) { "\n" } else { "" };
+            if !text.is_empty() && (is_long || was_long) {
+                text += "\n";
+            }
             text += &format!("{statement};\n");
             was_long = is_long;
         }
@@ -59,180 +80,166 @@ impl Script {
 
     /// The text of a migration file, with `notes` as comments at its top.
     pub(crate) fn file(&self, notes: &[String]) -> String {
-        let head: String = self
-            .runs_bare
-            .then_some("no-transaction")
-            .into_iter()
-            .chain(notes.iter().map(String::as_str))
-            .map(comment)
-            .collect();
-        format!("{head}{}{}", if head.is_empty() { "" } else { "\n" }, self.body())
+        let mut text = String::new();
+        if self.runs_bare {
+            text += &comment("no-transaction");
+        }
+        text.extend(notes.iter().map(|note| comment(note)));
+        if !text.is_empty() {
+            text += "\n";
+        }
+        if self.is_empty() {
+            // MySQL refuses a query that is only comments.
+            text +=
+                &comment("The database stays as it is. Only the snapshot has something to record.");
+            text += "SELECT 1;\n";
+        }
+        text + &self.body()
     }
 
     fn push(&mut self, statement: impl Into<String>) {
         self.statements.push(statement.into());
     }
 
+    fn explain(&mut self, reason: &str, statement: impl AsRef<str>) {
+        self.push(comment(reason) + statement.as_ref());
+    }
+
     fn alter(&mut self, table: &str, change: impl AsRef<str>) {
         self.push(format!("ALTER TABLE {} {}", self.flavour.name(table), change.as_ref()));
     }
 
-    /// Statements that fail, and so stop the migration, if `rows` gives any. It is what follows `FROM`.
-    fn guard(&mut self, reason: &str, rows: &str) {
-        let (flavour, note) = (self.flavour, comment(&format!("Stops if {reason}.")));
-        let message = flavour.text(reason);
-        match flavour {
-            // The path is not constant, so it is looked at only if there is a row.
-            Flavour::Sqlite => self.push(format!("{note}SELECT json_extract('0', {message} || substr(count(*), 1, 0)) FROM {rows} HAVING count(*) > 0")),
-            Flavour::Postgres => self.push(format!("{note}SELECT ({message} || left(count(*)::text, 0))::integer FROM {rows} HAVING count(*) > 0")),
-            // A subquery that gives two rows where one is expected is an error in every SQL mode.
-            Flavour::Mysql => self.push(format!("{note}SELECT (SELECT 1 UNION ALL SELECT 2 FROM DUAL WHERE EXISTS (SELECT 1 FROM {rows}))")),
+    fn create_table(&mut self, table: &Table) {
+        self.push(definitions::create_table(table, &table.name, self.flavour));
+        for index in &table.indexes {
+            self.push(definitions::create_index(&table.name, index, self.flavour));
         }
     }
 
-    /// No database knows the values of an enumeration that it keeps as text. These come first, so that
-    /// they stop a migration before it has changed anything.
-    fn guard_values(&mut self, steps: &Steps<'_>) {
+    /// Gives rows the new names of their values, in a column of text that has its new name by now.
+    fn rename_values(&mut self, table: &Table, change: &ColumnChange<'_>) {
+        let replacements = change.values.replacements();
+        if replacements.is_empty() || change.new.is_generated() {
+            return;
+        }
         let flavour = self.flavour;
+        let column = exact_text(&flavour.name(&change.new.name), change.new, flavour);
+        let value = format!("CASE {column}{} END", cases(&replacements, flavour));
+        let former = texts(replacements.iter().map(|(old, _)| *old), flavour);
+        self.update(table, change.new, &value, &format!("{column} IN ({former})"));
+    }
+
+    fn fill(&mut self, table: &Table, column: &Column, value: &str) {
+        let is_empty = format!("{} IS NULL", self.flavour.name(&column.name));
+        self.update(table, column, value, &is_empty);
+    }
+
+    fn update(&mut self, table: &Table, column: &Column, value: &str, condition: &str) {
+        let flavour = self.flavour;
+        let mut assignments = format!("{} = {value}", flavour.name(&column.name));
+        // MySQL leaves a column with `ON UPDATE` as it is only if that is set too.
+        for other in table.columns.iter().filter(|other| other.name != column.name) {
+            if flavour == Flavour::Mysql && has_word(&other.clause, "update") {
+                assignments += &format!(", {0} = {0}", flavour.name(&other.name));
+            }
+        }
+        self.reads_rows = true;
+        self.push(format!(
+            "UPDATE {} SET {assignments} WHERE {condition}",
+            flavour.name(&table.name)
+        ));
+    }
+
+    /// These come last, when all the tables that they refer to are there.
+    fn add_foreign_keys(&mut self, steps: &Steps<'_>) {
+        let flavour = self.flavour;
+        for table in &steps.created {
+            for key in &table.foreign_keys {
+                self.alter(&table.name, format!("ADD {}", foreign_key(key, flavour)));
+            }
+        }
         for table in &steps.kept {
-            for &(old, new) in
-                table.columns.kept.iter().filter(|(old, new)| old.values != new.values)
-            {
-                let removed = ValueChanges::of(old, new).removed;
-                let (test, values, what) = match old.values.is_empty() {
-                    true => (
-                        "NOT IN",
-                        new.values.iter().map(|own| own.value.as_str()).collect(),
-                        "a value that is not in its enumeration",
-                    ),
-                    false => ("IN", removed, "a value that is removed"),
-                };
-                let list =
-                    values.iter().map(|value| flavour.text(value)).collect::<Vec<_>>().join(", ");
-                let cast = if flavour == Flavour::Postgres { "::text" } else { "" };
-                if !values.is_empty() {
-                    let rows = format!(
-                        "{} WHERE {}{cast} {test} ({list})",
-                        flavour.name(&table.old.name),
-                        flavour.name(&old.name)
-                    );
-                    self.guard(&format!("{}.{} holds {what}", table.old.name, old.name), &rows);
-                }
+            for key in &table.foreign_keys.added {
+                self.alter(&table.new.name, format!("ADD {}", foreign_key(key, flavour)));
             }
         }
     }
 
-    /// Gives rows the new names of their values. The column has its new name by now.
-    fn rename_values(&mut self, table: &Table, old: &Column, new: &Column) {
-        let (flavour, renamed) = (self.flavour, ValueChanges::of(old, new).renamed);
-        if !renamed.is_empty() {
-            let list =
-                renamed.iter().map(|(old, _)| flavour.text(old)).collect::<Vec<_>>().join(", ");
-            self.update(
-                table,
-                new,
-                &new_value(&flavour.name(&new.name), &renamed, flavour),
-                &format!("IN ({list})"),
-            );
-        }
-    }
-
-    fn fill(&mut self, table: &Table, column: &Column, value: &str) {
-        self.update(table, column, value, "IS NULL");
-    }
-
-    /// MySQL leaves a column with `ON UPDATE` as it is only if that is set too.
-    fn update(&mut self, table: &Table, column: &Column, value: &str, test: &str) {
-        let is_stamped = |own: &&Column| {
-            own.name != column.name
-                && own
-                    .clause
-                    .as_ref()
-                    .is_some_and(|clause| clause.to_uppercase().contains("ON UPDATE"))
-        };
-        let stamped = table
-            .columns
-            .iter()
-            .filter(is_stamped)
-            .map(|own| format!(", {0} = {0}", self.flavour.name(&own.name)));
-        let (kept, [table, column]) = (
-            stamped.collect::<String>(),
-            [&table.name, &column.name].map(|name| self.flavour.name(name)),
-        );
-        self.push(format!("UPDATE {table} SET {column} = {value}{kept} WHERE {column} {test}"));
-    }
-
-    /// These come last, when all the tables that they refer to are there.
-    fn add_foreign_keys(&mut self, steps: &Steps<'_>, flavour: Flavour) {
-        let mut add = |table: &Table, key| {
-            self.alter(&table.name, format!("ADD {}", definitions::foreign_key(key, flavour)))
-        };
-        for table in &steps.created {
-            table.foreign_keys.iter().for_each(|key| add(table, key));
-        }
-        for table in &steps.kept {
-            table.foreign_keys.added.iter().for_each(|key| add(table.new, key));
-        }
-    }
-
     fn rename_tables(&mut self, steps: &Steps<'_>) {
-        for (old, new) in in_order(
-            steps.kept.iter().map(|table| (table.old.name.as_str(), table.new.name.as_str())),
-        ) {
+        let names =
+            steps.kept.iter().map(|table| (table.old.name.as_str(), table.new.name.as_str()));
+        for (old, new) in in_order(names) {
             self.alter(&old, format!("RENAME TO {}", self.flavour.name(&new)));
         }
     }
 
-    /// A column that is to be dropped later first gives up its name, if another is to have that.
-    fn rename_columns(&mut self, table: &TableSteps<'_>, dropped_later: &[&Column]) {
-        let aside: Vec<_> = dropped_later
-            .iter()
-            .map(|column| (column.name.as_str(), name_until_dropped(table, column)))
-            .collect();
-        let kept =
-            table.columns.kept.iter().map(|(old, new)| (old.name.as_str(), new.name.as_str()));
-        for (old, new) in in_order(aside.iter().map(|(old, new)| (*old, new.as_str())).chain(kept))
-        {
-            self.alter(
-                &table.new.name,
-                format!("RENAME COLUMN {} TO {}", self.flavour.name(&old), self.flavour.name(&new)),
-            );
+    /// `aside` has other names for columns that are to be dropped later.
+    fn rename_columns(&mut self, table: &TableSteps<'_>, aside: &[(&str, String)]) {
+        let flavour = self.flavour;
+        let aside = aside.iter().map(|(old, new)| (*old, new.as_str()));
+        let kept = table.columns.renamed().map(|(old, new)| (old.name.as_str(), new.name.as_str()));
+        for (old, new) in in_order(aside.chain(kept)) {
+            let change = format!("RENAME COLUMN {} TO {}", flavour.name(&old), flavour.name(&new));
+            self.alter(&table.new.name, change);
         }
     }
 }
 
-fn name_until_dropped(table: &TableSteps<'_>, column: &Column) -> String {
-    match table.new.columns.iter().any(|other| other.name.eq_ignore_ascii_case(&column.name)) {
-        true => format!(
-            "_schemast_dropped_{}",
-            table.old.columns.iter().position(|own| own == column).unwrap_or(0)
-        ),
-        false => column.name.clone(),
-    }
+/// Starts the name of a column that is about to be dropped.
+const DROPPED: &str = "_schemast_dropped_";
+
+fn name_until_dropped(table: &Table, column: &Column) -> String {
+    let position = table.columns.iter().take_while(|other| other.name != column.name).count();
+    format!("{DROPPED}{position}")
 }
 
 /// The renames that change a name, going by way of another where the new name is still in use.
 fn in_order<'n>(renames: impl Iterator<Item = (&'n str, &'n str)>) -> Vec<(String, String)> {
     let renames: Vec<_> = renames.filter(|(old, new)| old != new).collect();
     let in_use: HashSet<String> = renames.iter().map(|(old, _)| old.to_lowercase()).collect();
-    let (mut first, mut last) = (Vec::new(), Vec::new());
-    for (at, (old, new)) in renames.into_iter().enumerate() {
-        let aside = in_use.contains(&new.to_lowercase()).then(|| format!("_schemast_renamed_{at}"));
-        first.push((old.to_owned(), aside.clone().unwrap_or_else(|| new.to_owned())));
-        last.extend(aside.map(|aside| (aside, new.to_owned())));
+    let mut first = Vec::new();
+    let mut last = Vec::new();
+    for (position, (old, new)) in renames.into_iter().enumerate() {
+        if in_use.contains(&new.to_lowercase()) {
+            let aside = format!("_schemast_renamed_{position}");
+            first.push((old.to_owned(), aside.clone()));
+            last.push((aside, new.to_owned()));
+        } else {
+            first.push((old.to_owned(), new.to_owned()));
+        }
     }
     [first, last].concat()
 }
 
-/// An expression for the value of `column` after the renames of its values.
-fn new_value(column: &str, renamed: &[(&str, &str)], flavour: Flavour) -> String {
-    let cases: String = renamed
-        .iter()
-        .map(|(old, new)| format!(" WHEN {} THEN {}", flavour.text(old), flavour.text(new)))
-        .collect();
-    if cases.is_empty() {
-        column.to_owned()
-    } else {
-        format!("CASE {column}{cases} ELSE {column} END")
+/// String literals, for `IN (..)`.
+fn texts(values: impl IntoIterator<Item: AsRef<str>>, flavour: Flavour) -> String {
+    values.into_iter().map(|value| flavour.text(value.as_ref())).collect::<Vec<_>>().join(", ")
+}
+
+/// `value`, which is of the column's type, in a form that equals only the very same text.
+fn exact_text(value: &str, column: &Column, flavour: Flavour) -> String {
+    match flavour {
+        Flavour::Sqlite if column.collation.is_some() => format!("{value} COLLATE BINARY"),
+        Flavour::Sqlite => value.to_owned(),
+        Flavour::Postgres if column.collation.is_some() => format!("{value}::text COLLATE \"C\""),
+        Flavour::Postgres => format!("{value}::text"),
+        Flavour::Mysql => format!("CAST(CONVERT({value} USING utf8mb4) AS BINARY)"),
     }
+}
+
+fn cases(replacements: &[(&str, &str)], flavour: Flavour) -> String {
+    let case = |(old, new): &(&str, &str)| {
+        format!(" WHEN {} THEN {}", flavour.text(old), flavour.text(new))
+    };
+    replacements.iter().map(case).collect()
+}
+
+/// An expression for `value` after the renames of the column's enum values.
+fn with_renamed_values(value: &str, change: &ColumnChange<'_>, flavour: Flavour) -> String {
+    let replacements = change.values.replacements();
+    if replacements.is_empty() {
+        return value.to_owned();
+    }
+    let exact = exact_text(value, change.old, flavour);
+    format!("CASE {exact}{} ELSE {value} END", cases(&replacements, flavour))
 }

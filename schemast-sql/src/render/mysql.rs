@@ -2,93 +2,122 @@
 
 use super::{Fills, Script, definitions, in_order, name_until_dropped};
 use crate::Flavour::Mysql;
-use crate::diff::{Steps, TableSteps, ValueChanges};
+use crate::diff::{ColumnChange, Steps, TableSteps};
+use crate::domain::Domain;
 use crate::tables::{Column, ForeignKey, Table};
 
 fn name(name: &str) -> String {
     Mysql.name(name)
 }
 
-fn is_modified(table: &TableSteps<'_>, old: &Column, new: &Column) -> bool {
-    old != new
-        && (table.columns.is_altered(old, new)
-            || new.sql_type == "enum" && !ValueChanges::of(old, new).is_empty())
+/// Whether the column is given its definition anew.
+pub(super) fn is_modified(change: &ColumnChange<'_>) -> bool {
+    change.is_altered() || change.new.sql_type == "enum" && !change.values.is_empty()
 }
 
 pub(super) fn render(script: &mut Script, steps: &Steps<'_>, fills: &Fills) {
-    if steps
-        .kept
-        .iter()
-        .any(|table| table.columns.kept.iter().any(|(old, new)| is_modified(table, old, new)))
-    {
-        let note = super::comment("Without this, the server may cut a value that does not fit.");
-        script.push(format!("{note}SET SESSION sql_mode = CONCAT_WS(',', NULLIF(@@sql_mode, ''), 'STRICT_ALL_TABLES')"));
-    }
-    script.guard_values(steps);
-    steps.kept.iter().for_each(|table| guard_required(script, table, fills));
-    let own_keys = steps
-        .dropped
-        .iter()
-        .flat_map(|table| table.foreign_keys.iter().map(move |key| (*table, key)));
-    for (table, key) in own_keys.chain(
-        steps
-            .kept
-            .iter()
-            .flat_map(|table| table.foreign_keys.dropped.iter().map(|key| (table.old, *key))),
-    ) {
-        script.alter(&table.name, format!("DROP FOREIGN KEY {}", name(&key.name)));
-    }
-    steps.dropped.iter().for_each(|table| script.push(format!("DROP TABLE {}", name(&table.name))));
-    for table in &steps.kept {
-        table.foreign_keys.dropped.iter().for_each(|key| drop_own_index(script, table, key));
-        table.checks.dropped.iter().for_each(|check| {
-            script.alter(&table.old.name, format!("DROP CONSTRAINT {}", name(&check.name)))
-        });
-        table.indexes.dropped.iter().for_each(|index| {
-            script.alter(&table.old.name, format!("DROP INDEX {}", name(&index.name)))
-        });
-    }
+    script.guard_all(steps, fills);
+    guard_check_names(script, steps);
+    drop_all(script, steps);
+
     script.rename_tables(steps);
     for table in &steps.kept {
-        script.rename_columns(table, &table.columns.dropped);
-        for (old, new) in in_order(
-            table.indexes.renamed().map(|(old, new)| (old.name.as_str(), new.name.as_str())),
-        ) {
+        let aside: Vec<_> = dropped_last(table)
+            .map(|column| (column.name.as_str(), name_at_drop(table, column)))
+            .collect();
+        script.rename_columns(table, &aside);
+        let indexes =
+            table.indexes.renamed().map(|(old, new)| (old.name.as_str(), new.name.as_str()));
+        for (old, new) in in_order(indexes) {
             script.alter(&table.new.name, format!("RENAME INDEX {} TO {}", name(&old), name(&new)));
         }
     }
+
     for table in &steps.created {
-        script.push(definitions::create_table(table, &table.name, Mysql));
-        table
-            .indexes
-            .iter()
-            .for_each(|index| script.push(definitions::create_index(&table.name, index, Mysql)));
+        script.create_table(table);
     }
-    steps.kept.iter().for_each(|table| alter_table(script, table, fills));
-    script.add_foreign_keys(steps, Mysql);
+    for table in &steps.kept {
+        alter_table(script, table, fills);
+    }
+    script.add_foreign_keys(steps);
+    script.wrap_in_mysql_settings(steps);
+}
+
+/// The files do not say which of the two servers they are for.
+fn guard_check_names(script: &mut Script, steps: &Steps<'_>) {
+    for check in crate::limits::repeated_check_names(steps) {
+        script.guard(
+            &format!("the server is not MariaDB, and so takes the check name {check} only once"),
+            "SELECT VERSION() AS version FROM DUAL WHERE VERSION() NOT LIKE '%MariaDB%'",
+        );
+    }
+}
+
+fn drop_all(script: &mut Script, steps: &Steps<'_>) {
+    for table in &steps.dropped {
+        for key in &table.foreign_keys {
+            script.alter(&table.name, format!("DROP FOREIGN KEY {}", name(&key.name)));
+        }
+    }
+    for table in &steps.kept {
+        for key in &table.foreign_keys.dropped {
+            script.alter(&table.old.name, format!("DROP FOREIGN KEY {}", name(&key.name)));
+        }
+    }
+    for table in &steps.dropped {
+        script.push(format!("DROP TABLE {}", name(&table.name)));
+    }
+
+    for table in &steps.kept {
+        let table_name = &table.old.name;
+        for key in &table.foreign_keys.dropped {
+            drop_index_of_key(script, table, key);
+        }
+        for check in &table.checks.dropped {
+            script.alter(table_name, format!("DROP CONSTRAINT {}", name(&check.name)));
+        }
+        for index in &table.indexes.dropped {
+            script.alter(table_name, format!("DROP INDEX {}", name(&index.name)));
+        }
+        // They would keep the columns that they read from changing, and may read each other.
+        for column in table.old.columns.iter().rev().filter(|column| column.is_generated()) {
+            if table.columns.dropped.contains(&column) {
+                script.alter(table_name, format!("DROP COLUMN {}", name(&column.name)));
+            }
+        }
+    }
+}
+
+/// Stored columns go in the statement that changes the key, since a table cannot be left without any.
+fn dropped_last<'t>(table: &TableSteps<'t>) -> impl Iterator<Item = &'t Column> {
+    table.columns.dropped.iter().copied().filter(|column| !column.is_generated())
+}
+
+/// A column that is to be dropped first gives up its name, if another is to have that.
+fn name_at_drop(table: &TableSteps<'_>, column: &Column) -> String {
+    if table.new.columns.iter().any(|other| other.name.eq_ignore_ascii_case(&column.name)) {
+        name_until_dropped(table.old, column)
+    } else {
+        column.name.clone()
+    }
 }
 
 /// The server makes an index for a foreign key that has none, and leaves it behind under the key's name.
 /// It may or may not be there, but any new index on its columns takes its place.
-fn drop_own_index(script: &mut Script, table: &TableSteps<'_>, key: &ForeignKey) {
-    let now = |name: &String| {
-        Some(table.columns.kept.iter().find(|(old, _)| old.name == *name)?.1.name.clone())
-    };
-    let columns: Option<Vec<String>> = key.columns.iter().map(now).collect();
+fn drop_index_of_key(script: &mut Script, table: &TableSteps<'_>, key: &ForeignKey) {
     let added = &table.foreign_keys.added;
-    let is_in_the_way = added
-        .iter()
-        .any(|other| other.name == key.name && Some(&other.columns) != columns.as_ref());
-    let is_left = columns.is_some_and(|columns| added.iter().all(|other| other.columns != columns));
-    let indexed = table.old.indexes.iter().map(|index| &index.columns).chain([&table.old.key]);
-    let staying = table
-        .old
-        .foreign_keys
-        .iter()
-        .filter(|other| !table.foreign_keys.dropped.contains(other))
-        .map(|other| &other.columns);
-    let is_shared = indexed.into_iter().any(|columns| columns.starts_with(&key.columns))
-        || staying.into_iter().any(|columns| columns[0] == key.columns[0]);
+    let is_on_same_columns =
+        |other: &ForeignKey| table.columns.are_same(&key.columns, &other.columns);
+    let is_in_the_way =
+        added.iter().any(|other| other.name == key.name && !is_on_same_columns(other));
+    let has_staying_column = key.columns.iter().any(|name| table.columns.new_name(name).is_some());
+    let is_left = has_staying_column && !added.iter().any(|other| is_on_same_columns(other));
+
+    let mut indexed = table.old.indexes.iter().map(|index| &index.columns).chain([&table.old.key]);
+    let mut staying = table.foreign_keys.kept.iter().map(|(old, _)| &old.columns);
+    let is_shared = indexed.any(|columns| columns.starts_with(&key.columns))
+        || staying.any(|columns| columns.first() == key.columns.first());
+
     if (is_in_the_way || is_left) && !is_shared {
         let passing = name("schemast_passing");
         script
@@ -97,117 +126,114 @@ fn drop_own_index(script: &mut Script, table: &TableSteps<'_>, key: &ForeignKey)
     }
 }
 
-/// Left to itself, the server makes up zeros and empty texts.
-fn guard_required(script: &mut Script, table: &TableSteps<'_>, fills: &Fills) {
-    let own = &table.old.name;
-    if let Some(column) = table
-        .columns
-        .added
-        .iter()
-        .find(|column| column.needs_value() && fills.get(table.new, column).is_none())
-    {
-        script.guard(
-            &format!("{own} has rows, which would have no value for {}", column.name),
-            &name(own),
-        );
-    }
-    for (old, _) in
-        table.columns.kept.iter().filter(|(old, new)| {
-            old.nullable && !new.nullable && fills.get(table.new, new).is_none()
-        })
-    {
-        script.guard(
-            &format!("{own}.{} is empty in some rows", old.name),
-            &format!("{} WHERE {} IS NULL", name(own), name(&old.name)),
-        );
-    }
+fn modify(column: &Column) -> String {
+    format!("MODIFY COLUMN {}", definitions::column(column, Mysql))
 }
 
 fn alter_table(script: &mut Script, table: &TableSteps<'_>, fills: &Fills) {
-    let own = &table.new.name;
-    let modify = |column: &Column| format!("MODIFY COLUMN {}", definitions::column(column, Mysql));
+    if table.is_unchanged() {
+        return;
+    }
+    let table_name = &table.new.name;
+    // Each column that follows the table is then modified. `CONVERT TO` would choose other types.
+    let encoding = definitions::encoding(table.new);
+    if definitions::encoding(table.old) != encoding {
+        script.alter(table_name, format!("DEFAULT{encoding}"));
+    }
+
     // The columns that it has until the last statement here.
     let kept = table.columns.kept.iter().map(|(_, new)| (*new).clone());
-    let present = Table { name: own.clone(), columns: kept.collect(), ..Table::default() };
+    let present = Table { name: table_name.clone(), columns: kept.collect(), ..Table::default() };
     // A key and the column that counts it can change only together.
-    let mut changes: Vec<String> =
-        table.changes_key.then(|| "DROP PRIMARY KEY".to_owned()).into_iter().collect();
-    for &(old, new) in table.columns.kept.iter().filter(|(old, new)| old != new) {
-        let fill = fills.get(table.new, new);
-        let renames_values = !ValueChanges::of(old, new).renamed.is_empty();
-        // On the way, the column must hold both the old values and the new.
-        if is_modified(table, old, new)
-            && (renames_values
-                || fill.is_some() && (old.sql_type != new.sql_type || old.values != new.values))
-        {
-            let sql_type =
-                if new.sql_type == "enum" { "varchar(255)" } else { &new.sql_type }.to_owned();
-            script.alter(
-                own,
-                modify(&Column { sql_type, default: None, nullable: old.nullable, ..new.clone() }),
-            );
-        }
-        script.rename_values(&present, old, new);
-        fill.into_iter().for_each(|value| script.fill(&present, new, value));
-        changes.extend(is_modified(table, old, new).then(|| modify(new)));
+    let mut changes = Vec::new();
+    if table.changes_key {
+        changes.push("DROP PRIMARY KEY".to_owned());
     }
-    for &column in &table.columns.added {
+    for change in &table.changed {
+        change_rows(script, &present, change, fills.get(table.new, change.new));
+        if is_modified(change) {
+            changes.push(modify(change.new));
+        }
+    }
+
+    for column in table.added_in_order() {
         let (at_first, fill) = fills.at_first(table.new, column);
         let addition = format!("ADD COLUMN {}", definitions::column(&at_first, Mysql));
         if at_first == *column && fill.is_none() {
             changes.push(addition);
             continue;
         }
-        script.alter(own, addition);
-        fill.into_iter().for_each(|value| script.fill(&present, column, value));
+        script.alter(table_name, addition);
+        if let Some(value) = fill {
+            script.fill(&present, column, value);
+        }
         changes.push(modify(column));
     }
-    changes.extend(
-        table
-            .columns
-            .dropped
-            .iter()
-            .map(|column| format!("DROP COLUMN {}", name(&name_until_dropped(table, column)))),
-    );
-    changes.extend(
-        table.changes_key.then(|| format!("ADD PRIMARY KEY ({})", Mysql.names(&table.new.key))),
-    );
+
+    for column in dropped_last(table) {
+        changes.push(format!("DROP COLUMN {}", name(&name_at_drop(table, column))));
+    }
+    if table.changes_key {
+        changes.push(format!("ADD PRIMARY KEY ({})", Mysql.names(&table.new.key)));
+    }
     if !changes.is_empty() {
-        script.alter(own, changes.join(",\n  "));
+        script.alter(table_name, changes.join(",\n  "));
     }
-    if definitions::encoding(table.old) != definitions::encoding(table.new) {
-        let charset = table.new.charset.as_deref().or(table
-            .new
-            .collation
-            .as_deref()
-            .and_then(|name| name.split('_').next()));
-        let encoding = definitions::encoding(&Table {
-            charset: charset.map(str::to_owned),
-            collation: table.new.collation.clone(),
-            ..Default::default()
-        });
-        script.alter(own, format!("CONVERT TO{encoding}"));
-        table
-            .new
-            .columns
-            .iter()
-            .filter(|column| column.charset.is_some() || column.collation.is_some())
-            .for_each(|column| script.alter(own, modify(column)));
+
+    if let Some(clause) = table.new.clause.as_ref().filter(|_| table.old.clause != table.new.clause)
+    {
+        script.alter(table_name, clause);
     }
-    table
-        .new
-        .clause
-        .iter()
-        .filter(|_| table.old.clause != table.new.clause)
-        .for_each(|clause| script.alter(own, clause));
-    table
-        .indexes
-        .added
-        .iter()
-        .for_each(|index| script.push(definitions::create_index(own, index, Mysql)));
-    table
-        .checks
-        .added
-        .iter()
-        .for_each(|check| script.alter(own, format!("ADD {}", definitions::check(check, Mysql))));
+    for index in &table.indexes.added {
+        script.push(definitions::create_index(table_name, index, Mysql));
+    }
+    for check in &table.checks.added {
+        script.alter(table_name, format!("ADD {}", definitions::check(check, Mysql)));
+    }
+}
+
+/// Brings the values of a column into a form that its new definition takes.
+fn change_rows(script: &mut Script, table: &Table, change: &ColumnChange<'_>, fill: Option<&str>) {
+    let ColumnChange { old, new, conversion, .. } = change;
+    let on_the_way = |sql_type: &str| Column {
+        sql_type: sql_type.to_owned(),
+        default: None,
+        nullable: old.nullable,
+        increments: false,
+        ..(*new).clone()
+    };
+
+    if goes_by_text(&conversion.from, &conversion.to) && conversion.is_retyped {
+        // Only a text of limited length can stay in an index.
+        let is_long = matches!(conversion.from, Domain::Json { .. } | Domain::Bytes(_))
+            && matches!(conversion.to, Domain::Json { .. } | Domain::Bytes(_));
+        let text = on_the_way(if is_long { "longtext" } else { "varchar(255)" });
+        let text =
+            Column { clause: None, charset: Some("utf8mb4".to_owned()), collation: None, ..text };
+        script.alter(&table.name, modify(&text));
+    }
+
+    // On the way, the column must hold both the old values and the new.
+    let renames_values = !change.values.renamed.is_empty();
+    if is_modified(change) && (renames_values || fill.is_some() && change.is_unsettled()) {
+        let sql_type =
+            if new.sql_type == "enum" || renames_values { "varchar(255)" } else { &new.sql_type };
+        script.alter(&table.name, modify(&on_the_way(sql_type)));
+    }
+    script.rename_values(table, change);
+    if let Some(value) = fill {
+        script.fill(table, new, value);
+    }
+}
+
+/// The guard judges such a value by its text. Left to itself, the server would take the position of an
+/// enum value for a number, or a number for a date.
+fn goes_by_text(from: &Domain, to: &Domain) -> bool {
+    let is_time = |domain: &Domain| matches!(domain, Domain::Time { .. } | Domain::Date);
+    let is_direct = from.is_same_family(to)
+        || from.is_number() && to.is_number()
+        || is_time(from) && is_time(to)
+        || matches!(from, Domain::Text(_) | Domain::Unknown)
+        || matches!(to, Domain::Text(_) | Domain::Unknown);
+    !is_direct
 }

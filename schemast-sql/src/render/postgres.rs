@@ -1,12 +1,11 @@
 //! PostgreSQL, where every step is a statement and all of them are one transaction.
 
-use std::collections::BTreeMap;
+use schemast::{Diagnostic, Result};
 
-use schemast::{Diagnostic, FieldType, Result};
-
-use super::{Fills, Script, definitions, in_order};
+use super::{Fills, Purpose, Script, definitions, in_order, postgres_enums, with_renamed_values};
 use crate::Flavour::Postgres;
-use crate::diff::{Steps, TableSteps, ValueChanges, is_retyped};
+use crate::diff::{ColumnChange, Steps, TableSteps};
+use crate::domain::Domain;
 use crate::spelling::SqlType;
 use crate::tables::{Column, Table};
 
@@ -14,268 +13,314 @@ fn name(name: &str) -> String {
     Postgres.name(name)
 }
 
+/// A statement that runs PL/pgSQL.
+pub(super) fn block(body: &str) -> String {
+    let mut quote = "$$".to_owned();
+    while body.contains(&quote) {
+        quote.insert(1, '_');
+    }
+    format!("DO {quote} {body} {quote}")
+}
+
 pub(super) fn render(script: &mut Script, steps: &Steps<'_>, fills: &Fills) -> Result<()> {
-    script.guard_values(steps);
-    let [old_enums, new_enums] = [
-        native_enums(steps.dropped.iter().copied().chain(steps.kept.iter().map(|table| table.old))),
-        native_enums(steps.created.iter().copied().chain(steps.kept.iter().map(|table| table.new))),
-    ];
-    alter_enums(script, &old_enums, &new_enums);
+    script.guard_all(steps, fills);
+    let additions = postgres_enums::additions(steps, script.purpose);
+    if additions.is_empty() || script.purpose == Purpose::Export {
+        script.statements.extend(additions);
+        change_tables(script, steps, fills)?;
+        script.start_with_postgres_settings(steps);
+        return Ok(());
+    }
+
+    script.runs_bare = true;
+    script.statements.extend(additions);
+    script.start_with_postgres_settings(steps);
+    script.statements.insert(0, "BEGIN".to_owned());
+    script.push("COMMIT");
+
+    // Others may have written between the two transactions.
+    let mut second = Script::new(Postgres, script.purpose);
+    second.guard_conversions(steps);
+    change_tables(&mut second, steps, fills)?;
+    second.start_with_postgres_settings(steps);
+    script.push("BEGIN");
+    script.statements.extend(second.statements);
+    script.push("COMMIT");
+    Ok(())
+}
+
+fn change_tables(script: &mut Script, steps: &Steps<'_>, fills: &Fills) -> Result<()> {
     for table in &steps.kept {
-        for constraint in table
-            .foreign_keys
-            .dropped
-            .iter()
-            .map(|key| &key.name)
-            .chain(table.checks.dropped.iter().map(|check| &check.name))
-        {
+        let keys = table.foreign_keys.dropped.iter().map(|key| &key.name);
+        for constraint in keys.chain(table.checks.dropped.iter().map(|check| &check.name)) {
             script.alter(&table.old.name, format!("DROP CONSTRAINT {}", name(constraint)));
         }
     }
     if !steps.dropped.is_empty() {
-        script.push(format!(
-            "DROP TABLE {}",
-            Postgres.names(steps.dropped.iter().map(|table| &table.name))
-        ));
+        let names = Postgres.names(steps.dropped.iter().map(|table| &table.name));
+        script.push(format!("DROP TABLE {names}"));
     }
-    steps.kept.iter().for_each(|table| drop_parts(script, table));
+    for table in &steps.kept {
+        drop_parts(script, table);
+    }
+
+    postgres_enums::rename_in_types(script, steps);
     script.rename_tables(steps);
-    let indexes = steps
-        .kept
-        .iter()
-        .flat_map(|table| table.indexes.renamed())
-        .map(|(old, new)| (old.name.as_str(), new.name.as_str()));
-    for (old, new) in in_order(indexes) {
+    let indexes = steps.kept.iter().flat_map(|table| table.indexes.renamed());
+    for (old, new) in in_order(indexes.map(|(old, new)| (old.name.as_str(), new.name.as_str()))) {
         script.push(format!("ALTER INDEX {} RENAME TO {}", name(&old), name(&new)));
     }
     for table in &steps.kept {
         script.rename_columns(table, &[]);
         let keys =
             table.foreign_keys.renamed().map(|(old, new)| (old.name.as_str(), new.name.as_str()));
-        for (old, new) in
-            in_order(keys.chain(
-                table.checks.renamed().map(|(old, new)| (old.name.as_str(), new.name.as_str())),
-            ))
-        {
-            script.alter(
-                &table.new.name,
-                format!("RENAME CONSTRAINT {} TO {}", name(&old), name(&new)),
-            );
+        let checks =
+            table.checks.renamed().map(|(old, new)| (old.name.as_str(), new.name.as_str()));
+        for (old, new) in in_order(keys.chain(checks)) {
+            let change = format!("RENAME CONSTRAINT {} TO {}", name(&old), name(&new));
+            script.alter(&table.new.name, change);
         }
     }
+
     for table in &steps.created {
-        script.push(definitions::create_table(table, &table.name, Postgres));
-        table
-            .indexes
-            .iter()
-            .for_each(|index| script.push(definitions::create_index(&table.name, index, Postgres)));
+        script.create_table(table);
     }
-    steps.kept.iter().try_for_each(|table| alter_table(script, table, fills))?;
-    script.add_foreign_keys(steps, Postgres);
-    if script.runs_bare {
-        script.push("COMMIT");
+    for table in &steps.kept {
+        alter_table(script, steps, table, fills)?;
     }
+    script.add_foreign_keys(steps);
     Ok(())
 }
 
-/// The column with the most values, for each enum type that a `schema_type` names.
-fn native_enums<'t>(tables: impl Iterator<Item = &'t Table>) -> BTreeMap<&'t str, &'t Column> {
-    let mut columns: Vec<_> = tables
-        .flat_map(|table| &table.columns)
-        .filter_map(|column| Some((column.native_enum()?, column)))
-        .collect();
-    columns.sort_by_key(|(_, column)| column.values.len());
-    columns.into_iter().collect()
-}
-
-/// A type is never dropped, nor a value of one, since more than our tables may use it.
-fn alter_enums(script: &mut Script, old: &BTreeMap<&str, &Column>, new: &BTreeMap<&str, &Column>) {
-    let mut added = Vec::new();
-    for (type_name, column) in new {
-        let Some(before) = old.get(type_name) else {
-            let values = column
-                .values
-                .iter()
-                .map(|own| Postgres.text(&own.value))
-                .collect::<Vec<_>>()
-                .join(", ");
-            let body = format!(
-                "BEGIN CREATE TYPE {type_name} AS ENUM ({values}); EXCEPTION WHEN duplicate_object THEN NULL; END"
-            );
-            script.push(format!("DO {}", Postgres.text(&body)));
-            continue;
-        };
-        let changes = ValueChanges::of(before, column);
-        for (old, new) in in_order(changes.renamed.iter().copied()) {
-            script.push(format!(
-                "ALTER TYPE {type_name} RENAME VALUE {} TO {}",
-                Postgres.text(&old),
-                Postgres.text(&new)
-            ));
-        }
-        added.extend(changes.added.iter().map(|value| {
-            format!("ALTER TYPE {type_name} ADD VALUE IF NOT EXISTS {}", Postgres.text(value))
-        }));
-    }
-    // A new value cannot be used in the transaction that adds it. Adding it twice does no harm.
-    if !added.is_empty() {
-        script.runs_bare = true;
-        script.statements.splice(
-            ..0,
-            ["BEGIN".to_owned()]
-                .into_iter()
-                .chain(added)
-                .chain(["COMMIT", "BEGIN"].map(str::to_owned)),
-        );
-    }
-}
-
 fn drop_parts(script: &mut Script, table: &TableSteps<'_>) {
-    let own = &table.old.name;
+    let table_name = &table.old.name;
     for index in &table.indexes.dropped {
-        // In a database that was adopted, it may be a constraint.
+        let index_name = name(&index.name);
         if index.unique {
-            script.alter(own, format!("DROP CONSTRAINT IF EXISTS {}", name(&index.name)));
+            // In a database that was adopted, it may be a constraint.
+            script.alter(table_name, format!("DROP CONSTRAINT IF EXISTS {index_name}"));
+            script.push(format!("DROP INDEX IF EXISTS {index_name}"));
+        } else {
+            script.push(format!("DROP INDEX {index_name}"));
         }
-        script.push(format!(
-            "DROP INDEX {}{}",
-            if index.unique { "IF EXISTS " } else { "" },
-            name(&index.name)
-        ));
     }
     if table.changes_key {
         // The name of a primary key is the server's choice, and outlives a rename of its table.
         let query = "SELECT format('ALTER TABLE %s DROP CONSTRAINT %I', conrelid::regclass, conname) FROM pg_constraint WHERE contype = 'p'";
         let body = format!(
             "BEGIN EXECUTE ({query} AND conrelid = {}::regclass); END",
-            Postgres.text(&name(own))
+            Postgres.text(&name(table_name))
         );
-        script.push(format!(
-            "{}DO {}",
-            super::comment("Drops the primary key."),
-            Postgres.text(&body)
-        ));
+        script.explain("Drops the primary key.", block(&body));
     }
-    table
-        .columns
-        .dropped
-        .iter()
-        .for_each(|column| script.alter(own, format!("DROP COLUMN {}", name(&column.name))));
+
+    // A column cannot go while one that is computed from it is there.
+    let mut dropped = table.columns.dropped.clone();
+    dropped.sort_by_key(|column| !column.is_generated());
+    for column in dropped {
+        script.alter(table_name, format!("DROP COLUMN {}", name(&column.name)));
+    }
 }
 
-fn alter_table(script: &mut Script, table: &TableSteps<'_>, fills: &Fills) -> Result<()> {
-    let own = &table.new.name;
+fn alter_table(
+    script: &mut Script,
+    steps: &Steps<'_>,
+    table: &TableSteps<'_>,
+    fills: &Fills,
+) -> Result<()> {
+    let table_name = &table.new.name;
     if table.old.clause != table.new.clause {
-        return Err(unalterable(own));
+        return Err(unalterable(table_name));
     }
-    for &(old, new) in table.columns.kept.iter().filter(|(old, new)| old != new) {
-        if !table.columns.is_same_sql(old.clause.as_ref(), new.clause.as_ref()) {
-            return Err(unalterable(&format!("{own}.{}", new.name)));
+    for change in &table.changed {
+        if change.changes_clause {
+            return Err(unalterable(&format!("{table_name}.{}", change.new.name)));
         }
-        alter_column(script, table.new, old, new, fills.get(table.new, new));
+        alter_column(script, steps, table.new, change, fills.get(table.new, change.new));
     }
-    for &column in &table.columns.added {
+
+    for column in table.added_in_order() {
         let (at_first, fill) = fills.at_first(table.new, column);
-        script.alter(own, format!("ADD COLUMN {}", definitions::column(&at_first, Postgres)));
-        alter_column(script, table.new, &at_first, column, fill);
+        script
+            .alter(table_name, format!("ADD COLUMN {}", definitions::column(&at_first, Postgres)));
+        if let Some(value) = fill {
+            script.fill(table.new, column, value);
+        }
+        if at_first.default.is_some() && column.default.is_none() {
+            script.alter(table_name, format!("ALTER COLUMN {} DROP DEFAULT", name(&column.name)));
+        }
+        finish_column(script, table.new, &at_first, column);
     }
+
     if table.changes_key {
-        script.alter(own, format!("ADD PRIMARY KEY ({})", Postgres.names(&table.new.key)));
+        script.alter(table_name, format!("ADD PRIMARY KEY ({})", Postgres.names(&table.new.key)));
     }
-    table
-        .indexes
-        .added
-        .iter()
-        .for_each(|index| script.push(definitions::create_index(own, index, Postgres)));
-    table.checks.added.iter().for_each(|check| {
-        script.alter(own, format!("ADD {}", definitions::check(check, Postgres)))
-    });
+    for index in &table.indexes.added {
+        script.push(definitions::create_index(table_name, index, Postgres));
+    }
+    for check in &table.checks.added {
+        script.alter(table_name, format!("ADD {}", definitions::check(check, Postgres)));
+    }
     Ok(())
 }
 
 fn unalterable(what: &str) -> schemast::Error {
-    let fault = Diagnostic::error(
-        "unsupported",
-        format!(
-            "the `sql::clause` of `{what}` changes, and PostgreSQL has no general way to alter one"
-        ),
+    let message = format!(
+        "the `sql::clause` of `{what}` changes, and PostgreSQL has no general way to alter one"
     );
+    let fault = Diagnostic::error("unsupported", message);
     fault.with_help("put the clause back, or remove the field and add it under another name").into()
 }
 
-fn alter_column(script: &mut Script, own: &Table, old: &Column, new: &Column, fill: Option<&str>) {
-    let (table, column) = (&own.name, name(&new.name));
-    let alter = |script: &mut Script, change: String| {
-        script.alter(table, format!("ALTER COLUMN {column} {change}"))
+/// Whether the column takes its values from a sequence that is its own.
+fn has_sequence(column: &Column) -> bool {
+    column.increments || column.is_serial()
+}
+
+/// A `serial` is no type that a column can be given later.
+fn plain_type(column: &Column) -> Column {
+    let mut plain = column.clone();
+    if column.is_serial() {
+        plain.sql_type = SqlType::of(&column.sql_type, Postgres).base;
+    }
+    plain
+}
+
+fn alter_column(
+    script: &mut Script,
+    steps: &Steps<'_>,
+    table: &Table,
+    change: &ColumnChange<'_>,
+    fill: Option<&str>,
+) {
+    let ColumnChange { old, new, conversion, .. } = change;
+    let column = name(&new.name);
+    let alter = |script: &mut Script, action: &str| {
+        script.alter(&table.name, format!("ALTER COLUMN {column} {action}"));
     };
-    let is_retyped = is_retyped(old, new);
-    let casts = is_retyped && SqlType::of(&old.sql_type).base != SqlType::of(&new.sql_type).base;
-    if old.increments && !new.increments {
-        alter(script, "DROP IDENTITY IF EXISTS".to_owned());
+
+    let loses_sequence = has_sequence(old) && !has_sequence(new);
+    if loses_sequence {
+        alter(script, "DROP IDENTITY IF EXISTS");
     }
     // A default of the old type would be cast too, and may not be castable.
-    if old.increments && !new.increments
-        || old.default.is_some() && (casts || new.default.is_none())
+    let drops_default = old.default.is_some() && (conversion.is_retyped || new.default.is_none());
+    if loses_sequence || drops_default {
+        alter(script, "DROP DEFAULT");
+    }
+
+    if conversion.is_retyped || change.is_recollated {
+        let mut action = format!("TYPE {}", definitions::column_type(&plain_type(new), Postgres));
+        if let Some(value) = converted(&column, change).filter(|_| conversion.is_retyped) {
+            action += &format!(" USING {value}");
+        }
+        alter(script, &action);
+    }
+    if !conversion.is_retyped && !change.values.replacements().is_empty() {
+        if new.native_enum().is_none() {
+            script.rename_values(table, change);
+        } else if !postgres_enums::renames_in_type(steps, change) {
+            postgres_enums::move_rows(script, table, change);
+        }
+    }
+    if let Some(value) = fill {
+        script.fill(table, new, value);
+    }
+
+    let so_far =
+        Column { default: old.default.clone().filter(|_| !drops_default), ..(*old).clone() };
+    finish_column(script, table, &so_far, new);
+    let draws_numbers = |column: &Column| {
+        column.is_numbered() || column.default.as_ref().is_some_and(|sql| sql.contains("nextval"))
+    };
+    if conversion.is_retyped
+        && matches!(conversion.to, Domain::Integer(_))
+        && draws_numbers(old)
+        && draws_numbers(new)
     {
-        alter(script, "DROP DEFAULT".to_owned());
+        retype_sequence(script, table, new);
     }
-    if is_retyped || old.collation != new.collation {
-        let using = conversion(&column, old, new)
-            .filter(|_| casts)
-            .map_or(String::new(), |value| format!(" USING {value}"));
-        alter(script, format!("TYPE {}{using}", definitions::column_type(new, Postgres)));
+}
+
+/// Gives a column that has its type and its values the rest of its definition.
+fn finish_column(script: &mut Script, table: &Table, so_far: &Column, new: &Column) {
+    let column = name(&new.name);
+    let alter = |script: &mut Script, action: &str| {
+        script.alter(&table.name, format!("ALTER COLUMN {column} {action}"));
+    };
+    if let Some(default) = new.default.as_ref().filter(|_| so_far.default != new.default) {
+        alter(script, &format!("SET DEFAULT {default}"));
     }
-    if new.native_enum().is_none() {
-        script.rename_values(own, old, new);
+    if so_far.nullable != new.nullable {
+        alter(script, if new.nullable { "DROP NOT NULL" } else { "SET NOT NULL" });
     }
-    fill.into_iter().for_each(|value| script.fill(own, new, value));
-    if let Some(default) = new.default.as_ref().filter(|_| casts || old.default != new.default) {
-        alter(script, format!("SET DEFAULT {default}"));
-    }
-    if old.nullable != new.nullable {
-        alter(script, format!("{} NOT NULL", if new.nullable { "DROP" } else { "SET" }));
-    }
-    if new.increments && !old.increments {
-        alter(script, "ADD GENERATED BY DEFAULT AS IDENTITY".to_owned());
+    if has_sequence(new) && !has_sequence(so_far) {
+        alter(script, "ADD GENERATED BY DEFAULT AS IDENTITY");
+        // A `serial` that the column once was leaves its sequence behind, so the name is not enough.
         let sequence = format!(
-            "pg_get_serial_sequence({}, {})",
-            Postgres.text(&name(table)),
+            "(SELECT objid FROM pg_depend JOIN pg_attribute ON (attrelid, attnum) = (refobjid, refobjsubid)\n  \
+             WHERE classid = 'pg_class'::regclass AND deptype = 'i' AND attrelid = {}::regclass AND attname = {})",
+            Postgres.text(&name(&table.name)),
             Postgres.text(&new.name)
         );
+        script.reads_rows = true;
         script.push(format!(
             "SELECT setval({sequence}, greatest(max({column}), 0) + 1, false) FROM {}",
-            name(table)
+            name(&table.name)
         ));
     }
 }
 
+/// The sequence of an identity follows its column, but that of a `serial` does not. One that is not the
+/// column's own may serve others too, so it is only ever widened.
+fn retype_sequence(script: &mut Script, table: &Table, column: &Column) {
+    let table_name = Postgres.text(&name(&table.name));
+    let column_name = Postgres.text(&column.name);
+    let sql_type = SqlType::of(&column.sql_type, Postgres).base;
+    let body = format!(
+        "DECLARE numbering regclass; BEGIN FOR numbering IN\n  \
+         SELECT seqrelid FROM pg_attribute JOIN pg_attrdef ON (adrelid, adnum) = (attrelid, attnum)\n    \
+         JOIN pg_depend ON (classid, objid) = (pg_attrdef.tableoid, pg_attrdef.oid) JOIN pg_sequence ON seqrelid = refobjid\n    \
+         WHERE attrelid = {table_name}::regclass AND attname = {column_name}\n    \
+         AND (seqrelid = pg_get_serial_sequence({table_name}, {column_name})::regclass OR attlen > (SELECT typlen FROM pg_type WHERE oid = seqtypid))\n\
+         LOOP EXECUTE format('ALTER SEQUENCE %s AS {sql_type}', numbering); END LOOP; END"
+    );
+    script.explain("The sequence that numbers the column gets its type too.", block(&body));
+}
+
 /// `None` where the server's own conversion is right. A cast to a limited text would cut what is too
 /// long, while that conversion refuses it.
-fn conversion(column: &str, old: &Column, new: &Column) -> Option<String> {
-    let is_text = |own: &Column| {
-        matches!(own.field_type(), FieldType::String | FieldType::Text | FieldType::Enumeration)
-            && own.native_enum().is_none()
+fn converted(column: &str, change: &ColumnChange<'_>) -> Option<String> {
+    use Domain::{Array, Bool, Bytes, Choice, Date, Decimal, Float, Text, Time};
+    let conversion = &change.conversion;
+    let new_type = plain_type(change.new).sql_type;
+    let text = match conversion.from {
+        Bytes(_) => format!("convert_from({column}, 'UTF8')"),
+        _ => format!("{column}::text"),
     };
-    let is_number = |own: &Column| {
-        own.field_type().int_range().is_some()
-            || matches!(
-                own.field_type(),
-                FieldType::Float | FieldType::Float32 | FieldType::Decimal
-            )
-    };
-    let to = &new.sql_type;
-    Some(match (old.field_type(), new.field_type()) {
-        (FieldType::Bytes, _) if is_text(new) => format!("convert_from({column}, 'UTF8')"),
-        (_, FieldType::Bytes) => format!("convert_to({column}::text, 'UTF8')"),
-        _ if is_text(new) => return None,
-        (FieldType::Bool, _) if is_number(new) => format!("{column}::integer::{to}"),
-        (_, FieldType::Bool) if is_number(old) => format!("{column} <> 0"),
-        (FieldType::Time, FieldType::Date) | (FieldType::Date, FieldType::Time) => {
-            format!("{column}::{to}")
+    Some(match (&conversion.from, &conversion.to) {
+        (_, Choice) => {
+            let value = if conversion.from == Choice {
+                with_renamed_values(&text, change, Postgres)
+            } else {
+                text
+            };
+            if change.new.native_enum().is_some() {
+                format!("({value})::{new_type}")
+            } else {
+                value
+            }
         }
-        _ if is_text(old) && new.native_enum().is_none() || is_number(old) && is_number(new) => {
-            format!("{column}::{to}")
-        }
-        _ => format!("{column}::text::{to}"),
+        (Array(_), Array(_)) if conversion.needs_leave() => format!("{text}::{new_type}"),
+        (from, to) if from.is_same_family(to) => return None,
+        (Bool, to) if to.is_number() => format!("{column}::integer"),
+        (from, Bool) if from.is_number() => format!("{column} <> 0"),
+        // A plain cast would keep only 15 digits.
+        (Float(_), Decimal { .. }) => format!("{text}::numeric"),
+        (from, to) if from.is_number() && to.is_number() => return None,
+        (Time { .. }, Date) | (Date, Time { .. }) => return None,
+        (_, Text(_)) => text,
+        (_, Bytes(_)) => format!("convert_to({text}, 'UTF8')"),
+        _ => format!("{text}::{new_type}"),
     })
 }

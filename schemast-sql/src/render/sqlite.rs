@@ -1,12 +1,15 @@
 //! SQLite, which renames and adds columns in place, and for all else has the table copied.
 
-use schemast::FieldType;
 use serde::{Deserialize, Serialize};
 
-use super::{Fills, Script, comment, definitions, name_until_dropped, new_value};
+use super::{
+    DROPPED, Fills, Script, comment, definitions, name_until_dropped, texts, with_renamed_values,
+};
 use crate::Flavour::Sqlite;
-use crate::diff::{Conversion, Steps, TableSteps, ValueChanges};
-use crate::tables::Column;
+use crate::diff::{ColumnChange, Conversion, Effect, Steps, TableSteps};
+use crate::domain::Domain;
+use crate::spelling::with_columns;
+use crate::tables::{Column, Table, has_word};
 
 /// Starts the comment above the statement with which a rebuild begins. A [`Known`] follows, as JSON.
 pub(crate) const REBUILD_MARK: &str = "schemast:rebuild ";
@@ -47,10 +50,13 @@ pub(crate) fn needs_rebuild(table: &TableSteps<'_>) -> bool {
             .is_none_or(|sql| !sql.starts_with('(') && !sql.starts_with("CURRENT_"));
         is_constant && !column.needs_value() && !column.increments && column.clause.is_none()
     };
+    let changes_rows = |change: &ColumnChange<'_>| {
+        change.is_altered() || change.conversion.effect == Effect::Casts
+    };
     table.changes_key
         || !table.columns.dropped.is_empty()
         || !table.columns.added.iter().all(is_simple)
-        || table.columns.kept.iter().any(|(old, new)| old != new && table.columns.is_altered(old, new))
+        || table.changed.iter().any(changes_rows)
         || table.foreign_keys.adds_or_drops()
         || table.checks.adds_or_drops()
         || table.old.clause != table.new.clause
@@ -61,196 +67,271 @@ pub(crate) fn needs_rebuild(table: &TableSteps<'_>) -> bool {
 pub(super) fn render(script: &mut Script, steps: &Steps<'_>, fills: &Fills) {
     let (rebuilt, in_place): (Vec<_>, Vec<_>) =
         steps.kept.iter().partition(|table| needs_rebuild(table));
-    let renames_values = |table: &&TableSteps<'_>| {
-        table.columns.kept.iter().any(|(old, new)| !ValueChanges::of(old, new).renamed.is_empty())
-    };
+    let mut changes = in_place.iter().flat_map(|table| &table.changed);
+    let renames_values = changes.any(|change| !change.values.replacements().is_empty());
     // With foreign keys on, dropping a table deletes the rows that cascade from it. They can be turned
     // off only outside a transaction.
-    script.runs_bare =
-        !rebuilt.is_empty() || !steps.dropped.is_empty() || in_place.iter().any(renames_values);
+    script.runs_bare = !rebuilt.is_empty() || !steps.dropped.is_empty() || renames_values;
     if script.runs_bare {
         script.push("PRAGMA foreign_keys = OFF");
         script.push("BEGIN");
     }
-    script.guard_values(steps);
-    steps.dropped.iter().for_each(|table| script.push(format!("DROP TABLE {}", name(&table.name))));
+    script.guard_all(steps, fills);
+
+    for table in &steps.dropped {
+        script.push(format!("DROP TABLE {}", name(&table.name)));
+    }
     for table in &steps.kept {
-        for index in
-            table.indexes.dropped.iter().copied().chain(table.indexes.renamed().map(|(old, _)| old))
-        {
+        let renamed = table.indexes.renamed().map(|(old, _)| old);
+        for index in table.indexes.dropped.iter().copied().chain(renamed) {
             script.push(format!("DROP INDEX IF EXISTS {}", name(&index.name)));
         }
     }
     script.rename_tables(steps);
-    steps.kept.iter().for_each(|table| script.rename_columns(table, &table.columns.dropped));
+    for table in &steps.kept {
+        script.rename_columns(table, &set_aside(table));
+    }
+
     for table in &steps.created {
-        script.push(definitions::create_table(table, &table.name, Sqlite));
-        table
-            .indexes
-            .iter()
-            .for_each(|index| script.push(definitions::create_index(&table.name, index, Sqlite)));
+        script.create_table(table);
     }
-    for table in in_place {
-        let own = &table.new.name;
-        table.columns.kept.iter().for_each(|(old, new)| script.rename_values(table.new, old, new));
-        for column in &table.columns.added {
-            script.alter(own, format!("ADD COLUMN {}", definitions::column(column, Sqlite)));
-            fills.get(table.new, column).into_iter().for_each(|value| {
-                script.push(format!("UPDATE {} SET {} = {value}", name(own), name(&column.name)))
-            });
-        }
-        for index in
-            table.indexes.added.iter().copied().chain(table.indexes.renamed().map(|(_, new)| new))
-        {
-            script.push(definitions::create_index(own, index, Sqlite));
-        }
+    for table in &in_place {
+        alter_in_place(script, table, fills);
     }
-    rebuilt.iter().for_each(|table| rebuild(script, table, fills));
-    for table in rebuilt.iter().filter(|table| !table.foreign_keys.added.is_empty()) {
-        let own = &table.new.name;
-        script.guard(
-            &format!("a row of {own} refers to nothing"),
-            &format!("pragma_foreign_key_check({})", Sqlite.text(own)),
+    for table in &rebuilt {
+        rebuild(script, table, fills);
+    }
+
+    if rebuilt.iter().any(|table| !table.columns.dropped.is_empty()) {
+        let query = format!(
+            "SELECT type || ' ' || name AS dependent FROM sqlite_master WHERE instr(sql, '{DROPPED}')"
         );
+        script.guard_objects("something made by hand needs a column that is dropped", &query);
     }
     if script.runs_bare {
+        let updated = in_place.iter().filter(|table| {
+            table.changed.iter().any(|change| !change.values.replacements().is_empty())
+        });
+        guard_foreign_keys(script, rebuilt.iter().chain(updated).map(|table| table.new));
         script.push("COMMIT");
         script.push("PRAGMA foreign_keys = ON");
     }
 }
 
+/// The names that dropped columns have until the rebuild. SQLite writes them into all that needs them.
+fn set_aside<'t>(table: &TableSteps<'t>) -> Vec<(&'t str, String)> {
+    let dropped = table.columns.dropped.iter();
+    dropped.map(|column| (column.name.as_str(), name_until_dropped(table.old, column))).collect()
+}
+
+fn alter_in_place(script: &mut Script, table: &TableSteps<'_>, fills: &Fills) {
+    let table_name = &table.new.name;
+    for change in &table.changed {
+        script.rename_values(table.new, change);
+    }
+    for column in &table.columns.added {
+        script.alter(table_name, format!("ADD COLUMN {}", definitions::column(column, Sqlite)));
+        if let Some(value) = fills.get(table.new, column) {
+            script.push(format!(
+                "UPDATE {} SET {} = {value}",
+                name(table_name),
+                name(&column.name)
+            ));
+        }
+    }
+    let renamed = table.indexes.renamed().map(|(_, new)| new);
+    for index in table.indexes.added.iter().copied().chain(renamed) {
+        script.push(definitions::create_index(table_name, index, Sqlite));
+    }
+}
+
+/// Checks the keys of the tables, and those that refer to them, which were off meanwhile. SQLite raises
+/// an error of its own for a key that has lost its unique index.
+fn guard_foreign_keys<'t>(script: &mut Script, tables: impl Iterator<Item = &'t Table>) {
+    let names = texts(tables.map(|table| &table.name), Sqlite);
+    if names.is_empty() {
+        return;
+    }
+    let query = format!(
+        "SELECT fault.\"table\", fault.rowid, fault.parent FROM sqlite_master AS holder, pragma_foreign_key_check(holder.name) AS fault\n\t\
+         WHERE holder.type = 'table' AND (holder.name COLLATE NOCASE IN ({names})\n\t\
+         OR EXISTS (SELECT 1 FROM pragma_foreign_key_list(holder.name) WHERE \"table\" COLLATE NOCASE IN ({names})))\n\t\
+         AND (fault.\"table\" COLLATE NOCASE IN ({names}) OR fault.parent COLLATE NOCASE IN ({names}))"
+    );
+    script.guard("a row refers to nothing", &query);
+}
+
 /// The table and its columns have their new names by now.
 fn rebuild(script: &mut Script, table: &TableSteps<'_>, fills: &Fills) {
-    let own = &table.new.name;
+    let table_name = &table.new.name;
     guard_unknown(script, &known(table));
     script.push(definitions::create_table(table.new, COPY, Sqlite));
-    let kept =
-        table.columns.kept.iter().filter(|(_, new)| !new.is_generated()).map(|&(old, new)| {
-            // Without the table before it, a name that is not there would be taken for a text.
-            let value = new_value(
-                &format!("{}.{}", name(own), name(&new.name)),
-                &ValueChanges::of(old, new).renamed,
-                Sqlite,
-            );
-            let is_rounded = new.field_type().int_range().is_some()
-                && Conversion::of(old, new) == Conversion::Narrowing;
-            let value = if is_rounded { format!("CAST(round({value}) AS INTEGER)") } else { value };
-            (
-                new,
-                fills
-                    .get(table.new, new)
-                    .map_or(value.clone(), |fill| format!("coalesce({value}, {fill})")),
-            )
-        });
-    let filled = table
-        .columns
-        .added
-        .iter()
-        .filter_map(|&column| Some((column, fills.get(table.new, column)?.to_owned())));
-    let (columns, values): (Vec<_>, Vec<_>) =
-        kept.chain(filled).map(|(column, value)| (name(&column.name), value)).unzip();
-    let (columns, values) = if columns.is_empty() {
-        ("rowid".to_owned(), "rowid".to_owned())
-    } else {
-        (columns.join(", "), values.join(", "))
-    };
+
+    // A conflict clause of the new table must not make the copy leave rows out.
+    let (columns, values): (Vec<_>, Vec<_>) = copied(table, fills).into_iter().unzip();
     script.push(format!(
-        "INSERT INTO {} ({columns})\n  SELECT {values} FROM {}",
+        "INSERT OR ABORT INTO {} ({})\n  SELECT {} FROM {}",
         name(COPY),
-        name(own)
+        columns.join(", "),
+        values.join(", "),
+        name(table_name)
     ));
-    // SQLite keeps as text what it cannot read as a number.
-    for (_, new) in
-        table.columns.kept.iter().filter(|(old, new)| Conversion::of(old, new) == Conversion::Cast)
-    {
-        let allowed = match new.field_type() {
-            FieldType::Float | FieldType::Float32 | FieldType::Decimal => "'integer', 'real'",
-            kind if kind == FieldType::Bool || kind.int_range().is_some() => "'integer'",
-            _ => continue,
-        };
-        let rows =
-            format!("{} WHERE typeof({}) NOT IN ('null', {allowed})", name(COPY), name(&new.name));
-        script.guard(
-            &format!("{own}.{} holds a value that is not of type {}", new.name, new.sql_type),
-            &rows,
-        );
-    }
     if [table.old, table.new].iter().all(|side| side.columns.iter().any(|column| column.increments))
     {
-        let [copy, own] = [COPY, own].map(|name| Sqlite.text(name));
+        let [copy, original] = [COPY, table_name].map(|name| Sqlite.text(name));
+        script.explain(
+            "The ids of deleted rows are not to be used again.",
+            format!("DELETE FROM sqlite_sequence WHERE name = {copy}"),
+        );
         script.push(format!(
-            "{}DELETE FROM sqlite_sequence WHERE name = {copy}",
-            comment("The ids of deleted rows are not to be used again.")
+            "INSERT INTO sqlite_sequence (name, seq) SELECT {copy}, seq FROM sqlite_sequence WHERE name = {original}"
         ));
-        script.push(format!("INSERT INTO sqlite_sequence (name, seq) SELECT {copy}, seq FROM sqlite_sequence WHERE name = {own}"));
     }
-    script.push(format!("DROP TABLE {}", name(own)));
+
+    script.push(format!("DROP TABLE {}", name(table_name)));
     // Otherwise the rename looks at every view, and those over this table lack it just now.
     script.push("PRAGMA legacy_alter_table = ON");
-    script.alter(COPY, format!("RENAME TO {}", name(own)));
+    script.alter(COPY, format!("RENAME TO {}", name(table_name)));
     script.push("PRAGMA legacy_alter_table = OFF");
-    table
-        .new
-        .indexes
-        .iter()
-        .for_each(|index| script.push(definitions::create_index(own, index, Sqlite)));
+    for index in &table.new.indexes {
+        script.push(definitions::create_index(table_name, index, Sqlite));
+    }
+}
+
+/// The columns of the copy that are given values, each with its value.
+fn copied(table: &TableSteps<'_>, fills: &Fills) -> Vec<(String, String)> {
+    let mut copied = Vec::new();
+    for (_, column) in table.columns.kept.iter().filter(|(_, new)| !new.is_generated()) {
+        // Without the table before it, a name that is not there would be taken for a text.
+        let mut value = format!("{}.{}", name(&table.new.name), name(&column.name));
+        if let Some(change) = table.change_of(&column.name) {
+            value = converted(&with_renamed_values(&value, change, Sqlite), &change.conversion);
+        }
+        if let Some(fill) = fills.get(table.new, column) {
+            value = format!("coalesce({value}, {fill})");
+        }
+        copied.push((name(&column.name), value));
+    }
+    for column in &table.columns.added {
+        if let Some(fill) = fills.get(table.new, column) {
+            copied.push((name(&column.name), fill.to_owned()));
+        }
+    }
+
+    // Full-text indexes and programs may know a row by its rowid.
+    let is_given = |key: &Column| copied.iter().any(|(column, _)| *column == name(&key.name));
+    if has_rowids(table.old)
+        && has_rowids(table.new)
+        && !rowid_column(table.new).is_some_and(is_given)
+    {
+        let is_free = |alias: &&str| {
+            let mut columns = table.old.columns.iter().chain(&table.new.columns);
+            columns.all(|column| !column.name.eq_ignore_ascii_case(alias))
+        };
+        if let Some(alias) = ["rowid", "_rowid_", "oid"].into_iter().find(is_free) {
+            copied.insert(0, (alias.to_owned(), alias.to_owned()));
+        }
+    }
+    if copied.is_empty() {
+        // Each row stays, though all its columns are new.
+        copied.extend(table.new.key.iter().map(|column| (name(column), "NULL".to_owned())));
+    }
+    copied
+}
+
+fn has_rowids(table: &Table) -> bool {
+    !has_word(&table.clause, "rowid")
+}
+
+/// The key, if it is the rowid under another name.
+fn rowid_column(table: &Table) -> Option<&Column> {
+    let [key] = &table.key[..] else { return None };
+    table.column(key).filter(|column| column.sql_type.eq_ignore_ascii_case("integer"))
+}
+
+/// Whether the rows get other rowids, or lose them.
+pub(super) fn changes_rowids(table: &TableSteps<'_>) -> bool {
+    let old_key = rowid_column(table.old).map(|column| column.name.as_str());
+    let former_name =
+        rowid_column(table.new).and_then(|column| table.columns.old_name(&column.name));
+    has_rowids(table.old)
+        && (!has_rowids(table.new) || former_name.is_some() && former_name != old_key)
+}
+
+/// `value` as the new type holds it. The guard has made sure that this loses nothing.
+pub(super) fn converted(value: &str, conversion: &Conversion<'_>) -> String {
+    use Domain::{Bool, Bytes, Date, Decimal, Float, Integer, Time, Unknown};
+    if conversion.from.is_same_family(&conversion.to) {
+        return value.to_owned();
+    }
+    let text = format!("CAST({value} AS TEXT)");
+    match (&conversion.from, &conversion.to) {
+        (from, Integer(_)) if from.has_fractions() => {
+            format!("iif(typeof({value}) = 'real', CAST(round({value}) AS INTEGER), {value})")
+        }
+        (from, to) if from.is_number() && to.is_number() => value.to_owned(),
+        (_, Bool | Integer(_)) => format!("CAST({text} AS INTEGER)"),
+        (_, Float(_)) => format!("CAST({text} AS REAL)"),
+        (_, Decimal { .. }) => format!("CAST({text} AS NUMERIC)"),
+        (Time { .. }, Date) => format!("date({value})"),
+        (Date, Time { .. }) => format!("datetime({value})"),
+        (_, Bytes(_)) => format!("CAST({value} AS BLOB)"),
+        (_, Unknown) => value.to_owned(),
+        (from, to) if from.is_text() && to.is_text() => value.to_owned(),
+        _ => text,
+    }
 }
 
 fn known(table: &TableSteps<'_>) -> Known {
     let old = table.old;
-    let now = |column: &Column| {
-        table
-            .columns
-            .new_name(&column.name)
-            .map_or_else(|| name_until_dropped(table, column), str::to_owned)
+    let aside = set_aside(table);
+    let mut renames: Vec<(&str, &str)> =
+        aside.iter().map(|(old, new)| (*old, new.as_str())).collect();
+    renames
+        .extend(table.columns.renamed().map(|(old, new)| (old.name.as_str(), new.name.as_str())));
+    let now = |name: &String| {
+        let renamed = renames.iter().find(|(old, _)| old == name);
+        renamed.map_or(name.as_str(), |(_, new)| new).to_owned()
     };
-    let all_now =
-        |names: &Vec<String>| names.iter().filter_map(|name| old.column(name)).map(now).collect();
-    let custom = old
-        .columns
-        .iter()
-        .filter(|column| column.clause.is_some() || column.collation.is_some())
-        .map(now);
-    let aside = |sql: &str| {
-        table.columns.dropped.iter().fold(sql.to_owned(), |sql, column| {
-            schemast::naming::rename_column(&sql, &column.name, &now(column))
-        })
-    };
+    let all_now = |names: &Vec<String>| names.iter().map(now).collect();
+
+    let custom =
+        old.columns.iter().filter(|column| column.clause.is_some() || column.collation.is_some());
+    let mut custom: Vec<String> = custom.map(|column| now(&column.name)).collect();
+    if old.clause.is_some() {
+        custom.push(String::new());
+    }
+    let unique = old.indexes.iter().filter(|index| index.unique);
     Known {
         table: table.new.name.clone(),
-        columns: old.columns.iter().map(now).collect(),
-        custom: custom.chain(old.clause.iter().map(|_| String::new())).collect(),
+        columns: old.columns.iter().map(|column| now(&column.name)).collect(),
+        custom,
         indexes: table.indexes.kept.iter().map(|(old, _)| old.name.clone()).collect(),
-        unique: old
-            .indexes
-            .iter()
-            .filter(|index| index.unique)
-            .map(|index| all_now(&index.columns))
-            .collect(),
+        unique: unique.map(|index| all_now(&index.columns)).collect(),
         keys: old.foreign_keys.iter().map(|key| all_now(&key.columns)).collect(),
         checks: old
             .checks
             .iter()
-            .map(|check| table.columns.carried(&aside(&check.condition)))
+            .map(|check| with_columns(&check.condition, &renames, Sqlite))
             .collect(),
     }
 }
 
 fn guard_unknown(script: &mut Script, known: &Known) {
-    let own = Sqlite.text(&known.table);
-    let indexes = known.indexes.iter().map(|name| Sqlite.text(name)).collect::<Vec<_>>().join(", ");
+    let table = Sqlite.text(&known.table);
+    let indexes = texts(&known.indexes, Sqlite);
     let count = |word: &str| {
         format!("(length(sql) - length(replace(upper(sql), '{word}', ''))) / {}", word.len())
     };
     let conditions = [
         format!("type <> 'table' AND sql IS NOT NULL AND name NOT IN ({indexes})"),
-        format!("(SELECT count(*) FROM pragma_table_xinfo({own})) > {}", known.columns.len()),
+        format!("(SELECT count(*) FROM pragma_table_xinfo({table})) > {}", known.columns.len()),
         format!(
-            "(SELECT count(DISTINCT id) FROM pragma_foreign_key_list({own})) > {}",
+            "(SELECT count(DISTINCT id) FROM pragma_foreign_key_list({table})) > {}",
             known.keys.len()
         ),
         format!(
-            "(SELECT count(*) FROM pragma_index_list({own}) WHERE origin = 'u') > {}",
+            "(SELECT count(*) FROM pragma_index_list({table}) WHERE origin = 'u') > {}",
             known.unique.len()
         ),
         format!("{} + {} > {}", count("CHECK ("), count("CHECK("), known.checks.len()),
@@ -260,13 +341,11 @@ fn guard_unknown(script: &mut Script, known: &Known) {
         "{} has parts that were made by hand, which only `schemast migrate apply` carries over",
         known.table
     );
-    script.guard(
-        &reason,
-        &format!(
-            "sqlite_master\n  WHERE tbl_name = {own} COLLATE NOCASE AND ({})\n ",
-            conditions.join("\n    OR ")
-        ),
+    let query = format!(
+        "SELECT type || ' ' || name AS dependent FROM sqlite_master\n\tWHERE tbl_name = {table} COLLATE NOCASE AND ({})",
+        conditions.join("\n\tOR ")
     );
+    script.guard_objects(&reason, &query);
     if let Some(statement) = script.statements.last_mut() {
         statement.insert_str(0, &comment(&format!("{REBUILD_MARK}{}", serde_json::json!(known))));
     }

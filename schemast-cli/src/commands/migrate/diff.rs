@@ -11,6 +11,7 @@ use crate::commands::writing::Writing;
 Examples:
   schemast migrate diff first --dialect postgres
   schemast migrate diff add_age --fill User.age=0
+  schemast migrate diff full_names --rename User.name=full_name
   schemast migrate diff drop_notes --allow-destructive
   schemast migrate diff missing --check")]
 pub(super) struct Diff {
@@ -25,6 +26,9 @@ pub(super) struct Diff {
     /// A value for the rows that exist, in a column that is added or becomes required
     #[arg(long = "fill", value_name = "TYPE.FIELD=VALUE", value_parser = fill)]
     fills: Vec<(String, String)>,
+    /// A rename that was made by hand. Leave NEW empty for something that was removed
+    #[arg(long = "rename", value_name = "OLD=NEW", value_parser = rename)]
+    renames: Vec<(String, String)>,
     #[command(flatten)]
     pub(super) writing: Writing,
 }
@@ -33,6 +37,13 @@ fn fill(text: &str) -> Result<(String, String), String> {
     text.split_once('=')
         .map(|(path, value)| (path.to_owned(), value.to_owned()))
         .ok_or_else(|| "write it as User.age=0".to_owned())
+}
+
+fn rename(text: &str) -> Result<(String, String), String> {
+    match text.split_once('=') {
+        Some((old, new)) if !old.is_empty() => Ok((old.to_owned(), new.to_owned())),
+        _ => Err("write it as User.name=full_name".to_owned()),
+    }
 }
 
 impl Diff {
@@ -44,15 +55,17 @@ impl Diff {
             )
         };
         let dialect = self.dialect.map_or_else(|| migrations.dialect()?.ok_or_else(unknown), Ok)?;
-        let planning = self
-            .fills
-            .iter()
-            .fold(Planning::new(&self.name, dialect), |planning, (path, value)| {
-                planning.fill(path, value)
-            });
-        migrations.plan(
-            &project.load()?.graph()?,
-            &if self.allow_destructive { planning.allow_destructive() } else { planning },
-        )
+
+        let mut planning = Planning::new(&self.name, dialect);
+        for (path, value) in &self.fills {
+            planning = planning.fill(path, value);
+        }
+        for (old, new) in &self.renames {
+            planning = planning.rename(old, new);
+        }
+        if self.allow_destructive {
+            planning = planning.allow_destructive();
+        }
+        migrations.plan(&project.load()?.graph()?, &planning)
     }
 }

@@ -28,8 +28,8 @@ use crate::{Context, Diagnostic, Error, Result, workers};
 /// imports, edges, inverses, indexes, keys, defaults, and the SQL of checks and partial indexes.
 ///
 /// It records the original name with `renamed_from`, so that a migration keeps the data. Renaming
-/// back takes that away. Opaque code that may hold a reference is listed in the
-/// [notices](Context::notices). A rename that is already made changes nothing.
+/// back takes that away, unless a sibling once had one of the two names. Opaque code that may hold a
+/// reference is listed in the [notices](Context::notices). A rename that is already made changes nothing.
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Rename {
@@ -101,6 +101,7 @@ impl Mutator for Rename {
             let drops_hint =
                 type_rename.is_some() && revisions.iter().any(write::Revision::is_emptied);
             context.notices.extend(notices);
+            context.notices.extend(renaming.shared_hint());
             write::revise(context, revisions)?;
             if drops_hint {
                 write::remove_empty_method(context, &self.subject.type_name, Part::Annotation)?;
