@@ -110,7 +110,7 @@ pub(crate) struct Index {
     pub(crate) method: Option<String>,
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct ForeignKey {
     pub(crate) name: String,
@@ -121,6 +121,22 @@ pub(crate) struct ForeignKey {
     pub(crate) on_delete: String,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) clause: Option<String>,
+    /// Its edge, if that keeps its key in fields. Otherwise the origin of its column says so.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) edge: Option<Origin>,
+}
+
+/// Older snapshots lack the edge, and that alone must not make a table a changed one.
+impl PartialEq for ForeignKey {
+    fn eq(&self, other: &ForeignKey) -> bool {
+        let ForeignKey { name, columns, table, references, on_delete, clause, edge: _ } = self;
+        *name == other.name
+            && *columns == other.columns
+            && *table == other.table
+            && *references == other.references
+            && *on_delete == other.on_delete
+            && *clause == other.clause
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -169,6 +185,13 @@ macro_rules! named {
 }
 
 named!(Column = "column", Index = "index", ForeignKey = "foreign key", Check = "check");
+
+impl Origin {
+    /// The name that it had before any rename.
+    pub(crate) fn first_name(&self) -> &str {
+        self.was.as_deref().unwrap_or(&self.name)
+    }
+}
 
 impl Table {
     pub(crate) fn column(&self, name: &str) -> Option<&Column> {

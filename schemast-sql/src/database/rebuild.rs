@@ -16,8 +16,9 @@ pub(super) struct Keeper {
     collations: Vec<(String, String)>,
     /// The indexes and triggers to create again when the copy has the table's name.
     dependents: Vec<String>,
-    /// The views that worked at the start.
+    /// The views and the triggers that worked at the start.
     views: Vec<String>,
+    triggers: Vec<String>,
 }
 
 fn refusal(message: String) -> Failure {
@@ -26,6 +27,36 @@ fn refusal(message: String) -> Failure {
 
 fn is_sound(connection: &mut Connection, view: &str) -> Result<(), Failure> {
     connection.execute(format!("SELECT * FROM {} LIMIT 0", Sqlite.name(view)))
+}
+
+/// Each trigger, with the reason why it cannot run if there is one. SQLite looks at the body of a
+/// trigger only when it compiles a statement that fires it.
+fn triggers(connection: &mut Connection) -> Result<Vec<(String, Option<Failure>)>, Failure> {
+    let mut triggers = Vec::new();
+    for row in
+        connection.query("SELECT name, tbl_name, sql FROM sqlite_master WHERE type = 'trigger'")?
+    {
+        let table = Sqlite.name(&row.text(1));
+        let sql = row.text(2);
+        let words = tokens::split(&sql, Sqlite);
+        let event =
+            words.iter().find(|word| word.is("insert") || word.is("update") || word.is("delete"));
+        let statement = match event {
+            Some(event) if event.is("insert") => format!("INSERT INTO {table} DEFAULT VALUES"),
+            Some(event) if event.is("delete") => format!("DELETE FROM {table}"),
+            _ => {
+                let query =
+                    format!("SELECT name FROM pragma_table_info({})", Sqlite.text(&row.text(1)));
+                // A view that is broken has no columns to list.
+                let Ok(columns) = connection.query(query) else { continue };
+                let assignments =
+                    columns.iter().map(|column| format!("{0} = {0}", Sqlite.name(&column.text(0))));
+                format!("UPDATE {table} SET {}", assignments.collect::<Vec<_>>().join(", "))
+            }
+        };
+        triggers.push((row.text(0), connection.execute(format!("EXPLAIN {statement}")).err()));
+    }
+    Ok(triggers)
 }
 
 impl Keeper {
@@ -37,17 +68,32 @@ impl Keeper {
                 .map(|row| row.text(0))
                 .filter(|view| is_sound(connection, view).is_ok())
                 .collect();
+            let sound = triggers(connection)?.into_iter().filter(|(_, failure)| failure.is_none());
+            self.triggers = sound.map(|(name, _)| name).collect();
         }
         Ok(())
     }
 
-    /// SQLite lets a table go from under a view without a word.
+    /// SQLite lets a table go from under a view or a trigger without a word.
     pub(super) fn finish(&mut self, connection: &mut Connection) -> Result<(), Failure> {
         for view in std::mem::take(&mut self.views) {
             if connection.has_table(&view).unwrap_or(false) {
                 is_sound(connection, &view).map_err(|failure| {
                     refusal(format!("the view `{view}` would no longer work: {}", failure.message))
                 })?;
+            }
+        }
+
+        let were_sound = std::mem::take(&mut self.triggers);
+        if were_sound.is_empty() {
+            return Ok(());
+        }
+        for (name, failure) in triggers(connection)? {
+            if let Some(failure) = failure.filter(|_| were_sound.contains(&name)) {
+                return Err(refusal(format!(
+                    "the trigger `{name}` would no longer work: {}",
+                    failure.message
+                )));
             }
         }
         Ok(())

@@ -2,10 +2,11 @@
 
 mod changes;
 mod conversion;
+mod generated;
 mod identity;
+mod links;
 mod locks;
 mod pairing;
-mod remakes;
 mod renames;
 mod risks;
 
@@ -17,7 +18,7 @@ pub(crate) use renames::Renames;
 pub(crate) use risks::{Risk, RiskKind, risks};
 use schemast::{Diagnostic, Result};
 
-use self::pairing::{Pairing, TablePair};
+use self::pairing::{ColumnCopy, Pairing, TablePair};
 use crate::Flavour;
 use crate::domain::Domain;
 use crate::spelling::names_column;
@@ -33,6 +34,7 @@ pub(crate) struct Steps<'t> {
     pub(crate) may_round: bool,
     /// Why a table or a column that the schemas still have is dropped, by its old path.
     causes: HashMap<String, String>,
+    pub(crate) copies: Vec<ColumnCopy<'t>>,
     /// How names were read, where the user should know.
     pub(crate) notices: Vec<Diagnostic>,
 }
@@ -69,6 +71,7 @@ pub(crate) fn between<'t>(
     expects_loss: bool,
 ) -> Result<Steps<'t>> {
     let mut pairing = pairing::pair(old, new, flavour, renames, expects_loss)?;
+    pairing.follow_moved_keys();
     pairing.remake_generated(flavour);
     pairing.sever_retargeted_keys()?;
     Ok(Steps { may_round: true, ..Steps::of(pairing, flavour) })
@@ -105,8 +108,7 @@ impl<'t> Steps<'t> {
     }
 
     fn of(pairing: Pairing<'t>, flavour: Flavour) -> Steps<'t> {
-        let by_old_name: HashMap<&str, &TablePair<'t>> =
-            pairing.kept.iter().map(|pair| (pair.old.name.as_str(), pair)).collect();
+        let by_old_name = pairing.by_old_name();
         let foreign_keys: Vec<_> =
             pairing.kept.iter().map(|pair| foreign_keys(pair, &by_old_name)).collect();
         let kept = pairing.kept.into_iter().zip(foreign_keys);
@@ -117,6 +119,7 @@ impl<'t> Steps<'t> {
             kept: kept.map(|(pair, keys)| TableSteps::of(pair, keys, flavour)).collect(),
             may_round: false,
             causes: pairing.causes,
+            copies: pairing.copies,
             notices: pairing.notices,
         };
         // SQLite checks no key during a migration, and copies the table for all else.
@@ -186,14 +189,10 @@ impl<'t> Steps<'t> {
 
 fn foreign_keys<'t>(
     pair: &TablePair<'t>,
-    by_old_name: &HashMap<&str, &TablePair<'t>>,
+    by_old_name: &links::ByOldName<'_, 't>,
 ) -> Changes<'t, ForeignKey> {
     Changes::by_meaning(&pair.old.foreign_keys, &pair.new.foreign_keys, |old, new| {
-        let has_same_target = by_old_name.get(old.table.as_str()).is_some_and(|target| {
-            target.new.name == new.table
-                && target.columns.are_same(&old.references, &new.references)
-        });
-        has_same_target
+        links::has_same_target(old, new, by_old_name)
             && pair.columns.are_same(&old.columns, &new.columns)
             && old.on_delete == new.on_delete
             && old.clause == new.clause

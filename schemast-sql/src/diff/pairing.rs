@@ -19,7 +19,16 @@ pub(super) struct Pairing<'t> {
     /// Why a table or a column that the schemas still have starts empty, by its old `table` or
     /// `table.column`.
     pub(super) causes: HashMap<String, String>,
+    pub(super) copies: Vec<ColumnCopy<'t>>,
     pub(super) notices: Vec<Diagnostic>,
+}
+
+/// An added column that starts with the values of another.
+pub(crate) struct ColumnCopy<'t> {
+    pub(crate) table: &'t Table,
+    pub(crate) column: &'t Column,
+    /// The new name of the other.
+    pub(crate) source: &'t str,
 }
 
 pub(super) struct TablePair<'t> {
@@ -314,7 +323,7 @@ fn value_items(column: &Column) -> Vec<Item<'_>> {
 fn fields(table: &Table) -> HashSet<&str> {
     let origins = table.columns.iter().map(|column| &column.origin);
     let fields = origins.filter(|origin| origin.owner.is_none());
-    fields.map(|origin| origin.was.as_deref().unwrap_or(&origin.name)).collect()
+    fields.map(|origin| origin.first_name()).collect()
 }
 
 /// The table that each column of a join table refers to.

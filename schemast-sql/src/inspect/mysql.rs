@@ -83,6 +83,7 @@ pub(super) fn catalogue(connection: &mut Connection) -> Result<Catalogue> {
             references: names(4),
             on_delete,
             clause: key_clause(&on_update, ""),
+            edge: None,
         };
         catalogue
             .table(&first.text(0))
@@ -103,10 +104,11 @@ pub(super) fn catalogue(connection: &mut Connection) -> Result<Catalogue> {
             unwrapped(&row.text(2).replace("\\'", "'"), Mysql).to_owned()
         };
         // MariaDB keeps a column's own check in its definition, and makes JSON of a text and such a check.
-        match table.columns.iter_mut().find(|column| {
-            row.get(3) == Some("Column")
-                && (column.name == row.text(1) || condition.contains(&Mysql.name(&column.name)))
-        }) {
+        // The check keeps its name when its column is renamed.
+        let named = table.columns.iter_mut().filter(|column| {
+            row.get(3) == Some("Column") && condition.contains(&Mysql.name(&column.name))
+        });
+        match named.max_by_key(|column| column.name == row.text(1)) {
             Some(column) if condition == format!("json_valid({})", Mysql.name(&column.name)) => {
                 (column.sql_type, column.collation) = ("json".to_owned(), None)
             }

@@ -107,6 +107,7 @@ pub(super) fn catalogue(connection: &mut Connection) -> Result<Catalogue> {
                     references: list(&row, 5),
                     on_delete: rule(&row.text(6)).to_owned(),
                     clause,
+                    edge: None,
                 });
             }
             _ => {}

@@ -84,6 +84,7 @@ fn read(
             references,
             on_delete: first.text(4),
             clause: key_clause(&first.text(5), ""),
+            edge: None,
         });
     }
     for row in connection.query(format!("SELECT l.name, l.\"unique\", m.sql FROM pragma_index_list({own}) l JOIN sqlite_master m USING (name) WHERE origin <> 'pk' ORDER BY l.name"))? {

@@ -185,6 +185,7 @@ impl<'g> Layout<'g> {
             references,
             on_delete,
             clause: relation.settings.sql("clause")?,
+            edge: key.iter().any(|part| part.field.is_some()).then(|| relation.origin.clone()),
         });
         Ok(())
     }
@@ -218,6 +219,7 @@ impl<'g> Layout<'g> {
                 references: vec![target.name.clone()],
                 on_delete: relation.on_delete(OnDelete::Cascade),
                 clause: relation.settings.sql("clause")?,
+                edge: None,
             });
             table.key.push(name.clone());
             table.columns.push(key_column(

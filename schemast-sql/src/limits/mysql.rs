@@ -222,12 +222,8 @@ fn column_fault(table: &Table, column: &Column) -> Option<Fault> {
         for value in column.values.iter().map(|listed| &listed.value) {
             let is_repeated =
                 !seen.insert(if ignores_case { value.to_lowercase() } else { value.clone() });
-            // The server cuts the spaces off, and its catalogue cannot show a character of four bytes.
-            if is_repeated
-                || value.ends_with(' ')
-                || value.chars().count() > 255
-                || value.chars().any(|c| c > '\u{ffff}')
-            {
+            // The server cuts the spaces off.
+            if is_repeated || value.ends_with(' ') || value.chars().count() > 255 {
                 let message = format!(
                     "a MySQL enum cannot keep the value {value:?} of {path} as it is, or apart from the others"
                 );

@@ -67,6 +67,9 @@ impl Fills {
             ]
         };
         let mut fills = Fills::default();
+        for copy in &steps.copies {
+            fills.insert(copy.table, copy.column, Fill::OfRow(steps.flavour.name(copy.source)));
+        }
         for (path, text) in given {
             let Some((table, column)) = open.clone().find(|place| paths(*place).contains(path))
             else {

@@ -1,0 +1,218 @@
+//! The links that keys hold. They go with their edge, and never to rows that they did not mean.
+
+use std::collections::HashMap;
+
+use schemast::{Diagnostic, Result};
+
+use super::pairing::{ColumnCopy, Pairing, TablePair};
+use crate::tables::{ForeignKey, Origin, Table};
+
+pub(super) type ByOldName<'p, 't> = HashMap<&'t str, &'p TablePair<'t>>;
+
+impl<'t> Pairing<'t> {
+    pub(super) fn by_old_name(&self) -> ByOldName<'_, 't> {
+        self.kept.iter().map(|pair| (pair.old.name.as_str(), pair)).collect()
+    }
+
+    /// An edge that moves its key into a new column, as when it gets a `field` or loses it, takes its
+    /// links along.
+    pub(super) fn follow_moved_keys(&mut self) {
+        let by_old_name = self.by_old_name();
+        let mut moves = Vec::new();
+        for (position, pair) in self.kept.iter().enumerate() {
+            for key in pair.new.foreign_keys.iter().filter(|_| !pair.columns.added.is_empty()) {
+                if let Some(former) = former_key(pair, key, &by_old_name) {
+                    moves.extend(
+                        former
+                            .columns
+                            .iter()
+                            .zip(&key.columns)
+                            .map(|(old, new)| (position, old, new)),
+                    );
+                }
+            }
+        }
+
+        for (position, old_name, new_name) in moves {
+            let pair = &mut self.kept[position];
+            let columns = &mut pair.columns;
+            let Some(added) = columns.added.iter().position(|column| column.name == *new_name)
+            else {
+                continue;
+            };
+            if let Some(dropped) =
+                columns.dropped.iter().position(|column| column.name == *old_name)
+            {
+                let both = (columns.dropped.remove(dropped), columns.added.remove(added));
+                columns.kept.push(both);
+            } else if let Some(source) = columns.new_name(old_name) {
+                self.copies.push(ColumnCopy {
+                    table: pair.new,
+                    column: columns.added[added],
+                    source,
+                });
+            }
+        }
+    }
+
+    /// A key that is to refer to another table, or to another column of it, would link its row to a
+    /// stranger that has the same value there.
+    pub(super) fn sever_retargeted_keys(&mut self) -> Result<()> {
+        let by_old_name = self.by_old_name();
+        let mut severed = Vec::new();
+        for (position, pair) in self.kept.iter().enumerate() {
+            for key in &pair.new.foreign_keys {
+                if let Some(cause) = retargeting(pair, key, &by_old_name) {
+                    severed.push((position, key, cause));
+                }
+            }
+        }
+
+        for (position, key, cause) in severed {
+            let Pairing { kept, causes, dropped, created, .. } = self;
+            let is_referred_to = kept.iter().flat_map(|pair| &pair.new.foreign_keys).any(|other| {
+                other.table == kept[position].new.name
+                    && other.references.iter().any(|name| key.columns.contains(name))
+            });
+            let pair = &mut kept[position];
+            if pair.new.is_join_table() {
+                causes.insert(pair.old.name.clone(), cause);
+                if !dropped.contains(&pair.old) {
+                    dropped.push(pair.old);
+                    created.push(pair.new);
+                }
+                continue;
+            }
+            let is_in_key = key.columns.iter().any(|name| pair.new.key.contains(name));
+            if key.columns.len() > 1 || is_in_key || is_referred_to {
+                return Err(cannot_sever(pair.new, key, &cause).into());
+            }
+            if let Some(name) = pair.columns.old_name(&key.columns[0]) {
+                causes.insert(format!("{}.{name}", pair.old.name), cause);
+                pair.columns.redo(|old, _| old.name == name);
+            }
+        }
+        let dropped = &self.dropped;
+        self.kept.retain(|pair| !pair.old.is_join_table() || !dropped.contains(&pair.old));
+        Ok(())
+    }
+}
+
+pub(super) fn has_same_target(
+    old: &ForeignKey,
+    new: &ForeignKey,
+    by_old_name: &ByOldName<'_, '_>,
+) -> bool {
+    by_old_name.get(old.table.as_str()).is_some_and(|target| {
+        target.new.name == new.table && target.columns.are_same(&old.references, &new.references)
+    })
+}
+
+/// `None` for a key in fields that an older snapshot has.
+fn edge_of<'t>(table: &'t Table, key: &'t ForeignKey) -> Option<&'t Origin> {
+    let of_column = || Some(&table.column(key.columns.first()?)?.origin);
+    key.edge.as_ref().or_else(of_column).filter(|origin| origin.owner.is_some())
+}
+
+/// The key that the edge of `key` had, if one of the two is in fields and both mean the same rows.
+fn former_key<'t>(
+    pair: &TablePair<'t>,
+    key: &ForeignKey,
+    by_old_name: &ByOldName<'_, 't>,
+) -> Option<&'t ForeignKey> {
+    let edge = edge_of(pair.new, key)?;
+    let is_declared_by_holder =
+        |table: &Table, edge: &Origin| edge.owner.as_ref() == Some(&table.origin.name);
+    let is_same_edge = |old: &ForeignKey, new: &ForeignKey| {
+        let Some(after) = edge_of(pair.new, new).filter(|_| has_same_target(old, new, by_old_name))
+        else {
+            return false;
+        };
+        let Some(before) = edge_of(pair.old, old) else { return old.name == new.name };
+        before.first_name() == after.first_name()
+            && is_declared_by_holder(pair.old, before) == is_declared_by_holder(pair.new, after)
+    };
+
+    // Where a first name was used twice, only the same name and hint tell which edge is which.
+    let is_sole = |old: &ForeignKey| {
+        pair.old.foreign_keys.iter().filter(|other| is_same_edge(other, key)).count() == 1
+            && pair.new.foreign_keys.iter().filter(|other| is_same_edge(old, other)).count() == 1
+    };
+    let former = pair.old.foreign_keys.iter().filter(|old| is_same_edge(old, key)).find(|old| {
+        is_sole(old)
+            || edge_of(pair.old, old)
+                .is_some_and(|before| before.name == edge.name && before.was == edge.was)
+    })?;
+
+    let is_implicit =
+        |table: &Table, key: &ForeignKey| key.edge.is_none() && edge_of(table, key).is_some();
+    let held_by = edge_of(pair.old, former).and_then(|before| before.held_by);
+    let points_the_same_way = held_by.is_none() || held_by == edge.held_by;
+    let has_field = !is_implicit(pair.old, former) || !is_implicit(pair.new, key);
+    (has_field && points_the_same_way).then_some(former)
+}
+
+/// Why the values that the columns of `key` hold today would mean other rows under it.
+fn retargeting(
+    pair: &TablePair<'_>,
+    key: &ForeignKey,
+    by_old_name: &ByOldName<'_, '_>,
+) -> Option<String> {
+    let is_on_same_columns = |old: &&ForeignKey| pair.columns.are_same(&old.columns, &key.columns);
+    let former: Vec<&ForeignKey> =
+        pair.old.foreign_keys.iter().filter(is_on_same_columns).collect();
+    if let Some(old) = former.iter().find(|old| has_same_target(old, key, by_old_name)) {
+        let cause = "its edge points the other way now";
+        return is_turned_round(pair, old, key).then(|| cause.to_owned());
+    }
+
+    // A second key on the same columns adds a rule, and changes no link.
+    let stays = |old: &&&ForeignKey| {
+        let mut keys = pair.new.foreign_keys.iter();
+        keys.any(|new| new.columns == key.columns && has_same_target(old, new, by_old_name))
+    };
+    let old = former.iter().find(|old| !stays(old))?;
+    Some(format!(
+        "it refers to the rows of `{}` by ({}), and is to refer to those of {}`{}` by ({})",
+        old.table,
+        old.references.join(", "),
+        if by_old_name.contains_key(old.table.as_str()) { "" } else { "the new table " },
+        key.table,
+        key.references.join(", ")
+    ))
+}
+
+/// Whether an edge from a type to itself has its key at the other end now.
+fn is_turned_round(pair: &TablePair<'_>, old_key: &ForeignKey, new_key: &ForeignKey) -> bool {
+    let Some((old, new)) = edge_of(pair.old, old_key).zip(edge_of(pair.new, new_key)) else {
+        return false;
+    };
+    // A field says by itself which row it refers to, whichever end declares the edge.
+    if old_key.edge.is_some() && new_key.edge.is_some() {
+        return false;
+    }
+    match (old.held_by, new.held_by) {
+        (Some(before), Some(after)) => {
+            before != after
+                && (old.first_name() == new.first_name()
+                    || old.name == new.name
+                    || old.name == new.first_name())
+        }
+        // An older snapshot does not say. There, only a unique index shows that the edge has changed.
+        (None, Some(_)) => {
+            pair.old.is_unique(&old_key.columns) != pair.new.is_unique(&new_key.columns)
+        }
+        (_, None) => false,
+    }
+}
+
+fn cannot_sever(table: &Table, key: &ForeignKey, cause: &str) -> Diagnostic {
+    let message = format!(
+        "`{}` ({}) would link its rows to others than today: {cause}",
+        table.name,
+        key.columns.join(", ")
+    );
+    Diagnostic::error("retargeted-key", message).with_help(
+        "remove the edge in one migration, give the rows their new keys in one from `migrate new`, and add the edge in a third",
+    )
+}
