@@ -126,7 +126,12 @@ fn try_on_copy(
     let folder =
         tempfile::tempdir().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause))?;
     let path = folder.path().join("copy.db");
-    connection.execute(format!("VACUUM INTO {}", Flavour::Sqlite.text(&path.to_string_lossy())))?;
+    let Ok(address) = url::Url::from_file_path(&path) else {
+        return Err(Error::new(format!("cannot copy the database to {}", path.display())));
+    };
+    // Without a mode, the copy of a database in memory would be in memory too.
+    let target = Flavour::Sqlite.text(&format!("{address}?mode=rwc"));
+    connection.execute(format!("VACUUM INTO {target}"))?;
 
     let mut copy = Database::at(Address::of_sqlite_file(&path))?;
     let outcome = copy.apply(migrations, |_| ());

@@ -116,21 +116,27 @@ impl Ledger {
             return Ok(current);
         }
 
+        let has_own_path = connection.address.postgres_setting("search_path").is_some();
         for row in &holders {
             let other = Ledger { schema: Some(row.text(0)), ..self.clone() };
             let is_on_path = row.flag(1);
-            if !is_on_path && connection.address.postgres_setting("search_path").is_some() {
+            if !is_on_path && has_own_path {
                 continue;
             }
 
             let history = History::read(connection, &other)?;
             let mut has_ours = false;
             for migration in migrations.all() {
-                if history.has_file(migration, self)? {
-                    has_ours = true;
-                    if may_have_hidden_history(migration, is_on_path)? {
-                        return Ok(other.schema);
-                    }
+                if !history.has_file(migration, self)? {
+                    continue;
+                }
+                has_ours = true;
+
+                let words = words_of(migration)?;
+                let made_current =
+                    current.as_ref().is_some_and(|schema| creates_schema(&words, schema));
+                if is_on_path && made_current || !has_own_path && moves_search_path(&words) {
+                    return Ok(other.schema);
                 }
             }
             if has_ours && is_on_path {
@@ -327,13 +333,30 @@ impl Ledger {
     }
 }
 
-/// Whether it changes the search path of later sessions, or creates a schema that may come first in it.
-fn may_have_hidden_history(migration: &Migration, is_history_on_path: bool) -> Result<bool> {
+/// The words of an up file, in upper case.
+fn words_of(migration: &Migration) -> Result<Vec<String>> {
     let text = migration.up()?.source.text().to_uppercase();
-    let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    let words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
+    Ok(words.filter(|word| !word.is_empty()).map(str::to_owned).collect())
+}
 
-    let alters_defaults =
-        ["ALTER DATABASE", "ALTER ROLE", "ALTER USER"].iter().any(|words| text.contains(words));
-    Ok(alters_defaults && text.contains("SEARCH_PATH")
-        || is_history_on_path && text.contains("CREATE SCHEMA"))
+/// Whether a file changes the search path of later sessions.
+fn moves_search_path(words: &[String]) -> bool {
+    let alters_defaults = words.array_windows().any(|[verb, object]| {
+        verb == "ALTER" && ["DATABASE", "ROLE", "USER"].contains(&object.as_str())
+    });
+    alters_defaults && words.iter().any(|word| word == "SEARCH_PATH")
+}
+
+fn creates_schema(words: &[String], schema: &str) -> bool {
+    words.array_windows().enumerate().any(|(at, [verb, object])| {
+        let name = words[at + 2..]
+            .iter()
+            .find(|word| !["IF", "NOT", "EXISTS", "AUTHORIZATION"].contains(&word.as_str()));
+        let is_it = name.is_some_and(|name| {
+            *name == schema.to_uppercase()
+                || ["CURRENT_USER", "CURRENT_ROLE", "SESSION_USER"].contains(&name.as_str())
+        });
+        verb == "CREATE" && object == "SCHEMA" && is_it
+    })
 }

@@ -38,8 +38,12 @@ impl Lock {
                     return Ok(Lock::Needless);
                 };
                 let path = PathBuf::from(format!("{database}-migrating"));
-                let file = lock_file(&path).map_err(|cause| Error::io("lock", &path, cause))?;
-                Ok(Lock::File(file, path))
+                match lock_file(&path) {
+                    Ok(file) => Ok(Lock::File(file, path)),
+                    // Where no file can be created, SQLite can keep no journal, and so writes nothing.
+                    Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(Lock::Needless),
+                    Err(cause) => Err(Error::io("lock", &path, cause)),
+                }
             }
         }
     }
@@ -95,7 +99,20 @@ fn on_mysql(connection: &mut Connection) -> Result<Lock> {
 /// they have locked a file which newcomers no longer find.
 fn lock_file(path: &Path) -> io::Result<File> {
     loop {
-        let file = File::options().write(true).create(true).truncate(true).open(path)?;
+        let file = match File::options().write(true).create(true).truncate(true).open(path) {
+            // It may be another user's, and reading is enough for a lock.
+            Err(cause)
+                if matches!(
+                    cause.kind(),
+                    io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem
+                ) =>
+            {
+                let file = File::open(path)?;
+                file.lock()?;
+                return Ok(file);
+            }
+            file => file?,
+        };
         file.lock()?;
         if file.metadata()?.len() == 0 {
             return Ok(file);

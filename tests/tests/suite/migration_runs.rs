@@ -6,14 +6,23 @@ use std::time::Duration;
 use schemast_tests::{App, Db, Project, on_databases};
 
 /// With one migration applied, and one with these statements pending.
-fn with_pending(db: Db, up: &str) -> App {
+pub(crate) fn with_pending(db: Db, up: &str) -> App {
     let app = App::with(db, &["upsert User --field name:string"]);
     app.ok("migrate new own");
     app.write(&app.last_path(".up.sql"), up);
     app
 }
 
-fn states(app: &App) -> Vec<String> {
+/// With these up files alone, numbered from 1.
+pub(crate) fn with_files(db: Db, files: &[&str]) -> App {
+    let app = App::new(db);
+    for (at, text) in files.iter().enumerate() {
+        app.write(&format!("migrations/{}_own.up.sql", at + 1), text);
+    }
+    app
+}
+
+pub(crate) fn states(app: &App) -> Vec<String> {
     let status = app.on_db("migrate status --json").json();
     status["migrations"]
         .as_array()
@@ -61,6 +70,73 @@ on_databases! {
         app.on_db("migrate revert --to 5").exits(1).says("no migration has the version 5");
         app.on_db(&format!("migrate revert --to {first}")).exits(0);
         assert_eq!(states(&app), ["applied", "pending", "pending", "pending"]);
+    }
+
+    fn revert_undoes_what_ran_last(db) {
+        let app = App::new(db);
+        for (version, table) in [(1, "first"), (3, "payments"), (2, "drafts")] {
+            app.write(&format!("migrations/{version}_a.up.sql"), format!("CREATE TABLE {table} (a int);"));
+            app.write(&format!("migrations/{version}_a.down.sql"), format!("DROP TABLE {table};"));
+            app.on_db("migrate apply").exits(0);
+        }
+        app.on_db("migrate revert").exits(0).says("reverted 2_a");
+        assert_eq!(states(&app), ["applied", "pending", "applied"]);
+        app.on_db("migrate apply").exits(0);
+        assert_eq!(app.on_db("migrate revert --to 0").exits(0).err, "reverted 2_a\nreverted 3_a\nreverted 1_a\n");
+    }
+
+    [sqlite] fn one_of_two_that_conflict_can_be_reverted(db) {
+        let app = App::with(db, &["upsert User --field name:string"]);
+        let (schemas, first) = (app.files(), app.files_in("migrations"));
+        app.plan(&["rename User.name theirs"], "").exits(0);
+        let mut theirs = app.files_in("migrations");
+        theirs.retain(|name, _| !first.contains_key(name));
+        theirs.keys().for_each(|name| std::fs::remove_file(app.path(&format!("migrations/{name}"))).unwrap());
+        schemas.iter().for_each(|(name, text)| app.write(&format!("schema/{name}"), text));
+        app.change(&["rename User.name mine"], "");
+        theirs.iter().for_each(|(name, text)| app.write(&format!("migrations/{name}"), text));
+
+        app.on_db("migrate apply").exits(1).says("ran last, so `migrate revert` undoes it");
+        app.on_db("migrate revert").exits(0);
+        assert!(app.db.try_sql("SELECT users.name FROM users").is_ok());
+    }
+
+    fn accepting_an_edit_leaves_the_pending_ones_pending(db) {
+        let app = with_files(db, &["CREATE TABLE log (a int);"]);
+        app.on_db("migrate apply").exits(0);
+        app.write("migrations/1_own.up.sql", "CREATE TABLE log (a int); -- A remark.");
+        app.write("migrations/2_own.up.sql", "INSERT INTO log VALUES (1);");
+
+        app.on_db("migrate apply").exits(1).says("`migrate mark 1 --applied` accepts it");
+        app.on_db("migrate baseline").exits(1).says("would record 2_own, which has not run");
+        app.on_db("migrate mark 2 --applied").exits(1).says("neither edited nor stopped");
+        app.on_db("migrate mark 1 --applied").exits(0);
+        app.on_db("migrate apply").exits(0);
+        assert_eq!(app.sql("SELECT * FROM log"), ["1"]);
+    }
+
+    fn runs_at_once_apply_a_file_without_a_transaction_once(db) {
+        let rows = format!("-- no-transaction\n{}", "INSERT INTO log VALUES (1);\n".repeat(30));
+        let app = with_files(db, &["CREATE TABLE log (a int);", &rows, &rows]);
+        let runs: Vec<_> = (0..4).map(|_| app.schemast("migrate apply").env("DATABASE_URL", &app.db.url).stderr(Stdio::null()).spawn().unwrap()).collect();
+        assert!(runs.into_iter().all(|mut run| run.wait().unwrap().success()));
+        assert_eq!(app.sql("SELECT count(*) FROM log"), ["60"]);
+    }
+
+    [postgres] fn a_run_waits_beside_a_concurrent_index_build(db) {
+        let app = with_pending(db, "-- no-transaction\nSELECT pg_sleep(2);\nCREATE INDEX CONCURRENTLY by_name ON users (name);");
+        let runs: Vec<_> = (0..2).map(|_| app.schemast("migrate apply").env("DATABASE_URL", &app.db.url).stderr(Stdio::null()).spawn().unwrap()).collect();
+        assert!(runs.into_iter().all(|mut run| run.wait().unwrap().success()));
+        assert_eq!(app.sql("SELECT indisvalid FROM pg_index WHERE indexrelid = 'by_name'::regclass"), ["t"]);
+    }
+
+    /// sqlx's runner is slow in the first file, and ours must then find nothing left to do.
+    [postgres] fn a_run_waits_for_the_runner_of_sqlx(db) {
+        let app = with_files(db, &["SELECT pg_sleep(2); CREATE TABLE log (a int);"]);
+        let mut waiting = app.shell("sleep 1; schemast migrate apply");
+        let run = waiting.env("DATABASE_URL", &app.db.url).stderr(Stdio::piped()).spawn().unwrap();
+        app.db.run_sqlx(&app.path("migrations"), true).unwrap();
+        assert_eq!(String::from_utf8_lossy(&run.wait_with_output().unwrap().stderr), "nothing to apply\n");
     }
 
     fn drift_and_baseline_name_the_differences(db) {

@@ -181,6 +181,10 @@ fn objection(
     }
 
     let database = database?;
+    if words.starts_with(&["SET"]) && words.has(&["gtid_purged", "="]) {
+        let help = "make the dump with `--set-gtid-purged=OFF`".to_owned();
+        return Some(("this statement would change the state of the server's replication", help));
+    }
     let dump_help = "delete it; make a dump without `--databases`, and name a table of another database as DATABASE.TABLE";
     if words.starts_with(&["USE"]) && words.name_at(1).as_deref() != Some(database) {
         return Some((

@@ -2,9 +2,8 @@
 
 use schemast::{Diagnostic, Result};
 
-use super::{File, Run};
+use super::Run;
 use crate::Flavour::{self, Postgres, Sqlite};
-use crate::database::connection::Failure;
 use crate::statements::{Effect, Statement};
 
 pub(super) fn is_foreign_keys_pragma(statement: &Statement) -> bool {
@@ -173,12 +172,9 @@ fn invalid_index(run: &mut Run<'_>, at: usize) -> Result<Option<String>> {
     Ok(run.connection.value(sql)?)
 }
 
-/// The fix for a statement that the database takes only outside a transaction.
-pub(super) fn advice(failure: &Failure, file: &File<'_>) -> Option<&'static str> {
-    let needs_no_transaction =
-        ["inside a transaction", "within a transaction", "invalid transaction termination"]
-            .iter()
-            .any(|words| failure.message.contains(words));
-    (needs_no_transaction && file.starts_in_transaction())
-        .then_some("make `-- no-transaction` the very first line of the file")
+/// Whether the database says that it takes a statement only outside a transaction.
+pub(super) fn refuses_transaction(message: &str) -> bool {
+    ["inside a transaction", "within a transaction", "invalid transaction termination"]
+        .iter()
+        .any(|words| message.contains(words))
 }

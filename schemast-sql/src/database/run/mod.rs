@@ -160,8 +160,8 @@ impl Run<'_> {
             return Err(guards::explain(self.connection, self.file, at, failure).into());
         }
         let mut fault = self.file.fault(at, &failure.message);
-        if let Some(help) = hazards::advice(failure, self.file) {
-            fault = fault.with_help(help);
+        if hazards::refuses_transaction(&failure.message) && self.file.starts_in_transaction() {
+            fault = fault.with_help("make `-- no-transaction` the very first line of the file");
         }
         Err(fault.into())
     }

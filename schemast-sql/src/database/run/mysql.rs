@@ -65,9 +65,11 @@ pub(super) fn clean_up(run: &mut Run<'_>) -> Result<()> {
     let has_old_doubt = run.in_doubt.is_some_and(|at| at >= run.done);
     let is_in_doubt = is_incomplete || run.failed_in_part || has_old_doubt;
     if run.is_half_done {
+        // The rollback may have taken back the record of a statement that had committed by itself.
+        let doubt = format!("{is_in_doubt} OR in_doubt AND done < {}", run.done);
         let progress = run.ledger.progress();
         run.connection
-            .execute(format!("UPDATE {progress} SET in_doubt = {is_in_doubt} WHERE slot = 1"))?;
+            .execute(format!("UPDATE {progress} SET in_doubt = ({doubt}) WHERE slot = 1"))?;
     }
     Ok(())
 }

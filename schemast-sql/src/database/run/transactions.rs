@@ -181,8 +181,19 @@ impl Transactions<'_, '_> {
         }
         if can_share_transaction(statement) {
             self.run.connection.begin()?;
-            self.execute(at)?;
-            return self.commit(at + 1, "COMMIT");
+            match self.execute(at) {
+                Ok(()) => return self.commit(at + 1, "COMMIT"),
+                // An extension can make any statement one of those that refuse a transaction.
+                Err(error)
+                    if error
+                        .diagnostics()
+                        .iter()
+                        .any(|fault| hazards::refuses_transaction(fault.message())) =>
+                {
+                    self.run.connection.roll_back();
+                }
+                Err(error) => return Err(error),
+            }
         }
 
         self.save_alone(self.run.done, true)?;
