@@ -51,7 +51,6 @@ INSERT INTO log (note) VALUES ('old\';')"#;
 const MYSQL_SCRIPT: &str = r#"
 CREATE TABLE log (id int PRIMARY KEY AUTO_INCREMENT, note text) CHARSET utf8mb4; # it's a comment;
 CREATE TABLE count (begin int, end int);
---no space
 DELIMITER $$
 CREATE TRIGGER noted AFTER INSERT ON count FOR EACH ROW BEGIN
   IF NEW.end > NEW.begin THEN INSERT INTO log (note) VALUES ('$$;'); END IF;
