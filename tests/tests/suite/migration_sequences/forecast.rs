@@ -142,6 +142,9 @@ impl Forecast {
                     _ => ExpectedCell::Anything,
                 })
                 .collect()
+        } else if step.direction == Direction::Down && old.is_some_and(|old| old.source.is_some()) {
+            // The markers went when the column became generated.
+            vec![ExpectedCell::Anything; self.ids[&type_id].len()]
         } else if let Some(old) = old {
             // An added value goes into the rows, which shows that the column takes it.
             if field.values.keys().any(|id| !old.values.contains_key(id)) {
@@ -170,12 +173,14 @@ impl Forecast {
     ) -> ExpectedCell {
         if let Some(fill) = step.fills.get(&key) {
             ExpectedCell::Exactly(Some(fill.clone()))
+        } else if field.is_optional && field.default.is_none() {
+            ExpectedCell::Exactly(None)
+        } else if step.direction == Direction::Down {
+            ExpectedCell::Anything
         } else if field.is_optional {
             ExpectedCell::Blank(field.default.clone())
         } else if field.default.is_some() {
             ExpectedCell::Exactly(field.default.clone())
-        } else if step.direction == Direction::Down {
-            ExpectedCell::Anything
         } else {
             // If the step runs all the same, it has made a value up.
             self.obstacles.push(format!("{path} is required, and the rows have no value for it"));

@@ -14,6 +14,16 @@ enum Scope {
     Values(Id, Id),
 }
 
+impl Scope {
+    fn parent(self) -> Option<(Scope, Id)> {
+        match self {
+            Scope::Types => None,
+            Scope::Members(type_id) => Some((Scope::Types, type_id)),
+            Scope::Values(type_id, field_id) => Some((Scope::Members(type_id), field_id)),
+        }
+    }
+}
+
 struct Item {
     /// As the command line names it: `Ant`, `Ant.alpha` or `Ant.alpha.red`.
     path: String,
@@ -94,10 +104,19 @@ pub fn answers(refusal: &str, migrated: &Model, edited: &Model) -> BTreeMap<Stri
     let new_items = items(edited);
 
     let mut answers = BTreeMap::new();
-    for (key, old) in items(migrated) {
-        if asked.contains(&old.path.as_str()) {
-            let new_name = new_items.get(&key).map_or("", |new| new.name.now);
-            answers.insert(old.path, new_name.to_owned());
+    for ((scope, id), old) in items(migrated) {
+        // Only the last name of the path is the old one.
+        let path = match scope.parent() {
+            None => old.name.now.to_owned(),
+            Some(parent) => match new_items.get(&parent) {
+                Some(parent) => format!("{}.{}", parent.path, old.name.now),
+                None => continue,
+            },
+        };
+
+        if asked.contains(&path.as_str()) {
+            let new_name = new_items.get(&(scope, id)).map_or("", |new| new.name.now);
+            answers.insert(path, new_name.to_owned());
         }
     }
     answers
@@ -106,20 +125,26 @@ pub fn answers(refusal: &str, migrated: &Model, edited: &Model) -> BTreeMap<Stri
 /// Every name that an item has had in a sequence.
 #[derive(Default)]
 pub struct NameHistory {
-    bearers: BTreeMap<(Scope, String), BTreeSet<Id>>,
+    bearers: BTreeMap<(Scope, String), Id>,
+    renamed: BTreeSet<(Scope, Id)>,
+    /// Whether a name was used a second time. Until then there is no reason to doubt which is which.
+    pub has_reuse: bool,
 }
 
 impl NameHistory {
     pub fn record(&mut self, model: &Model) {
         for ((scope, id), item) in items(model) {
             for name in item.names() {
-                self.bearers.entry((scope, name.to_owned())).or_default().insert(id);
+                let last_bearer = self.bearers.insert((scope, name.to_owned()), id);
+                self.has_reuse |= last_bearer.is_some_and(|bearer| bearer != id);
+            }
+
+            // An item that has its first name back looks like a new one.
+            if item.name.now != item.name.first {
+                self.renamed.insert((scope, id));
+            } else if self.renamed.contains(&(scope, id)) {
+                self.has_reuse = true;
             }
         }
-    }
-
-    /// Whether two items have had one name. Until then there is no reason to doubt which is which.
-    pub fn has_reuse(&self) -> bool {
-        self.bearers.values().any(|bearers| bearers.len() > 1)
     }
 }

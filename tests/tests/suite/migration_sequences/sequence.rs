@@ -1,6 +1,6 @@
 //! One sequence: edits, migrations and reverts, with a look at the rows after each.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::PathBuf;
 
@@ -158,7 +158,7 @@ impl<'a> Sequence<'a> {
             direction: Direction::Up,
         });
 
-        let mut flags = Flags { fills, has_leave: false };
+        let mut flags = Flags { fills, ..Flags::default() };
         let mut outcome = self.attempt(&flags, &forecast)?;
         self.tally.count_step(&outcome.label());
 
@@ -167,14 +167,8 @@ impl<'a> Sequence<'a> {
             let may_need_leave = !forecast.losses.is_empty() || forecast.has_removals;
             let may_be_refused = forecast.is_unusual || !forecast.obstacles.is_empty();
 
-            if error.to_string().contains("--rename") && error.code() != "loses-data" {
-                if !self.source.names.has_reuse() {
-                    return fault("a doubt, though no name was used twice", error.to_string());
-                }
-                let answers =
-                    identity::answers(&error.to_string(), self.migrated(), &self.source.model);
-                self.log.push(format!("# The truth is {answers:?}."));
-                break;
+            if error.code() == "ambiguous-rename" {
+                self.answer_doubt(&error.to_string(), &mut flags)?;
             } else if asks_for_leave && !flags.has_leave && (may_need_leave || may_be_refused) {
                 flags.has_leave = true;
             } else if may_be_refused {
@@ -192,6 +186,20 @@ impl<'a> Sequence<'a> {
             self.source.restore(&self.history.last().unwrap().revision);
         }
         self.mark()
+    }
+
+    /// Tells the planner the truth about the items that it doubts.
+    fn answer_doubt(&self, refusal: &str, flags: &mut Flags) -> Result<(), Fault> {
+        if !self.source.names.has_reuse {
+            return fault("a doubt, though no name was used twice", refusal);
+        }
+
+        let answered = flags.renames.len();
+        flags.renames.extend(identity::answers(refusal, self.migrated(), &self.source.model));
+        if flags.renames.len() == answered {
+            return fault("the truth does not settle a doubt", refusal);
+        }
+        Ok(())
     }
 
     /// Most columns that need a value in the rows that exist get one.
@@ -225,6 +233,10 @@ impl<'a> Sequence<'a> {
             let value = field.kind.as_argument(marker);
             line += &format!(" --fill '{path}={value}'");
             planning = planning.fill(path, value);
+        }
+        for (old, new) in &flags.renames {
+            line += &format!(" --rename {old}={new}");
+            planning = planning.rename(old, new);
         }
         if flags.has_leave {
             line += " --allow-destructive";
@@ -412,6 +424,7 @@ impl<'a> Sequence<'a> {
 #[derive(Default)]
 struct Flags {
     fills: Fills,
+    renames: BTreeMap<String, String>,
     has_leave: bool,
 }
 
