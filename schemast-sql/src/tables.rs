@@ -47,6 +47,9 @@ pub(crate) struct Origin {
     /// What its `renamed_from` says.
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) was: Option<String>,
+    /// What its `former_names` says.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) former_names: Vec<String>,
     /// For the key column of an edge from a type to itself, the end whose rows hold the key. Nothing
     /// else in the table shows which way such an edge points.
     #[serde(skip_serializing_if = "is_default")]
@@ -88,11 +91,13 @@ pub(crate) struct Column {
     pub(crate) clause: Option<String>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct EnumValue {
     pub(crate) value: String,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) was: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) former_names: Vec<String>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

@@ -13,6 +13,8 @@ pub(super) struct Item<'t> {
     pub(super) scope: &'t str,
     pub(super) name: &'t str,
     pub(super) hint: Option<&'t str>,
+    /// The names that it gave up while a sibling had the same first name.
+    pub(super) former_names: &'t [String],
     /// The name of its table or its column.
     pub(super) stored_as: &'t str,
     /// Whether someone chose `stored_as`, so that it says something of its own.
@@ -29,7 +31,18 @@ impl<'t> Item<'t> {
     }
 
     fn is_twin_of(&self, other: &Item<'_>) -> bool {
-        self.full_name() == other.full_name() && self.hint == other.hint
+        self.full_name() == other.full_name() && self.has_hints_of(other)
+    }
+
+    fn has_hints_of(&self, other: &Item<'_>) -> bool {
+        self.hint == other.hint && self.former_names == other.former_names
+    }
+
+    /// Whether the first name that it gave up since `old` was recorded is that of `old`.
+    fn continues(&self, old: &Item<'_>) -> bool {
+        let since = self.former_names.strip_prefix(old.former_names);
+        self.first_name() == old.first_name()
+            && since.and_then(<[String]>::first).is_some_and(|name| name == old.name)
     }
 }
 
@@ -93,7 +106,9 @@ impl Siblings<'_, '_> {
                 settled.add(link);
                 group.retain(|link| settled.is_open(link));
                 groups.extend(connected(group));
-            } else if let Some(links) = self.unmoved(&group) {
+            } else if let Some(links) =
+                self.by_former_names(&group).or_else(|| self.unmoved(&group))
+            {
                 links.into_iter().for_each(|link| settled.add(link));
             } else {
                 doubts.extend(rivals(&group));
@@ -197,6 +212,27 @@ impl Siblings<'_, '_> {
         group.iter().copied().find(|link| is_claim(link) && is_alone(link))
     }
 
+    /// The pairs among items of one first name, if their former names account for all of them.
+    fn by_former_names(&self, group: &[Link]) -> Option<Vec<Link>> {
+        let shares_item = |a: &Link, b: &Link| a.old == b.old || a.new == b.new;
+        let mut links: Vec<Link> = group.to_vec();
+        links.retain(|link| self.new[link.new].continues(&self.old[link.old]));
+        // An item that was alone with its first name recorded nothing when it was renamed.
+        let had_sibling = |link: &Link| {
+            let first_name = self.old[link.old].first_name();
+            self.old.iter().filter(|item| item.first_name() == first_name).count() > 1
+        };
+        if links.is_empty() || rivals(&links).is_some() || !links.iter().all(had_sibling) {
+            return None;
+        }
+
+        let mut rest: Vec<Link> = group.to_vec();
+        rest.retain(|link| !links.iter().any(|taken| shares_item(link, taken)));
+        let twins = rest.iter().filter(|link| self.new[link.new].is_twin_of(&self.old[link.old]));
+        links.extend(twins);
+        rest.iter().all(|link| links.iter().any(|taken| shares_item(link, taken))).then_some(links)
+    }
+
     /// Each old item of the group with its namesake, if nothing suggests that they changed places.
     fn unmoved(&self, group: &[Link]) -> Option<Vec<Link>> {
         let is_straight = |link: &Link| {
@@ -204,7 +240,7 @@ impl Siblings<'_, '_> {
             let new = &self.new[link.new];
             old.full_name() == new.full_name()
                 && old.stored_as == new.stored_as
-                && (new.hint.is_none() || new.hint == old.hint)
+                && (new.hint.is_none() || new.has_hints_of(old))
         };
         let (mut straight, crossed): (Vec<Link>, Vec<Link>) =
             group.iter().partition(|link| is_straight(link));
@@ -322,13 +358,23 @@ fn rivals(group: &[Link]) -> Option<Doubt> {
 mod tests {
     use super::{Item, Siblings};
 
-    /// Items are written `name`, `name<hint` or `name@column`.
+    /// Items are written `name`, `name<hint`, `name<hint/former,names` or `name@column`.
     fn items(text: &str) -> Vec<Item<'_>> {
         let item = |word| {
             let (word, column) = split(word, '@');
+            let (word, former) = split(word, '/');
+            let former: Vec<String> =
+                former.iter().flat_map(|names| names.split(',')).map(str::to_owned).collect();
             let (name, hint) = split(word, '<');
             let stored_as = column.unwrap_or(name);
-            Item { scope: "", name, hint, stored_as, has_storage_key: column.is_some() }
+            Item {
+                scope: "",
+                name,
+                hint,
+                former_names: former.leak(),
+                stored_as,
+                has_storage_key: column.is_some(),
+            }
         };
         text.split(' ').map(item).collect()
     }
@@ -363,6 +409,19 @@ mod tests {
         assert_eq!(pairs("b<a a<b", "a<a b"), "b>a a>b", "a swap back");
         assert_eq!(pairs("a", "b<a a"), "a>b", "the old name used again");
         assert_eq!(pairs("a", "b@a"), "a>b", "the same column");
+    }
+
+    #[test]
+    fn former_names_tell_items_of_one_first_name_apart() {
+        assert_eq!(pairs("b<a a", "c<a/b a"), "b>c a>a");
+        assert_eq!(pairs("b<a a", "b<a c<a/a a"), "b>b a>c");
+        assert_eq!(pairs("b<a c<a", "c<a/b,t b<a/c"), "b>c c>b", "a swap");
+        assert_eq!(
+            pairs("b<a a", "c<a a"),
+            "doubt",
+            "`b` may have been removed, and `a` added again"
+        );
+        assert_eq!(pairs("a", "b<a c<a/a"), "doubt", "`c` was added after the snapshot");
     }
 
     #[test]

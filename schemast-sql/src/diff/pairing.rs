@@ -303,6 +303,7 @@ fn item_of<'t>(stored_as: &'t str, origin: &'t Origin, derived: fn(&str) -> Stri
         scope: origin.owner.as_deref().unwrap_or(""),
         name: &origin.name,
         hint: origin.was.as_deref(),
+        former_names: &origin.former_names,
         stored_as,
         has_storage_key: stored_as != usual_name,
     }
@@ -313,6 +314,7 @@ fn value_items(column: &Column) -> Vec<Item<'_>> {
         scope: "",
         name: &listed.value,
         hint: listed.was.as_deref(),
+        former_names: &listed.former_names,
         stored_as: &listed.value,
         has_storage_key: false,
     });

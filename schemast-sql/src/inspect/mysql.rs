@@ -131,7 +131,7 @@ fn column(row: &Row, is_mariadb: bool) -> Column {
         let texts =
             tokens::split(&sql_type, Mysql).into_iter().filter(|token| token.kind == Kind::Text);
         values = texts
-            .map(|token| EnumValue { value: unescaped(&token.unquoted()), was: None })
+            .map(|token| EnumValue { value: unescaped(&token.unquoted()), ..EnumValue::default() })
             .collect();
         sql_type = "enum".to_owned();
     }

@@ -57,8 +57,10 @@ pub(super) fn catalogue(connection: &mut Connection) -> Result<Catalogue> {
         } else {
             (expression, None)
         };
-        let values =
-            list(&row, 8).into_iter().map(|value| EnumValue { value, was: None }).collect();
+        let values = list(&row, 8)
+            .into_iter()
+            .map(|value| EnumValue { value, ..EnumValue::default() })
+            .collect();
         let column = Column {
             name: row.text(1),
             sql_type: row.text(2),

@@ -2,7 +2,7 @@
 
 use schemast::{DefaultValue, Field, FieldType, Location, Result, Validator, Value};
 
-use super::{Settings, fragment};
+use super::{Settings, fragment, owned};
 use crate::Flavour;
 use crate::spelling::SqlType;
 use crate::tables::{Column, EnumValue, Origin};
@@ -45,6 +45,7 @@ pub(crate) fn column(
     };
     let value = |value: schemast::EnumValue| EnumValue {
         was: field.get_value_renamed_from(&value.value).map(str::to_owned),
+        former_names: owned(field.get_value_former_names(&value.value)),
         value: value.value,
     };
     let mut column = Column {
@@ -52,6 +53,7 @@ pub(crate) fn column(
         origin: Origin {
             name: field.name().to_owned(),
             was: field.get_renamed_from().map(str::to_owned),
+            former_names: owned(field.get_former_names()),
             ..Origin::default()
         },
         kind: field.field_type().name().to_owned(),

@@ -86,6 +86,10 @@ impl<'g> Settings<'g> {
     }
 }
 
+fn owned(names: Vec<&str>) -> Vec<String> {
+    names.into_iter().map(str::to_owned).collect()
+}
+
 /// Users' SQL, unless it would reach out of the statement that it goes into.
 fn fragment(sql: &str, flavour: Flavour, location: &Location) -> Result<String> {
     if tokens::is_fragment(sql, flavour) {
@@ -114,6 +118,7 @@ impl<'g> Layout<'g> {
             origin: Origin {
                 name: node.name.clone(),
                 was: node.renamed_from().map(str::to_owned),
+                former_names: owned(node.former_names()),
                 ..Origin::default()
             },
             clause: settings.sql("clause")?,

@@ -3,7 +3,7 @@
 use schemast::{Cardinality, JoinTable, KeyColumn, Link, Node, OnDelete, Result, Storage};
 
 use super::columns::strict_type;
-use super::{Layout, Settings};
+use super::{Layout, Settings, owned};
 use crate::Flavour;
 use crate::domain::Domain;
 use crate::spelling::SqlType;
@@ -61,6 +61,7 @@ impl<'g> Layout<'g> {
                 owner: Some(owner.name.clone()),
                 name: link.edge.name().to_owned(),
                 was: link.edge.get_renamed_from().map(str::to_owned),
+                former_names: owned(link.edge.get_former_names()),
                 held_by: match link.storage {
                     Storage::OwnKey(_) if owner.name == target.name => Some(End::Owner),
                     Storage::TargetKey(_) if owner.name == target.name => Some(End::Target),

@@ -279,8 +279,7 @@ impl Differ<'_> {
 
     fn of_modifiers(&mut self, subject: Subject, path: &str, old: &Chain, new: &Chain) {
         let new = &without_records(new);
-        let is_meaning =
-            |call: &&Call| !matches!(call.method, Method::RenamedFrom | Method::ValueRenamedFrom);
+        let is_meaning = |call: &&Call| !call.method.is_rename_hint();
         let [before, after] = [(old, new), (new, old)].map(|(own, other)| {
             own.modifiers()
                 .filter(is_meaning)

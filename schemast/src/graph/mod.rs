@@ -4,7 +4,7 @@ mod build;
 
 use std::ops::Deref;
 
-use crate::vocabulary::signature::Head;
+use crate::vocabulary::signature::{Head, Method};
 use crate::{Annotation, Diagnostic, Edge, Field, Index, Location};
 
 /// The schemas of a directory with their mixins merged and their edges paired. It exists only for
@@ -103,6 +103,13 @@ impl Node {
         let hint =
             self.annotations.iter().find(|annotation| annotation.0.head == Head::RenamedFrom);
         Some(hint?.0.str(0))
+    }
+
+    /// The names that it gave up while another type had the same first name.
+    pub fn former_names(&self) -> Vec<&str> {
+        let hint =
+            self.annotations.iter().find(|annotation| annotation.0.head == Head::RenamedFrom);
+        hint.map_or(Vec::new(), |hint| hint.0.texts_of(Method::FormerNames))
     }
 }
 

@@ -48,6 +48,7 @@ fn owners(method: Method) -> &'static [Head] {
             Head::SqlCollation,
             Head::SqlCharset,
         ],
+        Method::FormerNames => &[Head::RenamedFrom],
         Method::Package => &[Head::ProtoMessage],
         Method::Methods => &[Head::ProtoService],
         Method::ProtoType | Method::DefinedIn | Method::Oneof => &[Head::ProtoField],

@@ -56,7 +56,9 @@ fn mismatch(method: Method, shape: Shape) -> Option<&'static str> {
             (matches!(shape, Shape::Time | Shape::Date), "times and dates")
         }
         Method::DefaultUuid => (matches!(shape, Shape::Uuid | Shape::Text), "UUIDs and strings"),
-        Method::ValueRenamedFrom => (shape == Shape::Enumeration, "enumerations"),
+        Method::ValueRenamedFrom | Method::ValueFormerNames => {
+            (shape == Shape::Enumeration, "enumerations")
+        }
         _ => return None,
     };
     (!suits).then_some(types)
@@ -168,7 +170,9 @@ fn check_values(chain: &Chain, faults: &mut Vec<Fault>) {
         None => values.is_empty().then(|| "an enumeration needs a value".to_owned()),
     };
     faults.extend(cause.map(|cause| Position::HeadArgument(1).fault(fault(cause))));
-    for (at, call) in chain.counting().filter(|(_, call)| call.method == Method::ValueRenamedFrom) {
+    for (at, call) in chain.counting().filter(|(_, call)| {
+        matches!(call.method, Method::ValueRenamedFrom | Method::ValueFormerNames)
+    }) {
         if let Some(value) =
             call.str(0).filter(|renamed| !values.iter().any(|value| value == renamed))
         {

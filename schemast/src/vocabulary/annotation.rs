@@ -65,6 +65,12 @@ impl Annotation {
         verbatim => Verbatim;
     }
 
+    /// Adds to [`renamed_from`] the names that the type gave up while another had the same first name,
+    /// the earliest first. A migration tells the two apart by them.
+    pub fn former_names(self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        Self(self.0.with(Method::FormerNames, [Arg::texts(names)]))
+    }
+
     /// Gives a [`custom`] annotation a setting.
     pub fn set(self, key: impl AsRef<str>, value: impl Into<Value>) -> Self {
         Self(self.0.with(Method::Set, [Arg::text(key), Arg::Value(value.into())]))

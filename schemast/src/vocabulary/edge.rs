@@ -58,6 +58,12 @@ impl Edge {
         renamed_from(name) => RenamedFrom;
     }
 
+    /// Records the names that it gave up while another edge had the same first name, the earliest
+    /// first. A migration tells the two apart by them.
+    pub fn former_names(self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        Self(self.0.with(Method::FormerNames, [Arg::texts(names)]))
+    }
+
     /// Keeps a many-to-many edge in the rows of `T`, which the edge `name` leads to.
     pub fn through<T: Schema>(self, name: impl AsRef<str>) -> Self {
         Self(self.0.with(Method::Through, [Arg::type_name::<T>(), Arg::text(name)]))
@@ -187,6 +193,11 @@ impl Edge {
     /// See [`annotation`](Self::annotation).
     pub fn get_annotations(&self) -> Vec<&Annotation> {
         self.0.annotations()
+    }
+
+    /// See [`former_names`](Self::former_names).
+    pub fn get_former_names(&self) -> Vec<&str> {
+        self.0.texts_of(Method::FormerNames)
     }
 
     /// See [`renamed_from`](Self::renamed_from).

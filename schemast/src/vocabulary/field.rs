@@ -289,6 +289,21 @@ impl Field {
         Self(self.0.with(Method::ValueRenamedFrom, [Arg::text(value), Arg::text(former)]))
     }
 
+    /// Records the names that it gave up while another field had the same first name, the earliest
+    /// first. A migration tells the two apart by them.
+    pub fn former_names(self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        Self(self.0.with(Method::FormerNames, [Arg::texts(names)]))
+    }
+
+    /// Like [`former_names`](Self::former_names), for the enum value `value`.
+    pub fn value_former_names(
+        self,
+        value: impl AsRef<str>,
+        names: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Self {
+        Self(self.0.with(Method::ValueFormerNames, [Arg::text(value), Arg::texts(names)]))
+    }
+
     /// Must be at least `min`.
     pub fn min(self, min: impl Number) -> Self {
         Self(self.0.with(Method::Min, [Arg::Value(min.into())]))
@@ -438,6 +453,17 @@ impl Field {
     /// See [`renamed_from`](Self::renamed_from).
     pub fn get_renamed_from(&self) -> Option<&str> {
         self.0.text_of(Method::RenamedFrom)
+    }
+
+    /// See [`former_names`](Self::former_names).
+    pub fn get_former_names(&self) -> Vec<&str> {
+        self.0.texts_of(Method::FormerNames)
+    }
+
+    /// See [`value_former_names`](Self::value_former_names).
+    pub fn get_value_former_names(&self, value: &str) -> Vec<&str> {
+        let call = self.0.all(Method::ValueFormerNames).find(|call| call.str(0) == Some(value));
+        call.and_then(|call| call.args.get(1)).map_or(Vec::new(), Arg::strs)
     }
 
     /// See [`value_renamed_from`](Self::value_renamed_from).

@@ -230,6 +230,8 @@ methods! {
     Annotation = annotation(Annotation) on Field | Edge | Index;
     RenamedFrom = renamed_from(Text) on Field | Edge;
     ValueRenamedFrom = value_renamed_from(Text, Text) on Field;
+    FormerNames = former_names(Texts) on Field | Edge | Annotation;
+    ValueFormerNames = value_former_names(Text, Texts) on Field;
 
     Min = min(Number) on Field;
     Max = max(Number) on Field;
@@ -288,6 +290,17 @@ impl Method {
         all.filter(move |method| Method::find(part, method.name()).is_some())
     }
 
+    /// Whether it only records a rename.
+    pub(crate) fn is_rename_hint(self) -> bool {
+        matches!(
+            self,
+            Method::RenamedFrom
+                | Method::ValueRenamedFrom
+                | Method::FormerNames
+                | Method::ValueFormerNames
+        )
+    }
+
     pub(crate) fn slot(self) -> Slot {
         match self {
             Method::DefaultNow | Method::DefaultUuid | Method::DefaultWith => {
@@ -298,6 +311,7 @@ impl Method {
             | Method::Attribute
             | Method::Annotation
             | Method::ValueRenamedFrom
+            | Method::ValueFormerNames
             | Method::Matches
             | Method::Validate
             | Method::Set => Slot::PerArgument(self),

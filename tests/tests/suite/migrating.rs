@@ -247,8 +247,9 @@ on_databases! {
 
     fn a_cast_is_flagged_and_fails_whole(db) {
         let app = with_rows(db);
-        app.plan(&["upsert User --field name:int"], "").exits(0).says("fails for a value that cannot be read so");
-        app.on_db("migrate apply").exits(1).says("nothing was changed");
+        app.plan(&["upsert User --field name:int"], "").exits(1).says("which is a cast");
+        app.plan(&[], "--allow-destructive").exits(0);
+        app.on_db("migrate apply").exits(1).says("id = 1, name = ann").says("nothing was changed");
         assert_eq!(app.sql("SELECT name FROM users ORDER BY id"), ["ann", "17"]);
         app.sql("UPDATE users SET name = '4' WHERE id = 1");
         app.on_db("migrate apply").exits(0);
@@ -338,7 +339,7 @@ on_databases! {
         app.on_db("migrate apply").exits(1).says("has the column `secret`");
         assert!(app.db.run_sqlx(&app.path("migrations"), true).unwrap_err().contains("made by hand"));
         app.sql("ALTER TABLE users DROP COLUMN secret");
-        app.on_db("migrate apply").exits(1).says("the view `names` would no longer work");
+        app.on_db("migrate apply").exits(1).says("needs a column that is dropped").says("view names");
         assert_eq!(app.sql("SELECT count(*) FROM names"), ["2"]);
     }
 

@@ -21,6 +21,17 @@ fn a_rename_is_one_readable_statement() {
     let files = project.files_in("migrations").into_iter().skip(3);
     expect![[r#"
         //- _rename_name.down.sql
+        -- Stops if a function or a trigger names a column of users that is renamed or dropped.
+        SELECT ('a function or a trigger names a column of users that is renamed or dropped' || ': ' || string_agg(dependent, ', '))::integer FROM (
+          SELECT 'function ' || f.oid::regprocedure AS dependent FROM pg_proc f
+            WHERE f.pronamespace NOT IN ('pg_catalog'::regnamespace, 'information_schema'::regnamespace)
+            AND NOT EXISTS (SELECT FROM pg_depend WHERE classid = f.tableoid AND objid = f.oid AND deptype = 'e')
+            AND f.prosrc ~* '(^|[^[:alnum:]_])(full_name)([^[:alnum:]_]|$)'
+            AND (f.prosrc ~* '(^|[^[:alnum:]_])(users)([^[:alnum:]_]|$)' OR f.oid IN (SELECT tgfoid FROM pg_trigger WHERE tgrelid = '"users"'::regclass))
+          UNION SELECT 'trigger ' || tgname FROM pg_trigger
+            WHERE tgrelid = '"users"'::regclass AND replace(encode(tgargs, 'escape'), E'\\000', ' ') ~* '(^|[^[:alnum:]_])(full_name)([^[:alnum:]_]|$)'
+        ) AS at_fault HAVING count(*) > 0;
+
         ALTER TABLE "users" RENAME COLUMN "full_name" TO "name";
         //- _rename_name.snapshot.json
         {"version": 1, "dialect": "postgres", "tables": [
@@ -28,6 +39,17 @@ fn a_rename_is_one_readable_statement() {
         ]}
         //- _rename_name.up.sql
         -- Planned by schemast. Keep the snapshot beside this file.
+
+        -- Stops if a function or a trigger names a column of users that is renamed or dropped.
+        SELECT ('a function or a trigger names a column of users that is renamed or dropped' || ': ' || string_agg(dependent, ', '))::integer FROM (
+          SELECT 'function ' || f.oid::regprocedure AS dependent FROM pg_proc f
+            WHERE f.pronamespace NOT IN ('pg_catalog'::regnamespace, 'information_schema'::regnamespace)
+            AND NOT EXISTS (SELECT FROM pg_depend WHERE classid = f.tableoid AND objid = f.oid AND deptype = 'e')
+            AND f.prosrc ~* '(^|[^[:alnum:]_])(name)([^[:alnum:]_]|$)'
+            AND (f.prosrc ~* '(^|[^[:alnum:]_])(users)([^[:alnum:]_]|$)' OR f.oid IN (SELECT tgfoid FROM pg_trigger WHERE tgrelid = '"users"'::regclass))
+          UNION SELECT 'trigger ' || tgname FROM pg_trigger
+            WHERE tgrelid = '"users"'::regclass AND replace(encode(tgargs, 'escape'), E'\\000', ' ') ~* '(^|[^[:alnum:]_])(name)([^[:alnum:]_]|$)'
+        ) AS at_fault HAVING count(*) > 0;
 
         ALTER TABLE "users" RENAME COLUMN "name" TO "full_name";
     "#]].assert_eq(

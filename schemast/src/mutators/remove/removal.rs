@@ -91,8 +91,10 @@ impl<'r, 'a> Removal<'r, 'a> {
                 .push((field.entry.location_of(Method::Default), "the default".to_owned()));
         }
         chain.calls.retain(|call| {
-            !matches!(call.method, Method::Default | Method::ValueRenamedFrom)
-                || call.str(0) != Some(value)
+            !matches!(
+                call.method,
+                Method::Default | Method::ValueRenamedFrom | Method::ValueFormerNames
+            ) || call.str(0) != Some(value)
         });
         chain.edit_annotations(|annotation| {
             if let (Head::ProtoEnumeration, [Arg::Value(Value::List(pairs))]) =

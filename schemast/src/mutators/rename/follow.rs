@@ -12,7 +12,7 @@ use crate::sql_text;
 use crate::vocabulary::chain::{Arg, Chain};
 use crate::vocabulary::signature::{Head, Method, Part};
 use crate::write::{Change, Revision, unsafe_edit};
-use crate::{Diagnostic, Location, Result, Value, annotation, sql};
+use crate::{Diagnostic, Location, Result, Value, sql};
 
 struct Follower<'f, 'r, 'a> {
     renaming: &'f Renaming<'r, 'a>,
@@ -127,8 +127,9 @@ fn annotate(revision: &mut Revision, all: &[Merged<'_, '_>], renaming: &Renaming
     match renaming.target {
         Target::Type if renaming.owner.declaration.kind == Kind::Schema => {
             let current = own.iter().rposition(|entry| entry.chain.head == Head::RenamedFrom);
-            match (current, renaming.hint(current.map(|at| own[at].chain.str(0)))) {
-                (None, Some(original)) => revision.added.push(annotation::renamed_from(original).0),
+            match (current, renaming.annotation_of_type(current.map(|at| &own[at].chain))) {
+                (None, Some(hint)) => revision.added.push(hint),
+                (Some(at), Some(hint)) if hint != own[at].chain => revision.set(at, hint),
                 (Some(at), None) => revision.changes[at] = Change::Remove,
                 _ => {}
             }

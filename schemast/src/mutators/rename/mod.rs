@@ -9,6 +9,7 @@
 //! ```
 
 mod follow;
+mod hints;
 mod renaming;
 
 use std::collections::HashMap;
@@ -101,7 +102,6 @@ impl Mutator for Rename {
             let drops_hint =
                 type_rename.is_some() && revisions.iter().any(write::Revision::is_emptied);
             context.notices.extend(notices);
-            context.notices.extend(renaming.shared_hint());
             write::revise(context, revisions)?;
             if drops_hint {
                 write::remove_empty_method(context, &self.subject.type_name, Part::Annotation)?;

@@ -1,5 +1,6 @@
 //! What a rename is of, whether it can be made, and what it makes of the renamed entry itself.
 
+use super::hints::Sibling;
 use crate::check::Given;
 use crate::files::Files;
 use crate::mutators::subject::Subject;
@@ -14,8 +15,7 @@ pub(super) struct Renaming<'r, 'a> {
     pub(super) target: Target<'r, 'a>,
     pub(super) old: String,
     pub(super) new: String,
-    /// What the `renamed_from` of its siblings say.
-    sibling_hints: Vec<String>,
+    pub(super) siblings: Vec<Sibling>,
 }
 
 #[derive(Clone, Copy)]
@@ -59,9 +59,9 @@ impl<'r, 'a> Renaming<'r, 'a> {
             target,
             old: old.clone(),
             new: new.to_owned(),
-            sibling_hints: Vec::new(),
+            siblings: Vec::new(),
         };
-        renaming.sibling_hints = renaming.hints_of_siblings(model);
+        renaming.siblings = renaming.find_siblings(model);
         renaming.expect_free_name(files, model)?;
         Ok(Some(renaming))
     }
@@ -153,77 +153,6 @@ impl<'r, 'a> Renaming<'r, 'a> {
         }
     }
 
-    fn hints_of_siblings(&self, model: &Model<'_>) -> Vec<String> {
-        let mut hints = Vec::new();
-        match self.target {
-            Target::Type => {
-                for other in model.readings.iter().filter(|reading| reading.name() != self.old) {
-                    let annotations = other.entries(Part::Annotation).iter();
-                    let found = annotations.filter(|entry| entry.chain.head == Head::RenamedFrom);
-                    hints.extend(found.map(|entry| entry.chain.str(0).to_owned()));
-                }
-            }
-            Target::Field(given) | Target::Edge(given) => {
-                let hosts = model.readings.iter().map(|reading| model.merged(reading));
-                for host in hosts.filter(|host| {
-                    host.readings().any(|reading| reading.name() == self.owner.name())
-                }) {
-                    for (_, entry) in host.entries(given.entry.part()) {
-                        if entry.chain.name() != self.old {
-                            hints.extend(
-                                entry.chain.text_of(Method::RenamedFrom).map(str::to_owned),
-                            );
-                        }
-                    }
-                }
-            }
-            Target::Value(field) => {
-                let calls = field.chain().all(Method::ValueRenamedFrom);
-                let of_others = calls.filter(|call| call.str(0) != Some(&self.old));
-                hints.extend(of_others.filter_map(|call| call.str(1)).map(str::to_owned));
-            }
-            Target::Through(_) | Target::ValueName(_) => {}
-        }
-        hints
-    }
-
-    /// What `renamed_from` is to say, given what it says now.
-    pub(super) fn hint<'s>(&'s self, current: Option<&'s str>) -> Option<&'s str> {
-        let first_name = current.unwrap_or(&self.old);
-        // Back under its first name it needs no hint, unless a sibling once had one of the two names.
-        // Then only the hint shows that it is not a newcomer, or that sibling.
-        let is_contested =
-            self.sibling_hints.iter().any(|hint| *hint == self.old || *hint == self.new);
-        (first_name != self.new || is_contested).then_some(first_name)
-    }
-
-    /// A warning if a sibling has the same first name, so that the hints cannot tell the two apart.
-    pub(super) fn shared_hint(&self) -> Option<Diagnostic> {
-        let current = match self.target {
-            Target::Type => {
-                let mut annotations = self.owner.entries(Part::Annotation).iter();
-                annotations
-                    .rfind(|entry| entry.chain.head == Head::RenamedFrom)
-                    .map(|entry| entry.chain.str(0).to_owned())
-            }
-            Target::Field(given) | Target::Edge(given) => {
-                given.chain().text_of(Method::RenamedFrom).map(str::to_owned)
-            }
-            Target::Value(field) => {
-                Field(field.chain().clone()).get_value_renamed_from(&self.old).map(str::to_owned)
-            }
-            Target::Through(_) | Target::ValueName(_) => None,
-        };
-        let first_name = current.as_ref().unwrap_or(&self.old);
-        if !self.sibling_hints.contains(first_name) {
-            return None;
-        }
-        let message =
-            format!("`{}` is not the only one that was first called `{first_name}`", self.old);
-        let help = "tell the next `migrate diff` of this rename with `--rename`";
-        Some(Diagnostic::warning("shared-hint", message).with_help(help))
-    }
-
     /// Renames the entry that the rename is about.
     pub(super) fn rename_entry(&self, chain: &mut Chain) {
         let (old, new) = (self.old.as_str(), self.new.as_str());
@@ -231,9 +160,7 @@ impl<'r, 'a> Renaming<'r, 'a> {
             Target::Type => {}
             Target::Field(_) | Target::Edge(_) => {
                 chain.args[usize::from(chain.head.part() == Part::Edge)] = Arg::text(new);
-                let hint = self.hint(chain.text_of(Method::RenamedFrom)).map(Arg::text);
-                chain.calls.retain(|call| call.method != Method::RenamedFrom);
-                chain.push_if(Method::RenamedFrom, hint.map(|hint| vec![hint]));
+                self.record_in_entry(chain);
             }
             Target::Through(_) => chain.replace_text(Method::Through, 1, old, new),
             Target::ValueName(_) => set_values(chain, |value| {
@@ -247,17 +174,7 @@ impl<'r, 'a> Renaming<'r, 'a> {
                     (false, _) => Some(value),
                 });
                 chain.replace_text(Method::Default, 0, old, new);
-                let is_hint = |call: &crate::vocabulary::chain::Call| {
-                    call.method == Method::ValueRenamedFrom && call.str(0) == Some(old)
-                };
-                let hint = self
-                    .hint(
-                        chain.calls.iter().rfind(|call| is_hint(call)).and_then(|call| call.str(1)),
-                    )
-                    .map(Arg::text);
-                chain.calls.retain(|call| !is_hint(call));
-                chain
-                    .push_if(Method::ValueRenamedFrom, hint.map(|hint| vec![Arg::text(new), hint]));
+                self.record_in_values(chain);
                 chain.edit_annotations(|annotation| {
                     if annotation.head == Head::ProtoEnumeration {
                         annotation.args[0].replace_text(old, new);
