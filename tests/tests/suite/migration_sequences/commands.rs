@@ -19,6 +19,8 @@ pub enum Command {
     UseMixin(&'static str),
     Rename(String, &'static str),
     Remove(String),
+    /// Of an `edge::to`, which takes its inverse along.
+    RemoveRelation(String),
     RemoveIndex(&'static str, String),
     RemoveTable(&'static str),
     RemoveMixin(&'static str),
@@ -47,6 +49,7 @@ impl Mutator for Command {
             }
             Command::Rename(path, name) => Rename::new(path, *name).mutate(context),
             Command::Remove(path) => Remove::new(path).mutate(context),
+            Command::RemoveRelation(path) => Remove::new(path).cascade().mutate(context),
             Command::RemoveIndex(owner, spec) => {
                 Remove::index(*owner, spec.parse().unwrap()).mutate(context)
             }
@@ -72,6 +75,7 @@ impl fmt::Display for Command {
             Command::UseMixin(owner) => write!(out, "upsert {owner} --mixin {MIXIN_NAME}"),
             Command::Rename(path, name) => write!(out, "rename {path} {name}"),
             Command::Remove(path) => write!(out, "remove {path}"),
+            Command::RemoveRelation(path) => write!(out, "remove {path} --cascade"),
             Command::RemoveIndex(owner, spec) => write!(out, "remove {owner} --index {spec}"),
             Command::RemoveTable(owner) => write!(out, "remove {owner} --annotation sql::table"),
             Command::RemoveMixin(owner) => write!(out, "remove {owner} --mixin {MIXIN_NAME}"),
@@ -85,13 +89,21 @@ fn quoted(word: &str) -> String {
 
 /// The two models differ by one edit, which renames at most one item.
 pub fn between(old: &Model, new: &Model) -> Vec<Command> {
-    let old_members = members(old);
+    let mut old_members = members(old);
     let new_members = members(new);
     let mut commands = Vec::new();
 
     for (id, index) in &old.indexes {
         if !new.indexes.contains_key(id) {
             commands.push(Command::RemoveIndex(old.type_name(index.owner), index_spec(old, index)));
+        }
+    }
+
+    for (_, relation) in old.relations.iter().filter(|(id, _)| !new.relations.contains_key(id)) {
+        let edge = old_members.remove(&relation.edge.id).unwrap();
+        commands.push(Command::RemoveRelation(edge.path()));
+        if let Some(inverse) = &relation.inverse {
+            old_members.remove(&inverse.id);
         }
     }
 

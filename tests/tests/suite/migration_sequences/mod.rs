@@ -38,7 +38,7 @@ fn run_sequences(mut db: Db) {
     let mut tally = Tally::default();
     let mut failed_seeds: BTreeMap<&str, Vec<u64>> = BTreeMap::new();
 
-    for seed in seeds(db.pick([120, 60, 60])) {
+    for seed in seeds(db.pick([120, 80, 40])) {
         let runner = if seed % 4 == 3 { &mut sqlx_runner } else { &mut our_runner };
         tally.sequences += 1;
 

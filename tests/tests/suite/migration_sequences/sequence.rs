@@ -169,6 +169,8 @@ impl<'a> Sequence<'a> {
 
             if error.code() == "ambiguous-rename" {
                 self.answer_doubt(&error.to_string(), &mut flags)?;
+            } else if error.code() == "bad-rename" {
+                return fault("a true --rename is refused", error.to_string());
             } else if asks_for_leave && !flags.has_leave && (may_need_leave || may_be_refused) {
                 flags.has_leave = true;
             } else if may_be_refused {
