@@ -169,7 +169,7 @@ impl Siblings<'_, '_> {
             }
             // The old item's hint was deleted, and then it may have been renamed again.
             if let Some(&old) = by_name.get(&item.first_name())
-                && (item.hint.is_none() || !self.has_twin(old, new))
+                && item.hint.is_none_or(|hint| hint != item.name && !self.has_twin(old, new))
             {
                 olds.push((old, Evidence::Name));
             }

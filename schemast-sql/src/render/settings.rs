@@ -6,7 +6,7 @@ use crate::Flavour::Postgres;
 use crate::diff::Steps;
 use crate::domain::Domain;
 use crate::spelling::SqlType;
-use crate::tables::Table;
+use crate::tables::Column;
 use crate::{Flavour, tokens};
 
 /// Values are never cut or made up, a key of 0 stays 0, and `||` joins texts as it does under sqlx.
@@ -33,26 +33,38 @@ impl Script {
         if self.reads_rows {
             settings.push(("sql_safe_updates", "0"));
         }
-        // Without it, the first `timestamp` of a table is overwritten by every update of its row.
-        let changed =
-            steps.kept.iter().filter(|table| !table.is_unchanged()).map(|table| table.new);
-        if steps.created.iter().copied().chain(changed).any(has_timestamp) {
-            settings.push(("explicit_defaults_for_timestamp", "1"));
-        }
         if self.statements.iter().any(|statement| !statement.is_ascii()) {
             settings.push(("character_set_client", "utf8mb4"));
             settings.push(("collation_connection", "utf8mb4_unicode_ci"));
         }
 
-        let set = settings
-            .iter()
-            .map(|(name, value)| format!("@schemast_{name} = @@{name}, SESSION {name} = {value}"));
-        let restore = settings.iter().map(|(name, _)| format!("SESSION {name} = @schemast_{name}"));
+        let set = |(name, value): (&str, &str)| {
+            format!("@schemast_{name} = @@{name}, SESSION {name} = {value}")
+        };
+        let restore = |(name, _): (&str, &str)| format!("SESSION {name} = @schemast_{name}");
+        let mut first = settings.iter().copied().map(set).collect::<Vec<_>>().join(",\n  ");
+        let mut last = settings.iter().copied().map(restore).collect::<Vec<_>>().join(",\n  ");
+
+        // Without this one, a required `timestamp` is overwritten by every update of its row. MySQL does
+        // not let it be set in a transaction, which sqlx opens, so there it is only checked.
+        let mut start = Script::new(Flavour::Mysql, self.purpose);
+        if defines_required_timestamp(steps) {
+            let setting = ("explicit_defaults_for_timestamp", "1");
+            first += &format!("\n  /*M! , {} */", set(setting));
+            last += &format!("\n  /*M! , {} */", restore(setting));
+            start.guard(
+                "explicit_defaults_for_timestamp is off, which makes the server overwrite times",
+                "SELECT @@explicit_defaults_for_timestamp AS setting FROM DUAL\n\t\
+                 WHERE @@explicit_defaults_for_timestamp = 0 AND VERSION() NOT LIKE '%MariaDB%'",
+            );
+        }
+
         let note = comment(
             "The plan assumes these settings. The last statement puts the former ones back.",
         );
-        self.statements.insert(0, format!("{note}SET {}", set.collect::<Vec<_>>().join(",\n  ")));
-        self.push(format!("SET {}", restore.collect::<Vec<_>>().join(",\n  ")));
+        start.statements.insert(0, format!("{note}SET {first}"));
+        self.statements.splice(..0, start.statements);
+        self.push(format!("SET {last}"));
     }
 
     /// Puts settings that last as long as the transaction before its statements.
@@ -107,11 +119,15 @@ impl Script {
     }
 }
 
-fn has_timestamp(table: &Table) -> bool {
-    table
-        .columns
-        .iter()
-        .any(|column| SqlType::of(&column.sql_type, Flavour::Mysql).base == "timestamp")
+fn defines_required_timestamp(steps: &Steps<'_>) -> bool {
+    let mut columns: Vec<&Column> = steps.created.iter().flat_map(|table| &table.columns).collect();
+    for table in &steps.kept {
+        columns.extend(&table.columns.added);
+        columns.extend(table.changed.iter().map(|change| change.new));
+    }
+    columns.iter().any(|column| {
+        !column.nullable && SqlType::of(&column.sql_type, Flavour::Mysql).base == "timestamp"
+    })
 }
 
 /// Whether a string that is no `E'..'` has a backslash. Only users' own SQL has such strings.

@@ -153,7 +153,7 @@ fn guard_dropped_columns(script: &mut Script, steps: &Steps<'_>, table: &TableSt
         is_made_by_hand =
             format!("(min(non_unique) = 0 OR max(coalesce(column_name NOT IN ({of_keys}), 1)))");
     }
-    // MariaDB names the check of a column after it.
+    // MariaDB names the check of a column after it, and gives each JSON column one.
     let query = format!(
         "SELECT CONCAT('index ', index_name) AS dependent FROM information_schema.statistics\n\t\
          WHERE table_schema = DATABASE() AND table_name = {name} AND index_name NOT IN ('PRIMARY', {known})\n\t\
@@ -161,7 +161,7 @@ fn guard_dropped_columns(script: &mut Script, steps: &Steps<'_>, table: &TableSt
          UNION SELECT CONCAT('check ', constraint_name) FROM information_schema.check_constraints NATURAL JOIN (\n\t\
          SELECT constraint_schema, constraint_name, table_name FROM information_schema.table_constraints\n\t\
          WHERE table_schema = DATABASE() AND table_name = {name} AND constraint_type = 'CHECK') AS of_table\n\t\
-         WHERE constraint_name NOT IN ({known}, {}) AND check_clause REGEXP {}",
+         WHERE constraint_name NOT IN ({known}, {}) AND check_clause NOT LIKE 'json_valid(%' AND check_clause REGEXP {}",
         texts(table.old.columns.iter().map(|column| &column.name), Mysql),
         word_pattern(&dropped, Mysql)
     );

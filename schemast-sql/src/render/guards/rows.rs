@@ -1,6 +1,7 @@
 //! Guards for rows that a new rule would refuse.
 
 use crate::diff::{ColumnChange, Effect, Steps, TableSteps};
+use crate::domain::Domain;
 use crate::render::{Fills, Script, exact_text, texts};
 use crate::spelling::{Meaning, meaning, names_column, with_columns};
 use crate::tables::ForeignKey;
@@ -95,7 +96,8 @@ impl Forecast<'_, '_> {
                 fill.or(column.default.as_deref()).filter(|sql| self.is_constant(sql))?;
             return Some(Value::Constant(constant.to_owned()));
         };
-        if !self.table.change_of(name).is_none_or(compares_as_before) {
+        let change = self.table.change_of(name);
+        if !change.is_none_or(keeps_equals_equal) {
             return None;
         }
 
@@ -103,8 +105,9 @@ impl Forecast<'_, '_> {
             format!("{}.{}", self.flavour.name(&self.table.old.name), self.flavour.name(old_name));
         match fill {
             None => Some(Value::OfRow(stored)),
-            // A value that the type is yet to get cannot be named.
-            Some(_) if !column.values.is_empty() => None,
+            // The fill is of the new type, which may be one that is yet to get this value.
+            Some(_) if change.is_some_and(|change| !compares_as_before(change)) => None,
+            Some(_) if self.flavour == Flavour::Postgres && column.native_enum().is_some() => None,
             Some(fill) => Some(Value::OfRow(format!("coalesce({stored}, {fill})"))),
         }
     }
@@ -179,6 +182,9 @@ impl Forecast<'_, '_> {
         let mut values = Vec::new();
         let mut conditions = Vec::new();
         for name in &key.columns {
+            if !self.table.change_of(name).is_none_or(compares_as_before) {
+                return None;
+            }
             match self.value(name)? {
                 Value::OfRow(value) => {
                     conditions.push(format!("{value} IS NOT NULL"));
@@ -213,11 +219,21 @@ impl Forecast<'_, '_> {
     }
 }
 
+/// Whether two values that are equal now are equal afterwards too.
+fn keeps_equals_equal(change: &ColumnChange<'_>) -> bool {
+    let conversion = &change.conversion;
+    let loses_collation = conversion.from.is_text() && !conversion.to.is_text();
+    let has_no_equality = matches!(conversion.from, Domain::Json { .. } | Domain::Unknown);
+    !change.is_recollated && !(conversion.is_retyped && (loses_collation || has_no_equality))
+}
+
 /// Whether two values are equal afterwards exactly if they are now.
 fn compares_as_before(change: &ColumnChange<'_>) -> bool {
     let conversion = &change.conversion;
-    let is_widened_number = conversion.effect == Effect::Keeps && conversion.to.is_number();
-    (!conversion.is_retyped || is_widened_number)
+    let is_of_one_kind =
+        conversion.from.is_same_family(&conversion.to) && conversion.to != Domain::Choice;
+    (!conversion.is_retyped
+        || is_of_one_kind && !conversion.rounds() && conversion.effect != Effect::Casts)
         && !change.is_recollated
         && change.values.replacements().is_empty()
 }
