@@ -37,6 +37,15 @@ impl Token<'_> {
         self.start + self.text.len()
     }
 
+    /// What stands between PostgreSQL's dollar quotes, if it has those.
+    pub(crate) fn dollar_quoted(&self) -> Option<&str> {
+        if self.kind != Kind::Text || !self.text.starts_with('$') {
+            return None;
+        }
+        let tag = dollar_tag(self.text)?;
+        self.text.strip_prefix(tag)?.strip_suffix(tag)
+    }
+
     /// A name or a text without its quotes.
     pub(crate) fn unquoted(&self) -> String {
         match (self.kind, self.text.get(..1), self.text.get(1..self.text.len().saturating_sub(1))) {

@@ -7,10 +7,12 @@ use schemast::{Diagnostic, Error, Result};
 use super::connection::Connection;
 use super::history::{History, Stop};
 use super::run::Direction;
+use crate::tables::Table;
 use crate::tokens::{self, Kind, Token};
 use crate::{Flavour, Migration, Migrations};
 
 const USUAL_NAME: &str = "_sqlx_migrations";
+const PROGRESS_NAME: &str = "_schemast_progress";
 
 /// sqlx's table of applied migrations, and beside it ours of how far one that stopped has come. On
 /// PostgreSQL the schema is found once, so that no file can lead a later statement to another.
@@ -199,10 +201,10 @@ impl Ledger {
     /// Several histories may share a schema.
     fn progress_name(&self) -> String {
         if self.name == USUAL_NAME {
-            return "_schemast_progress".to_owned();
+            return PROGRESS_NAME.to_owned();
         }
         let checksum = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC).checksum(self.name.as_bytes());
-        format!("_schemast_progress_{checksum:08x}")
+        format!("{PROGRESS_NAME}_{checksum:08x}")
     }
 
     pub(super) fn has_records(&self, connection: &mut Connection) -> Result<bool> {
@@ -331,6 +333,14 @@ impl Ledger {
     pub(super) fn end_progress(&self, connection: &mut Connection) -> Result<()> {
         Ok(connection.execute(format!("DROP TABLE IF EXISTS {}", self.progress()))?)
     }
+}
+
+/// Whether it is a history or a record of progress, under whatever name `sqlx.toml` has led to.
+pub(super) fn is_bookkeeping(table: &Table) -> bool {
+    let of_history =
+        ["version", "description", "installed_on", "success", "checksum", "execution_time"];
+    table.name.starts_with(PROGRESS_NAME)
+        || table.columns.iter().map(|column| column.name.as_str()).eq(of_history)
 }
 
 /// The words of an up file, in upper case.

@@ -183,7 +183,9 @@ impl Database {
     /// Reads the tables, and returns a mutator that merges them into schemas.
     pub fn import(&mut self) -> Result<Import> {
         self.clean_session()?;
-        Ok(Import::of(inspect::tables(&mut self.connection)?, self.connection.flavour))
+        let mut found = inspect::tables(&mut self.connection)?;
+        found.tables.retain(|table| !ledger::is_bookkeeping(table));
+        Ok(Import::of(found, self.connection.flavour))
     }
 
     fn clean_session(&mut self) -> Result<()> {

@@ -54,7 +54,8 @@ pub(super) fn pursue(
             let Database { connection, cleanup, notices } = database;
             let file = File::read(connection, &agenda.ledger, migration, direction)?;
             *cleanup = Cleanup::after(&file.statements, connection.flavour);
-            run::file(connection, &agenda.ledger, &agenda.history, &file, progress, notices)?;
+            run::file(connection, &agenda.ledger, &agenda.history, &file, progress, notices)
+                .map_err(|error| error.map(|fault| after_others(fault, &names)))?;
             names.push(migration.name().to_owned());
 
             agenda.history.note_finished(migration, direction, &agenda.ledger)?;
@@ -64,6 +65,17 @@ pub(super) fn pursue(
             return Ok(names);
         }
     }
+}
+
+/// The files that this call has finished are not undone by the failure of a later one.
+fn after_others(fault: Diagnostic, finished: &[String]) -> Diagnostic {
+    let help = match (fault.help(), finished.last()) {
+        (Some(help), Some(last)) if help.ends_with(run::UNCHANGED) => {
+            format!("{help} by this file; what ran before it, up to {last}, stays done")
+        }
+        _ => return fault,
+    };
+    fault.with_help(help)
 }
 
 fn plan<'m>(

@@ -2,7 +2,7 @@
 
 use super::Words;
 use crate::Flavour;
-use crate::tokens::Kind;
+use crate::tokens::{Kind, Syntax};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Effect {
@@ -18,7 +18,7 @@ pub(crate) enum Effect {
     /// MySQL's `LOCK TABLES`.
     LockTables,
     UnlockTables,
-    /// It adds an enum value unless that exists, so the file can still start over after it.
+    /// It adds an enum type or value unless that exists, so the file can still start over after it.
     AddValue,
     /// It changes rows, and can share a transaction with its record.
     Rows,
@@ -159,7 +159,9 @@ impl Effect {
             ("ALTER", Postgres) if words.has(&["ADD", "VALUE", "IF", "NOT", "EXISTS"]) => {
                 Effect::AddValue
             }
+            ("DO", Postgres) if only_ensures_enum(words) => Effect::AddValue,
             ("CREATE" | "ALTER" | "DROP" | "RENAME" | "TRUNCATE", _) => Effect::Structure,
+            ("GRANT" | "REVOKE" | "COMMENT", _) => Effect::Structure,
             _ => Effect::Unknown,
         }
     }
@@ -230,6 +232,27 @@ fn is_set_config(words: &Words<'_>) -> bool {
     let other_words = ["SELECT", "pg_catalog", "set_config", "true", "false"];
     words.has(&["set_config", "("])
         && words.iter().all(|token| token.kind != Kind::Word || token.is_any(&other_words))
+}
+
+/// A block that creates an enum type or, if that exists, at most adds the values that it lacks.
+fn only_ensures_enum(words: &Words<'_>) -> bool {
+    let [_, quoted] = words[..] else { return false };
+    let Some(body) = quoted.dollar_quoted() else { return false };
+    let body = Words::of(body, Syntax::usual(Flavour::Postgres));
+
+    let handler = ["EXCEPTION", "WHEN", "duplicate_object", "THEN"];
+    let is_repeatable = |at: usize| {
+        let start = if body.has_at(at, &handler) { at + handler.len() } else { at };
+        let after_name = start + 2 + body.path_at(start + 2).len();
+        body.is_any_at(start, &["NULL", "END"])
+            || body.has_at(start, &["ALTER", "TYPE"])
+                && body.has_at(after_name, &["ADD", "VALUE", "IF", "NOT", "EXISTS"])
+    };
+    let mut later_statements = (1..body.len()).filter(|&at| body[at - 1].text == ";");
+    body.starts_with(&["BEGIN", "CREATE", "TYPE"])
+        && body.has(&["AS", "ENUM"])
+        && body.has(&handler)
+        && later_statements.all(is_repeatable)
 }
 
 fn only_calls(words: &Words<'_>, known: &[&[&str]]) -> bool {

@@ -142,6 +142,16 @@ fn only_what_is_known_to_change_nothing_counts_as_that() {
         (Postgres, "SELECT pg_catalog.set_config('search_path', '', false)", Effect::Setting),
         (Postgres, "SELECT setval('s', 1)", Effect::Rows),
         (Postgres, "WITH gone AS (DELETE FROM t) SELECT 1", Effect::Rows),
+        (
+            Postgres,
+            "DO $$ BEGIN CREATE TYPE a.b AS ENUM ('x'); EXCEPTION WHEN duplicate_object THEN ALTER TYPE a.b ADD VALUE IF NOT EXISTS 'x'; END $$",
+            Effect::AddValue,
+        ),
+        (
+            Postgres,
+            "DO $$ BEGIN CREATE TYPE b AS ENUM ('x'); EXCEPTION WHEN duplicate_object THEN DELETE FROM t; END $$",
+            Effect::Unknown,
+        ),
         (Postgres, "ROLLBACK TO SAVEPOINT s", Effect::Session),
         (Sqlite, "PRAGMA main.foreign_keys = OFF", Effect::Setting),
         (Sqlite, "PRAGMA user_version = 2", Effect::Unknown),

@@ -1,7 +1,7 @@
 //! `migrate apply --dry-run`, and the rows that stop a guard.
 
 use schemast::Dialect;
-use schemast_tests::{Db, Project, on_databases};
+use schemast_tests::{App, Db, Project, on_databases};
 
 use crate::migration_runs::{states, with_files};
 
@@ -50,6 +50,16 @@ on_databases! {
             let said = run.says("id = 9, a = 900").says("and 2 more").err;
             assert!(!said.contains("id = 8,"), "{said}");
         }
+    }
+
+    fn a_planned_guard_names_its_rows(db) {
+        let app = App::with(db, &["upsert User --field state:enum(open,closed)"]);
+        app.sql("INSERT INTO users (id, state) VALUES (1, 'open'), (2, 'closed')");
+        app.plan(&["remove User.state.closed"], "--allow-destructive").exits(0);
+        app.on_db("migrate apply --dry-run").exits(1).says("id = 2");
+        app.on_db("migrate apply").exits(1).says("id = 2").says("nothing was changed");
+        app.sql("DELETE FROM users WHERE id = 2");
+        app.on_db("migrate apply --dry-run").exits(0);
     }
 
     fn a_dry_run_that_passes_changes_nothing(db) {

@@ -44,6 +44,13 @@ on_databases! {
         assert_eq!(coins(&app), ["5", "15"]);
     }
 
+    fn a_misspelt_keyword_changes_nothing(db) {
+        let app = with_wallets(db, "UPDTAE wallets SET coins = 0;");
+        app.on_db("migrate apply").exits(1).says("nothing was changed by this file; what ran before it, up to 1_own, stays done");
+        mend(&app, "UPDTAE", "UPDATE");
+        finishes(&app);
+    }
+
     fn what_was_committed_does_not_run_again(db) {
         let app = with_wallets(db, "BEGIN; UPDATE wallets SET coins = coins * 2; COMMIT;
             BEGIN; UPDATE wallets SET coins = coins + 1; SELECT misspelt FROM wallets; COMMIT;");
@@ -201,7 +208,7 @@ UPDATE \"wallets\" SET misspelt = @most + @step;");
         db.sql("CREATE TYPE mood AS ENUM ('sad'); CREATE SEQUENCE numbers");
         let app = with_wallets(db, "-- no-transaction\nBEGIN; ALTER TYPE mood ADD VALUE IF NOT EXISTS 'glad'; COMMIT;
             BEGIN; SELECT setval('numbers', 9); SELECT 'glad'::mood, misspelt FROM wallets; COMMIT;");
-        app.on_db("migrate apply").exits(1).says("enum values that it adds were committed").says("sequences keep");
+        app.on_db("migrate apply").exits(1).says("values that it adds were committed").says("sequences keep");
         assert_eq!(states(&app), ["applied", "pending"]);
         mend(&app, "misspelt", "id");
         finishes(&app);

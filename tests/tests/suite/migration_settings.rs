@@ -79,6 +79,10 @@ on_databases! {
         assert_eq!(app.sql("SELECT count(*) FROM log"), ["2"]);
         assert_eq!(app.sql("SELECT count(*) FROM app_history"), ["3"]);
         assert!(app.db.try_sql("SELECT * FROM _sqlx_migrations").is_err());
+
+        app.sql("CREATE TABLE users (id bigint PRIMARY KEY)");
+        app.ok(&format!("import db {}", app.db.url));
+        assert_eq!(app.files().into_keys().collect::<Vec<_>>(), ["mod.rs", "user.rs"]);
     }
 
     [postgres] fn the_history_can_be_in_a_schema_that_sqlx_toml_creates(db) {

@@ -2,6 +2,7 @@
 
 mod file;
 mod hazards;
+mod lost_state;
 mod mysql;
 mod resume;
 mod transactions;
@@ -19,6 +20,9 @@ use super::{Progress, guards, rebuild, session};
 use crate::migrations::Script;
 use crate::statements::Effect;
 use crate::{Flavour, Migration};
+
+/// How the help of a failure ends if the file has left no trace.
+pub(super) const UNCHANGED: &str = "nothing was changed";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Direction {
@@ -61,6 +65,8 @@ pub(super) struct Run<'r> {
     is_half_done: bool,
     /// Whether the statement that failed may have had a part of its effect.
     failed_in_part: bool,
+    /// MySQL's number for the failure of a statement of the file.
+    failure_number: Option<u16>,
     /// What stays although the run is rolled back, each as a clause of the message.
     leftovers: Vec<String>,
 }
@@ -89,6 +95,7 @@ pub(super) fn file(
         in_doubt: stop.and_then(|stop| stop.statement_in_doubt(&file.statements)),
         is_half_done: stop.is_some(),
         failed_in_part: false,
+        failure_number: None,
         leftovers: Vec::new(),
     };
 
@@ -155,6 +162,7 @@ impl Run<'_> {
             return Ok(());
         }
 
+        self.failure_number = failure.number;
         let statement = &self.file.statements[at];
         if statement.guard_reason().is_some() {
             return Err(guards::explain(self.connection, self.file, at, failure).into());
@@ -251,7 +259,7 @@ impl Run<'_> {
         }
 
         if self.leftovers.is_empty() {
-            return Ok("nothing was changed".to_owned());
+            return Ok(UNCHANGED.to_owned());
         }
         Ok(format!(
             "{}; the rest was rolled back, and the file can run again",

@@ -5,13 +5,15 @@
 
 use std::ops::Range;
 
-use schemast::Result;
+use schemast::{Diagnostic, Result};
 
 use super::Run;
 use crate::statements::{Effect, Statement};
 
 /// `SAVEPOINT does not exist`.
 const NO_SAVEPOINT: u16 = 1305;
+/// A syntax error, and a privilege that is lacking.
+const REFUSED_AT_ONCE: [u16; 2] = [1064, 1227];
 /// `Some non-transactional changed tables couldn't be rolled back`.
 const INCOMPLETE_ROLLBACK: &str = "1196";
 
@@ -48,7 +50,13 @@ pub(super) fn run(run: &mut Run<'_>) -> Result<()> {
     run.save(statements.len(), false)?;
     run.connection.execute("COMMIT; UNLOCK TABLES; SET autocommit = 1, NAMES utf8mb4")?;
     run.record_whole()?;
-    run.ledger.end_progress(run.connection)
+
+    // The migration is whole, whatever becomes of this table.
+    if let Err(error) = run.ledger.end_progress(run.connection) {
+        let message = format!("the table {} is left over: {error}", run.ledger.progress());
+        run.notices.push(Diagnostic::warning("database", message));
+    }
+    Ok(())
 }
 
 pub(super) fn clean_up(run: &mut Run<'_>) -> Result<()> {
@@ -148,7 +156,9 @@ fn run_unprotected(run: &mut Run<'_>, step: Range<usize>) -> Result<()> {
     // Until the record is written, any failure leaves the outcome open.
     run.failed_in_part = true;
     if let Err(error) = execute_all(run, step.clone()) {
-        run.failed_in_part = step.len() > 1 || !is_all_or_nothing(statement);
+        let is_untouched =
+            is_all_or_nothing(statement) || never_started(statement, run.failure_number);
+        run.failed_in_part = step.len() > 1 || !is_untouched;
         return Err(error);
     }
     run.save(step.end, false)?;
@@ -169,6 +179,13 @@ fn is_all_or_nothing(statement: &Statement) -> bool {
     statement.effect == Effect::Structure
         && !drops_several
         && !words.starts_with(&["CREATE", "OR", "REPLACE", "TABLE"])
+}
+
+/// A statement that runs others may get such a failure from one of those.
+fn never_started(statement: &Statement, failure_number: Option<u16>) -> bool {
+    let words = statement.words();
+    let runs_others = words.has_any(&["CALL", "EXECUTE"]) || words.has(&[";"]);
+    !runs_others && failure_number.is_some_and(|number| REFUSED_AT_ONCE.contains(&number))
 }
 
 /// Outside a transaction a savepoint is gone at once. MySQL has no variable that says it.

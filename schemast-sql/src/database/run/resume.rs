@@ -2,33 +2,15 @@
 
 use schemast::{Diagnostic, Error, Result};
 
-use super::File;
+use super::{File, lost_state};
 use crate::Flavour;
 use crate::database::connection::Failure;
 use crate::database::history::{Checksums, History, Stop, by_hand};
-use crate::statements::{Effect, Statement, Words};
+use crate::statements::{Effect, Statement};
 
 /// What MySQL says of a statement that has already had its effect: something exists, or does not.
 const ALREADY_DONE: [u16; 13] =
     [1022, 1050, 1051, 1054, 1060, 1061, 1091, 1146, 1176, 1304, 1359, 1826, 3822];
-
-/// Something that the first session had, and that no other can be given.
-struct Lost {
-    kind: LostKind,
-    name: String,
-    /// The statement that made it.
-    origin: usize,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum LostKind {
-    Variable,
-    Temporary,
-    Prepared,
-    /// A setting that was computed.
-    Setting,
-    InsertId,
-}
 
 /// Where an earlier run stopped, or `None` for the start.
 pub(in crate::database) fn starting_point<'h>(
@@ -79,11 +61,11 @@ pub(in crate::database) fn starting_point<'h>(
             &format!("see what the database has, and say where to go on with {mark}"),
         ));
     }
-    expect_nothing_lost(file, stop.done)?;
+    lost_state::expect_nothing_lost(file, stop.done)?;
     Ok(Some(stop))
 }
 
-fn refusal(file: &File<'_>, at: Option<usize>, cause: &str, advice: &str) -> Error {
+pub(super) fn refusal(file: &File<'_>, at: Option<usize>, cause: &str, advice: &str) -> Error {
     let message = format!("{} is half done: {cause}", file.migration.name());
     Diagnostic::error("stopped-migration", message)
         .at(at.map(|at| file.locate(at)))
@@ -143,208 +125,4 @@ pub(super) fn settings_before(file: &File<'_>, done: usize) -> Vec<usize> {
         }
     }
     settings
-}
-
-fn expect_nothing_lost(file: &File<'_>, done: usize) -> Result<()> {
-    let all: Vec<Words<'_>> = file.statements.iter().map(Statement::words).collect();
-    for lost in lost_state(file, &all, done) {
-        let Some(user) = first_user(&lost, file, &all, done) else { continue };
-
-        let what = match lost.kind {
-            LostKind::Variable => format!("the variable `@{}`", lost.name),
-            LostKind::Temporary => format!("the temporary `{}`", lost.name),
-            LostKind::Prepared => format!("the prepared statement `{}`", lost.name),
-            LostKind::Setting => "the setting".to_owned(),
-            LostKind::InsertId => "the id of the row".to_owned(),
-        };
-        let cause = format!(
-            "the rest needs {what} from line {}, which ended with the session that stopped",
-            file.locate(lost.origin).line()
-        );
-        let advice = match lost.kind {
-            LostKind::InsertId => "look the id up in this statement".to_owned(),
-            _ => format!(
-                "make it again with a new statement directly above line {}",
-                file.locate(done).line()
-            ),
-        };
-        return Err(refusal(file, Some(user), &cause, &advice));
-    }
-    Ok(())
-}
-
-fn lost_state(file: &File<'_>, all: &[Words<'_>], done: usize) -> Vec<Lost> {
-    let mut state: Vec<Lost> = Vec::new();
-    for (origin, words) in all[..done].iter().enumerate() {
-        let effect = file.statements[origin].effect;
-        let mut made: Vec<(LostKind, String)> = Vec::new();
-
-        if let Some(name) = temporary_made_by(words) {
-            made.push((LostKind::Temporary, name));
-        } else if words.starts_with(&["PREPARE"]) {
-            made.extend(words.name_at(1).map(|name| (LostKind::Prepared, name)));
-        } else if words.is_any_at(0, &["INSERT", "REPLACE"]) {
-            made.push((LostKind::InsertId, String::new()));
-        } else if words.is_any_at(0, &["DROP", "DEALLOCATE"]) {
-            state.retain(|lost| lost.kind == LostKind::Variable || !words.mentions(&lost.name));
-        }
-
-        if file.syntax.flavour == Flavour::Mysql {
-            let uses_lost = variables(words).any(|(at, name)| {
-                !is_assigned_at(words, at)
-                    && state.iter().any(|lost| lost.kind == LostKind::Variable && lost.name == name)
-            });
-            let is_repeatable = effect == Effect::Setting && !uses_lost;
-            let assigned = assigned_variables(words);
-            if is_repeatable {
-                state.retain(|lost| {
-                    lost.kind != LostKind::Variable || !assigned.contains(&lost.name)
-                });
-            } else {
-                made.extend(assigned.into_iter().map(|name| (LostKind::Variable, name)));
-                if effect != Effect::Unknown && sets_setting(words) {
-                    made.push((LostKind::Setting, String::new()));
-                }
-            }
-            // A procedure or a prepared statement may set any variable that the file has not.
-            if words.is_any_at(0, &["CALL", "EXECUTE"]) {
-                let known: Vec<String> =
-                    all[..origin].iter().flat_map(assigned_variables).collect();
-                let later = all[origin..].iter().flat_map(variables).map(|(_, name)| name);
-                made.extend(
-                    later
-                        .filter(|name| !known.contains(name))
-                        .map(|name| (LostKind::Variable, name)),
-                );
-            }
-        } else if effect != Effect::Setting && words.has(&["set_config", "("]) {
-            made.push((LostKind::Setting, String::new()));
-        }
-
-        for (kind, name) in made {
-            state.retain(|lost| lost.kind != kind || lost.name != name);
-            state.push(Lost { kind, name, origin });
-        }
-    }
-    state
-}
-
-/// The first statement from `done` on that needs what is lost, unless one makes it again before.
-fn first_user(lost: &Lost, file: &File<'_>, all: &[Words<'_>], done: usize) -> Option<usize> {
-    let is_named = |words: &Words<'_>| match lost.kind {
-        LostKind::Variable => variables(words).any(|(_, name)| name == lost.name),
-        _ => words.mentions(&lost.name),
-    };
-    // What the file never names again is there for a trigger, or is one.
-    let works_unseen = match lost.kind {
-        LostKind::Setting => true,
-        LostKind::Variable => !all[lost.origin + 1..].iter().any(is_named),
-        LostKind::Temporary => all[lost.origin].has(&["TRIGGER"]),
-        LostKind::Prepared | LostKind::InsertId => false,
-    };
-
-    for (at, words) in all.iter().enumerate().skip(done) {
-        let statement = &file.statements[at];
-        let (is_remade, is_needed) = match lost.kind {
-            LostKind::Variable => {
-                let is_read = variables(words)
-                    .any(|(at, name)| name == lost.name && !is_assigned_at(words, at));
-                (is_named(words) && !is_read, is_read || words.starts_with(&["CALL"]))
-            }
-            LostKind::Temporary => {
-                let is_cleared =
-                    words.starts_with(&["DROP", "TEMPORARY", "TABLE", "IF"]) && is_named(words);
-                let is_made = temporary_made_by(words)
-                    .is_some_and(|name| name.eq_ignore_ascii_case(&lost.name));
-                let is_in_block =
-                    statement.effect == Effect::Unknown && statement.sql.contains(&lost.name);
-                (
-                    is_made || is_cleared,
-                    is_named(words) || is_in_block || words.starts_with(&["CALL"]),
-                )
-            }
-            LostKind::Prepared => {
-                (words.starts_with(&["PREPARE"]) && is_named(words), is_named(words))
-            }
-            LostKind::Setting => (sets_setting(words) || words.has(&["set_config"]), false),
-            LostKind::InsertId => {
-                let asks =
-                    words.has_any(&["LAST_INSERT_ID", "last_insert_rowid", "lastval", "currval"]);
-                (!asks && words.is_any_at(0, &["INSERT", "REPLACE"]), asks)
-            }
-        };
-
-        if is_remade {
-            return None;
-        }
-        if is_needed || works_unseen && statement.effect.changes_database() {
-            return Some(at);
-        }
-    }
-    None
-}
-
-fn temporary_made_by(words: &Words<'_>) -> Option<String> {
-    if !words.starts_with(&["CREATE"]) && !words.starts_with(&["SELECT"]) {
-        return None;
-    }
-    let keyword = (1..words.len()).find(|&at| {
-        words.is_any_at(at, &["TEMP", "TEMPORARY"])
-            && words.is_any_at(at - 1, &["CREATE", "REPLACE", "LOCAL", "GLOBAL", "INTO"])
-    });
-    if let Some(at) = keyword {
-        let has_kind = words.is_any_at(at + 1, &["TABLE", "VIEW", "TRIGGER", "SEQUENCE"]);
-        return words.name_at(at + 1 + usize::from(has_kind));
-    }
-
-    let kind =
-        (1..4).find(|&at| words.is_any_at(at, &["TABLE", "VIEW", "FUNCTION", "PROCEDURE"]))?;
-    match words.path_at(kind + 1) {
-        [schema, _, name] if schema.is("pg_temp") || schema.is("temp") => Some(name.unquoted()),
-        _ => None,
-    }
-}
-
-/// MySQL's user variables, each with the position of its `@`. An account such as `me@host` is none.
-fn variables<'w>(words: &'w Words<'_>) -> impl Iterator<Item = (usize, String)> + 'w {
-    let has_accounts = words.is_any_at(0, &["GRANT", "REVOKE"])
-        || words.has(&["DEFINER", "="])
-        || words.has_at(1, &["USER"]);
-    (0..words.len())
-        .filter(move |_| !has_accounts)
-        .filter_map(|at| Some((at, words.variable_at(at)?)))
-}
-
-fn assigned_variables(words: &Words<'_>) -> Vec<String> {
-    let may_be_set = |at: usize| is_assigned_at(words, at) || words.starts_with(&["CALL"]);
-    variables(words).filter(|(at, _)| may_be_set(*at)).map(|(_, name)| name).collect()
-}
-
-fn is_assigned_at(words: &Words<'_>, at: usize) -> bool {
-    let is_set_target = words.is_any_at(0, &["SET", "GET"])
-        && starts_assignment(words, at)
-        && words.has_at(at + 2, &["="]);
-
-    // Back over the other names of `INTO @a, @b`.
-    let mut first = at;
-    while first >= 3 && words[first - 1].text == "," && words[first - 3].text == "@" {
-        first -= 3;
-    }
-    let is_into_target = first > 0 && words[first - 1].is("INTO");
-    is_set_target || is_into_target || words.has_at(at + 2, &[":", "="])
-}
-
-fn starts_assignment(words: &Words<'_>, at: usize) -> bool {
-    let count = |mark: &str| words[..at].iter().filter(|word| word.text == mark).count();
-    at == 1
-        || at > 0
-            && (words[at - 1].is("DIAGNOSTICS")
-                || words[at - 1].text == "," && count("(") == count(")"))
-}
-
-/// Whether it is a `SET` of anything but user variables.
-fn sets_setting(words: &Words<'_>) -> bool {
-    words.starts_with(&["SET"])
-        && (1..words.len())
-            .any(|at| starts_assignment(words, at) && words.variable_at(at).is_none())
 }

@@ -26,11 +26,14 @@ struct Transactions<'t, 'r> {
     has_changes: bool,
     has_added_values: bool,
     has_seen_views: bool,
+    takes_role: bool,
 }
 
 pub(super) fn run(run: &mut Run<'_>) -> Result<()> {
     run.prepare_session()?;
     let statements = &run.file.statements;
+    let takes_role =
+        run.connection.flavour == Flavour::Postgres && statements.iter().any(sets_role);
     Transactions {
         run,
         statements,
@@ -38,6 +41,7 @@ pub(super) fn run(run: &mut Run<'_>) -> Result<()> {
         has_changes: false,
         has_added_values: false,
         has_seen_views: false,
+        takes_role,
     }
     .run_all()
 }
@@ -252,7 +256,7 @@ impl Transactions<'_, '_> {
     fn note_commit(&mut self) {
         self.has_changes = false;
         if std::mem::take(&mut self.has_added_values) {
-            self.run.leave("the enum values that it adds were committed");
+            self.run.leave("the enum types and values that it adds were committed");
         }
     }
 
@@ -289,14 +293,7 @@ impl Transactions<'_, '_> {
     /// A role that the file has taken may not write the history. Checks that were deferred run first,
     /// so that they still run as that role.
     fn take_back_role(&mut self) -> Result<()> {
-        if self.run.connection.flavour != Flavour::Postgres {
-            return Ok(());
-        }
-        let takes_role = self.statements.iter().any(|statement| {
-            let sql = (statement.effect == Effect::Setting).then(|| statement.sql.to_uppercase());
-            sql.is_some_and(|sql| sql.contains("ROLE") || sql.contains("AUTHORIZATION"))
-        });
-        if takes_role {
+        if self.takes_role {
             self.run.connection.execute(
                 "SET CONSTRAINTS ALL IMMEDIATE; SET LOCAL SESSION AUTHORIZATION DEFAULT; SET LOCAL role TO DEFAULT",
             )?;
@@ -314,5 +311,12 @@ fn can_share_transaction(statement: &Statement) -> bool {
     let is_special = words.has_any(&["CONCURRENTLY"])
         || words.is_any_at(1, &["DATABASE", "TABLESPACE", "SUBSCRIPTION", "SYSTEM"]);
     statement.effect == Effect::Structure && !is_special
-        || words.is_any_at(0, &["COMMENT", "GRANT", "REVOKE"])
+}
+
+fn sets_role(statement: &Statement) -> bool {
+    if statement.effect != Effect::Setting {
+        return false;
+    }
+    let sql = statement.sql.to_uppercase();
+    sql.contains("ROLE") || sql.contains("AUTHORIZATION")
 }
