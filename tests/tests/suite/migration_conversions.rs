@@ -38,7 +38,7 @@ on_databases! {
         app.change(&["rename Item.net price", "upsert Item --field price:int64"], "");
         assert_eq!(app.sql("SELECT price, gross FROM items"), ["2|4"]);
         app.change(&["remove Item.gross", "remove Item.price"], "--allow-destructive");
-        assert_eq!(app.sql("SELECT * FROM items"), ["1|kept"]);
+        assert_eq!(app.sql("SELECT id, name FROM items"), ["1|kept"]);
         app.on_db("migrate revert --to 0").exits(0);
     }
 

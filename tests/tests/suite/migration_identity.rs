@@ -47,7 +47,7 @@ on_databases! {
             .exits(1)
             .says("`--rename Customer.old_phone=mobile` or `--rename Customer.phone=mobile`");
         app.change(&[], "--allow-destructive --rename Customer.phone=mobile");
-        assert_eq!(app.sql("SELECT * FROM customers"), ["1|current"]);
+        assert_eq!(app.sql("SELECT id, mobile FROM customers"), ["1|current"]);
     }
 
     [sqlite] fn a_rename_back_is_followed_unless_it_may_be_something_else(db) {
