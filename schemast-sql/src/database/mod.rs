@@ -152,10 +152,10 @@ impl Database {
         std::mem::take(&mut self.notices)
     }
 
-    /// How the database differs from the tables that all the migrations leave. Tables, indexes and
-    /// constraints that the schemas do not have are no difference.
+    /// How the database differs from the tables that its applied migrations leave, or all of them if
+    /// none is applied. Tables, indexes and constraints that the schemas do not have are no difference.
     pub fn drift(&mut self, migrations: &Migrations) -> Result<Vec<Difference>> {
-        let Some(expected) = migrations.tables_for(self.dialect(), i64::MAX)? else {
+        let Some(after_all) = migrations.tables_for(self.dialect(), i64::MAX)? else {
             let fault = Diagnostic::error(
                 "no-migrations",
                 "there is no migration to compare the database with",
@@ -163,6 +163,16 @@ impl Database {
             return Err(fault.with_help("write the first with `schemast migrate diff`").into());
         };
         self.clean_session()?;
+
+        let ledger = Ledger::locate(&mut self.connection, migrations)?;
+        let history = History::read(&mut self.connection, &ledger)?;
+        let is_applied = |version| history.record(version).is_some_and(|record| record.is_whole);
+        let mut expected = after_all;
+        if migrations.all().iter().any(|migration| !is_applied(migration.version()))
+            && let Some((_, so_far)) = migrations.tables(is_applied)?
+        {
+            expected = so_far;
+        }
         Ok(drift::between(
             &expected,
             &inspect::tables(&mut self.connection)?.tables,

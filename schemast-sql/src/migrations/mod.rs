@@ -109,10 +109,13 @@ impl Migrations {
         &self.all
     }
 
-    /// The tables after the migrations up to `last`, and the database that they are for, unless no
+    /// The tables after the migrations with the wanted versions, and the database that they are for, unless no
     /// migration has a snapshot.
-    pub(crate) fn tables(&self, last: i64) -> Result<Option<(Dialect, Vec<Table>)>> {
-        let wanted = self.all.iter().filter(|own| own.version <= last);
+    pub(crate) fn tables(
+        &self,
+        is_wanted: impl Fn(i64) -> bool,
+    ) -> Result<Option<(Dialect, Vec<Table>)>> {
+        let wanted = self.all.iter().filter(|migration| is_wanted(migration.version));
         for own in wanted.clone().filter(|own| own.snapshot.is_none()) {
             if own.up()?.source.text().contains(PLANNED) {
                 let fault = Diagnostic::error(
@@ -138,7 +141,7 @@ impl Migrations {
 
     /// Refuses migrations that are for another database, or that conflict.
     pub(crate) fn tables_for(&self, dialect: Dialect, last: i64) -> Result<Option<Vec<Table>>> {
-        match self.tables(last)? {
+        match self.tables(|version| version <= last)? {
             Some((own, _)) if own != dialect => {
                 let fault = Diagnostic::error(
                     "wrong-dialect",

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
 use schemast::{Diagnostic, Result};
-use schemast_sql::{Database, Migrations, Plan, SqlxConfig};
+use schemast_sql::{Database, Migrations, Plan, SqlxConfig, State};
 use serde_json::json;
 
 use self::diff::Diff;
@@ -167,6 +167,14 @@ fn drift(url: &str, project: &Project, migrations: &Migrations, as_json: bool) -
         terminal::print_json(&json!({ "differences": differences }))?;
     } else if differences.is_empty() {
         terminal::say("no drift");
+        let status = database.status(migrations)?;
+        let pending = status.iter().filter(|status| status.state == State::Pending).count();
+        if pending > 0 {
+            terminal::say(&format!(
+                "pending, and so not compared: {pending} of {} migrations",
+                status.len()
+            ));
+        }
     } else {
         let lines = differences.iter().map(|difference| format!("{difference}\n"));
         terminal::print(&lines.collect::<String>())?;
