@@ -19,6 +19,8 @@ pub(super) struct Item<'t> {
     pub(super) stored_as: &'t str,
     /// Whether someone chose `stored_as`, so that it says something of its own.
     pub(super) has_storage_key: bool,
+    /// For a field, the edge that keeps its key in it. `--rename` may call it by that name too.
+    pub(super) edge: Option<&'t str>,
 }
 
 impl<'t> Item<'t> {
@@ -374,6 +376,7 @@ mod tests {
                 former_names: former.leak(),
                 stored_as,
                 has_storage_key: column.is_some(),
+                edge: None,
             }
         };
         text.split(' ').map(item).collect()

@@ -217,7 +217,11 @@ impl<'t> Pairer<'t> {
         let item = |column: &'t Column| item_of(&column.name, &column.origin, str::to_owned);
         let old_items: Vec<_> =
             old.columns.iter().map(|column| self.rescoped(item(column))).collect();
-        let new_items: Vec<_> = new.columns.iter().map(item).collect();
+        let mut new_items: Vec<_> = new.columns.iter().map(item).collect();
+        for item in &mut new_items {
+            let key = new.foreign_keys.iter().find(|key| key.columns == [item.stored_as]);
+            item.edge = key.and_then(|key| key.edge.as_ref()).map(|edge| edge.name.as_str());
+        }
         let siblings = Siblings {
             old: &old_items,
             new: &new_items,
@@ -306,6 +310,7 @@ fn item_of<'t>(stored_as: &'t str, origin: &'t Origin, derived: fn(&str) -> Stri
         former_names: &origin.former_names,
         stored_as,
         has_storage_key: stored_as != usual_name,
+        edge: None,
     }
 }
 
@@ -317,6 +322,7 @@ fn value_items(column: &Column) -> Vec<Item<'_>> {
         former_names: &listed.former_names,
         stored_as: &listed.value,
         has_storage_key: false,
+        edge: None,
     });
     items.collect()
 }

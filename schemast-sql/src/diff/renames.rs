@@ -129,7 +129,8 @@ impl Rename {
             .iter()
             .position(|item| item.scope == old.scope && item.name == name)
             .or_else(|| prefixes.find(items, name))
-            .or_else(|| items.iter().position(|item| item.stored_as == name));
+            .or_else(|| items.iter().position(|item| item.stored_as == name))
+            .or_else(|| items.iter().position(|item| item.edge == Some(name)));
         if found.is_none() {
             let fault =
                 self.fault(&format!("leads to `{name}`, which the schemas do not have there"));

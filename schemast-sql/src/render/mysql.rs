@@ -203,11 +203,17 @@ fn change_rows(script: &mut Script, table: &Table, change: &ColumnChange<'_>, fi
         ..(*new).clone()
     };
 
-    if goes_by_text(&conversion.from, &conversion.to) && conversion.is_retyped {
+    // The guard reads bytes as UTF-8, and the server would read them in the new character set.
+    let is_decoded = matches!(conversion.from, Domain::Bytes(_)) && conversion.charset.is_some();
+    if conversion.is_retyped && (is_decoded || goes_by_text(&conversion.from, &conversion.to)) {
         // Only a text of limited length can stay in an index.
         let is_long = matches!(conversion.from, Domain::Json { .. } | Domain::Bytes(_))
             && matches!(conversion.to, Domain::Json { .. } | Domain::Bytes(_));
-        let text = on_the_way(if is_long { "longtext" } else { "varchar(255)" });
+        let text = on_the_way(match conversion.to {
+            Domain::Text(_) => &new.sql_type,
+            _ if is_long => "longtext",
+            _ => "varchar(255)",
+        });
         let text =
             Column { clause: None, charset: Some("utf8mb4".to_owned()), collation: None, ..text };
         script.alter(&table.name, modify(&text));

@@ -136,7 +136,9 @@ fn server_fault(cast: &Cast<'_>, text: &str, to: &Domain) -> Option<String> {
         (Domain::Float(bits), _) => {
             let float = format!("CAST({text} AS {})", float_type(*bits, flavour));
             let loses_digits = if flavour == Postgres {
-                format!("{float}::text::numeric <> {text}::numeric")
+                format!(
+                    "{float}::text::numeric <> {text}::numeric OR {text} LIKE '%e%' AND {float}::text <> {text}"
+                )
             } else {
                 let sure_digits = if *bits < 53 { 6 } else { 15 };
                 let is_short = is_like(&format!("-?[0-9.]{{1,{sure_digits}}}"));
@@ -156,8 +158,8 @@ fn server_fault(cast: &Cast<'_>, text: &str, to: &Domain) -> Option<String> {
             is_unlike(&format!("{TIME_OF_DAY}{}", fraction_pattern(*digits)))
         }
         (Domain::Time { digits, is_zoned }, _) => {
-            let zone =
-                if flavour == Postgres && *is_zoned { "(Z|[-+][0-9]{2}(:[0-9]{2})?)?" } else { "" };
+            // The server keeps only the instant, so any other offset would be lost.
+            let zone = if flavour == Postgres && *is_zoned { "(Z|[+]00(:00)?)?" } else { "" };
             let pattern = format!("{DATE}([ T]{TIME_OF_DAY}{}{zone})?", fraction_pattern(*digits));
             if flavour == Postgres {
                 return Some(is_unlike(&pattern));
