@@ -102,10 +102,12 @@ fn is_sound(model: &Model) -> bool {
     let relations_are_sound = model.relations.values().all(|relation| {
         let is_joined = relation.storage() == Storage::JoinTable;
         let needs_holder = relation.is_required || relation.key_field.is_some();
-        (relation.holder().is_some() || !needs_holder)
-            && !(relation.is_required && relation.owner == relation.target)
-            && !(relation.key_field.is_some() && relation.storage_key.is_some())
-            && (if is_joined { !relation.cascades } else { relation.join_columns.is_none() })
+        let lacks_holder = needs_holder && relation.holder().is_none();
+        let requires_itself = relation.is_required && relation.owner == relation.target;
+        let is_named_twice = relation.key_field.is_some() && relation.storage_key.is_some();
+        let has_stray_modifier =
+            if is_joined { relation.cascades } else { relation.join_columns.is_some() };
+        !(lacks_holder || requires_itself || is_named_twice || has_stray_modifier)
     });
 
     let indexes_are_sound = model.indexes.values().all(|index| {

@@ -99,8 +99,10 @@ pub struct Index {
 /// Where the links of a relation are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Storage {
-    OwnerTable,
-    TargetTable,
+    /// A column in the table of the owner.
+    OwnerKey,
+    /// A column in the table of the target.
+    TargetKey,
     JoinTable,
 }
 
@@ -158,10 +160,10 @@ impl Model {
         let name = self.storage_name(relation);
         let id = "id".to_owned();
         match relation.storage() {
-            Storage::OwnerTable => {
+            Storage::OwnerKey => {
                 LinkColumns { table: self.table(relation.owner), owner: id, target: name }
             }
-            Storage::TargetTable => {
+            Storage::TargetKey => {
                 LinkColumns { table: self.table(relation.target), owner: name, target: id }
             }
             Storage::JoinTable => {
@@ -218,25 +220,25 @@ impl Relation {
     }
 
     pub fn is_one_to_one(&self) -> bool {
-        self.edge.is_unique && self.storage() == Storage::TargetTable
+        self.edge.is_unique && self.storage() == Storage::TargetKey
     }
 
     pub fn storage(&self) -> Storage {
         let inverse_is_unique = self.inverse.as_ref().map(|inverse| inverse.is_unique);
         match (self.edge.is_unique, inverse_is_unique) {
-            (_, Some(true)) => Storage::TargetTable,
-            (true, _) => Storage::OwnerTable,
+            (_, Some(true)) => Storage::TargetKey,
+            (true, _) => Storage::OwnerKey,
             (false, Some(false)) => Storage::JoinTable,
             (false, None) if self.is_symmetric() => Storage::JoinTable,
-            (false, None) => Storage::TargetTable,
+            (false, None) => Storage::TargetKey,
         }
     }
 
     /// The type whose table has the key, and its edge. A one-to-many relation may lack that edge.
     pub fn holder(&self) -> Option<(Id, &Edge)> {
         match self.storage() {
-            Storage::OwnerTable => Some((self.owner, &self.edge)),
-            Storage::TargetTable => Some((self.target, self.inverse.as_ref()?)),
+            Storage::OwnerKey => Some((self.owner, &self.edge)),
+            Storage::TargetKey => Some((self.target, self.inverse.as_ref()?)),
             Storage::JoinTable => None,
         }
     }

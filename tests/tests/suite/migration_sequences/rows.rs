@@ -272,7 +272,7 @@ fn update_links(model: &Model, relation: &Relation, links: &Links) -> Vec<String
 
 /// The key that each row holds, in the table that has the keys.
 fn keys_by_row(relation: &Relation, links: &Links) -> BTreeMap<u32, u32> {
-    if relation.storage() == Storage::OwnerTable {
+    if relation.storage() == Storage::OwnerKey {
         links.iter().copied().collect()
     } else {
         links.iter().map(|(owner, target)| (*target, *owner)).collect()

@@ -7,7 +7,7 @@ use schemast_sql::{Database, Migrations};
 use schemast_tests::{Db, SqlxRunner};
 
 pub enum Runner {
-    Schemast(Option<Database>),
+    Schemast(Option<Box<Database>>),
     Sqlx(Option<SqlxRunner>),
 }
 
@@ -76,6 +76,6 @@ impl Runner {
     }
 }
 
-fn open<'c>(connection: &'c mut Option<Database>, db: &Db) -> &'c mut Database {
-    connection.get_or_insert_with(|| Database::open(&db.url).unwrap())
+fn open<'c>(connection: &'c mut Option<Box<Database>>, db: &Db) -> &'c mut Database {
+    connection.get_or_insert_with(|| Box::new(Database::open(&db.url).unwrap()))
 }
