@@ -26,6 +26,8 @@ pub(super) struct Record {
     description: String,
     pub(super) is_whole: bool,
     checksum: String,
+    /// Whether it took no time, as when `baseline` made the record.
+    pub(super) never_ran: bool,
 }
 
 /// How far a migration has come.
@@ -82,7 +84,7 @@ impl History {
             Flavour::Mysql => ("hex(checksum)", "installed_on, version"),
         };
         let sql = format!(
-            "SELECT version, description, success, {checksum} FROM {table} ORDER BY {order}"
+            "SELECT version, description, success, {checksum}, execution_time FROM {table} ORDER BY {order}"
         );
         for row in connection.query(sql)? {
             history.records.push(Record {
@@ -90,6 +92,7 @@ impl History {
                 description: row.text(1),
                 is_whole: row.flag(2),
                 checksum: row.text(3).to_lowercase(),
+                never_ran: row.flag(2) && row.get(4) == Some("0"),
             });
         }
 
@@ -137,6 +140,7 @@ impl History {
                 description: migration.description(),
                 is_whole: true,
                 checksum,
+                never_ran: false,
             });
         }
         Ok(())

@@ -138,7 +138,13 @@ fn due_to_revert<'m>(
     let mut records: Vec<_> = history.records.iter().rev().collect();
     records.sort_by_key(|record| record.is_whole);
     match after {
-        None => records.truncate(1),
+        None => {
+            records.truncate(1);
+            let baselined = records.first().filter(|record| record.never_ran);
+            if let Some(migration) = baselined.and_then(|record| migrations.find(record.version)) {
+                return Err(only_baselined(migration, history).into());
+            }
+        }
         Some(version) if version != 0 && all.iter().all(|status| status.version != version) => {
             return Err(unknown_version(version));
         }
@@ -149,6 +155,16 @@ fn due_to_revert<'m>(
         all.iter().filter(|status| records.iter().any(|record| record.version == status.version)),
     )?;
     Ok(records.iter().filter_map(|record| migrations.find(record.version)).collect())
+}
+
+/// One `revert` too many would drop the tables that the database was adopted with.
+fn only_baselined(migration: &Migration, history: &History) -> Diagnostic {
+    let versions = history.records.iter().map(|record| record.version);
+    let previous = versions.filter(|version| *version < migration.version()).max().unwrap_or(0);
+    let message = format!("{} was only recorded, and never ran on this database", migration.name());
+    Diagnostic::error("never-ran", message).with_help(format!(
+        "its down file may drop what the database had before; `migrate revert --to {previous}` runs it all the same"
+    ))
 }
 
 fn expect_sound<'s>(all: impl Iterator<Item = &'s Status>) -> Result<()> {

@@ -8,6 +8,7 @@ mod postgres;
 mod postgres_enums;
 mod settings;
 mod sqlite;
+mod sqlite_rebuild;
 mod stand_ins;
 
 use std::collections::HashSet;
@@ -15,7 +16,8 @@ use std::collections::HashSet;
 pub(crate) use definitions::foreign_key;
 pub(crate) use fills::Fills;
 use schemast::Result;
-pub(crate) use sqlite::{Known, REBUILD_MARK, needs_rebuild};
+pub(crate) use sqlite::needs_rebuild;
+pub(crate) use sqlite_rebuild::{Known, REBUILD_MARK};
 
 use crate::Flavour;
 use crate::diff::{ColumnChange, Steps, TableSteps};

@@ -139,6 +139,18 @@ on_databases! {
         assert_eq!(String::from_utf8_lossy(&run.wait_with_output().unwrap().stderr), "nothing to apply\n");
     }
 
+    fn one_revert_too_many_leaves_an_adopted_table(db) {
+        let app = App::new(db);
+        app.sql("CREATE TABLE users (id integer PRIMARY KEY); INSERT INTO users VALUES (1)");
+        app.adopt();
+        app.change(&["upsert User --field age:int:optional"], "");
+        app.on_db("migrate revert").exits(0);
+        app.on_db("migrate drift").exits(0).says("pending, and so not compared: 1 of 2");
+        app.on_db("migrate revert").exits(1).says("never ran").says("--to 0");
+        assert_eq!(app.sql("SELECT id FROM users"), ["1"]);
+        app.on_db("migrate revert --to 0").exits(0);
+    }
+
     fn drift_and_baseline_name_the_differences(db) {
         let app = App::new(db);
         app.plan(&["upsert User --field name:string --field age:int:default=3 --index name"], "").exits(0);

@@ -9,7 +9,7 @@ use super::texts::{self, any_of};
 use crate::Flavour::{self, Mysql, Postgres, Sqlite};
 use crate::diff::{ColumnChange, Effect, TableSteps};
 use crate::domain::{Affinity, Digits, Domain, Length};
-use crate::render::{Script, sqlite};
+use crate::render::{Script, sqlite_rebuild};
 use crate::tables::Column;
 
 pub(super) fn guard(script: &mut Script, table: &TableSteps<'_>, may_round: bool) {
@@ -71,7 +71,7 @@ fn fault(
     }
     if let Some(affinity) = conversion.affinity {
         faults.extend(changed_by_affinity(
-            &sqlite::converted(column, conversion),
+            &sqlite_rebuild::converted(column, conversion),
             affinity,
             cast.may_round,
         ));

@@ -6,7 +6,7 @@
 use super::{changed_tables, lost_columns, renamed_columns};
 use crate::Flavour::Sqlite;
 use crate::diff::Steps;
-use crate::render::{Script, sqlite, texts};
+use crate::render::{Script, sqlite_rebuild, texts};
 
 const OBJECTS: &str = "SELECT type || ' ' || name AS dependent FROM sqlite_master AS object WHERE ";
 
@@ -54,7 +54,7 @@ fn guard_virtual_tables(script: &mut Script, steps: &Steps<'_>) {
     for table in changed_tables(steps) {
         let names_table = has_words(&[&table.old.name]);
         let columns = [renamed_columns(table), lost_columns(table)].concat();
-        if table.old.name != table.new.name || sqlite::changes_rowids(table) {
+        if table.old.name != table.new.name || sqlite_rebuild::changes_rowids(table) {
             conditions.push(names_table);
         } else if !columns.is_empty() {
             conditions.push(format!("{names_table} AND {}", has_words(&columns)));
