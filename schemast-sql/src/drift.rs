@@ -114,7 +114,10 @@ pub(crate) fn of_column(expected: &Column, live: &Column, flavour: Flavour) -> V
         && wanted.base == "varchar"
         && found == SqlType::of("varchar", flavour)
         || kind == FieldType::Uuid && found.base == "uuid";
-    if wanted != found && !is_as_ent {
+    // A `schema_type` may spell the values out, which are compared below.
+    let is_same_enum =
+        live.sql_type == "enum" && !expected.values.is_empty() && wanted.base.starts_with("enum ");
+    if wanted != found && !is_as_ent && !is_same_enum {
         differ("the type", &live.sql_type, &expected.sql_type);
     }
     let values = |column: &Column| {

@@ -30,9 +30,29 @@ pub(crate) struct Table {
     pub(crate) collation: Option<String>,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) clause: Option<String>,
+    #[serde(skip_serializing_if = "StoredOrder::is_as_declared")]
+    pub(crate) stored_order: StoredOrder,
     /// Of a live table, what the schemas cannot say and a rebuild cannot carry over.
     #[serde(skip)]
     pub(crate) unmodelled: Vec<String>,
+}
+
+/// On SQLite, the names of the columns as the database has them, with added ones at the end. A copy of the
+/// table must keep that order, on which `SELECT *` relies. It is empty if it is that of the schemas.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(crate) struct StoredOrder(pub(crate) Vec<String>);
+
+impl StoredOrder {
+    fn is_as_declared(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+/// The schemas do not say it, so it is no difference between a snapshot and them.
+impl PartialEq for StoredOrder {
+    fn eq(&self, _: &StoredOrder) -> bool {
+        true
+    }
 }
 
 /// What in the schemas a table or a column stands for, by which it is known again after a rename.
@@ -201,6 +221,15 @@ impl Origin {
 impl Table {
     pub(crate) fn column(&self, name: &str) -> Option<&Column> {
         self.columns.iter().find(|column| column.name == name)
+    }
+
+    pub(crate) fn columns_as_stored(&self) -> Vec<&Column> {
+        let order = &self.stored_order.0;
+        let mut columns: Vec<&Column> = self.columns.iter().collect();
+        columns.sort_by_key(|column| {
+            order.iter().position(|name| *name == column.name).unwrap_or(order.len())
+        });
+        columns
     }
 
     /// Whether it is the table of a many-to-many edge, and not that of a type.

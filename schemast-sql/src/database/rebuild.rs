@@ -14,6 +14,8 @@ pub(super) struct Keeper {
     /// For the `CREATE TABLE` that comes next: more constraints, and collations by column.
     constraints: Vec<String>,
     collations: Vec<(String, String)>,
+    /// The columns in the order in which the table has them.
+    order: Vec<String>,
     /// The indexes and triggers to create again when the copy has the table's name.
     dependents: Vec<String>,
     /// The views and the triggers that worked at the start.
@@ -118,7 +120,8 @@ impl Keeper {
             );
         }
         connection.execute(if statement.starts_with("CREATE TABLE") {
-            self.completed(&statement.sql)
+            let create = self.completed(&statement.sql);
+            in_order(&create, &std::mem::take(&mut self.order))
         } else {
             statement.sql.clone()
         })?;
@@ -144,6 +147,7 @@ impl Keeper {
                 .iter()
                 .any(|own| own.len() == names.len() && names.iter().all(|name| has(own, name)))
         };
+        self.order = live.columns.iter().map(|column| column.name.clone()).collect();
         let advice = "`schemast import db --overwrite` takes it into the schemas";
         for column in &live.columns {
             if !has(&known.columns, &column.name) {
@@ -226,4 +230,29 @@ impl Keeper {
         }
         sql
     }
+}
+
+/// A `CREATE TABLE` whose columns of these names stand in this order, in the places that they had.
+fn in_order(create: &str, order: &[String]) -> String {
+    let words = tokens::split(create, Sqlite);
+    let Some(open) = words.iter().position(|token| token.text == "(") else {
+        return create.to_owned();
+    };
+    let mut places = Vec::new();
+    for part in inspect::definitions(&words, open) {
+        let (Some(first), Some(last)) = (part.first(), part.last()) else { continue };
+        let position = order.iter().position(|name| first.unquoted().eq_ignore_ascii_case(name));
+        // A constraint starts with a word, and a planned column with a name in quotes.
+        if let Some(position) = position.filter(|_| first.kind == tokens::Kind::Name) {
+            places.push((position, first.start..last.end()));
+        }
+    }
+
+    let mut sorted = places.clone();
+    sorted.sort_by_key(|(position, _)| *position);
+    let mut sql = create.to_owned();
+    for ((_, place), (_, definition)) in places.into_iter().zip(sorted).rev() {
+        sql.replace_range(place, &create[definition]);
+    }
+    sql
 }

@@ -145,7 +145,7 @@ impl<'t> ValueChanges<'t> {
     }
 
     /// Whether a value takes the name that another gives up.
-    pub(super) fn passes_names_on(&self) -> bool {
+    pub(crate) fn passes_names_on(&self) -> bool {
         self.renamed.iter().any(|(_, new)| self.renamed.iter().any(|(old, _)| old == new))
     }
 }

@@ -9,6 +9,13 @@ use crate::tables::{ForeignKey, Origin, Table};
 
 pub(super) type ByOldName<'p, 't> = HashMap<&'t str, &'p TablePair<'t>>;
 
+/// An edge whose key is to be in a column that has values of its own. All names are the old ones.
+pub(crate) struct Rebinding<'t> {
+    pub(crate) table: &'t Table,
+    pub(crate) former: &'t str,
+    pub(crate) taken_over: &'t str,
+}
+
 impl<'t> Pairing<'t> {
     pub(super) fn by_old_name(&self) -> ByOldName<'_, 't> {
         self.kept.iter().map(|pair| (pair.old.name.as_str(), pair)).collect()
@@ -20,7 +27,7 @@ impl<'t> Pairing<'t> {
         let by_old_name = self.by_old_name();
         let mut moves = Vec::new();
         for (position, pair) in self.kept.iter().enumerate() {
-            for key in pair.new.foreign_keys.iter().filter(|_| !pair.columns.added.is_empty()) {
+            for key in pair.new.foreign_keys.iter().filter(|_| pair.old != pair.new) {
                 if let Some(former) = former_key(pair, key, &by_old_name) {
                     moves.extend(
                         former
@@ -38,6 +45,14 @@ impl<'t> Pairing<'t> {
             let columns = &mut pair.columns;
             let Some(added) = columns.added.iter().position(|column| column.name == *new_name)
             else {
+                if let Some(taken_over) = columns.old_name(new_name).filter(|name| name != old_name)
+                {
+                    self.rebindings.push(Rebinding {
+                        table: pair.old,
+                        former: old_name,
+                        taken_over,
+                    });
+                }
                 continue;
             };
             if let Some(dropped) =
@@ -53,6 +68,28 @@ impl<'t> Pairing<'t> {
                 });
             }
         }
+    }
+
+    /// A key holds the enum value of the row that it refers to, so neither can be renamed alone.
+    pub(super) fn expect_same_renames_at_both_ends(&self) -> Result<()> {
+        let by_old_name = self.by_old_name();
+        for pair in &self.kept {
+            for key in &pair.new.foreign_keys {
+                let is_kept = |old: &&ForeignKey| {
+                    pair.columns.are_same(&old.columns, &key.columns)
+                        && has_same_target(old, key, &by_old_name)
+                };
+                let former = pair.old.foreign_keys.iter().find(is_kept);
+                let Some(target) = former.and_then(|old| by_old_name.get(old.table.as_str()))
+                else {
+                    continue;
+                };
+                for (column, referred) in key.columns.iter().zip(&key.references) {
+                    expect_same_renames((pair, column), (target, referred))?;
+                }
+            }
+        }
+        Ok(())
     }
 
     /// A key that is to refer to another table, or to another column of it, would link its row to a
@@ -215,4 +252,25 @@ fn cannot_sever(table: &Table, key: &ForeignKey, cause: &str) -> Diagnostic {
     Diagnostic::error("retargeted-key", message).with_help(
         "remove the edge in one migration, give the rows their new keys in one from `migrate new`, and add the edge in a third",
     )
+}
+
+fn expect_same_renames(
+    (holder, column): (&TablePair<'_>, &str),
+    (target, referred): (&TablePair<'_>, &str),
+) -> Result<()> {
+    let held = holder.values.get(column).map_or(&[][..], |values| &values.renamed);
+    let wanted = target.values.get(referred).map_or(&[][..], |values| &values.renamed);
+    let old_column = holder.columns.old_name(column).and_then(|name| holder.old.column(name));
+    let may_hold =
+        |value: &str| old_column.is_none_or(|old| old.values.is_empty() || old.has_value(value));
+
+    let mut only_held = held.iter().filter(|rename| !wanted.contains(rename));
+    let mut only_wanted =
+        wanted.iter().filter(|rename| may_hold(rename.0) && !held.contains(rename));
+    let Some((old, new)) = only_held.next().or_else(|| only_wanted.next()) else { return Ok(()) };
+    let message = format!(
+        "`{}.{column}` refers to `{}.{referred}`, but the value {old:?} becomes {new:?} in only one of them",
+        holder.new.name, target.new.name
+    );
+    Err(Diagnostic::error("retargeted-key", message).with_help("rename it in both fields").into())
 }

@@ -35,6 +35,9 @@ pub(crate) struct Steps<'t> {
     /// Why a table or a column that the schemas still have is dropped, by its old path.
     causes: HashMap<String, String>,
     pub(crate) copies: Vec<ColumnCopy<'t>>,
+    pub(crate) rebindings: Vec<links::Rebinding<'t>>,
+    /// Whether the user has given leave to lose data.
+    pub(crate) has_leave: bool,
     /// How names were read, where the user should know.
     pub(crate) notices: Vec<Diagnostic>,
 }
@@ -46,6 +49,8 @@ pub(crate) struct TableSteps<'t> {
     pub(crate) columns: Changes<'t, Column>,
     /// The columns that stay and differ in any way.
     pub(crate) changed: Vec<ColumnChange<'t>>,
+    /// Whether these steps undo others, so that the new table is one that the database had before.
+    is_undoing: bool,
     pub(crate) changes_key: bool,
     pub(crate) indexes: Changes<'t, Index>,
     pub(crate) foreign_keys: Changes<'t, ForeignKey>,
@@ -74,7 +79,8 @@ pub(crate) fn between<'t>(
     pairing.follow_moved_keys();
     pairing.remake_generated(flavour);
     pairing.sever_retargeted_keys()?;
-    Ok(Steps { may_round: true, ..Steps::of(pairing, flavour) })
+    pairing.expect_same_renames_at_both_ends()?;
+    Ok(Steps { may_round: true, has_leave: expects_loss, ..Steps::of(pairing, flavour) })
 }
 
 impl<'t> Steps<'t> {
@@ -104,7 +110,11 @@ impl<'t> Steps<'t> {
             ..Pairing::default()
         };
         pairing.remake_generated(self.flavour);
-        Steps::of(pairing, self.flavour)
+        let mut steps = Steps::of(pairing, self.flavour);
+        for table in &mut steps.kept {
+            table.is_undoing = true;
+        }
+        steps
     }
 
     fn of(pairing: Pairing<'t>, flavour: Flavour) -> Steps<'t> {
@@ -120,6 +130,8 @@ impl<'t> Steps<'t> {
             may_round: false,
             causes: pairing.causes,
             copies: pairing.copies,
+            rebindings: pairing.rebindings,
+            has_leave: false,
             notices: pairing.notices,
         };
         // SQLite checks no key during a migration, and copies the table for all else.
@@ -217,9 +229,22 @@ impl<'t> TableSteps<'t> {
         let checks = Changes::by_meaning(&old.checks, &new.checks, |old, new| {
             columns.is_same_sql(Some(&old.condition), Some(&new.condition), flavour)
         });
-        let changes_key = !columns.are_same(&old.key, &new.key);
-        let mut steps =
-            TableSteps { old, new, columns, changed, changes_key, indexes, foreign_keys, checks };
+        // While the rows are updated one by one, two of them may have the same key.
+        let is_in_the_way = changed
+            .iter()
+            .any(|change| old.key.contains(&change.old.name) && change.values.passes_names_on());
+        let changes_key = is_in_the_way || !columns.are_same(&old.key, &new.key);
+        let mut steps = TableSteps {
+            old,
+            new,
+            columns,
+            changed,
+            is_undoing: false,
+            changes_key,
+            indexes,
+            foreign_keys,
+            checks,
+        };
         steps.free_conditions(flavour);
         steps
     }
@@ -273,6 +298,16 @@ impl<'t> TableSteps<'t> {
             columns.filter(|column| self.columns.added.contains(column)).collect();
         added.sort_by_key(|column| column.is_generated());
         added
+    }
+
+    /// The new columns in the order in which SQLite is to have them.
+    pub(crate) fn columns_as_stored(&self) -> Vec<&'t Column> {
+        if self.is_undoing {
+            return self.new.columns_as_stored();
+        }
+        let old = self.old.columns_as_stored().into_iter();
+        let kept = old.filter_map(|column| self.new.column(self.columns.new_name(&column.name)?));
+        kept.chain(self.columns.added.iter().copied()).collect()
     }
 
     pub(crate) fn is_unchanged(&self) -> bool {

@@ -6,6 +6,7 @@ use schemast::{Diagnostic, Error, Result, naming};
 
 use super::changes::{Changes, ValueChanges};
 use super::identity::{Evidence, Item, Link, Siblings};
+use super::links::Rebinding;
 use super::renames::{self, Prefixes, Renames};
 use crate::Flavour;
 use crate::tables::{Column, Origin, Table};
@@ -20,6 +21,7 @@ pub(super) struct Pairing<'t> {
     /// `table.column`.
     pub(super) causes: HashMap<String, String>,
     pub(super) copies: Vec<ColumnCopy<'t>>,
+    pub(super) rebindings: Vec<Rebinding<'t>>,
     pub(super) notices: Vec<Diagnostic>,
 }
 

@@ -1,9 +1,11 @@
 //! What the steps can do to a database that has rows.
 
+use super::links::Rebinding;
 use super::{ColumnChange, Effect, Steps, TableSteps, locks};
 use crate::Flavour;
 use crate::domain::Domain;
 use crate::render::Fills;
+use crate::spelling::names_column;
 use crate::tables::{Check, ForeignKey, Index, has_word};
 use crate::tokens::{self, Kind};
 
@@ -51,8 +53,23 @@ pub(crate) fn risks(steps: &Steps<'_>, fills: &Fills) -> Vec<Risk> {
             risks.extend(of_conversion(steps, table, change));
         }
         risks.extend(of_clauses(table, steps.flavour));
+        risks.extend(of_stale_expressions(table, steps.flavour));
         risks.extend(of_required_columns(table, fills));
         risks.extend(of_new_rules(table, steps.flavour));
+    }
+    for Rebinding { table, former, taken_over } in &steps.rebindings {
+        let step = format!(
+            "an edge of `{}` takes its key from `{taken_over}` in place of `{former}`",
+            table.name
+        );
+        risks.push(if steps.has_leave {
+            Risk::new(
+                RiskKind::Converts,
+                format!("{step}, so a row in which they differ is linked to another"),
+            )
+        } else {
+            Risk::new(RiskKind::CanFail, format!("{step}, which fails if that would change a link"))
+        });
     }
     risks.extend(locks::notes(steps, fills));
     risks.sort_by_key(|risk| risk.kind);
@@ -172,6 +189,31 @@ fn has_only(clause: &str, words: &str) -> bool {
         Kind::Mark => true,
         _ => false,
     })
+}
+
+/// A generated column that still compares with the former name of a value would compute something else.
+fn of_stale_expressions(table: &TableSteps<'_>, flavour: Flavour) -> Vec<Risk> {
+    let mut risks = Vec::new();
+    for column in table.new.columns.iter().filter(|column| column.is_generated()) {
+        let expression = column.clause.as_deref().unwrap_or("");
+        let words = tokens::split(expression, flavour);
+        for change in
+            table.changed.iter().filter(|change| names_column(expression, &change.new.name))
+        {
+            for (old, _) in
+                change.values.renamed.iter().filter(|(old, _)| !change.new.has_value(old))
+            {
+                if words.iter().any(|word| word.kind == Kind::Text && word.unquoted() == *old) {
+                    let message = format!(
+                        "`{}.{}` is generated with {old:?}, which is no value of `{}` any more",
+                        table.new.name, column.name, change.new.name
+                    );
+                    risks.push(Risk::new(RiskKind::Converts, message));
+                }
+            }
+        }
+    }
+    risks
 }
 
 fn of_required_columns(table: &TableSteps<'_>, fills: &Fills) -> Vec<Risk> {

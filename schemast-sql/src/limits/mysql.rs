@@ -6,8 +6,9 @@ use super::{ByName, Fault, OTHER_NAME, names_in};
 use crate::Flavour::{self, Mysql};
 use crate::diff::Steps;
 use crate::domain::{Domain, Length};
-use crate::spelling::{Meaning, meaning, names_column};
+use crate::spelling::{Meaning, meaning, names_column, unescaped};
 use crate::tables::{Column, ForeignKey, Table};
+use crate::tokens::{self, Kind};
 
 const LONGEST_KEY: u64 = 3072;
 const LONGEST_ROW: u64 = 65_535;
@@ -45,6 +46,25 @@ pub(super) fn faults(table: &Table, all: &ByName<'_>) -> Vec<Fault> {
             let message =
                 format!("MySQL takes no name like {name:?}, with an emoji or a space at its end");
             faults.push(Fault::new("name", message, OTHER_NAME));
+        }
+    }
+    let of_columns = table.columns.iter().map(|column| (&column.charset, &column.collation));
+    for (charset, collation) in of_columns.chain([(&table.charset, &table.collation)]) {
+        let (Some(charset), Some(collation)) = (charset, collation) else { continue };
+        let family = |name: &str| {
+            name.to_lowercase().split('_').next().map(|start| start.replace("utf8mb3", "utf8"))
+        };
+        // MariaDB has collations for any character set, whose names start with their standard.
+        if family(charset) != family(collation) && !collation.starts_with("uca") {
+            let message = format!(
+                "`{}` has the collation {collation}, which is not one of {charset}",
+                table.name
+            );
+            faults.push(Fault::new(
+                "collation",
+                message,
+                "give it an `sql::collation` of that character set",
+            ));
         }
     }
     faults.extend(row_fault(table));
@@ -213,6 +233,25 @@ fn column_fault(table: &Table, column: &Column) -> Option<Fault> {
         return Some(Fault::new("generated default", message, "take the default away"));
     }
 
+    if !column.values.is_empty()
+        && column.sql_type.to_lowercase().replace(' ', "").starts_with("enum(")
+    {
+        let listed = tokens::split(&column.sql_type, Mysql)
+            .into_iter()
+            .filter(|word| word.kind == Kind::Text);
+        if !listed
+            .map(|word| unescaped(&word.unquoted()))
+            .eq(column.values.iter().map(|listed| listed.value.clone()))
+        {
+            let message =
+                format!("the `schema_type` of {path} lists other values than the field has");
+            return Some(Fault::new(
+                "enum type",
+                message,
+                "take it away; an enumeration is an `enum` of its values without it",
+            ));
+        }
+    }
     if column.sql_type == "enum" {
         let ignores_case = !table
             .encoding_of(column)

@@ -7,8 +7,9 @@ use std::path::Path;
 use schemast::{Diagnostic, Dialect, Error, Result};
 use serde::{Deserialize, Serialize};
 
+use crate::Flavour;
 use crate::diff::{Steps, TableSteps};
-use crate::tables::{Named, Table};
+use crate::tables::{Named, StoredOrder, Table};
 
 const VERSION: u32 = 1;
 
@@ -39,12 +40,18 @@ impl Snapshot {
             rebuilt,
         };
         let is_rebuilt =
-            |table| steps.flavour == crate::Flavour::Sqlite && crate::render::needs_rebuild(table);
+            |table| steps.flavour == Flavour::Sqlite && crate::render::needs_rebuild(table);
         let kept = steps
             .kept
             .iter()
             .filter(|table| !table.is_unchanged() && !is_reordered_only(table))
-            .map(|table| change(Some(table.old), Some(table.new), is_rebuilt(table)));
+            .map(|table| {
+                change(
+                    Some(table.old),
+                    Some(&with_stored_order(table, steps.flavour)),
+                    is_rebuilt(table),
+                )
+            });
         let whole = steps
             .dropped
             .iter()
@@ -100,6 +107,15 @@ impl Snapshot {
             .into()
         })
     }
+}
+
+fn with_stored_order(table: &TableSteps<'_>, flavour: Flavour) -> Table {
+    let mut after = table.new.clone();
+    let stored = table.columns_as_stored();
+    if flavour == Flavour::Sqlite && !stored.iter().copied().eq(&after.columns) {
+        after.stored_order = StoredOrder(stored.iter().map(|column| column.name.clone()).collect());
+    }
+    after
 }
 
 /// The order of fields is evidence of who is who only among those with a hint.

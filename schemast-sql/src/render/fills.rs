@@ -6,6 +6,7 @@ use schemast::{DefaultValue, Diagnostic, Field, FieldType, Result};
 
 use crate::Flavour;
 use crate::diff::Steps;
+use crate::domain::Domain;
 use crate::layout::{literal, now};
 use crate::tables::{Column, Table};
 
@@ -79,13 +80,32 @@ impl Fills {
                 );
                 return Err(fault.suggesting(path, open.flat_map(paths)).into());
             };
-            let value = value(column, text, steps.flavour).map_err(|error| {
-                error.map(|fault| fault.prefixed(&format!("the fill for `{path}`")))
-            })?;
+            let value = expect_no_rounding(table, column, text, steps.flavour)
+                .and_then(|()| value(column, text, steps.flavour))
+                .map_err(|error| {
+                    error.map(|fault| fault.prefixed(&format!("the fill for `{path}`")))
+                })?;
             fills.insert(table, column, Fill::Constant(value));
         }
         Ok(fills)
     }
+}
+
+/// A database rounds what has too many digits, and says nothing.
+fn expect_no_rounding(table: &Table, column: &Column, text: &str, flavour: Flavour) -> Result<()> {
+    let most = match Domain::of(table, column, flavour) {
+        Domain::Decimal { digits: Some(digits), .. } => digits.scale,
+        Domain::Time { digits, .. } | Domain::TimeOfDay { digits } => digits,
+        _ => return Ok(()),
+    };
+    let Some((_, after_point)) = text.split_once('.') else { return Ok(()) };
+    let fraction: String = after_point.chars().take_while(char::is_ascii_digit).collect();
+    if fraction.trim_end_matches('0').len() as u64 <= most {
+        return Ok(());
+    }
+    let message =
+        format!("`{text}` has more digits after the point than {} keeps", column.sql_type);
+    Err(Diagnostic::error("bad-fill", message).into())
 }
 
 fn value(column: &Column, text: &str, flavour: Flavour) -> Result<String> {

@@ -129,6 +129,7 @@ impl Script {
         let value = format!("CASE {column}{} END", cases(&replacements, flavour));
         let former = texts(replacements.iter().map(|(old, _)| *old), flavour);
         self.update(table, change.new, &value, &format!("{column} IN ({former})"));
+        self.guard_renamed_rows(table, change);
     }
 
     fn fill(&mut self, table: &Table, column: &Column, value: &str) {

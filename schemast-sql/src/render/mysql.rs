@@ -147,7 +147,13 @@ fn alter_table(script: &mut Script, table: &TableSteps<'_>, fills: &Fills) {
     // A key and the column that counts it can change only together.
     let mut changes = Vec::new();
     if table.changes_key {
-        changes.push("DROP PRIMARY KEY".to_owned());
+        let mut of_key =
+            table.changed.iter().filter(|change| table.old.key.contains(&change.old.name));
+        if of_key.any(|change| change.values.passes_names_on()) {
+            script.alter(table_name, "DROP PRIMARY KEY");
+        } else {
+            changes.push("DROP PRIMARY KEY".to_owned());
+        }
     }
     for change in &table.changed {
         change_rows(script, &present, change, fills.get(table.new, change.new));

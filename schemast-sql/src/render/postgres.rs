@@ -8,6 +8,7 @@ use crate::diff::{ColumnChange, Steps, TableSteps};
 use crate::domain::Domain;
 use crate::spelling::SqlType;
 use crate::tables::{Column, Table};
+use crate::tokens::{self, Kind};
 
 fn name(name: &str) -> String {
     Postgres.name(name)
@@ -82,6 +83,14 @@ fn change_tables(script: &mut Script, steps: &Steps<'_>, fills: &Fills) -> Resul
         }
     }
 
+    let created = steps.created.iter().flat_map(|table| &table.columns);
+    for column in
+        created.chain(steps.kept.iter().flat_map(|table| table.columns.added.iter().copied()))
+    {
+        if let Some(sequence) = sequence_of_default(column) {
+            script.push(format!("CREATE SEQUENCE IF NOT EXISTS {sequence}"));
+        }
+    }
     for table in &steps.created {
         script.create_table(table);
     }
@@ -170,6 +179,18 @@ fn unalterable(what: &str) -> schemast::Error {
     );
     let fault = Diagnostic::error("unsupported", message);
     fault.with_help("put the clause back, or remove the field and add it under another name").into()
+}
+
+/// The sequence that a default draws from, as SQL. If it was a `serial`'s, it went with its column.
+fn sequence_of_default(column: &Column) -> Option<String> {
+    let words = tokens::split(column.default.as_deref()?, Postgres);
+    let call = words.windows(3).find(|call| call[0].is("nextval") && call[2].kind == Kind::Text)?;
+    let sequence = call[2].unquoted();
+    let is_name =
+        |part: &tokens::Token<'_>| matches!(part.kind, Kind::Word | Kind::Name) || part.text == ".";
+    let is_plain = tokens::is_fragment(&sequence, Postgres)
+        && tokens::split(&sequence, Postgres).iter().all(is_name);
+    is_plain.then_some(sequence)
 }
 
 /// Whether the column takes its values from a sequence that is its own.

@@ -90,13 +90,47 @@ pub(super) fn additions(steps: &Steps<'_>, purpose: Purpose) -> Vec<String> {
             continue;
         };
         let renames = renames_made_in_type(steps, type_name);
+        let mut present = old_values.clone();
         for value in values {
-            if !old_values.contains(&value) && renames.iter().all(|(_, new)| *new != value) {
-                statements.push(add_value(type_name, value));
+            if !present.contains(&value) && renames.iter().all(|(_, new)| *new != value) {
+                let place = place_of(value, type_name, steps, &present, &renames);
+                statements.push(format!("{}{place}", add_value(type_name, value)));
+                present.push(value);
             }
         }
     }
     statements
+}
+
+/// Where a new value is to sort: beside the one whose rows it gets, or else as its field lists it.
+/// `renames` are those that the type is yet to make.
+fn place_of(
+    value: &str,
+    type_name: &str,
+    steps: &Steps<'_>,
+    present: &[&str],
+    renames: &[(&str, &str)],
+) -> String {
+    let mut moves = changes_from(steps, type_name).flat_map(|change| &change.values.renamed);
+    if let Some((former, _)) = moves.find(|(_, new)| *new == value) {
+        return format!(" AFTER {}", Postgres.text(former));
+    }
+
+    let mut columns = steps.new_tables().flat_map(|table| &table.columns);
+    let Some(column) =
+        columns.find(|column| column.native_enum() == Some(type_name) && column.has_value(value))
+    else {
+        return String::new();
+    };
+    let later = column.values.iter().skip_while(|listed| listed.value != value);
+    let mut later_now = later.map(|listed| {
+        let renamed = renames.iter().find(|(_, new)| *new == listed.value);
+        renamed.map_or(listed.value.as_str(), |(old, _)| old)
+    });
+    match later_now.find(|next| present.contains(next)) {
+        Some(next) => format!(" BEFORE {}", Postgres.text(next)),
+        None => String::new(),
+    }
 }
 
 /// Renames values in their types. Tables and columns still have their old names.
@@ -146,4 +180,5 @@ pub(super) fn move_rows(script: &mut Script, table: &Table, change: &ColumnChang
     let value = format!("(CASE {text}{} END)::{}", cases(renamed, Postgres), change.new.sql_type);
     let former = texts(renamed.iter().map(|(old, _)| old), Postgres);
     script.update(table, change.new, &value, &format!("{text} IN ({former})"));
+    script.guard_renamed_rows(table, change);
 }

@@ -40,8 +40,10 @@ pub(crate) struct Known {
 /// The table and its columns have their new names by now.
 pub(super) fn rebuild(script: &mut Script, table: &TableSteps<'_>, fills: &Fills) {
     let table_name = &table.new.name;
-    guard_unknown(script, &known(table));
-    script.push(definitions::create_table(table.new, COPY, Sqlite));
+    let columns = table.columns_as_stored().into_iter().cloned().collect();
+    let copy = Table { columns, ..table.new.clone() };
+    guard_unknown(script, &known(table), &kept_in_order(table, &copy));
+    script.push(definitions::create_table(&copy, COPY, Sqlite));
 
     // A conflict clause of the new table must not make the copy leave rows out.
     let (columns, values): (Vec<_>, Vec<_>) = copied(table, fills).into_iter().unzip();
@@ -193,7 +195,13 @@ fn known(table: &TableSteps<'_>) -> Known {
     }
 }
 
-fn guard_unknown(script: &mut Script, known: &Known) {
+/// The names of the columns that the copy takes over, in its order.
+fn kept_in_order<'c>(table: &TableSteps<'_>, copy: &'c Table) -> Vec<&'c str> {
+    let names = copy.columns.iter().map(|column| column.name.as_str());
+    names.filter(|name| table.columns.old_name(name).is_some()).collect()
+}
+
+fn guard_unknown(script: &mut Script, known: &Known, kept: &[&str]) {
     let table = Sqlite.text(&known.table);
     let indexes = texts(&known.indexes, Sqlite);
     let count = |word: &str| {
@@ -212,6 +220,13 @@ fn guard_unknown(script: &mut Script, known: &Known) {
         ),
         format!("{} + {} > {}", count("CHECK ("), count("CHECK("), known.checks.len()),
         format!("type = 'table' AND {} > {}", count(" COLLATE "), known.custom.len()),
+        // Where the columns stand in another order than the snapshots say, a `*` would change its meaning.
+        format!(
+            "(SELECT group_concat(name) FROM pragma_table_xinfo({table}) WHERE name IN ({})) <> {}\n\t\
+             AND EXISTS (SELECT 1 FROM sqlite_master WHERE type IN ('view', 'trigger') AND instr(lower(sql), lower({table})))",
+            texts(kept, Sqlite),
+            Sqlite.text(&kept.join(","))
+        ),
     ];
     let reason = format!(
         "{} has parts that were made by hand, which only `schemast migrate apply` carries over",

@@ -105,4 +105,28 @@ on_databases! {
             assert_eq!(app.db.structure(), [""; 0]);
         }
     }
+
+    [mysql] fn a_float_becomes_text_only_with_all_its_digits(db) {
+        let app = App::with(db, &["upsert Item --field size:float32:schema_type=mysql,float"]);
+        app.sql("INSERT INTO items (size) VALUES (1234567), (0.1), (0)");
+        app.plan(&["upsert Item --field size:string:no-schema_type"], "--allow-destructive").exits(0);
+        app.on_db("migrate apply").exits(1).says("id = 1");
+        app.sql("UPDATE items SET size = 123456 WHERE id = 1");
+        app.on_db("migrate apply").exits(0);
+        assert_eq!(app.sql("SELECT size FROM items ORDER BY id"), ["123456", "0.1", "0"]);
+    }
+
+    [postgres] fn a_fill_is_not_rounded(db) {
+        let app = App::with(db, &["upsert User"]);
+        app.plan(&["upsert User --field size:decimal:schema_type=postgres,numeric(4,1)"], "--fill User.size=1.26").exits(1).says("more digits");
+        app.change(&[], "--fill User.size=1.20");
+    }
+
+    [sqlite] fn a_generated_column_with_the_former_name_of_a_value_needs_leave(db) {
+        let app = App::with(db, &["upsert Item --field state:enum(a,b)"]);
+        let clause = schemast::sql::clause("GENERATED ALWAYS AS ('a' = state) STORED");
+        app.edit(&schemast::UpsertSchema::new("Item").field(schemast::field::bool("is_a").annotation(clause))).unwrap();
+        app.change(&[], "");
+        app.plan(&["rename Item.state.a z"], "").exits(1).says("is generated with \"a\"");
+    }
 }

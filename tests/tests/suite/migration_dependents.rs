@@ -119,4 +119,62 @@ on_databases! {
         app.plan(&["upsert Note --field tag:string:optional"], "").exits(0);
         is_stopped_by(&app, "the trigger `file_it` would no longer work");
     }
+
+    [sqlite] fn a_rebuild_keeps_the_order_of_the_columns(db) {
+        let order = |app: &App| app.sql("SELECT group_concat(name) FROM pragma_table_info('pets')");
+        let app = App::with(db, &["upsert User --edge pets:Pet", "upsert Pet --field name:string:optional"]);
+        app.change(&["upsert Pet --field age:int:optional"], "");
+        app.plan(&["upsert Pet --field name:string:no-optional"], "").exits(0);
+        app.db.run_sqlx(&app.path("migrations"), true).unwrap();
+        assert_eq!(order(&app), ["id,name,user_pets,age"]);
+
+        // No snapshot knows of this order.
+        app.sql("ALTER TABLE pets DROP COLUMN name; ALTER TABLE pets ADD COLUMN name text NOT NULL DEFAULT ''; CREATE VIEW every AS SELECT * FROM pets");
+        app.plan(&["upsert Pet --field age:int:default=1"], "").exits(0);
+        assert!(app.db.run_sqlx(&app.path("migrations"), true).unwrap_err().contains("made by hand"));
+        app.on_db("migrate apply").exits(0);
+        assert_eq!(order(&app), ["id,user_pets,age,name"]);
+    }
+
+    fn a_view_of_a_view_that_names_a_renamed_value_stops_the_step(db) {
+        let app = App::with(db, &["upsert User --field role:enum(admin,member)"]);
+        app.sql("CREATE VIEW everyone AS SELECT * FROM users; CREATE VIEW admins AS SELECT id FROM everyone WHERE role = 'admin'");
+        app.plan(&["rename User.role.admin owner"], "").exits(0);
+        is_stopped_by(&app, "view admins");
+    }
+
+    [sqlite] fn a_name_in_quotes_behind_a_star_stops_a_rename(db) {
+        let app = App::with(db, &["upsert User --field name:string"]);
+        app.sql("CREATE VIEW everyone AS SELECT * FROM users; CREATE VIEW names AS SELECT \"name\" FROM everyone");
+        app.plan(&["rename User.name title"], "").exits(0);
+        is_stopped_by(&app, "view names");
+    }
+
+    [sqlite, postgres] fn a_key_that_was_made_by_hand_stops_the_rename_of_its_value(db) {
+        let app = App::with(db, &["upsert Kind --field code:enum(a,b):unique"]);
+        app.sql("CREATE TABLE logs (code text REFERENCES kinds (code) ON UPDATE SET NULL)");
+        app.plan(&["rename Kind.code.a z"], "").exits(0);
+        is_stopped_by(&app, "logs");
+    }
+
+    [sqlite, postgres] fn a_trigger_that_keeps_a_former_value_stops_the_step(db) {
+        let app = App::with(db, &["upsert Item --field state:enum(a,b)"]);
+        app.sql("INSERT INTO items (state) VALUES ('a')");
+        app.sql(app.db.pick([
+            "CREATE TRIGGER frozen BEFORE UPDATE ON items BEGIN SELECT raise(IGNORE); END",
+            "CREATE FUNCTION frozen() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN old; END';
+             CREATE TRIGGER frozen BEFORE UPDATE ON items FOR EACH ROW EXECUTE FUNCTION frozen()",
+            "",
+        ]));
+        app.plan(&["rename Item.state.a z"], "").exits(0);
+        is_stopped_by(&app, "a trigger kept the former name");
+    }
+
+    [postgres] fn a_column_is_not_dropped_from_a_type_that_inherits_it(db) {
+        let app = App::new(db);
+        app.sql("CREATE TABLE items (id int PRIMARY KEY, weight int); CREATE TABLE kids (PRIMARY KEY (id)) INHERITS (items)");
+        app.adopt();
+        app.plan(&["remove Item.weight"], "--allow-destructive").exits(0);
+        is_stopped_by(&app, "table kids");
+    }
 }

@@ -67,4 +67,33 @@ on_databases! {
         app.change(&["upsert Visit --field id:int64"], "");
         assert_eq!(app.sql("INSERT INTO visits DEFAULT VALUES RETURNING id"), ["2147483648"]);
     }
+
+    fn a_value_that_is_a_key_is_renamed_at_both_ends_or_not_at_all(db) {
+        let app = App::with(db, &[
+            "upsert Kind --field id:enum(a,b) --field label:string",
+            "upsert Item --field code:enum(a,b) --edge kind:Kind:unique:required:field=code",
+        ]);
+        app.sql("INSERT INTO kinds VALUES ('a', 'first'), ('b', 'second'); INSERT INTO items (code) VALUES ('a')");
+        app.plan(&["rename Kind.id.b z", "rename Kind.id.a b"], "").exits(1).says("in only one of them");
+        app.change(&["rename Item.code.b z", "rename Item.code.a b"], "");
+        assert_eq!(app.sql("SELECT code, label FROM items JOIN kinds ON kinds.id = code"), ["b|first"]);
+        app.on_db("migrate revert").exits(0);
+        assert_eq!(app.sql("SELECT code, label FROM items JOIN kinds ON kinds.id = code"), ["a|first"]);
+    }
+
+    [postgres] fn values_sort_as_their_field_lists_them(db) {
+        let field = |values: &str| format!("--field level:enum({values}):schema_type=postgres,level");
+        let app = App::with(db, &[&format!("upsert Item {}", field("low,high")), &format!("upsert Task {}", field("low,high"))]);
+        app.change(&["rename Item.level.low minor", &format!("upsert Task --replace {}", field("low,mid,high"))], "");
+        assert_eq!(app.sql("SELECT enum_range(NULL::level)"), ["{low,minor,mid,high}"]);
+    }
+
+    [postgres] fn a_dropped_serial_comes_back_with_a_sequence(db) {
+        let app = App::new(db);
+        app.sql("CREATE TABLE items (id int PRIMARY KEY, number serial); INSERT INTO items VALUES (1)");
+        app.adopt();
+        app.change(&["remove Item.number"], "--allow-destructive");
+        app.on_db("migrate revert").exits(0);
+        assert_eq!(app.sql("INSERT INTO items VALUES (2) RETURNING number"), ["2"]);
+    }
 }

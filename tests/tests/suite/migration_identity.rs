@@ -140,4 +140,13 @@ on_databases! {
         app.sql("DELETE FROM pets");
         app.on_db("migrate revert").exits(0);
     }
+
+    fn an_edge_moves_to_another_field_only_if_its_links_stay(db) {
+        let app = App::with(db, &["upsert User", "upsert Pet --field a:int:optional --field b:int:optional --edge owner:User:unique:field=a"]);
+        app.sql("INSERT INTO users VALUES (1), (2); INSERT INTO pets (a, b) VALUES (1, 2)");
+        app.plan(&["upsert Pet --edge owner:User:field=b"], "").exits(0);
+        app.on_db("migrate apply").exits(1).says("would link a row to another");
+        app.sql("UPDATE pets SET b = a");
+        app.on_db("migrate apply").exits(0);
+    }
 }

@@ -35,6 +35,18 @@ fn what_cannot_run_is_refused_when_it_is_planned() {
             vec!["upsert Page --field at:time:default='2040-01-01T00:00:00Z'"],
             "does not fit",
         ),
+        (
+            "mysql",
+            vec![
+                r#"upsert Page --annotation sql::charset("utf8mb4") --annotation sql::collation("latin1_bin")"#,
+            ],
+            "not one of utf8mb4",
+        ),
+        (
+            "mysql",
+            vec!["upsert Page --field kind:enum(a,b):schema_type=mysql,enum('a')"],
+            "lists other values",
+        ),
         ("postgres", vec!["upsert Tile --field xmin:float"], "system column"),
         (
             "postgres",

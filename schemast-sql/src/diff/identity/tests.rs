@@ -1,4 +1,3 @@
-
 use super::{Item, Siblings};
 
 /// Items are written `name`, `name<hint`, `name<hint/former,names` or `name@column`.

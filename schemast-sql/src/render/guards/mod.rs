@@ -9,9 +9,9 @@ mod rows;
 mod sqlite_dependents;
 mod texts;
 
-use super::{Fills, Script, comment};
+use super::{Fills, Script, comment, exact_text};
 use crate::Flavour;
-use crate::diff::{Steps, TableSteps};
+use crate::diff::{ColumnChange, Steps, TableSteps};
 use crate::tables::Table;
 
 impl Script {
@@ -25,12 +25,42 @@ impl Script {
         for table in changed_tables(steps) {
             rows::guard(self, steps, table, fills);
         }
+        if !steps.has_leave {
+            rows::guard_links(self, steps);
+        }
     }
 
     pub(super) fn guard_conversions(&mut self, steps: &Steps<'_>) {
         for table in changed_tables(steps) {
             casts::guard(self, table, steps.may_round);
         }
+    }
+
+    /// After the rows of a column were given its new values. A trigger can make an update skip a row.
+    pub(super) fn guard_renamed_rows(&mut self, table: &Table, change: &ColumnChange<'_>) {
+        let flavour = self.flavour;
+        let renamed = &change.values.renamed;
+        let given_up = renamed
+            .iter()
+            .map(|(old, _)| old)
+            .filter(|old| renamed.iter().all(|(_, new)| new != *old));
+        let given_up = super::texts(given_up, flavour);
+        if given_up.is_empty() {
+            return;
+        }
+        let column = flavour.name(&change.new.name);
+        let query = format!(
+            "SELECT {column} FROM {} WHERE {} IN ({given_up})",
+            flavour.name(&table.name),
+            exact_text(&column, change.new, flavour)
+        );
+        self.guard(
+            &format!(
+                "a trigger kept the former name of a value in {}.{}",
+                table.name, change.new.name
+            ),
+            &query,
+        );
     }
 
     /// Stops if `query` gives a row. The runner shows those rows.
@@ -134,9 +164,12 @@ fn known_parts<'t>(steps: &Steps<'t>, table: &'t Table) -> Vec<&'t str> {
 
 /// A string literal with a regular expression that finds any of the names as a word. It may find more.
 fn word_pattern(names: &[&str], flavour: Flavour) -> String {
-    let literal = |name: &&str| {
-        name.replace(|c: char| c.is_ascii() && !c.is_ascii_alphanumeric() && c != '_', ".")
-    };
-    let choices: Vec<String> = names.iter().map(literal).collect();
-    flavour.text(&format!("(^|[^[:alnum:]_])({})([^[:alnum:]_]|$)", choices.join("|")))
+    flavour.text(&format!("(^|[^[:alnum:]_])({})([^[:alnum:]_]|$)", choices(names)))
+}
+
+/// A regular expression for any of the texts. A mark in them stands for any one or two, since a quote is
+/// doubled inside quotes.
+fn choices(texts: &[&str]) -> String {
+    let is_mark = |c: char| c.is_ascii() && !c.is_ascii_alphanumeric() && c != '_';
+    texts.iter().map(|text| text.replace(is_mark, "..?")).collect::<Vec<_>>().join("|")
 }

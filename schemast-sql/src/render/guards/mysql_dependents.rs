@@ -72,6 +72,11 @@ fn guard_code(script: &mut Script, steps: &Steps<'_>) {
                 "{concerns_table} AND {} AND ({has_value})",
                 has_words(&[&change.old.name])
             ));
+            // It may read the column through another view.
+            conditions.push(format!(
+                "kind = 'view' AND ({has_value}) AND EXISTS (SELECT 1 FROM information_schema.views WHERE table_schema = DATABASE()\n\t\
+                 AND LOCATE(CONCAT('.`', CONVERT(table_name USING utf8mb4), '`'), body))"
+            ));
         }
     }
 

@@ -4,7 +4,8 @@
 //! does not.
 
 use super::{
-    changed_tables, known_parts, lost_columns, renamed_columns, vanishing_tables, word_pattern,
+    changed_tables, choices, known_parts, lost_columns, renamed_columns, vanishing_tables,
+    word_pattern,
 };
 use crate::Flavour::Postgres;
 use crate::diff::{ColumnChange, Steps, TableSteps};
@@ -33,6 +34,7 @@ pub(super) fn guard(script: &mut Script, steps: &Steps<'_>) {
         }
         guard_dropped_columns(script, steps, table);
         guard_retyped_columns(script, table);
+        guard_heirs(script, table);
         for change in table.changed.iter().filter(|change| !change.values.renamed.is_empty()) {
             guard_renamed_values(script, steps, table, change);
         }
@@ -109,33 +111,60 @@ fn guard_retyped_columns(script: &mut Script, table: &TableSteps<'_>) {
     script.guard_objects(&reason, &query);
 }
 
+/// A child table that is a type too would get the change twice, or lose a column that its type has.
+fn guard_heirs(script: &mut Script, table: &TableSteps<'_>) {
+    let renames_values = table.changed.iter().any(|change| !change.values.renamed.is_empty());
+    if table.columns.dropped.is_empty() && !renames_values {
+        return;
+    }
+    let query = format!(
+        "SELECT 'table ' || inhrelid::regclass AS dependent FROM pg_inherits JOIN pg_class c ON c.oid = inhrelid\n\t\
+         WHERE inhparent = {} AND NOT relispartition AND EXISTS (SELECT FROM pg_constraint WHERE conrelid = inhrelid AND contype = 'p')",
+        oid(table)
+    );
+    script.guard_objects(
+        &format!("a table that inherits from {} would change with it", table.old.name),
+        &query,
+    );
+}
+
 fn guard_renamed_values(
     script: &mut Script,
     steps: &Steps<'_>,
     table: &TableSteps<'_>,
     change: &ColumnChange<'_>,
 ) {
-    let literals: Vec<String> =
-        change.values.renamed.iter().map(|(old, _)| format!("'{old}'")).collect();
-    let pattern = word_pattern(&literals.iter().map(String::as_str).collect::<Vec<_>>(), Postgres);
+    // A value stands in a string of its own, or in that of an array.
+    let values: Vec<&str> = change.values.renamed.iter().map(|(old, _)| *old).collect();
+    let pattern = Postgres.text(&format!("['{{,\"]({})['}},\"]", choices(&values)));
     let mut query = code_with(table, &pattern);
 
     // These hold the value itself, which they follow only if its enum type renames it.
     if !crate::render::postgres_enums::renames_in_type(steps, change) {
         query += &format!(
-            "\n  UNION {} AND {}\n\tAND CASE d.classid\n\t\
+            "\n  UNION {} AND {}\n\tAND (EXISTS (SELECT FROM pg_constraint c WHERE (c.tableoid, c.oid) = (d.classid, d.objid) AND contype = 'f')\n\t\
+             OR CASE d.classid\n\t\
              WHEN 'pg_class'::regclass THEN pg_get_indexdef(d.objid)\n\t\
              WHEN 'pg_constraint'::regclass THEN pg_get_constraintdef(d.objid)\n\t\
-             WHEN 'pg_rewrite'::regclass THEN pg_get_ruledef(d.objid)\n\t\
              WHEN 'pg_trigger'::regclass THEN pg_get_triggerdef(d.objid)\n\t\
              WHEN 'pg_policy'::regclass THEN (SELECT concat(pg_get_expr(polqual, polrelid), ' ', pg_get_expr(polwithcheck, polrelid)) FROM pg_policy WHERE oid = d.objid)\n\t\
-             END ~ {pattern}",
+             END ~ {pattern})",
             dependents_of(table, &[&change.old.name]),
             is_made_by_hand(steps, table)
         );
+        // A view may read the column through others.
+        query += &format!(
+            "\n  UNION (WITH RECURSIVE reader(rule, relation) AS (\n\t\
+             SELECT r.oid, ev_class FROM pg_rewrite r JOIN pg_depend ON (classid, objid) = (r.tableoid, r.oid)\n\t\
+             JOIN pg_attribute ON (attrelid, attnum) = (refobjid, refobjsubid) WHERE attrelid = {} AND attname = {}\n\t\
+             UNION SELECT r.oid, ev_class FROM pg_rewrite r JOIN pg_depend ON (classid, objid) = (r.tableoid, r.oid) JOIN reader ON refobjid = relation)\n\t\
+             SELECT pg_describe_object('pg_rewrite'::regclass, rule, 0) FROM reader WHERE pg_get_ruledef(rule) ~ {pattern})",
+            oid(table),
+            Postgres.text(&change.old.name)
+        );
     }
     let reason = format!(
-        "something made by hand names a value of {}.{} that is renamed",
+        "something made by hand needs a value of {}.{} that is renamed",
         table.old.name, change.old.name
     );
     script.guard_objects(&reason, &query);

@@ -49,6 +49,21 @@ pub(super) fn guard(script: &mut Script, steps: &Steps<'_>, table: &TableSteps<'
     }
 }
 
+/// A row that has a link must have the same in the column that its edge moves to.
+pub(super) fn guard_links(script: &mut Script, steps: &Steps<'_>) {
+    for rebinding in &steps.rebindings {
+        let former = steps.flavour.name(rebinding.former);
+        let taken_over = steps.flavour.name(rebinding.taken_over);
+        let condition =
+            format!("{former} IS NOT NULL AND ({taken_over} IS NULL OR {taken_over} <> {former})");
+        let reason = format!(
+            "{}.{} would link a row to another than {} does",
+            rebinding.table.name, rebinding.taken_over, rebinding.former
+        );
+        script.guard_rows(&reason, rebinding.table, Some(rebinding.former), &condition);
+    }
+}
+
 fn guard_column(
     script: &mut Script,
     table: &TableSteps<'_>,

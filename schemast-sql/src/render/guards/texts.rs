@@ -57,6 +57,10 @@ fn has_no_faithful_text(cast: &Cast<'_>, text: &str, to: &Domain) -> Option<Stri
         (Sqlite, _) if matches!(to, Domain::Bytes(_)) => None,
         (Sqlite, _) => Some(format!("typeof({column}) = 'blob'")),
         (Mysql, Domain::Bytes(_)) => Some(format!("NOT (CAST({text} AS BINARY) <=> {column})")),
+        // `ALTER TABLE` writes a FLOAT with six digits, whatever a query shows.
+        (Mysql, Domain::Float(24)) => Some(format!(
+            "CAST(round({column} + 0e0, 5 - floor(log10(abs({column})))) AS FLOAT) <> {column}"
+        )),
         (Mysql, Domain::Float(bits)) => {
             Some(format!("CAST({text} AS {}) <> {column}", float_type(*bits, Mysql)))
         }
