@@ -42,6 +42,10 @@ pub(super) fn read(
     for path in entries(dir)? {
         let name = path.file_name().map(|name| name.to_string_lossy().into_owned());
         let Some(name) = name.filter(|name| !name.starts_with('.')) else { continue };
+        if path.is_dir() && holds_sql(&path) {
+            notices.extend(judge_folder(&path, config));
+            continue;
+        }
         let Some((stem, role)) = stem_and_role(&name) else {
             notices.extend(judge_stranger(&path, &name, config)?);
             continue;
@@ -117,6 +121,26 @@ fn judge_stranger(path: &Path, name: &str, config: &SqlxConfig) -> Result<Option
         }
         Unrecognized::Ignore => Ok(None),
     }
+}
+
+/// Whether there is a `.sql` file at any depth. Links to folders are not followed, since they may loop.
+fn holds_sql(folder: &Path) -> bool {
+    entries(folder).unwrap_or_default().iter().any(|path| {
+        if path.is_dir() {
+            return !path.is_symlink() && holds_sql(path);
+        }
+        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("sql"))
+    })
+}
+
+/// sqlx looks into no folder either, so one is never an error.
+fn judge_folder(folder: &Path, config: &SqlxConfig) -> Option<Diagnostic> {
+    if matches!(config.unrecognized_files, Some(Unrecognized::Ignore)) {
+        return None;
+    }
+    let message = format!("{} is a folder, so the SQL files in it never run", folder.display());
+    let help = "move those that are migrations up beside the others, or move the folder elsewhere";
+    Some(Diagnostic::warning("not-a-migration", message).with_help(help))
 }
 
 fn expect_clear_order(all: &[Migration]) -> Result<()> {
