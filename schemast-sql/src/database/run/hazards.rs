@@ -2,7 +2,7 @@
 
 use schemast::{Diagnostic, Result};
 
-use super::Run;
+use super::{Run, storage_pragmas};
 use crate::Flavour::{self, Postgres, Sqlite};
 use crate::statements::{Effect, Statement};
 
@@ -32,6 +32,7 @@ pub(super) fn check_before(run: &mut Run<'_>, at: usize, is_wrapped: bool) -> Re
             if is_wrapped {
                 expect_pragma_to_count(run, at)?;
             }
+            storage_pragmas::expect_effect(run, at)?;
             report_broken_keys(run, at)
         }
         Postgres

@@ -5,6 +5,7 @@ mod hazards;
 mod lost_state;
 mod mysql;
 mod resume;
+mod storage_pragmas;
 mod transactions;
 
 use std::time::Instant;
