@@ -19,7 +19,7 @@ const PROGRESS_NAME: &str = "_schemast_progress";
 #[derive(Clone)]
 pub(super) struct Ledger {
     flavour: Flavour,
-    schema: Option<String>,
+    pub(super) schema: Option<String>,
     pub(super) name: String,
     ignored_chars: Vec<char>,
 }

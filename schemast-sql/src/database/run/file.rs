@@ -3,6 +3,7 @@
 use schemast::{Diagnostic, Error, Location, Result};
 
 use super::Direction;
+use super::autocommit::Autocommit;
 use crate::database::connection::Connection;
 use crate::database::ledger::Ledger;
 use crate::database::session;
@@ -74,8 +75,17 @@ impl<'m> File<'m> {
         let mut has_kept_changes = false;
         let mut last_discard = None;
         let mut has_ended_one = false;
+        let mut autocommit = Autocommit::default();
 
         for (at, statement) in self.statements.iter().enumerate() {
+            if self.syntax.flavour == Flavour::Mysql && autocommit.commits_at(at, statement) {
+                has_kept_changes |= std::mem::take(&mut has_open_changes);
+                begin = None;
+            }
+            if statement.effect != Effect::Begin {
+                begin = begin.or(autocommit.off_since);
+            }
+
             match statement.effect {
                 Effect::Begin => begin = begin.or(Some(at)),
                 Effect::Commit | Effect::Rollback => {
@@ -96,7 +106,6 @@ impl<'m> File<'m> {
                 Effect::Structure if self.syntax.flavour == Flavour::Mysql => {
                     has_kept_changes = true;
                     begin = None;
-                    has_open_changes = false;
                 }
                 effect if effect.changes_database() && begin.is_some() => has_open_changes = true,
                 effect if effect.changes_database() => has_kept_changes = true,
@@ -162,6 +171,12 @@ fn objection(
         return Some(("this statement would replace the history of the migrations", help));
     }
 
+    if removes_history(words, ledger) {
+        let help =
+            format!("drop or rename the other objects one by one, and leave {}", ledger.records());
+        return Some(("this statement would take away the history of the migrations", help));
+    }
+
     let ends_session = words.is_any_at(0, &["COMMIT", "ROLLBACK"])
         && words.has(&["RELEASE"])
         && !words.has(&["NO", "RELEASE"]);
@@ -201,4 +216,17 @@ fn objection(
         ));
     }
     None
+}
+
+/// Whether it drops or renames the schema that holds the history, or drops the table among others.
+fn removes_history(words: &Words<'_>, ledger: &Ledger) -> bool {
+    if words.starts_with(&["DROP", "TABLE"]) {
+        return words.has(&[",", &ledger.name]);
+    }
+    let Some(schema) = &ledger.schema else { return false };
+    let drops_schema = words.starts_with(&["DROP", "SCHEMA"]) && words.mentions(schema);
+    let renames_schema = words.starts_with(&["ALTER", "SCHEMA"])
+        && words.has_at(3, &["RENAME"])
+        && words.name_at(2).is_some_and(|name| name.eq_ignore_ascii_case(schema));
+    drops_schema || renames_schema
 }

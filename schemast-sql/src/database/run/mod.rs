@@ -1,5 +1,6 @@
 //! Running one file. Whatever is committed of it is committed together with a record of that.
 
+mod autocommit;
 mod file;
 mod hazards;
 mod lost_state;
@@ -219,6 +220,10 @@ impl Run<'_> {
                 "it is not known how much of it was committed; `migrate status` says".to_owned()
             }
         };
+        // A failure of one of our own statements has no line, but the file may have caused it.
+        let path = self.file.path();
+        let error = error
+            .map(|fault| if fault.code() == "database" { fault.prefixed(&path) } else { fault });
         error.map(|fault| match fault.help() {
             Some(help) => {
                 let help = format!("{help}\n{state}");

@@ -46,7 +46,6 @@ pub(super) fn run(run: &mut Run<'_>) -> Result<()> {
         at = step.end;
     }
 
-    // A file that has turned `autocommit` off commits its last rows together with its record.
     run.save(statements.len(), false)?;
     run.connection.execute("COMMIT; UNLOCK TABLES; SET autocommit = 1, NAMES utf8mb4")?;
     run.record_whole()?;
