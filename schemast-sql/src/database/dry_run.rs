@@ -165,13 +165,14 @@ fn try_guards(connection: &mut Connection, rests: &[Rest<'_>]) -> Result<Vec<Dia
         }
 
         for (at, statement) in rest.statements().filter(|(at, _)| *at >= end_of_tried) {
-            if statement.guard_reason().is_some() {
-                findings.push(not_evaluated(
-                    &rest.file,
-                    at,
-                    "it depends on statements before it, which have not run",
-                ));
+            if statement.stated_reason().is_none() {
+                continue;
             }
+            let cause = match statement.guard_reason() {
+                Some(_) => "it depends on statements before it, which have not run",
+                None => "it is not a query that only reads",
+            };
+            findings.push(not_evaluated(&rest.file, at, cause));
         }
     }
 
@@ -256,7 +257,7 @@ fn try_guard(
 }
 
 fn not_evaluated(file: &File<'_>, at: usize, cause: &str) -> Diagnostic {
-    let reason = file.statements[at].guard_reason().unwrap_or("rows are at fault");
+    let reason = file.statements[at].stated_reason().unwrap_or("rows are at fault");
     Diagnostic::warning("not-tried", format!("it is not known whether {reason}"))
         .at(file.locate(at))
         .with_help(format!("this guard was not evaluated: {cause}"))

@@ -46,8 +46,8 @@ fn needs_savepoint(
         && statement.guard_reason().is_some()
 }
 
-/// Whether the guard failed by its trick, and not because it could not be evaluated.
-pub(super) fn has_stopped(statement: &Statement, failure: &Failure) -> bool {
+/// Whether the guard failed by the trick of a planned one, whose message says nothing more.
+fn has_stopped(statement: &Statement, failure: &Failure) -> bool {
     let Some(reason) = statement.guard_reason() else { return false };
     // A message may quote the reason in a way of its own.
     let start = reason.split(['\'', '"']).next().unwrap_or(reason);
@@ -63,27 +63,40 @@ pub(super) fn explain(
     failure: &Failure,
 ) -> Diagnostic {
     let statement = &file.statements[at];
-    let Some(reason) = statement.guard_reason().filter(|_| has_stopped(statement, failure)) else {
-        return file.fault(at, &failure.message);
-    };
-    let fault = file.fault(at, reason);
-    let Some(rows) = statement.rows_at_fault() else { return fault };
+    let Some(reason) = statement.stated_reason() else { return file.fault(at, &failure.message) };
+    let query = statement.guard_reason().and_then(|_| statement.rows_at_fault());
+    let rows = query.map(|query| {
+        if connection.flavour == Flavour::Postgres {
+            // Outside a transaction there is no savepoint, and no need of one.
+            let _ = connection.execute("ROLLBACK TO SAVEPOINT schemast_guard");
+        }
+        describe_rows(connection, &query)
+    });
 
-    if connection.flavour == Flavour::Postgres {
-        // Outside a transaction there is no savepoint, and no need of one.
-        let _ = connection.execute("ROLLBACK TO SAVEPOINT schemast_guard");
-    }
-    match describe_rows(connection, rows) {
-        Ok(rows) => fault.with_help(rows),
-        Err(failure) => {
+    let fault = file.fault(at, reason);
+    match (has_stopped(statement, failure), rows) {
+        (true, Some(Ok(Some(rows)))) => fault.with_help(rows),
+        (true, Some(Err(failure))) => {
             fault.with_help(format!("the rows at fault cannot be listed: {}", failure.message))
         }
+        (true, _) => fault,
+        // Whatever it failed by, the rows show that the reason holds.
+        (false, Some(Ok(Some(rows)))) => {
+            fault.with_help(format!("{rows}\nthe database said: {}", failure.message))
+        }
+        (false, _) => file
+            .fault(at, &failure.message)
+            .with_help(format!("this statement is meant to stop the file if {reason}")),
     }
 }
 
-fn describe_rows(connection: &mut Connection, rows: &str) -> Result<String, Failure> {
+/// `None` if there are no rows.
+fn describe_rows(connection: &mut Connection, rows: &str) -> Result<Option<String>, Failure> {
     let limit = ROWS_SHOWN + 1;
     let listing = connection.list(format!("SELECT * FROM ({rows}) AS at_fault LIMIT {limit}"))?;
+    if listing.rows.is_empty() {
+        return Ok(None);
+    }
 
     let mut lines = vec!["at fault:".to_owned()];
     for row in listing.rows.iter().take(ROWS_SHOWN) {
@@ -97,7 +110,7 @@ fn describe_rows(connection: &mut Connection, rows: &str) -> Result<String, Fail
     {
         lines.push(format!("  and {count} more"));
     }
-    Ok(lines.join("\n"))
+    Ok(Some(lines.join("\n")))
 }
 
 fn shown(cell: Option<&[u8]>) -> String {

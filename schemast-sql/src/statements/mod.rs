@@ -39,22 +39,39 @@ impl Statement {
         Words::of(&self.sql, self.syntax)
     }
 
-    /// Why it stops the migration, if it is a guard: a `SELECT` that fails when rows are at fault.
-    pub(crate) fn guard_reason(&self) -> Option<&str> {
-        if !self.starts_with("SELECT") {
-            return None;
-        }
-        self.comments.iter().find_map(|line| line.strip_prefix("Stops if ")?.strip_suffix('.'))
+    /// The REASON of a comment `-- Stops if REASON.` above it.
+    pub(crate) fn stated_reason(&self) -> Option<&str> {
+        let reason = self.comments.iter().find_map(|line| line.strip_prefix("Stops if "))?;
+        Some(reason.strip_suffix('.').unwrap_or(reason))
     }
 
-    /// The query in a guard's `(..) AS at_fault`, which names the rows. Older guards have none.
-    pub(crate) fn rows_at_fault(&self) -> Option<&str> {
+    /// Why it stops the migration, if it is a guard: a query that fails when rows are at fault.
+    pub(crate) fn guard_reason(&self) -> Option<&str> {
+        let reason = self.stated_reason()?;
         let words = self.words();
-        (0..words.len()).filter(|&at| words[at].text == "(").find_map(|open| {
+        let is_query = words.starts_with(&["SELECT"])
+            || words.is_any_at(0, &["WITH", "VALUES"])
+                && !words.has_any(&["INSERT", "UPDATE", "DELETE", "MERGE", "INTO"])
+            || words.starts_with(&["(", "SELECT"]);
+        is_query.then_some(reason)
+    }
+
+    /// The query for the rows that a guard calls `at_fault`. Older guards have none.
+    pub(crate) fn rows_at_fault(&self) -> Option<String> {
+        let words = self.words();
+        let with_clause = &self.sql[..main_select(&words)?];
+
+        for open in (0..words.len()).filter(|&at| words[at].text == "(") {
             let close = tokens::closing(&words, open);
-            let is_named = words.has_at(close + 1, &["AS", "at_fault"]);
-            is_named.then(|| &self.sql[words[open].end()..words[close].start])
-        })
+            if words.has_at(close + 1, &["AS", "at_fault"])
+                || words.has_at(close + 1, &["at_fault"])
+            {
+                let rows = &self.sql[words[open].start..words[close].end()];
+                return Some(format!("{with_clause}SELECT * FROM {rows} AS at_fault"));
+            }
+        }
+        let is_in_with_clause = Words::of(with_clause, self.syntax).mentions("at_fault");
+        is_in_with_clause.then(|| format!("{with_clause}SELECT * FROM at_fault"))
     }
 
     /// Whether its strings would end elsewhere if the server had the other rule for backslashes.
@@ -65,5 +82,17 @@ impl Statement {
         let other = Syntax { backslash_escapes: !self.syntax.backslash_escapes, ..self.syntax };
         let other_words = Words::of(&self.sql, other);
         !self.words().iter().map(|word| word.text).eq(other_words.iter().map(|word| word.text))
+    }
+}
+
+/// The byte at which the first `SELECT` outside any parentheses starts.
+fn main_select(words: &Words<'_>) -> Option<usize> {
+    let mut at = 0;
+    loop {
+        let word = words.get(at)?;
+        if word.is("SELECT") {
+            return Some(word.start);
+        }
+        at = if word.text == "(" { tokens::closing(words, at) + 1 } else { at + 1 };
     }
 }

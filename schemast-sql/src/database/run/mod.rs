@@ -166,7 +166,7 @@ impl Run<'_> {
 
         self.failure_number = failure.number;
         let statement = &self.file.statements[at];
-        if statement.guard_reason().is_some() {
+        if statement.stated_reason().is_some() {
             return Err(guards::explain(self.connection, self.file, at, failure).into());
         }
         let mut fault = self.file.fault(at, &failure.message);
