@@ -147,7 +147,7 @@ impl Database {
         )
     }
 
-    /// The warnings and notes of the files that have run since the last call.
+    /// The warnings and notes of the files that have run or were recorded since the last call.
     pub fn take_notices(&mut self) -> Vec<Diagnostic> {
         std::mem::take(&mut self.notices)
     }

@@ -15,7 +15,7 @@ use crate::{Migration, Migrations, drift, inspect};
 pub enum Mark {
     /// Its up file, as it is now, has run. For one that was edited or has stopped.
     Applied,
-    /// Nothing of it is in the database. For one that has stopped or is missing.
+    /// Nothing of it is in the database. For one that has stopped, is missing or was only recorded.
     Pending,
     /// The statements before this line have run, and the rest has not. For one that has stopped.
     NextLine(usize),
@@ -23,7 +23,8 @@ pub enum Mark {
 
 impl Database {
     /// Records the migrations up to the version `to`, or all of them, as applied, without running them.
-    /// It is refused unless the database already has the tables that they would leave.
+    /// It is refused unless the database already has the tables that they would leave. Files that were
+    /// written by hand cannot be checked, and each gets a [notice](Self::take_notices).
     pub fn baseline(&mut self, migrations: &Migrations, to: Option<i64>) -> Result<Vec<String>> {
         if let Some(version) = to.filter(|version| migrations.find(*version).is_none()) {
             return Err(unknown_version(version));
@@ -32,7 +33,9 @@ impl Database {
 
         self.locked(|database| {
             database.expect_tables_of(migrations, last)?;
-            let all = database.status(migrations)?;
+            let ledger = Ledger::locate(&mut database.connection, migrations)?;
+            let history = History::read(&mut database.connection, &ledger)?;
+            let all = database.checked_status(migrations, &ledger, &history)?;
             let is_due = |status: &&Status| {
                 status.version <= last && !matches!(status.state, State::Applied | State::Missing)
             };
@@ -57,6 +60,12 @@ impl Database {
                 Ok(())
             })?;
             drop_stale_progress(connection, &ledger)?;
+
+            let pending = due.iter().filter(|status| status.state == State::Pending);
+            let recorded = pending.filter_map(|status| migrations.find(status.version));
+            database
+                .notices
+                .extend(recorded.filter(|migration| !migration.is_planned()).map(unchecked));
             Ok(due.iter().map(|status| status.name.clone()).collect())
         })
     }
@@ -85,11 +94,15 @@ impl Database {
                 return Err(unknown_version(version));
             };
 
+            let never_ran = history.record(version).is_some_and(|record| record.never_ran);
             match (mark, &status.state, migrations.find(version)) {
                 (Mark::Applied, State::Edited | State::Stopped(_), Some(migration)) => {
                     ledger.complete(connection, version, &ledger.checksum(migration)?, None)?;
                 }
                 (Mark::Pending, State::Stopped(_) | State::Missing, _) => {
+                    ledger.forget(connection, version)?
+                }
+                (Mark::Pending, State::Applied | State::Edited, _) if never_ran => {
                     ledger.forget(connection, version)?
                 }
                 (Mark::NextLine(line), State::Stopped(_), Some(migration)) => {
@@ -101,6 +114,16 @@ impl Database {
             Ok(status.name)
         })
     }
+}
+
+fn unchecked(migration: &Migration) -> Diagnostic {
+    let message = format!(
+        "{} was written by hand, so it is not known whether the database has what it does",
+        migration.name()
+    );
+    let help =
+        format!("if it has yet to run, use `migrate mark {} --pending`", migration.version());
+    Diagnostic::warning("not-checked", message).with_help(help)
 }
 
 /// A baseline that is meant to accept an edit would also record what is pending, which then never runs.
@@ -152,9 +175,13 @@ fn unfit(status: &Status, mark: Mark) -> Error {
             "was neither edited nor stopped",
             "`migrate apply` runs what is pending, and `migrate baseline` records it",
         ),
-        Mark::Pending => {
-            ("is neither stopped nor missing", "`migrate revert` undoes what was applied")
+        Mark::Pending if status.state == State::Pending => {
+            ("is pending already", "`migrate apply` runs it")
         }
+        Mark::Pending => (
+            "is neither stopped nor missing",
+            "it ran on this database; `migrate revert` undoes it by its down file, which you may have to write",
+        ),
         Mark::NextLine(_) => ("has not stopped", "`migrate status` says where each stands"),
     };
     Diagnostic::error("bad-mark", format!("{} {needed}", status.name)).with_help(help).into()

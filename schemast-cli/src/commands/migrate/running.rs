@@ -95,10 +95,12 @@ pub(super) fn revert(url: &str, migrations: &Migrations, to: Option<i64>) -> Res
 }
 
 pub(super) fn baseline(url: &str, migrations: &Migrations, to: Option<i64>) -> Result<Outcome> {
-    let recorded = Database::open(url)?.baseline(migrations, to)?;
+    let mut database = Database::open(url)?;
+    let recorded = database.baseline(migrations, to)?;
     for name in &recorded {
         terminal::say(&format!("recorded {name}"));
     }
+    terminal::report(&database.take_notices());
     conclude(&recorded, "nothing to record")
 }
 
