@@ -8,7 +8,7 @@ use super::history::History;
 use super::ledger::Ledger;
 use super::run::{self, Direction, File};
 use super::session::{self, Cleanup};
-use super::{Database, guards, turns};
+use super::{Database, guards, misplaced_down, turns};
 use crate::statements::{Effect, Statement};
 use crate::{Flavour, Migrations};
 
@@ -58,7 +58,14 @@ impl Database {
         let mut rests = Vec::new();
         for migration in turns::due_to_apply(self, migrations, &ledger, &history)? {
             let file = File::read(&mut self.connection, &ledger, migration, Direction::Up)?;
-            let stop = if rests.is_empty() { run::starting_point(&file, &history)? } else { None };
+            if history.record(migration.version()).is_none() {
+                misplaced_down::expect_none(&file)?;
+            }
+            let stop = if rests.is_empty() {
+                run::starting_point(&mut self.connection, &file, &history)?
+            } else {
+                None
+            };
             rests.push(Rest { start: stop.map_or(0, |stop| stop.done), file });
         }
 
@@ -189,7 +196,7 @@ fn try_leading_guards(
 ) -> Result<usize> {
     let file = &rest.file;
     Cleanup::after(&[], connection.flavour).perform(connection)?;
-    findings.extend(session::prepare(connection, file.migration, &file.statements)?);
+    let defaults = session::prepare(connection, file, findings)?;
     connection.execute(match connection.flavour {
         Flavour::Mysql => "SET SESSION TRANSACTION READ ONLY",
         _ => "BEGIN READ ONLY",
@@ -206,6 +213,7 @@ fn try_leading_guards(
                     end = at;
                     break;
                 }
+                defaults.restore_after(connection, statement)?;
             }
             _ if has_run => {}
             Effect::Read if statement.guard_reason().is_some() => {

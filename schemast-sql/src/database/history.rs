@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use schemast::{Error, Result};
+use schemast::{Error, Result, SourceFile};
 use sha2::{Digest, Sha384};
 
 use super::connection::{Connection, Row};
@@ -203,11 +203,7 @@ impl History {
             return format!("{} of its statements ran, and its file cannot be read now", stop.done);
         };
 
-        let mut text = format!("{} of its {} statements ran", stop.done, statements.len());
-        if let Some(at) = stop.statement_in_doubt(&statements) {
-            let line = source.locate(statements[at].span.clone()).line();
-            text += &format!(", and the one on line {line} may have");
-        }
+        let text = stop.extent(&statements, &source);
         let next = match statements.get(stop.done) {
             Some(next) => source.locate(next.span.clone()).to_string(),
             None => "its end".to_owned(),
@@ -233,6 +229,16 @@ impl Stop {
             checksum: row.text(3),
             is_in_doubt: row.flag(4),
         }))
+    }
+
+    /// Says which statements ran.
+    pub(super) fn extent(&self, statements: &[Statement], source: &SourceFile) -> String {
+        let mut text = format!("{} of its {} statements ran", self.done, statements.len());
+        if let Some(at) = self.statement_in_doubt(statements) {
+            let line = source.locate(statements[at].span.clone()).line();
+            text += &format!(", and the one on line {line} may have");
+        }
+        text
     }
 
     pub(super) fn statement_in_doubt(&self, statements: &[Statement]) -> Option<usize> {

@@ -1,6 +1,6 @@
 //! The lock by which runs take turns. On the servers it is sqlx's, so its runs wait too.
 
-use std::fs::{self, File};
+use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -37,7 +37,7 @@ impl Lock {
                 let Some(database) = session::sqlite_file(connection)? else {
                     return Ok(Lock::Needless);
                 };
-                let path = PathBuf::from(format!("{database}-migrating"));
+                let path = lock_path(&database);
                 match lock_file(&path) {
                     Ok(file) => Ok(Lock::File(file, path)),
                     // Where no file can be created, SQLite can keep no journal, and so writes nothing.
@@ -46,6 +46,27 @@ impl Lock {
                 }
             }
         }
+    }
+
+    /// Whether a run has it just now. This does not wait.
+    pub(super) fn is_taken(connection: &mut Connection) -> Result<bool> {
+        let holder = match connection.flavour {
+            Flavour::Postgres => format!(
+                "SELECT pid FROM pg_catalog.pg_locks, pg_catalog.pg_database AS own
+                 WHERE own.oid = database AND datname = current_database() AND granted
+                   AND locktype = 'advisory' AND objsubid = 1
+                   AND (classid::bigint << 32 | objid::bigint) = {}",
+                postgres_key(connection)?
+            ),
+            Flavour::Mysql => format!("SELECT IS_USED_LOCK('{}')", mysql_name(connection)?),
+            Flavour::Sqlite => {
+                let database = session::sqlite_file(connection)?;
+                let file = database.and_then(|database| File::open(lock_path(&database)).ok());
+                let attempt = file.map(|file| file.try_lock_shared());
+                return Ok(matches!(attempt, Some(Err(TryLockError::WouldBlock))));
+            }
+        };
+        Ok(connection.value(holder)?.is_some())
     }
 
     /// This fails only if the session is gone, and the lock with it, or a harmless file stays.
@@ -65,12 +86,7 @@ impl Lock {
 /// A session that waits in `pg_advisory_lock` holds a snapshot. A concurrent index build of the run
 /// that has the lock would wait for that, so this asks again and again.
 fn on_postgres(connection: &mut Connection) -> Result<Lock> {
-    let Some(database) = connection.value("SELECT pg_catalog.current_database()")? else {
-        return Err(Error::new("cannot lock the database"));
-    };
-    let checksum = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC).checksum(database.as_bytes());
-    let key = SQLX_FACTOR * i64::from(checksum);
-
+    let key = postgres_key(connection)?;
     let attempt = format!("SELECT pg_catalog.pg_try_advisory_lock({key})");
     while connection.value(&attempt)?.as_deref() != Some("t") {
         std::thread::sleep(POLL_TIME);
@@ -80,12 +96,8 @@ fn on_postgres(connection: &mut Connection) -> Result<Lock> {
 
 /// sqlx asks to wait for ever, which MariaDB answers at once with NULL.
 fn on_mysql(connection: &mut Connection) -> Result<Lock> {
-    let name = format!("LOWER(HEX(CAST({SQLX_FACTOR} AS UNSIGNED) * CRC32(DATABASE())))");
     // The name is kept, since a file may change the character set and with it the CRC.
-    let Some(name) = connection.value(format!("SELECT {name}"))? else {
-        return Err(Error::new("cannot lock the database"));
-    };
-
+    let name = mysql_name(connection)?;
     loop {
         match connection.value(format!("SELECT GET_LOCK('{name}', 1)"))?.as_deref() {
             Some("1") => return Ok(Lock::Server(format!("DO RELEASE_LOCK('{name}')"))),
@@ -93,6 +105,23 @@ fn on_mysql(connection: &mut Connection) -> Result<Lock> {
             None => return Err(Error::new("cannot lock the database")),
         }
     }
+}
+
+fn postgres_key(connection: &mut Connection) -> Result<i64> {
+    let Some(database) = connection.value("SELECT pg_catalog.current_database()")? else {
+        return Err(Error::new("cannot lock the database"));
+    };
+    let checksum = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC).checksum(database.as_bytes());
+    Ok(SQLX_FACTOR * i64::from(checksum))
+}
+
+fn mysql_name(connection: &mut Connection) -> Result<String> {
+    let name = format!("SELECT LOWER(HEX(CAST({SQLX_FACTOR} AS UNSIGNED) * CRC32(DATABASE())))");
+    connection.value(name)?.ok_or_else(|| Error::new("cannot lock the database"))
+}
+
+fn lock_path(database: &str) -> PathBuf {
+    PathBuf::from(format!("{database}-migrating"))
 }
 
 /// A run that ends deletes the file and then gives it a length. By that, those who waited know that

@@ -7,8 +7,10 @@ mod guards;
 mod history;
 mod ledger;
 mod lock;
+mod misplaced_down;
 mod rebuild;
 mod records;
+mod resets;
 mod run;
 mod session;
 mod turns;
@@ -22,6 +24,7 @@ use self::address::Address;
 use self::history::History;
 use self::ledger::Ledger;
 use self::lock::Lock;
+use self::run::File;
 use self::session::Cleanup;
 use self::turns::Goal;
 use crate::drift::{self, Difference};
@@ -62,6 +65,8 @@ pub enum State {
     Missing,
     /// A part of it was committed. The text says which, and how to go on.
     Stopped(String),
+    /// A part of it was committed, and another run is at work on it.
+    Running,
 }
 
 /// The statement that is about to run.
@@ -104,8 +109,32 @@ impl Database {
     pub fn status(&mut self, migrations: &Migrations) -> Result<Vec<Status>> {
         self.clean_session()?;
         let ledger = Ledger::locate(&mut self.connection, migrations)?;
+        // A run may start or end while the history is read, so the lock is looked at on both sides.
+        let was_locked = Lock::is_taken(&mut self.connection)?;
         let history = History::read(&mut self.connection, &ledger)?;
-        self.checked_status(migrations, &ledger, &history)
+        let is_running = was_locked || Lock::is_taken(&mut self.connection)?;
+
+        let mut all = self.checked_status(migrations, &ledger, &history)?;
+        for status in all.iter_mut().filter(|status| matches!(status.state, State::Stopped(_))) {
+            if is_running {
+                status.state = State::Running;
+                continue;
+            }
+            let stopped = migrations.find(status.version).zip(history.stop_of(status.version));
+            let Some((migration, stop)) = stopped else { continue };
+
+            let outlook = match File::read(&mut self.connection, &ledger, migration, stop.direction)
+            {
+                Ok(file) => run::outlook(&mut self.connection, &file, &history)?,
+                Err(_) => format!(
+                    "{} of its statements ran, and its file is now refused; `migrate {}` says why",
+                    stop.done,
+                    stop.direction.command()
+                ),
+            };
+            status.state = State::Stopped(outlook);
+        }
+        Ok(all)
     }
 
     /// Refuses migrations that are for another database, or that conflict.

@@ -3,6 +3,8 @@
 use schemast::{Diagnostic, Result};
 
 use super::connection::{Connection, Failure};
+use super::resets::Defaults;
+use super::run::File;
 use crate::statements::Statement;
 use crate::tokens::Syntax;
 use crate::{Flavour, Migration};
@@ -100,14 +102,21 @@ pub(super) fn syntax(connection: &mut Connection) -> Result<Syntax, Failure> {
 /// under sqlx's runner. One that was written by hand gets the server's, as it would in the client.
 pub(super) fn prepare(
     connection: &mut Connection,
-    migration: &Migration,
-    statements: &[Statement],
-) -> Result<Vec<Diagnostic>> {
+    file: &File<'_>,
+    notices: &mut Vec<Diagnostic>,
+) -> Result<Defaults> {
+    let mut defaults = Defaults::default();
     match connection.flavour {
-        Flavour::Sqlite => Ok(Vec::new()),
-        Flavour::Postgres => prepare_postgres(connection, migration),
-        Flavour::Mysql => prepare_mysql(connection, migration, statements),
+        Flavour::Sqlite => {}
+        Flavour::Postgres => {
+            notices.extend(prepare_postgres(connection, file.migration, &mut defaults)?);
+            defaults.expect_no_inner_reset(file)?;
+        }
+        Flavour::Mysql => {
+            notices.extend(prepare_mysql(connection, file.migration, &file.statements)?);
+        }
     }
+    Ok(defaults)
 }
 
 fn prepare_mysql(
@@ -138,7 +147,11 @@ fn prepare_mysql(
     Ok(vec![Diagnostic::warning("ambiguous-sql", message).with_help("write `OR` or `CONCAT(..)`")])
 }
 
-fn prepare_postgres(connection: &mut Connection, migration: &Migration) -> Result<Vec<Diagnostic>> {
+fn prepare_postgres(
+    connection: &mut Connection,
+    migration: &Migration,
+    defaults: &mut Defaults,
+) -> Result<Vec<Diagnostic>> {
     let mut notices = Vec::new();
     for (name, variable) in [("TimeZone", "PGTZ"), ("DateStyle", "PGDATESTYLE")] {
         let mut value = connection.address.postgres_setting(name);
@@ -153,7 +166,7 @@ fn prepare_postgres(connection: &mut Connection, migration: &Migration) -> Resul
         }
 
         if let Some(value) = value {
-            connection.execute(format!("SET {name} = {}", Flavour::Postgres.text(&value)))?;
+            defaults.set(connection, name, &value)?;
         }
     }
     Ok(notices)

@@ -2,11 +2,12 @@
 
 use schemast::{Diagnostic, Error, Result};
 
+use super::connection::Connection;
 use super::history::History;
 use super::ledger::Ledger;
 use super::run::{self, Direction, File};
 use super::session::{self, Cleanup};
-use super::{Database, Progress, State, Status, unknown_version};
+use super::{Database, Progress, State, Status, misplaced_down, unknown_version};
 use crate::{Flavour, Migration, Migrations};
 
 #[derive(Clone, Copy)]
@@ -22,6 +23,8 @@ struct Agenda<'m> {
     history: History,
     /// The next comes last.
     due: Vec<&'m Migration>,
+    /// Whether one of the `create-schemas` of `sqlx.toml` was new.
+    has_created_schemas: bool,
 }
 
 /// Each file gets a clean session, and on a server the lock ends with the session. So every file is a
@@ -55,7 +58,9 @@ pub(super) fn pursue(
             let file = File::read(connection, &agenda.ledger, migration, direction)?;
             *cleanup = Cleanup::after(&file.statements, connection.flavour);
             run::file(connection, &agenda.ledger, &agenda.history, &file, progress, notices)
-                .map_err(|error| error.map(|fault| after_others(fault, &names)))?;
+                .map_err(|error| {
+                    error.map(|fault| after_others(fault, &names, agenda.has_created_schemas))
+                })?;
             names.push(migration.name().to_owned());
 
             agenda.history.note_finished(migration, direction, &agenda.ledger)?;
@@ -67,11 +72,16 @@ pub(super) fn pursue(
     }
 }
 
-/// The files that this call has finished are not undone by the failure of a later one.
-fn after_others(fault: Diagnostic, finished: &[String]) -> Diagnostic {
+/// The schemas and the files that this call has finished are not undone by the failure of a later one.
+fn after_others(fault: Diagnostic, finished: &[String], has_created_schemas: bool) -> Diagnostic {
     let help = match (fault.help(), finished.last()) {
         (Some(help), Some(last)) if help.ends_with(run::UNCHANGED) => {
             format!("{help} by this file; what ran before it, up to {last}, stays done")
+        }
+        (Some(help), None) if help.ends_with(run::UNCHANGED) && has_created_schemas => {
+            format!(
+                "{help} by this file; the schemas that sqlx.toml asks for were created, and stay"
+            )
         }
         _ => return fault,
     };
@@ -96,15 +106,31 @@ fn plan<'m>(
 
     // What can be refused in any of the files is refused before the first one runs.
     let connection = &mut database.connection;
-    Error::collect(
-        due.iter().map(|migration| File::read(connection, &ledger, migration, direction).map(drop)),
-    )?;
+    Error::collect(due.iter().map(|migration| {
+        let file = File::read(connection, &ledger, migration, direction)?;
+        if history.record(migration.version()).is_none() {
+            misplaced_down::expect_none(&file)?;
+        }
+        Ok(())
+    }))?;
+
+    let mut has_created_schemas = false;
     if !due.is_empty() {
         expect_no_extensions(migrations, connection.flavour)?;
+        let schemas_before = count_schemas(connection, migrations)?;
         ledger = Ledger::ensure(connection, migrations)?;
+        has_created_schemas = count_schemas(connection, migrations)? != schemas_before;
     }
     due.reverse();
-    Ok(Agenda { ledger, history, due })
+    Ok(Agenda { ledger, history, due, has_created_schemas })
+}
+
+/// `None` where `sqlx.toml` creates none.
+fn count_schemas(connection: &mut Connection, migrations: &Migrations) -> Result<Option<String>> {
+    if migrations.sqlx_config().create_schemas.is_empty() || connection.flavour == Flavour::Sqlite {
+        return Ok(None);
+    }
+    Ok(connection.value("SELECT count(*) FROM information_schema.schemata")?)
 }
 
 /// One that stopped comes first, since the others expect it whole.
@@ -145,10 +171,18 @@ fn due_to_revert<'m>(
                 return Err(only_baselined(migration, history).into());
             }
         }
-        Some(version) if version != 0 && all.iter().all(|status| status.version != version) => {
+        Some(version)
+            if !matches!(version, -1 | 0) && all.iter().all(|status| status.version != version) =>
+        {
             return Err(unknown_version(version));
         }
         Some(version) => records.retain(|record| record.version > version),
+    }
+
+    if after == Some(0) && history.record(0).is_some() {
+        let message = "the migration with the version 0 stays applied";
+        let help = "`migrate revert --to=-1` undoes it too";
+        database.notices.push(Diagnostic::warning("not-reverted", message).with_help(help));
     }
 
     expect_sound(
@@ -160,10 +194,14 @@ fn due_to_revert<'m>(
 /// One `revert` too many would drop the tables that the database was adopted with.
 fn only_baselined(migration: &Migration, history: &History) -> Diagnostic {
     let versions = history.records.iter().map(|record| record.version);
-    let previous = versions.filter(|version| *version < migration.version()).max().unwrap_or(0);
+    let target = match versions.filter(|version| *version < migration.version()).max() {
+        Some(previous) => format!("--to {previous}"),
+        None if migration.version() == 0 => "--to=-1".to_owned(),
+        None => "--to 0".to_owned(),
+    };
     let message = format!("{} was only recorded, and never ran on this database", migration.name());
     Diagnostic::error("never-ran", message).with_help(format!(
-        "its down file may drop what the database had before; `migrate revert --to {previous}` runs it all the same"
+        "its down file may drop what the database had before; `migrate revert {target}` runs it all the same, and `migrate mark {} --pending` only takes back the record", migration.version()
     ))
 }
 
@@ -178,7 +216,7 @@ fn expect_sound<'s>(all: impl Iterator<Item = &'s Status>) -> Result<()> {
             Diagnostic::error("missing-migration", format!("{name} was applied to this database, but its files are not here"))
                 .with_help("get them from the branch that has them, or revert it from there"),
         ),
-        State::Pending | State::Applied | State::Stopped(_) => None,
+        State::Pending | State::Applied | State::Stopped(_) | State::Running => None,
     });
     Error::unless_empty(faults.collect())
 }

@@ -212,7 +212,10 @@ fn of_mysql_set(words: &Words<'_>) -> Effect {
         "last_insert_id",
         "warning_count",
     ]);
-    if reads_rows || reads_moment || !only_calls(words, &[STEADY_CALLS]) {
+    // The next statement that needs one of these uses it up, so it must not be set a second time.
+    let is_used_up =
+        words.has_any(&["insert_id", "rand_seed1", "rand_seed2", "gtid_next", "gtid_seq_no"]);
+    if reads_rows || reads_moment || is_used_up || !only_calls(words, &[STEADY_CALLS]) {
         Effect::Session
     } else {
         Effect::Setting

@@ -9,9 +9,6 @@ use super::{Effect, Statement, Words};
 use crate::Flavour;
 use crate::tokens::{Kind, Lexer, Syntax, Token};
 
-/// What other tools put between the two halves of a file.
-const DOWN_MARKS: &[&str] = &["migrate:down", "+goose down", "+migrate down"];
-
 /// The statements of `source`, for a session that starts with `syntax`.
 pub(crate) fn read(source: &SourceFile, syntax: Syntax) -> Result<Vec<Statement>> {
     let text = source.text();
@@ -134,13 +131,6 @@ impl<'s> Reader<'s> {
         }
 
         let comment = token.text.trim_start_matches('-').trim();
-        let lower_case = comment.to_lowercase();
-        if DOWN_MARKS.iter().any(|mark| lower_case.starts_with(mark)) {
-            let message = "the statements below this line would run too, and undo those above";
-            let help = "move them into a `.down.sql` file, and delete this line";
-            return Err(self.refusal(bytes, message, help));
-        }
-
         if self.span.is_none() {
             self.comments.push(comment.to_owned());
             if self.text[token.end()..].starts_with(['\n', '\r']) {

@@ -115,7 +115,6 @@ fn what_would_be_passed_over_is_refused_by_line() {
         (Postgres, "COPY a FROM stdin;\n1\n", "have no end"),
         (Mysql, "CREATE PROCEDURE p() BEGIN DO 1;", "has no end"),
         (Sqlite, "SELECT '\0'", "NUL"),
-        (Postgres, "-- migrate:down\nDROP TABLE a;", "would run too"),
     ];
     for (flavour, text, words) in cases {
         let error = read(flavour, &format!("SELECT 1;\n{text}")).unwrap_err();

@@ -45,7 +45,7 @@ enum Command {
     Revert {
         #[command(flatten)]
         url: Url,
-        /// Undo all that came after this one; 0 undoes all
+        /// Undo all that came after this one; 0 undoes all but a version 0
         #[arg(long, value_name = "VERSION", value_parser = version)]
         to: Option<i64>,
     },

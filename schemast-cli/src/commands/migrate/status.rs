@@ -42,6 +42,7 @@ impl Line {
         let (state, detail) = match state {
             State::Pending => ("pending", None),
             State::Applied => ("applied", None),
+            State::Running => ("running", None),
             State::Edited => {
                 ("edited", Some("its up file was changed after it was applied".to_owned()))
             }

@@ -2,8 +2,8 @@
 
 use schemast::Result;
 
-use super::File;
 use super::resume::refusal;
+use super::{File, unseen_state};
 use crate::Flavour;
 use crate::statements::{Effect, Statement, Words};
 
@@ -22,7 +22,6 @@ enum LostKind {
     Prepared,
     /// A setting that was computed.
     Setting,
-    InsertId,
 }
 
 /// Refuses to go on after the first `done` statements if the rest needs what those left in the session.
@@ -35,20 +34,19 @@ pub(super) fn expect_nothing_lost(file: &File<'_>, done: usize) -> Result<()> {
             LostKind::Variable => format!("the variable `@{}`", lost.name),
             LostKind::Temporary => format!("the temporary `{}`", lost.name),
             LostKind::Prepared => format!("the prepared statement `{}`", lost.name),
-            LostKind::Setting => "the setting".to_owned(),
-            LostKind::InsertId => "the id of the row".to_owned(),
+            LostKind::Setting if lost.origin < unseen_state::session_start(file, done) => continue,
+            LostKind::Setting => {
+                return Err(unseen_state::doubt(file, "the setting", lost.origin, user, done));
+            }
         };
         let cause = format!(
             "the rest needs {what} from line {}, which ended with the session that stopped",
             file.locate(lost.origin).line()
         );
-        let advice = match lost.kind {
-            LostKind::InsertId => "look the id up in this statement".to_owned(),
-            _ => format!(
-                "make it again with a new statement directly above line {}",
-                file.locate(done).line()
-            ),
-        };
+        let advice = format!(
+            "make it again with a new statement directly above line {}",
+            file.locate(done).line()
+        );
         return Err(refusal(file, Some(user), &cause, &advice));
     }
     Ok(())
@@ -64,17 +62,12 @@ fn lost_state(file: &File<'_>, all: &[Words<'_>], done: usize) -> Vec<Lost> {
             made.push((LostKind::Temporary, name));
         } else if words.starts_with(&["PREPARE"]) {
             made.extend(words.name_at(1).map(|name| (LostKind::Prepared, name)));
-        } else if words.is_any_at(0, &["INSERT", "REPLACE"]) {
-            made.push((LostKind::InsertId, String::new()));
         } else if words.is_any_at(0, &["DROP", "DEALLOCATE"]) {
             state.retain(|lost| lost.kind == LostKind::Variable || !words.mentions(&lost.name));
         }
 
         if file.syntax.flavour == Flavour::Mysql {
             made.extend(follow_variables(&mut state, words, effect));
-            made.extend(set_unseen(all, origin).into_iter().map(|name| (LostKind::Variable, name)));
-        } else if effect != Effect::Setting && words.has(&["set_config", "("]) {
-            made.push((LostKind::Setting, String::new()));
         }
 
         for (kind, name) in made {
@@ -109,16 +102,6 @@ fn follow_variables(
     computed
 }
 
-/// A procedure or a prepared statement at `origin` may set any variable that the file has not.
-fn set_unseen(all: &[Words<'_>], origin: usize) -> Vec<String> {
-    if !all[origin].is_any_at(0, &["CALL", "EXECUTE"]) {
-        return Vec::new();
-    }
-    let known: Vec<String> = all[..origin].iter().flat_map(assigned_variables).collect();
-    let later = all[origin..].iter().flat_map(variables).map(|(_, name)| name);
-    later.filter(|name| !known.contains(name)).collect()
-}
-
 /// The first statement from `done` on that needs what is lost, unless one makes it again before.
 fn first_user(lost: &Lost, file: &File<'_>, all: &[Words<'_>], done: usize) -> Option<usize> {
     let is_named = |words: &Words<'_>| match lost.kind {
@@ -130,7 +113,7 @@ fn first_user(lost: &Lost, file: &File<'_>, all: &[Words<'_>], done: usize) -> O
         LostKind::Setting => true,
         LostKind::Variable => !all[lost.origin + 1..].iter().any(is_named),
         LostKind::Temporary => all[lost.origin].has(&["TRIGGER"]),
-        LostKind::Prepared | LostKind::InsertId => false,
+        LostKind::Prepared => false,
     };
 
     for (at, words) in all.iter().enumerate().skip(done) {
@@ -156,12 +139,7 @@ fn first_user(lost: &Lost, file: &File<'_>, all: &[Words<'_>], done: usize) -> O
             LostKind::Prepared => {
                 (words.starts_with(&["PREPARE"]) && is_named(words), is_named(words))
             }
-            LostKind::Setting => (sets_setting(words) || words.has(&["set_config"]), false),
-            LostKind::InsertId => {
-                let asks =
-                    words.has_any(&["LAST_INSERT_ID", "last_insert_rowid", "lastval", "currval"]);
-                (!asks && words.is_any_at(0, &["INSERT", "REPLACE"]), asks)
-            }
+            LostKind::Setting => (false, false),
         };
 
         if is_remade {

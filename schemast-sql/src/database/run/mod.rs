@@ -8,17 +8,19 @@ mod mysql;
 mod resume;
 mod storage_pragmas;
 mod transactions;
+mod unseen_state;
 
 use std::time::Instant;
 
 pub(super) use file::File;
-pub(super) use resume::starting_point;
+pub(super) use resume::{outlook, starting_point};
 use schemast::{Diagnostic, Error, Result};
 
 use super::connection::{Connection, Failure};
 use super::history::{Checksums, History, Stop};
 use super::ledger::Ledger;
-use super::{Progress, guards, rebuild, session};
+use super::resets::Defaults;
+use super::{Progress, guards, misplaced_down, rebuild, session};
 use crate::migrations::Script;
 use crate::statements::Effect;
 use crate::{Flavour, Migration};
@@ -55,6 +57,7 @@ pub(super) struct Run<'r> {
     progress: &'r mut dyn FnMut(Progress<'_>),
     notices: &'r mut Vec<Diagnostic>,
     keeper: rebuild::Keeper,
+    defaults: Defaults,
     checksums: Checksums,
     /// The checksum of the up file as SQL, taken before an edit during a long run could change it.
     up_checksum: String,
@@ -82,7 +85,8 @@ pub(super) fn file(
     progress: &mut dyn FnMut(Progress<'_>),
     notices: &mut Vec<Diagnostic>,
 ) -> Result<()> {
-    let stop = starting_point(file, history)?;
+    let stop = starting_point(connection, file, history)?;
+    notices.extend(misplaced_down::doubt_about_name(file));
     let mut run = Run {
         connection,
         ledger,
@@ -90,6 +94,7 @@ pub(super) fn file(
         progress,
         notices,
         keeper: rebuild::Keeper::default(),
+        defaults: Defaults::default(),
         checksums: Checksums::default(),
         up_checksum: ledger.checksum(file.migration)?,
         start: Instant::now(),
@@ -126,7 +131,7 @@ impl Run<'_> {
     /// Gives the session the settings that it starts with, and those from the statements that have run.
     fn prepare_session(&mut self) -> Result<()> {
         let file = self.file;
-        self.notices.extend(session::prepare(self.connection, file.migration, &file.statements)?);
+        self.defaults = session::prepare(self.connection, file, self.notices)?;
         for at in resume::settings_before(file, self.done) {
             self.execute(at)?;
         }
@@ -150,7 +155,8 @@ impl Run<'_> {
             Some(data) => self.connection.copy_in(&statement.sql, data),
             None => self.keeper.execute(self.connection, statement),
         };
-        outcome.or_else(|failure| self.judge(at, &failure))
+        outcome.or_else(|failure| self.judge(at, &failure))?;
+        Ok(self.defaults.restore_after(self.connection, statement)?)
     }
 
     /// A failure is none if it shows that a run which was cut short got through this statement.
@@ -251,11 +257,8 @@ impl Run<'_> {
                     "what was committed cannot be undone, so mend the data or the rest of the file"
                         .to_owned(),
                 );
-                return Ok(format!(
-                    "{}: {}",
-                    clauses.join("; "),
-                    history.explain(migration, self.file.syntax)
-                ));
+                let outlook = outlook(self.connection, self.file, &history)?;
+                return Ok(format!("{}: {outlook}", clauses.join("; ")));
             }
             self.take_back_record()?;
         } else if history.record(migration.version()).is_some()

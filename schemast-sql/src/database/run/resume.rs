@@ -2,9 +2,9 @@
 
 use schemast::{Diagnostic, Error, Result};
 
-use super::{File, lost_state};
+use super::{File, lost_state, unseen_state};
 use crate::Flavour;
-use crate::database::connection::Failure;
+use crate::database::connection::{Connection, Failure};
 use crate::database::history::{Checksums, History, Stop, by_hand};
 use crate::statements::{Effect, Statement};
 
@@ -14,6 +14,7 @@ const ALREADY_DONE: [u16; 13] =
 
 /// Where an earlier run stopped, or `None` for the start.
 pub(in crate::database) fn starting_point<'h>(
+    connection: &mut Connection,
     file: &File<'_>,
     history: &'h History,
 ) -> Result<Option<&'h Stop>> {
@@ -62,7 +63,33 @@ pub(in crate::database) fn starting_point<'h>(
         ));
     }
     lost_state::expect_nothing_lost(file, stop.done)?;
+    unseen_state::expect_none(connection, file, stop.done)?;
     Ok(Some(stop))
+}
+
+/// How far a file that stopped has come, and whether repeating the command would go on with it.
+pub(in crate::database) fn outlook(
+    connection: &mut Connection,
+    file: &File<'_>,
+    history: &History,
+) -> Result<String> {
+    let error = match starting_point(connection, file, history) {
+        Ok(_) => return Ok(history.explain(file.migration, file.syntax)),
+        Err(error) => error,
+    };
+    let refusal = error.diagnostics().first().filter(|fault| fault.code() == "stopped-migration");
+    let (Some(refusal), Some(stop)) = (refusal, history.stop_of(file.migration.version())) else {
+        return Err(error);
+    };
+
+    let prefix = format!("{} is half done: ", file.migration.name());
+    Ok(format!(
+        "{}; `migrate {}` will refuse to go on, because {}; {}",
+        stop.extent(&file.statements, &file.script.source),
+        file.direction.command(),
+        refusal.message().trim_start_matches(&prefix),
+        refusal.help().unwrap_or_default().replace('\n', ", ")
+    ))
 }
 
 pub(super) fn refusal(file: &File<'_>, at: Option<usize>, cause: &str, advice: &str) -> Error {
