@@ -105,4 +105,26 @@ on_databases! {
         assert_eq!(app.on_db("migrate apply --dry-run").exits(0).out, "-- would apply 1_own\nDELETE FROM later;\n\n");
         assert_eq!(states(&app), ["stopped"]);
     }
+
+    fn a_guard_of_another_shape_gives_its_reason_and_rows(db) {
+        fill_log(&db);
+        let failing = db.pick(["json_extract('0', 'x' || id)", "1 / (id - id)", "exp(id * 1000)"]);
+        let rows = "SELECT id FROM log WHERE id = 7";
+        let app = App::new(db);
+        for query in [
+            format!("SELECT {failing} FROM ({rows}) at_fault"),
+            format!("WITH at_fault AS ({rows}) SELECT {failing} FROM at_fault"),
+            format!("WITH seventh AS ({rows}) SELECT {failing} FROM (SELECT id FROM seventh) AS at_fault"),
+        ] {
+            app.write("migrations/1_own.sql", format!("-- Stops if log has a seventh row.\n{query};"));
+            app.on_db("migrate apply --dry-run").exits(1).says("would fail: log has a seventh row").says("id = 7");
+            app.on_db("migrate apply").exits(1).says("failed: log has a seventh row").says("id = 7");
+        }
+    }
+
+    [postgres] fn a_guard_that_is_no_query_is_said_not_to_be_evaluated(db) {
+        let app = with_files(db, &["-- Stops if it is late.\nDO $$ BEGIN RAISE 'no'; END $$;"]);
+        app.on_db("migrate apply --dry-run").exits(0).says("it is not known whether it is late");
+        app.on_db("migrate apply").exits(1).says("meant to stop the file if it is late");
+    }
 }

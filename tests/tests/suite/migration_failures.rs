@@ -133,7 +133,7 @@ UPDATE \"wallets\" SET misspelt = @most + @step;");
         let app = with_wallets(db, "CREATE TABLE log (id int PRIMARY KEY AUTO_INCREMENT); INSERT INTO log VALUES (); UPDATE wallets SET misspelt = LAST_INSERT_ID();");
         fails_in_part(&app);
         mend(&app, "misspelt", "coins");
-        app.on_db("migrate apply").exits(1).says("needs the id of the row");
+        app.on_db("migrate apply").exits(1).says("may need the id of the row");
         assert_eq!(coins(&app), ["10", "10"]);
     }
 
@@ -218,5 +218,72 @@ UPDATE \"wallets\" SET misspelt = @most + @step;");
         let app = with_wallets(db, "CREATE TABLE cards (wallet int REFERENCES wallets (id) DEFERRABLE INITIALLY DEFERRED); INSERT INTO cards VALUES (9);");
         app.on_db("migrate apply").exits(1).says("2_own failed").says("nothing was changed");
         assert_eq!(states(&app), ["applied", "pending"]);
+    }
+
+    [postgres, mysql] fn going_on_is_refused_where_the_session_may_have_held_more(db) {
+        let counter = "CREATE TABLE ids (id int PRIMARY KEY AUTO_INCREMENT);";
+        let inserted = format!("{counter} INSERT INTO ids VALUES ();");
+        let used_up = format!("{counter} SET insert_id = 50; INSERT INTO ids VALUES ();");
+        let cases = db.pick([
+            vec![],
+            vec![
+                ("DO $$ BEGIN EXECUTE 'SET search_path = public'; END $$;", "1"),
+                ("DO $$ BEGIN PERFORM set_config('my.x', '5', false); END $$;", "1"),
+                ("CREATE FUNCTION f() RETURNS void LANGUAGE sql AS 'SET my.x = 5'; SELECT f(); DROP FUNCTION f;", "1"),
+                ("CREATE SEQUENCE s; SELECT nextval('s');", "lastval()"),
+            ],
+            vec![
+                (inserted.as_str(), "LAST_INSERT_ID()"),
+                (inserted.as_str(), "@@last_insert_id"),
+                (inserted.as_str(), "@@identity"),
+                (used_up.as_str(), "1"),
+                ("PREPARE s FROM 'SET foreign_key_checks = 0'; EXECUTE s;", "1"),
+                ("CREATE TRIGGER g BEFORE INSERT ON log FOR EACH ROW SET @x = NEW.a; INSERT INTO log VALUES (5);", "@x"),
+            ],
+        ]);
+        for (before, value) in cases {
+            let file = format!("-- no-transaction\nCREATE TABLE log (a int); {before}\nINSERT INTO gate VALUES (1);\nINSERT INTO log VALUES ({value});");
+            let app = with_files(Db::new(db.dialect), &[&file]);
+            app.on_db("migrate apply").exits(1).says("will refuse to go on");
+            app.sql("CREATE TABLE gate (a int)");
+            assert!(app.on_db("migrate status").exits(1).out.contains("will refuse to go on"), "{before}");
+            app.on_db("migrate apply").exits(1).says("ended with the session that stopped");
+            assert!(app.sql("SELECT * FROM gate").is_empty(), "{before}");
+        }
+    }
+
+    [postgres, mysql] fn a_person_can_say_that_a_new_session_will_do(db) {
+        db.sql(db.pick(["", "CREATE PROCEDURE pay() LANGUAGE sql AS 'SELECT 1'", "CREATE PROCEDURE pay() DO 1"]));
+        let app = with_wallets(db, "-- no-transaction\nCALL pay();\nUPDATE wallets SET misspelt = coins + 1;");
+        fails_in_part(&app);
+        mend(&app, "misspelt", "coins");
+        app.on_db("migrate apply").exits(1).says("`-- new-session`").says("on line 3");
+        mend(&app, "UPDATE", "-- new-session\nUPDATE");
+        finishes(&app);
+        assert_eq!(coins(&app), ["11", "11"]);
+    }
+
+    [mysql] fn a_planned_file_goes_on_beside_triggers(db) {
+        let app = App::with(db, &["upsert User --field name:string"]);
+        app.sql("CREATE TABLE log (a int); CREATE TRIGGER g BEFORE INSERT ON log FOR EACH ROW SET @x = 1");
+        app.plan(&["upsert User --field age:int:optional"], "").exits(0);
+        let (path, planned) = (app.last_path(".up.sql"), app.last(".up.sql"));
+        app.write(&path, format!("INSERT INTO log VALUES (1);\nDELETE FROM gate;\n{planned}"));
+        fails_in_part(&app);
+        app.sql("CREATE TABLE gate (a int)");
+        finishes(&app);
+        assert_eq!(app.sql("SELECT * FROM log"), ["1"]);
+    }
+
+    [postgres] fn schemas_that_were_created_are_owned_up_to(db) {
+        let app = with_files(db, &["SELECT 1 / 0;"]);
+        app.write("sqlx.toml", "[migrate]\ncreate-schemas = [\"app\"]");
+        app.on_db("migrate apply").exits(1).says("sqlx.toml asks for were created");
+        assert!(app.on_db("migrate apply").exits(1).err.trim_end().ends_with("nothing was changed"));
+    }
+
+    [postgres] fn the_schema_of_the_history_cannot_be_dropped(db) {
+        let app = with_files(db, &["SELECT 1;\nDROP SCHEMA public CASCADE; CREATE SCHEMA public;"]);
+        app.on_db("migrate apply").exits(1).says("take away the history").says("1_own.up.sql:2:1");
     }
 }

@@ -32,6 +32,17 @@ pub(crate) fn states(app: &App) -> Vec<String> {
         .collect()
 }
 
+#[track_caller]
+fn wait_until(is_reached: impl Fn() -> bool) {
+    for _ in 0..600 {
+        if is_reached() {
+            return;
+        }
+        std::thread::sleep(Duration::from_millis(50));
+    }
+    panic!("the state was never reached");
+}
+
 #[test]
 fn only_apply_creates_a_sqlite_file() {
     let project = Project::empty();
@@ -208,6 +219,8 @@ on_databases! {
         assert!((0..3000).any(|_| has_begun() || (std::thread::sleep(Duration::from_millis(10)), false).1));
         run.kill().unwrap();
         run.wait().unwrap();
+        // The server carries on with the statement of a client that is gone.
+        wait_until(|| states(&app)[1] != "running");
         assert_eq!(states(&app), ["applied", app.db.pick(["pending", "pending", "stopped"])]);
         app.sql("INSERT INTO gate VALUES (1)");
         app.on_db("migrate apply").exits(0);
@@ -239,5 +252,40 @@ on_databases! {
                 assert!(run.code != Some(0) && !(run.out + &run.err).contains("hunter2"), "{line}: {}", run.err);
             }
         }
+    }
+
+    fn a_file_that_is_running_has_not_stopped(db) {
+        let wait = db.pick([
+            "WITH RECURSIVE n AS (SELECT 1 UNION ALL SELECT 1 FROM n) SELECT count(*) FROM n",
+            "SELECT pg_sleep(1)",
+            "SELECT SLEEP(1)",
+        ]);
+        let app = with_files(db, &[&format!("-- no-transaction\nCREATE TABLE log (a int);\n{}", format!("{wait};\n").repeat(60))]);
+        let mut run = app.schemast("migrate apply").env("DATABASE_URL", &app.db.url).spawn().unwrap();
+        wait_until(|| app.db.try_sql("SELECT * FROM log").is_ok());
+        let meanwhile = app.on_db("migrate status");
+        run.kill().unwrap();
+        run.wait().unwrap();
+        assert_eq!(meanwhile.exits(0).out, "running 1_own\n");
+        wait_until(|| states(&app) == ["stopped"]);
+    }
+
+    fn a_baseline_of_a_written_file_warns_and_can_be_taken_back(db) {
+        let app = with_files(db, &["CREATE TABLE log (a int);"]);
+        app.on_db("migrate baseline").exits(0).says("1_own was written by hand").says("mark 1 --pending");
+        app.on_db("migrate mark 1 --pending").exits(0);
+        app.on_db("migrate apply").exits(0);
+        assert!(app.sql("SELECT * FROM log").is_empty());
+        app.on_db("migrate mark 1 --pending").exits(1).says("it ran on this database");
+    }
+
+    [sqlite] fn reverting_to_zero_says_that_a_version_zero_stays(db) {
+        let app = App::new(db);
+        app.write("migrations/0_own.up.sql", "CREATE TABLE log (a int);");
+        app.write("migrations/0_own.down.sql", "DROP TABLE log;");
+        app.on_db("migrate apply").exits(0);
+        app.on_db("migrate revert --to 0").exits(0).says("version 0 stays applied");
+        app.on_db("migrate revert --to=-1").exits(0);
+        assert_eq!(states(&app), ["pending"]);
     }
 }

@@ -227,4 +227,66 @@ on_databases! {
         app.write("migrations/1_own.down.sql", "-- Nothing yet.");
         app.on_db("migrate revert").exits(0).says("has no statements, so only the history changed");
     }
+
+    [sqlite] fn a_down_file_by_another_name_does_not_run_forward(db) {
+        let app = with_files(db, &["CREATE TABLE log (a int); INSERT INTO log VALUES (1);"]);
+        app.on_db("migrate apply").exits(0);
+        for name in ["2_b.Down.sql", "2_b_down.sql", "2_b.undo.sql", "2_b.rollback.sql"] {
+            let path = format!("migrations/{name}");
+            app.write(&path, "DROP TABLE log;");
+            app.on_db("migrate apply --dry-run").exits(1).says("named like a down file");
+            app.on_db("migrate apply").exits(1).says("named like a down file");
+            std::fs::remove_file(app.path(&path)).unwrap();
+        }
+
+        app.write("migrations/2_scale_down.sql", "UPDATE log SET a = 0;");
+        app.write("migrations/3_slim_down.up.sql", "DELETE FROM log WHERE a = 1;");
+        app.on_db("migrate apply").exits(0).says("2_scale_down.sql is named like a down file, but runs forward");
+        std::fs::rename(app.path("migrations/3_slim_down.up.sql"), app.path("migrations/3_slim_down.sql")).unwrap();
+        app.on_db("migrate apply").exits(0).says("nothing to apply");
+        assert_eq!(app.sql("SELECT * FROM log"), ["0"]);
+    }
+
+    [sqlite] fn a_down_section_does_not_run_forward(db) {
+        let app = App::new(db);
+        for mark in ["-- migrate:down", "-- +goose Down", "# --- !Downs", "-- //@UNDO", "-- Down Migration", "---- create above / drop below ----"] {
+            app.write("migrations/1_own.up.sql", format!("CREATE TABLE log (a int);\n{mark}\nDROP TABLE log;"));
+            app.on_db("migrate apply").exits(1).says("would run too").says("1_own.up.sql:2:1");
+        }
+        app.write("migrations/1_own.up.sql", "-- Down migration is in the other file.\nCREATE TABLE log (a int);");
+        app.write("migrations/1_own.down.sql", "-- Down Migration\nDROP TABLE log;");
+        app.on_db("migrate apply").exits(0);
+        app.on_db("migrate revert").exits(0);
+    }
+
+    [sqlite] fn a_folder_of_sql_files_gets_a_warning(db) {
+        let app = with_files(db, &["SELECT 1;"]);
+        app.write("migrations/v2/more/2_b.sql", "SELECT 2;");
+        app.on_db("migrate apply").exits(0).says("v2 is a folder");
+    }
+
+    [sqlite] fn pragmas_about_storage_take_effect_or_are_refused(db) {
+        let app = App::new(db);
+        for pragma in ["page_size = 8192", "auto_vacuum = FULL", "encoding = 'UTF-16le'"] {
+            app.write("migrations/1_own.sql", format!("PRAGMA {pragma}; CREATE TABLE log (a int);"));
+            app.on_db("migrate apply").exits(1).says("would pass over this pragma").says("nothing was changed");
+        }
+        app.write("migrations/1_own.sql", "-- no-transaction\nPRAGMA encoding = 'UTF-8'; PRAGMA page_size = 8192; PRAGMA auto_vacuum = FULL; VACUUM;");
+        app.on_db("migrate apply").exits(0);
+        assert_eq!(app.sql("SELECT * FROM pragma_page_size, pragma_auto_vacuum"), ["8192|1"]);
+    }
+
+    [mysql] fn rows_changed_without_autocommit_need_a_commit(db) {
+        db.sql("CREATE TABLE log (a int); INSERT INTO log VALUES (1)");
+        let app = App::new(db);
+        for start in ["SET autocommit = 0;", "SET @@session.autocommit := OFF; DELETE FROM log; COMMIT;"] {
+            app.write("migrations/1_own.sql", format!("{start} DELETE FROM log;"));
+            app.on_db("migrate apply").exits(1).says("never committed");
+        }
+        assert_eq!(app.sql("SELECT * FROM log"), ["1"]);
+
+        app.write("migrations/1_own.sql", "SET @old = @@autocommit, autocommit = 0; UPDATE log SET a = a + 1; SET autocommit = @old; UPDATE log SET a = a * 2;");
+        app.on_db("migrate apply").exits(0);
+        assert_eq!(app.sql("SELECT * FROM log"), ["4"]);
+    }
 }

@@ -161,4 +161,18 @@ on_databases! {
         apply("two,public").exits(0);
         assert_eq!(app.sql("SELECT * FROM public.log, one.log AS b, two.log AS c"), ["1|1|1"]);
     }
+
+    [postgres] fn a_reset_gives_the_settings_of_the_database(db) {
+        let name = db.url.rsplit('/').next().unwrap().to_owned();
+        db.sql(&format!("CREATE TABLE log (a text); ALTER DATABASE {name} SET TimeZone = 'Asia/Tokyo'; ALTER DATABASE {name} SET DateStyle = 'ISO, DMY'"));
+        let resets = ["RESET ALL", "RESET timezone; RESET datestyle", "SET TIME ZONE DEFAULT; SET datestyle TO DEFAULT", "SET LOCAL TIME ZONE LOCAL"];
+        let note = "INSERT INTO log VALUES (current_setting('TimeZone') || ' ' || current_setting('DateStyle'));";
+        let file = resets.map(|reset| format!("SET TIME ZONE 'Europe/Rome'; {reset}; {note}")).concat();
+        let app = with_files(db, &[&file]);
+        app.on_db("migrate apply").exits(0);
+        assert_eq!(app.sql("SELECT * FROM log"), ["Asia/Tokyo ISO, DMY"; 4]);
+
+        app.write("migrations/2_own.sql", "DO $$ BEGIN RESET timezone; END $$;");
+        app.on_db("migrate apply").exits(1).says("set it to 'Asia/Tokyo'");
+    }
 }
