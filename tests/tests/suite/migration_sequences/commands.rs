@@ -148,7 +148,10 @@ pub fn between(old: &Model, new: &Model) -> Vec<Command> {
     }
 
     for (id, index) in &new.indexes {
-        if !old.indexes.contains_key(id) {
+        // The condition of a partial index names a column, which a storage key changes.
+        let is_changed =
+            |before: &Index| index.is_partial && index_spec(old, before) != index_spec(new, index);
+        if old.indexes.get(id).is_none_or(is_changed) {
             commands.push(Command::Index(new.type_name(index.owner), index_spec(new, index)));
         }
     }
@@ -382,6 +385,9 @@ fn index_spec(model: &Model, index: &Index) -> String {
     }
     if index.is_descending {
         parts.push(format!("descending={}", fields[0]));
+    }
+    if index.is_partial {
+        parts.push(format!("partial='{} IS NOT NULL'", model.fields[&index.fields[0]].column()));
     }
     if let Some(name) = index.name {
         parts.push(format!("storage_key={name}"));

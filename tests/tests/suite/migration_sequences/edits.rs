@@ -661,10 +661,13 @@ fn add_index(draft: &mut Draft<'_>) -> Option<()> {
         })?);
     }
 
+    let is_unique = relation.is_none() && draft.one_in(3);
     let index = Index {
         owner,
         name: if draft.one_in(3) { draft.pick(INDEX_NAMES) } else { None },
-        is_unique: relation.is_none() && draft.one_in(3),
+        is_unique,
+        // MySQL has no unique index of some rows.
+        is_partial: !is_unique && !fields.is_empty() && draft.one_in(3),
         is_descending: !fields.is_empty() && draft.one_in(5),
         fields,
         relation,

@@ -94,6 +94,8 @@ pub struct Index {
     pub name: Option<&'static str>,
     pub is_unique: bool,
     pub is_descending: bool,
+    /// Whether it has only the rows with a value in its first field.
+    pub is_partial: bool,
 }
 
 /// Where the links of a relation are.

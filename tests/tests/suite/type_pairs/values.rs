@@ -54,7 +54,7 @@ pub fn read(db: &Db, family: Family) -> Result<BTreeMap<usize, Value>, String> {
     for line in db.try_sql(&format!("SELECT id, {printed} FROM things WHERE v IS NOT NULL"))? {
         let (id, rest) = line.split_once('|').unwrap();
         let (family, text) =
-            if db.dialect == Dialect::Sqlite { sqlite_cell(rest) } else { (family, rest) };
+            if db.dialect == Dialect::Sqlite { sqlite_cell(rest, family) } else { (family, rest) };
         let text = if family == Family::Bytes { from_hex(text) } else { text.to_owned() };
         values.insert(id.parse().unwrap(), Value { family, text });
     }
@@ -62,11 +62,13 @@ pub fn read(db: &Db, family: Family) -> Result<BTreeMap<usize, Value>, String> {
 }
 
 /// In SQLite each value has a type of its own, whatever its column says.
-fn sqlite_cell(cell: &str) -> (Family, &str) {
+fn sqlite_cell(cell: &str, of_column: Family) -> (Family, &str) {
     match cell.split_once('|').unwrap() {
         ("integer", text) => (Family::Exact, text),
         ("real", text) => (Family::Double, text),
         ("blob", text) => (Family::Bytes, text),
+        // It has no type for times, so there the column says what the text is.
+        (_, text) if of_column == Family::Time => (Family::Time, text),
         (_, text) => (Family::Text, text),
     }
 }
@@ -89,6 +91,8 @@ impl Value {
         let mut old_spellings = self.spellings();
         let mut new_spellings = new.spellings();
         if new.family == Family::Json {
+            // Spaces around a JSON document are no part of it.
+            old_spellings.push(self.text.trim().to_owned());
             old_spellings.push(format!("\"{}\"", self.text));
         }
         if matches!(new.family, Family::Text | Family::Bytes) {
