@@ -74,6 +74,12 @@ pub(crate) struct Origin {
     /// else in the table shows which way such an edge points.
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) held_by: Option<End>,
+    /// For such an edge that keeps its key in fields, the end that has the fields and then the other.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) ends: Vec<Origin>,
+    /// For the join table of an edge from a type to itself, whether each link goes both ways.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) is_symmetric: Option<bool>,
 }
 
 /// An end of an edge.

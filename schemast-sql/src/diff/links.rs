@@ -70,10 +70,12 @@ impl<'t> Pairing<'t> {
         }
     }
 
-    /// A key holds the enum value of the row that it refers to, so neither can be renamed alone.
-    pub(super) fn expect_same_renames_at_both_ends(&self) -> Result<()> {
+    /// A key holds the enum value of the row that it refers to, so neither can be renamed alone. One that
+    /// no field declares follows its target.
+    pub(super) fn rename_values_at_both_ends(&mut self) -> Result<()> {
         let by_old_name = self.by_old_name();
-        for pair in &self.kept {
+        let mut inherited = Vec::new();
+        for (position, pair) in self.kept.iter().enumerate() {
             for key in &pair.new.foreign_keys {
                 let is_kept = |old: &&ForeignKey| {
                     pair.columns.are_same(&old.columns, &key.columns)
@@ -85,9 +87,16 @@ impl<'t> Pairing<'t> {
                     continue;
                 };
                 for (column, referred) in key.columns.iter().zip(&key.references) {
-                    expect_same_renames((pair, column), (target, referred))?;
+                    if key.edge.is_some() {
+                        expect_same_renames((pair, column), (target, referred))?;
+                    } else if let Some(values) = target.values.get(referred.as_str()) {
+                        inherited.push((position, column.as_str(), values.clone()));
+                    }
                 }
             }
+        }
+        for (position, column, values) in inherited {
+            self.kept[position].values.insert(column, values);
         }
         Ok(())
     }
@@ -224,9 +233,12 @@ fn is_turned_round(pair: &TablePair<'_>, old_key: &ForeignKey, new_key: &Foreign
     let Some((old, new)) = edge_of(pair.old, old_key).zip(edge_of(pair.new, new_key)) else {
         return false;
     };
-    // A field says by itself which row it refers to, whichever end declares the edge.
+    // With a field, it does not matter which end declares the edge, but which end has the field.
     if old_key.edge.is_some() && new_key.edge.is_some() {
-        return false;
+        let (Some(was_other), Some(holder)) = (old.ends.get(1), new.ends.first()) else {
+            return false;
+        };
+        return holder.name == was_other.name && holder.first_name() == was_other.first_name();
     }
     match (old.held_by, new.held_by) {
         (Some(before), Some(after)) => {

@@ -51,6 +51,8 @@ pub(crate) struct TableSteps<'t> {
     pub(crate) changed: Vec<ColumnChange<'t>>,
     /// Whether these steps undo others, so that the new table is one that the database had before.
     is_undoing: bool,
+    /// On SQLite, whether they undo steps that needed no copy of the table.
+    pub(crate) undoes_in_place: bool,
     pub(crate) changes_key: bool,
     pub(crate) indexes: Changes<'t, Index>,
     pub(crate) foreign_keys: Changes<'t, ForeignKey>,
@@ -79,7 +81,7 @@ pub(crate) fn between<'t>(
     pairing.follow_moved_keys();
     pairing.remake_generated(flavour);
     pairing.sever_retargeted_keys()?;
-    pairing.expect_same_renames_at_both_ends()?;
+    pairing.rename_values_at_both_ends()?;
     Ok(Steps { may_round: true, has_leave: expects_loss, ..Steps::of(pairing, flavour) })
 }
 
@@ -111,8 +113,9 @@ impl<'t> Steps<'t> {
         };
         pairing.remake_generated(self.flavour);
         let mut steps = Steps::of(pairing, self.flavour);
-        for table in &mut steps.kept {
+        for (table, undone) in steps.kept.iter_mut().zip(&self.kept) {
             table.is_undoing = true;
+            table.undoes_in_place = !crate::render::needs_rebuild(undone);
         }
         steps
     }
@@ -149,9 +152,16 @@ impl<'t> Steps<'t> {
         self.created.iter().copied().chain(self.kept.iter().map(|table| table.new))
     }
 
-    /// Whether a field takes other values than it did. The next snapshot must know, even if the database
+    /// Whether a field or an edge takes other values than it did. The next snapshot must know, even if the database
     /// need not.
     pub(crate) fn changes_values(&self) -> bool {
+        let is_directed_now = |table: &TableSteps<'_>| {
+            table.old.origin.is_symmetric == Some(true)
+                && table.new.origin.is_symmetric == Some(false)
+        };
+        if self.kept.iter().any(is_directed_now) {
+            return true;
+        }
         let mut changes = self.kept.iter().flat_map(|table| &table.changed);
         changes.any(|change| {
             !change.values.is_empty() || change.conversion.from != change.conversion.to
@@ -240,6 +250,7 @@ impl<'t> TableSteps<'t> {
             columns,
             changed,
             is_undoing: false,
+            undoes_in_place: false,
             changes_key,
             indexes,
             foreign_keys,
@@ -308,6 +319,11 @@ impl<'t> TableSteps<'t> {
         let old = self.old.columns_as_stored().into_iter();
         let kept = old.filter_map(|column| self.new.column(self.columns.new_name(&column.name)?));
         kept.chain(self.columns.added.iter().copied()).collect()
+    }
+
+    /// Whether it is a join table whose links went one way, and are to go both.
+    pub(crate) fn becomes_symmetric(&self) -> bool {
+        self.old.origin.is_symmetric == Some(false) && self.new.origin.is_symmetric == Some(true)
     }
 
     pub(crate) fn is_unchanged(&self) -> bool {

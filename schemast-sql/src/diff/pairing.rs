@@ -242,7 +242,7 @@ impl<'t> Pairer<'t> {
 
         let mut values = HashMap::new();
         for &(before, after) in &columns.kept {
-            if before.values.is_empty() || after.values.is_empty() {
+            if before.values.is_empty() || after.values.is_empty() || after.origin.owner.is_some() {
                 continue;
             }
             let mut names = vec![after.origin.name.as_str(), &after.name];

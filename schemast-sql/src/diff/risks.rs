@@ -257,6 +257,30 @@ fn of_new_rules(table: &TableSteps<'_>, flavour: Flavour) -> Vec<Risk> {
             check.condition
         ));
     }
+    if table.becomes_symmetric() {
+        messages.push(format!(
+            "the links of `{name}` are to go both ways, which fails if one has no way back"
+        ));
+    }
+    for change in
+        table.changed.iter().filter(|change| change.old.increments && !change.new.is_numbered())
+    {
+        messages.push(format!(
+            "`{name}.{}` is no longer numbered, so an insert without it fails",
+            change.new.name
+        ));
+    }
+    for change in table.changed.iter().filter(|change| change.is_recollated) {
+        let column = &change.new.name;
+        let unique =
+            table.new.indexes.iter().filter(|index| index.unique).map(|index| &index.columns);
+        let keys = table.new.foreign_keys.iter().map(|key| &key.columns);
+        if unique.chain(keys).chain([&table.new.key]).any(|columns| columns.contains(column)) {
+            messages.push(format!(
+                "`{name}.{column}` gets another collation, which fails if that breaks a key"
+            ));
+        }
+    }
     if table.changes_key {
         messages.push(format!("the new primary key of `{name}` fails if two rows have the same"));
     }

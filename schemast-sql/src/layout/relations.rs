@@ -32,6 +32,11 @@ impl Relation<'_> {
     }
 }
 
+fn end_of(link: &Link) -> Origin {
+    let was = link.edge.get_renamed_from().map(str::to_owned);
+    Origin { name: link.edge.name().to_owned(), was, ..Origin::default() }
+}
+
 /// A column for the values of `target`.
 fn key_column(target: &Column, name: String, origin: Origin) -> Column {
     let sql_type = if target.sql_type.to_lowercase().ends_with("serial") {
@@ -67,6 +72,7 @@ impl<'g> Layout<'g> {
                     Storage::TargetKey(_) if owner.name == target.name => Some(End::Target),
                     _ => None,
                 },
+                ..Origin::default()
             },
             settings: self.settings(
                 links.iter().flat_map(|link| link.edge.get_annotations()).collect(),
@@ -177,6 +183,13 @@ impl<'g> Layout<'g> {
             0,
             &format!("{}_{target}_{}", table.name, relation.origin.name),
         )?;
+        let mut origin = relation.origin.clone();
+        if at == other_at && relation.links.len() == 2 {
+            origin.ends = relation.links.iter().map(|link| end_of(link)).collect();
+            if origin.held_by == Some(End::Target) {
+                origin.ends.reverse();
+            }
+        }
         let on_delete =
             relation.on_delete(if is_nullable { OnDelete::SetNull } else { OnDelete::NoAction });
         self.tables[at].foreign_keys.push(ForeignKey {
@@ -186,7 +199,7 @@ impl<'g> Layout<'g> {
             references,
             on_delete,
             clause: relation.settings.sql("clause")?,
-            edge: key.iter().any(|part| part.field.is_some()).then(|| relation.origin.clone()),
+            edge: key.iter().any(|part| part.field.is_some()).then_some(origin),
         });
         Ok(())
     }
@@ -201,6 +214,9 @@ impl<'g> Layout<'g> {
         let name =
             self.names.fitted(&join.table, is_given.then_some(relation.settings.location))?;
         let mut table = Table { name, origin: relation.origin.clone(), ..Table::default() };
+        if ends[0].name == ends[1].name {
+            table.origin.is_symmetric = Some(relation.links.len() == 1);
+        }
         if self.flavour == Flavour::Mysql {
             (table.charset, table.collation) =
                 (Some("utf8mb4".to_owned()), Some("utf8mb4_bin".to_owned()));

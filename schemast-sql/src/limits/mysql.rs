@@ -7,7 +7,7 @@ use crate::Flavour::{self, Mysql};
 use crate::diff::Steps;
 use crate::domain::{Domain, Length};
 use crate::spelling::{Meaning, meaning, names_column, unescaped};
-use crate::tables::{Column, ForeignKey, Table};
+use crate::tables::{Column, ForeignKey, Table, has_word};
 use crate::tokens::{self, Kind};
 
 const LONGEST_KEY: u64 = 3072;
@@ -233,6 +233,14 @@ fn column_fault(table: &Table, column: &Column) -> Option<Fault> {
         return Some(Fault::new("generated default", message, "take the default away"));
     }
 
+    if let Some(expression) = column.clause.as_deref().filter(|_| column.is_generated())
+        && let Some(key) =
+            table.columns.iter().find(|key| key.increments && names_column(expression, &key.name))
+    {
+        let message = format!("MySQL cannot generate {path} from `{}`, which it numbers", key.name);
+        return Some(Fault::new("generated from key", message, "compute it in a query or a view"));
+    }
+
     if !column.values.is_empty()
         && column.sql_type.to_lowercase().replace(' ', "").starts_with("enum(")
     {
@@ -304,21 +312,38 @@ fn foreign_key_fault(table: &Table, key: &ForeignKey, all: &ByName<'_>) -> Optio
         let message = format!("MySQL does not carry out the ON DELETE SET DEFAULT of `{name}`");
         return Some(Fault::new("set default", message, "give the edge another `on_delete`"));
     }
-    let is_emptied = |column: &String| key.on_delete == "SET NULL" && key.columns.contains(column);
-    for column in table.columns.iter().filter(|column| is_emptied(&column.name)) {
-        if let Some(check) =
-            table.checks.iter().find(|check| names_column(&check.condition, &column.name))
-        {
-            let message = format!(
-                "MySQL takes no check such as `{}` on a column that `{name}` empties",
-                check.condition
-            );
-            return Some(Fault::new(
-                "check on foreign key",
-                message,
-                "give the edge another `on_delete`",
-            ));
-        }
+    let follows_updates = has_word(&key.clause, "cascade") || has_word(&key.clause, "null");
+    let is_rewritten = key.on_delete == "SET NULL" || follows_updates;
+    let reads_key = |sql: &str| key.columns.iter().any(|column| names_column(sql, column));
+    if is_rewritten
+        && let Some(check) = table.checks.iter().find(|check| reads_key(&check.condition))
+    {
+        let message = format!(
+            "MySQL takes no check such as `{}` on a column that `{name}` changes",
+            check.condition
+        );
+        return Some(Fault::new(
+            "check on foreign key",
+            message,
+            "remove the check, or give the edge other rules",
+        ));
+    }
+    let mut stored = table
+        .columns
+        .iter()
+        .filter(|column| column.is_generated() && has_word(&column.clause, "stored"));
+    if is_rewritten
+        && let Some(column) = stored.find(|column| column.clause.as_deref().is_some_and(reads_key))
+    {
+        let message = format!(
+            "MySQL cannot generate `{}.{}` from a column that `{name}` changes",
+            table.name, column.name
+        );
+        return Some(Fault::new(
+            "generated from foreign key",
+            message,
+            "make it VIRTUAL, or give the edge other rules",
+        ));
     }
 
     let target = all.get(key.table.as_str())?;

@@ -2,6 +2,7 @@
 
 mod listing;
 mod planning;
+mod references;
 mod script;
 mod snapshot;
 mod sqlx_config;

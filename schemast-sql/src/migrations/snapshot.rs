@@ -7,6 +7,7 @@ use std::path::Path;
 use schemast::{Diagnostic, Dialect, Error, Result};
 use serde::{Deserialize, Serialize};
 
+use super::references::{self, Target};
 use crate::Flavour;
 use crate::diff::{Steps, TableSteps};
 use crate::tables::{Named, StoredOrder, Table};
@@ -18,6 +19,8 @@ pub(super) struct Snapshot {
     version: u32,
     dialect: String,
     tables: Vec<Change>,
+    #[serde(default)]
+    targets: Vec<Target>,
 }
 
 /// One table as the migration finds it and as it leaves it.
@@ -30,6 +33,9 @@ struct Change {
     /// Whether it is written anew from `after`, which loses what another branch did to it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     rebuilt: bool,
+    /// The foreign keys that were known to refer to it, if the change could disturb one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    referrers: Option<Vec<String>>,
 }
 
 impl Snapshot {
@@ -38,20 +44,17 @@ impl Snapshot {
             before: before.cloned(),
             after: after.cloned(),
             rebuilt,
+            referrers: None,
         };
         let is_rebuilt =
             |table| steps.flavour == Flavour::Sqlite && crate::render::needs_rebuild(table);
-        let kept = steps
-            .kept
-            .iter()
-            .filter(|table| !table.is_unchanged() && !is_reordered_only(table))
-            .map(|table| {
-                change(
-                    Some(table.old),
-                    Some(&with_stored_order(table, steps.flavour)),
-                    is_rebuilt(table),
-                )
-            });
+        let changed =
+            steps.kept.iter().filter(|table| !table.is_unchanged() && !is_reordered_only(table));
+        let kept = changed.map(|table| {
+            let after = with_stored_order(table, steps.flavour);
+            let referrers = references::referrers(steps, table);
+            Change { referrers, ..change(Some(table.old), Some(&after), is_rebuilt(table)) }
+        });
         let whole = steps
             .dropped
             .iter()
@@ -62,8 +65,14 @@ impl Snapshot {
             .chain(kept)
             .map(|change| serde_json::to_string(&change).unwrap_or_default())
             .collect();
+        let targets = references::targets(steps);
+        let targets = if targets.is_empty() {
+            String::new()
+        } else {
+            format!(", \"targets\": {}", serde_json::json!(targets))
+        };
         format!(
-            "{{\"version\": {VERSION}, \"dialect\": \"{}\", \"tables\": [\n{}\n]}}\n",
+            "{{\"version\": {VERSION}, \"dialect\": \"{}\", \"tables\": [\n{}\n]{targets}}}\n",
             steps.flavour.dialect(),
             lines.join(",\n")
         )
@@ -179,8 +188,27 @@ pub(super) fn replay(snapshots: Vec<(&str, Snapshot)>) -> Result<Option<(Dialect
             );
             Error::from(fault.with_help("revert the one of the two that is not released, delete its files and run `migrate diff` again"))
         };
+        if let Some(Target { table, .. }) =
+            snapshot.targets.iter().find(|target| !target.is_in(&tables))
+        {
+            return Err(conflict(
+                table,
+                format!("one refers to `{table}`, whose name or key the other changes"),
+            ));
+        }
+        for change in &snapshot.tables {
+            if let (Some(known), Some(before), Some(after)) =
+                (&change.referrers, &change.before, &change.after)
+                && let Some((holder, key)) = references::overlooked(&tables, known, before, after)
+            {
+                let cause =
+                    format!("one refers to `{}`, whose name or key the other changes", key.table);
+                return Err(conflict(&holder.name, cause));
+            }
+        }
+
         let (mut touched, mut results) = (HashSet::new(), Vec::new());
-        for Change { before, after, rebuilt } in snapshot.tables {
+        for Change { before, after, rebuilt, .. } in snapshot.tables {
             let Some(before) = before else {
                 results.extend(after.map(|after| (after, false)));
                 continue;

@@ -11,6 +11,10 @@ pub(super) fn name(name: &str) -> String {
 }
 
 pub(crate) fn needs_rebuild(table: &TableSteps<'_>) -> bool {
+    // Another branch may have changed the table since, and a copy would be made of how it was before.
+    if table.undoes_in_place {
+        return false;
+    }
     let is_simple = |column: &&Column| {
         let is_constant = column
             .default
@@ -70,7 +74,7 @@ pub(super) fn render(script: &mut Script, steps: &Steps<'_>, fills: &Fills) {
         rebuild(script, table, fills);
     }
 
-    if rebuilt.iter().any(|table| !table.columns.dropped.is_empty()) {
+    if steps.kept.iter().any(|table| !table.columns.dropped.is_empty()) {
         let query = format!(
             "SELECT type || ' ' || name AS dependent FROM sqlite_master WHERE instr(sql, '{DROPPED}')"
         );
@@ -96,6 +100,9 @@ fn alter_in_place(script: &mut Script, table: &TableSteps<'_>, fills: &Fills) {
     let table_name = &table.new.name;
     for change in &table.changed {
         script.rename_values(table.new, change);
+    }
+    for (_, aside) in set_aside(table) {
+        script.alter(table_name, format!("DROP COLUMN {}", name(&aside)));
     }
     for column in &table.columns.added {
         script.alter(table_name, format!("ADD COLUMN {}", definitions::column(column, Sqlite)));

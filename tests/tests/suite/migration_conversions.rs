@@ -129,4 +129,15 @@ on_databases! {
         app.change(&[], "");
         app.plan(&["rename Item.state.a z"], "").exits(1).says("is generated with \"a\"");
     }
+
+    [mysql] fn a_collation_that_would_break_a_key_stops_before_any_change(db) {
+        let app = App::with(db, &["upsert Tag --field id:string --edge notes:Note", "upsert Note"]);
+        app.sql("INSERT INTO tags VALUES ('a'), ('A')");
+        app.plan(&[r#"upsert Tag --annotation sql::collation("utf8mb4_general_ci")"#], "").exits(0).says("another collation");
+        app.on_db("migrate apply").exits(1).says("have the same id").says("nothing was changed");
+        app.sql("DELETE FROM tags WHERE id = 'A'");
+        app.on_db("migrate apply").exits(0);
+        app.sql("INSERT INTO notes VALUES (1, 'A')");
+        app.on_db("migrate revert").exits(1).says("refers to nothing").says("nothing was changed");
+    }
 }

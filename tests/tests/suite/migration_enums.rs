@@ -96,4 +96,11 @@ on_databases! {
         app.on_db("migrate revert").exits(0);
         assert_eq!(app.sql("INSERT INTO items VALUES (2) RETURNING number"), ["2"]);
     }
+
+    fn keys_without_a_field_follow_a_renamed_value(db) {
+        let app = App::with(db, &["upsert Role --field id:enum(a,b) --edge users:User --edge pets:Pet", "upsert User --edge roles:Role:from=users", "upsert Pet"]);
+        app.sql("INSERT INTO roles VALUES ('a'); INSERT INTO users VALUES (1); INSERT INTO role_users VALUES ('a', 1); INSERT INTO pets VALUES (1, 'a')");
+        app.change(&["rename Role.id.a c"], "");
+        assert_eq!(app.sql("SELECT roles.id, role_id, role_pets FROM roles, role_users, pets"), ["c|c|c"]);
+    }
 }

@@ -95,12 +95,13 @@ fn a_newer_or_damaged_snapshot_is_refused() {
 }
 
 /// Makes a migration that another branch does not see, and returns its files.
-fn on_a_branch(app: &App, command: &str) -> Vec<(String, String)> {
+fn on_a_branch(app: &App, commands: &[&str]) -> Vec<(String, String)> {
     let (schemas, before) = (app.files(), app.files_in("migrations"));
-    app.plan(&[command], "").exits(0);
+    app.plan(commands, "").exits(0);
     let new = app.files_in("migrations").into_iter().filter(|(name, _)| !before.contains_key(name));
     let new: Vec<_> = new.map(|(name, text)| (format!("migrations/{name}"), text)).collect();
     new.iter().for_each(|(path, _)| fs::remove_file(app.path(path)).unwrap());
+    fs::remove_dir_all(app.path("schema")).unwrap();
     schemas.iter().for_each(|(name, text)| app.write(&format!("schema/{name}"), text));
     new
 }
@@ -108,16 +109,42 @@ fn on_a_branch(app: &App, command: &str) -> Vec<(String, String)> {
 on_databases! {
     fn the_migrations_of_two_branches_both_run_once(db) {
         let app = App::with(db, &["upsert User --field name:string"]);
-        let older = on_a_branch(&app, "upsert User --field age:int:optional");
+        let older = on_a_branch(&app, &["upsert User --field age:int:optional"]);
         app.change(&["upsert User --field nick:string:optional"], "");
         older.iter().for_each(|(path, text)| app.write(path, text));
         app.change(&["upsert User --field age:int:optional"], "");
         assert_eq!(app.on_db("migrate status").out.matches("applied").count(), 3);
     }
 
+    fn the_last_of_two_branches_is_reverted_alone(db) {
+        let app = App::with(db, &["upsert Item --field code:int --field label:string"]);
+        app.sql("INSERT INTO items (code, label) VALUES (1, '007')");
+        let renames = ["rename Item.code spare", "rename Item.label code", "rename Item.spare label"];
+        let older = on_a_branch(&app, &renames);
+        app.plan(&["upsert Item --field note:string:optional"], "").exits(0);
+        older.iter().for_each(|(path, text)| app.write(path, text));
+        app.on_db("migrate apply").exits(0);
+        app.on_db("migrate revert").exits(0);
+        assert_eq!(app.sql("SELECT code, label FROM items"), ["007|1"]);
+    }
+
+    [sqlite] fn a_new_key_conflicts_with_a_change_to_what_it_refers_to(db) {
+        let refer = ["upsert Pet --edge owner:User:unique"];
+        let swap = ["rename User Legacy", "rename Account User"];
+        let rekey = [r#"upsert User --field id:int --annotation sql::key(["n"])"#];
+        for [first, second] in [[&refer[..], &swap], [&swap, &refer], [&refer, &rekey], [&rekey, &refer]] {
+            let app = App::new(schemast_tests::Db::new(db.dialect));
+            app.plan(&["upsert User --field n:int", "upsert Account", "upsert Pet"], "").exits(0);
+            let older = on_a_branch(&app, first);
+            app.plan(second, "").exits(0);
+            older.iter().for_each(|(path, text)| app.write(path, text));
+            app.on_db("migrate apply").exits(1).says("conflicts with").says("one refers to `users`");
+        }
+    }
+
     [sqlite] fn a_conflict_between_branches_is_named(db) {
         let app = App::with(db, &["upsert User --field name:string"]);
-        let older = on_a_branch(&app, "upsert User --field age:int:optional");
+        let older = on_a_branch(&app, &["upsert User --field age:int:optional"]);
         app.plan(&["upsert User --field age:string:optional"], "").exits(0);
         older.iter().for_each(|(path, text)| app.write(path, text));
         for line in ["migrate diff next", "migrate apply"] {

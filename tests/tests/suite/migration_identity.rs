@@ -149,4 +149,18 @@ on_databases! {
         app.sql("UPDATE pets SET b = a");
         app.on_db("migrate apply").exits(0);
     }
+
+    [sqlite] fn a_field_needs_leave_to_move_to_the_other_end_of_its_edge(db) {
+        let app = App::with(db, &["upsert Node --field p:int:optional --edge next:Node:unique --edge prev:Node:from=next:unique:field=p"]);
+        app.plan(&["upsert Node --edge next:Node:from=prev:field=p --edge prev:Node:no-from:no-field"], "").exits(1).says("points the other way");
+    }
+
+    fn an_edge_becomes_symmetric_only_if_each_link_has_a_way_back(db) {
+        let app = App::with(db, &["upsert User --edge following:User:join_columns=a,b --edge followers:User:from=following"]);
+        app.sql("INSERT INTO users VALUES (1), (2); INSERT INTO user_following VALUES (1, 2)");
+        app.plan(&["remove User.followers"], "").exits(0).says("both ways");
+        app.on_db("migrate apply").exits(1).says("a = 1, b = 2");
+        app.sql("INSERT INTO user_following VALUES (2, 1)");
+        app.on_db("migrate apply").exits(0);
+    }
 }

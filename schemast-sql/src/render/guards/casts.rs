@@ -178,7 +178,11 @@ impl Cast<'_> {
             return format!("{number} NOT BETWEEN {least} AND {}", range.end());
         }
         // The bound is a power of two, which a float holds exactly. SQLite rounds by way of a float.
-        let too_large = range.end() + 1;
+        let mut too_large = range.end() + 1;
+        // MariaDB converts a float by way of a signed integer, and cuts it to that.
+        if self.flavour == Mysql && matches!(self.from, Domain::Float(_)) {
+            too_large = too_large.min(1 << 63);
+        }
         let rounded = match self.flavour {
             Sqlite => format!("iif(typeof({number}) = 'real', round({number}), {number})"),
             Postgres | Mysql => format!("round({number})"),

@@ -23,14 +23,44 @@ pub(super) fn guard(script: &mut Script, steps: &Steps<'_>, table: &TableSteps<'
         script.guard_rows(&reason, table.old, None, "");
     }
 
+    if table.becomes_symmetric()
+        && let [owner, target] = &table.old.key[..]
+    {
+        let [links, owner, target] = [name, owner, target].map(|name| flavour.name(name));
+        let condition = format!(
+            "NOT EXISTS (\n\tSELECT 1 FROM {links} AS _schemast_back WHERE _schemast_back.{owner} = {links}.{target} AND _schemast_back.{target} = {links}.{owner})"
+        );
+        script.guard_rows(
+            &format!("a link of {name} has no way back"),
+            table.old,
+            None,
+            &condition,
+        );
+    }
+
     let forecast = Forecast { table, fills, flavour };
+    // Under another collation, other texts are equal.
+    let is_recollated = |names: &[String]| {
+        names.iter().any(|name| table.change_of(name).is_some_and(|change| change.is_recollated))
+    };
+    for (_, index) in
+        table.indexes.kept.iter().filter(|(_, index)| index.unique && is_recollated(&index.columns))
+    {
+        forecast.guard_unique(script, &index.columns, index.partial.as_deref());
+    }
+    let mut keys: Vec<&ForeignKey> = table.new_foreign_keys().collect();
+    for key in &table.foreign_keys.added {
+        if is_recollated(&key.columns) && !keys.contains(key) {
+            keys.push(key);
+        }
+    }
     for index in table.new_unique_indexes(flavour) {
         forecast.guard_unique(script, &index.columns, index.partial.as_deref());
     }
-    if table.changes_key {
+    if table.changes_key || is_recollated(&table.new.key) {
         forecast.guard_unique(script, &table.new.key, None);
     }
-    for key in table.new_foreign_keys() {
+    for key in keys {
         if let Some(condition) = forecast.refers_to_nothing(steps, key) {
             let reason = format!("a row of {name} refers to nothing in {}", key.table);
             script.guard_rows(
@@ -112,6 +142,15 @@ impl Forecast<'_, '_> {
             return Some(Value::Constant(constant.to_owned()));
         };
         let change = self.table.change_of(name);
+        if change.is_some_and(|change| self.is_only_recollated(change)) && fill.is_none() {
+            let encoding = self.table.new.encoding_of(column);
+            let [table, old_name, charset] = [&self.table.old.name, old_name, encoding.charset]
+                .map(|name| self.flavour.name(name));
+            let collation = self.flavour.name(encoding.collation?);
+            return Some(Value::OfRow(format!(
+                "CONVERT({table}.{old_name} USING {charset}) COLLATE {collation}"
+            )));
+        }
         if !change.is_none_or(keeps_equals_equal) {
             return None;
         }
@@ -125,6 +164,14 @@ impl Forecast<'_, '_> {
             Some(_) if self.flavour == Flavour::Postgres && column.native_enum().is_some() => None,
             Some(fill) => Some(Value::OfRow(format!("coalesce({stored}, {fill})"))),
         }
+    }
+
+    /// Only MySQL needs this foreseen, since it would stop half way.
+    fn is_only_recollated(&self, change: &ColumnChange<'_>) -> bool {
+        self.flavour == Flavour::Mysql
+            && change.is_recollated
+            && change.conversion.from.is_text()
+            && change.values.is_empty()
     }
 
     fn is_constant(&self, sql: &str) -> bool {
@@ -197,7 +244,11 @@ impl Forecast<'_, '_> {
         let mut values = Vec::new();
         let mut conditions = Vec::new();
         for name in &key.columns {
-            if !self.table.change_of(name).is_none_or(compares_as_before) {
+            if !self
+                .table
+                .change_of(name)
+                .is_none_or(|change| compares_as_before(change) || self.is_only_recollated(change))
+            {
                 return None;
             }
             match self.value(name)? {
@@ -214,7 +265,7 @@ impl Forecast<'_, '_> {
             let mut matches = Vec::new();
             for (value, name) in values.iter().zip(&key.references) {
                 let is_settled = target.change_of(name).is_none_or(|change| {
-                    compares_as_before(change)
+                    (compares_as_before(change) || self.is_only_recollated(change))
                         && !change.becomes_required()
                         && change.values.is_empty()
                 });

@@ -227,7 +227,11 @@ fn json_fault(text: &str, is_verbatim: bool, flavour: Flavour) -> Option<String>
     let [before, after] = [text, &parsed].map(|json| {
         format!("length({})", without(&without_json_strings(json, flavour), uncounted, flavour))
     });
-    let loses_parts = format!("{before}\n\t<> {after}");
+    let mut loses_parts = format!("{before}\n\t<> {after}");
+    if flavour == Mysql {
+        // Its parser takes a zero byte for the end.
+        loses_parts += &format!(" OR LOCATE(X'00', CAST({text} AS BINARY))");
+    }
     Some(if flavour == Postgres {
         loses_parts
     } else {
