@@ -133,7 +133,7 @@ impl Rename {
             .or_else(|| items.iter().position(|item| item.edge == Some(name)));
         if found.is_none() {
             let fault =
-                self.fault(&format!("leads to `{name}`, which the schemas do not have there"));
+                self.fault(&format!("leads to `{name}`, which the schemas do not have, or keep in another kind of place now"));
             return Err(fault.suggesting(name, items.iter().map(|item| item.name)).into());
         }
         Ok(found)

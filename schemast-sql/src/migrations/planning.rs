@@ -158,6 +158,9 @@ fn down_file(up: &Steps<'_>, risks_of_up: &[Risk]) -> Result<String> {
             notes.push(format!("Cannot bring back what was lost: {}.", risk.message));
         }
     }
+    if !stand_ins.is_empty() {
+        notes.push("Required columns come back with stand-ins for their values.".to_owned());
+    }
     let risks = diff::risks(&down, &stand_ins);
     notes.extend(risks.iter().map(note));
     Ok(render::script(&down, &stand_ins, Purpose::Migration)?.file(&notes))

@@ -1,14 +1,16 @@
-//! Conflicts between one branch that adds a foreign key and another that changes what it refers to. They
-//! change different tables, so each snapshot also records what it took the other end to be.
+//! Conflicts between a branch that refers to something and another that changes it. A foreign key or a
+//! shared enum type reaches into another table, so each snapshot records what it took that to be.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::Flavour;
 use crate::diff::{Steps, TableSteps};
-use crate::tables::{Column, ForeignKey, Table};
+use crate::spelling::names_column;
+use crate::tables::{Column, ForeignKey, Index, Table};
 
-/// What a new foreign key refers to, as the migration finds it.
+/// What a new foreign key refers to, or a new column shares its enum type with, as the migration finds it.
 #[derive(Serialize, Deserialize, PartialEq)]
 pub(super) struct Target {
     pub(super) table: String,
@@ -38,7 +40,98 @@ pub(super) fn targets(steps: &Steps<'_>) -> Vec<Target> {
             targets.push(target);
         }
     }
+    if steps.flavour == Flavour::Postgres {
+        targets.extend(shared_enums(steps));
+    }
     targets
+}
+
+fn shared_enums(steps: &Steps<'_>) -> Vec<Target> {
+    let mut newcomers: Vec<&Column> =
+        steps.created.iter().flat_map(|table| &table.columns).collect();
+    for table in &steps.kept {
+        newcomers.extend(&table.columns.added);
+        let retyped = table.changed.iter().filter(|change| change.conversion.is_retyped);
+        newcomers.extend(retyped.map(|change| change.new));
+    }
+    let types: Vec<&str> = newcomers.iter().filter_map(|column| column.native_enum()).collect();
+
+    let mut targets = Vec::new();
+    for table in steps.old_tables().filter(|_| !types.is_empty()) {
+        let is_shared =
+            |column: &&Column| column.native_enum().is_some_and(|name| types.contains(&name));
+        let columns: Vec<Column> = table.columns.iter().filter(is_shared).cloned().collect();
+        if !columns.is_empty() {
+            let first_name = table.origin.first_name().to_owned();
+            targets.push(Target {
+                table: table.name.clone(),
+                first_name,
+                columns,
+                is_unique: false,
+            });
+        }
+    }
+    targets
+}
+
+/// For each of PostgreSQL's enum types with a value that is renamed, how many columns have the type.
+pub(super) fn enum_uses(steps: &Steps<'_>) -> BTreeMap<String, usize> {
+    let changes = steps.kept.iter().flat_map(|table| &table.changed);
+    let renaming = changes
+        .filter(|change| steps.flavour == Flavour::Postgres && !change.values.renamed.is_empty());
+    let types = renaming.filter_map(|change| change.old.native_enum());
+    types.map(|name| (name.to_owned(), holders_of_enum(steps.old_tables(), name).count())).collect()
+}
+
+/// The table of each column that has the type.
+pub(super) fn holders_of_enum<'t>(
+    tables: impl Iterator<Item = &'t Table>,
+    type_name: &str,
+) -> impl Iterator<Item = &'t Table> {
+    let columns = tables.flat_map(|table| table.columns.iter().map(move |column| (table, column)));
+    columns
+        .filter(move |(_, column)| column.native_enum() == Some(type_name))
+        .map(|(table, _)| table)
+}
+
+/// A column of `before` that one branch changed into `changed`, while the other made a new part of
+/// `referring` name it.
+pub(super) fn stale_column<'t>(
+    before: &'t Table,
+    changed: &Table,
+    referring: &Table,
+) -> Option<&'t Column> {
+    let checks = referring
+        .checks
+        .iter()
+        .filter(|check| !before.checks.contains(check) && !changed.checks.contains(check));
+    let indexes: Vec<&Index> = referring
+        .indexes
+        .iter()
+        .filter(|index| !before.indexes.contains(index) && !changed.indexes.contains(index))
+        .collect();
+    let generated = referring
+        .columns
+        .iter()
+        .filter(|column| column.is_generated() && !before.columns.contains(column));
+    let mut expressions: Vec<&String> = checks.map(|check| &check.condition).collect();
+    expressions.extend(indexes.iter().filter_map(|index| index.partial.as_ref()));
+    expressions.extend(generated.filter_map(|column| column.clause.as_ref()));
+
+    before.columns.iter().find(|column| {
+        let now = changed
+            .column(&column.name)
+            .filter(|now| now.origin.first_name() == column.origin.first_name());
+        let is_read = expressions.iter().any(|sql| names_column(sql, &column.name));
+        match now {
+            Some(now) => is_read && !has_values_of(now, column),
+            None => is_read || indexes.iter().any(|index| index.columns.contains(&column.name)),
+        }
+    })
+}
+
+fn has_values_of(column: &Column, former: &Column) -> bool {
+    former.values.iter().all(|listed| column.values.contains(listed))
 }
 
 impl Target {
@@ -58,7 +151,7 @@ fn has_alike(table: &Table, column: &Column) -> bool {
         other.origin.first_name() == column.origin.first_name()
             && other.sql_type == column.sql_type
             && other.collation == column.collation
-            && other.values == column.values
+            && has_values_of(other, column)
     })
 }
 

@@ -19,8 +19,11 @@ pub(super) struct Snapshot {
     version: u32,
     dialect: String,
     tables: Vec<Change>,
+    /// `None` in a snapshot of the first release, whose merges are judged as they were then.
     #[serde(default)]
-    targets: Vec<Target>,
+    targets: Option<Vec<Target>>,
+    #[serde(default)]
+    enum_uses: BTreeMap<String, usize>,
 }
 
 /// One table as the migration finds it and as it leaves it.
@@ -65,12 +68,12 @@ impl Snapshot {
             .chain(kept)
             .map(|change| serde_json::to_string(&change).unwrap_or_default())
             .collect();
-        let targets = references::targets(steps);
-        let targets = if targets.is_empty() {
-            String::new()
-        } else {
-            format!(", \"targets\": {}", serde_json::json!(targets))
-        };
+        let mut targets =
+            format!(", \"targets\": {}", serde_json::json!(references::targets(steps)));
+        let enum_uses = references::enum_uses(steps);
+        if !enum_uses.is_empty() {
+            targets += &format!(", \"enum_uses\": {}", serde_json::json!(enum_uses));
+        }
         format!(
             "{{\"version\": {VERSION}, \"dialect\": \"{}\", \"tables\": [\n{}\n]{targets}}}\n",
             steps.flavour.dialect(),
@@ -189,12 +192,24 @@ pub(super) fn replay(snapshots: Vec<(&str, Snapshot)>) -> Result<Option<(Dialect
             Error::from(fault.with_help("revert the one of the two that is not released, delete its files and run `migrate diff` again"))
         };
         if let Some(Target { table, .. }) =
-            snapshot.targets.iter().find(|target| !target.is_in(&tables))
+            snapshot.targets.iter().flatten().find(|target| !target.is_in(&tables))
         {
             return Err(conflict(
                 table,
-                format!("one refers to `{table}`, whose name or key the other changes"),
+                format!("one refers to `{table}`, whose name, key or enum the other changes"),
             ));
+        }
+        for (type_name, known) in &snapshot.enum_uses {
+            let holders: Vec<&Table> =
+                references::holders_of_enum(tables.values(), type_name).collect();
+            let newest =
+                holders.iter().max_by_key(|table| last.get(&table.name).map(|last| last.migration));
+            if let Some(table) = newest.filter(|_| holders.len() > *known) {
+                let cause = format!(
+                    "one renames a value of the type {type_name}, which the other gives to a column"
+                );
+                return Err(conflict(&table.name, cause));
+            }
         }
         for change in &snapshot.tables {
             if let (Some(known), Some(before), Some(after)) =
@@ -231,6 +246,15 @@ pub(super) fn replay(snapshots: Vec<(&str, Snapshot)>) -> Result<Option<(Dialect
                         && frame(&after) == frame(&before)
                         && frame(&current) == frame(&before) =>
                 {
+                    let stale = references::stale_column(&before, &current, &after)
+                        .or_else(|| references::stale_column(&before, &after, &current));
+                    if let Some(column) = stale.filter(|_| snapshot.targets.is_some()) {
+                        let cause = format!(
+                            "one needs the column `{}` of `{name}` as it was, which the other changes",
+                            column.name
+                        );
+                        return Err(conflict(name, cause));
+                    }
                     results.push((
                         merged(current, &before, after).map_err(|cause| conflict(name, cause))?,
                         false,

@@ -1,12 +1,13 @@
 //! Values for the rows that exist, in a column that is added or that becomes required.
 
 use std::collections::HashMap;
+use std::ops::RangeInclusive;
 
 use schemast::{DefaultValue, Diagnostic, Field, FieldType, Result};
 
 use crate::Flavour;
 use crate::diff::Steps;
-use crate::domain::Domain;
+use crate::domain::{Digits, Domain, Length};
 use crate::layout::{literal, now};
 use crate::tables::{Column, Table};
 
@@ -28,6 +29,10 @@ impl Fills {
 
     pub(super) fn insert(&mut self, table: &Table, column: &Column, fill: Fill) {
         self.0.insert((table.name.clone(), column.name.clone()), fill);
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 
     pub(crate) fn get(&self, table: &Table, column: &Column) -> Option<&str> {
@@ -64,7 +69,12 @@ impl Fills {
         let paths = |(table, column): (&Table, &Column)| {
             [
                 format!("{}.{}", table.name, column.name),
-                format!("{}.{}", table.origin.name, column.origin.name),
+                // The key of an edge goes by the type that declares the edge.
+                format!(
+                    "{}.{}",
+                    column.origin.owner.as_ref().unwrap_or(&table.origin.name),
+                    column.origin.name
+                ),
             ]
         };
         let mut fills = Fills::default();
@@ -78,9 +88,15 @@ impl Fills {
                     "bad-fill",
                     format!("`{path}` is not a column that this migration adds or makes required"),
                 );
-                return Err(fault.suggesting(path, open.flat_map(paths)).into());
+                let choices: Vec<String> = open.flat_map(paths).collect();
+                return Err(if choices.is_empty() {
+                    fault
+                } else {
+                    fault.choosing(path, &choices)
+                }
+                .into());
             };
-            let value = expect_no_rounding(table, column, text, steps.flavour)
+            let value = expect_to_fit(table, column, text, steps.flavour)
                 .and_then(|()| value(column, text, steps.flavour))
                 .map_err(|error| {
                     error.map(|fault| fault.prefixed(&format!("the fill for `{path}`")))
@@ -91,21 +107,49 @@ impl Fills {
     }
 }
 
-/// A database rounds what has too many digits, and says nothing.
-fn expect_no_rounding(table: &Table, column: &Column, text: &str, flavour: Flavour) -> Result<()> {
-    let most = match Domain::of(table, column, flavour) {
-        Domain::Decimal { digits: Some(digits), .. } => digits.scale,
-        Domain::Time { digits, .. } | Domain::TimeOfDay { digits } => digits,
-        _ => return Ok(()),
-    };
-    let Some((_, after_point)) = text.split_once('.') else { return Ok(()) };
+/// A database would round it without a word, store what the field cannot read, or fail half way.
+fn expect_to_fit(table: &Table, column: &Column, text: &str, flavour: Flavour) -> Result<()> {
+    let (whole, after_point) = text.split_once('.').unwrap_or((text, ""));
     let fraction: String = after_point.chars().take_while(char::is_ascii_digit).collect();
-    if fraction.trim_end_matches('0').len() as u64 <= most {
-        return Ok(());
-    }
-    let message =
-        format!("`{text}` has more digits after the point than {} keeps", column.sql_type);
-    Err(Diagnostic::error("bad-fill", message).into())
+    let fraction_digits = fraction.trim_end_matches('0').len() as u64;
+    let whole_digits = whole.trim_start_matches(['-', '0']).len() as u64;
+    let is_outside =
+        |range: &RangeInclusive<i128>| text.parse().is_ok_and(|number| !range.contains(&number));
+
+    let domain = Domain::of(table, column, flavour);
+    let cause = match &domain {
+        _ if column.field_type().int_range().as_ref().is_some_and(is_outside) => {
+            format!("is out of the range of {}", column.kind)
+        }
+        Domain::Decimal { digits: Some(Digits { scale: most, .. }), .. }
+        | Domain::Time { digits: most, .. }
+        | Domain::TimeOfDay { digits: most }
+            if fraction_digits > *most =>
+        {
+            format!("has more digits after the point than {} keeps", column.sql_type)
+        }
+        _ => {
+            let fits = match &domain {
+                Domain::Integer(range) => !is_outside(range),
+                Domain::Decimal { digits: Some(digits), .. } => whole_digits <= digits.whole,
+                Domain::Text(Length::Characters(most) | Length::Exactly(most)) => {
+                    text.chars().count() as u64 <= *most
+                }
+                Domain::Time { is_zoned: true, .. } if flavour == Flavour::Mysql => {
+                    let seconds =
+                        chrono::DateTime::parse_from_rfc3339(text).map(|time| time.timestamp());
+                    seconds.is_err()
+                        || seconds.is_ok_and(|seconds| (1..=i64::from(i32::MAX)).contains(&seconds))
+                }
+                _ => true,
+            };
+            if fits {
+                return Ok(());
+            }
+            format!("does not fit in {}", column.sql_type)
+        }
+    };
+    Err(Diagnostic::error("bad-fill", format!("`{text}` {cause}")).into())
 }
 
 fn value(column: &Column, text: &str, flavour: Flavour) -> Result<String> {

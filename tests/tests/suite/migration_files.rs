@@ -36,7 +36,7 @@ fn a_rename_is_one_readable_statement() {
         //- _rename_name.snapshot.json
         {"version": 1, "dialect": "postgres", "tables": [
         {"before":{"name":"users","origin":{"name":"User"},"columns":[{"name":"id","origin":{"name":"id"},"kind":"int","type":"bigint","increments":true},{"name":"name","origin":{"name":"name"},"kind":"string","type":"character varying"}],"key":["id"]},"after":{"name":"users","origin":{"name":"User"},"columns":[{"name":"id","origin":{"name":"id"},"kind":"int","type":"bigint","increments":true},{"name":"full_name","origin":{"name":"full_name","was":"name"},"kind":"string","type":"character varying"}],"key":["id"]}}
-        ]}
+        ], "targets": []}
         //- _rename_name.up.sql
         -- Planned by schemast. Keep the snapshot beside this file.
 
@@ -139,6 +139,24 @@ on_databases! {
             app.plan(second, "").exits(0);
             older.iter().for_each(|(path, text)| app.write(path, text));
             app.on_db("migrate apply").exits(1).says("conflicts with").says("one refers to `users`");
+        }
+    }
+
+    [postgres] fn new_sql_or_a_shared_enum_conflicts_with_a_rename(db) {
+        let rename_value = "rename User.state.b c";
+        for (one, other, words) in [
+            (rename_value, r#"upsert User --annotation sql::check("state<>'b'")"#, "the column `state`"),
+            ("rename User.age years", "upsert User --index state:partial=age>0", "the column `age`"),
+            (rename_value, "upsert Post --field state:enum(a,b):schema_type=postgres,state", "conflicts with"),
+        ] {
+            for [first, second] in [[one, other], [other, one]] {
+                let app = App::new(schemast_tests::Db::new(db.dialect));
+                app.plan(&["upsert User --field age:int --field state:enum(a,b):schema_type=postgres,state"], "").exits(0);
+                let older = on_a_branch(&app, &[first]);
+                app.plan(&[second], "").exits(0);
+                older.iter().for_each(|(path, text)| app.write(path, text));
+                app.on_db("migrate apply").exits(1).says("migration-conflict").says(words);
+            }
         }
     }
 

@@ -65,6 +65,25 @@ fn what_cannot_run_is_refused_when_it_is_planned() {
 }
 
 #[test]
+fn a_fill_must_fit_its_column() {
+    let project = Project::empty();
+    project.ok("upsert User --edge posts:Post");
+    project.ok("upsert Post --edge author:User:from=posts:unique");
+    project.ok("migrate diff first --dialect mysql");
+    project.ok("upsert User --field size:uint --field code:string:max_len=2 --field at:time");
+    project.ok("upsert Post --edge author:User:required");
+    for (fill, words) in [
+        ("User.size=-1", "out of the range of uint"),
+        ("User.code=xyz", "does not fit in varchar(2)"),
+        ("User.at=2040-01-01T00:00:00Z", "does not fit in timestamp"),
+        ("Post.author=1", "User.posts"),
+    ] {
+        project.run(&format!("migrate diff second --fill {fill}")).exits(1).says(words);
+    }
+    project.ok("migrate diff second --fill User.size=0 --fill User.code=xy --fill User.at=now --fill User.posts=1");
+}
+
+#[test]
 fn lock_notes_say_who_waits() {
     let user = "upsert User --field age:int32:optional --field name:string:max_len=9";
     for (second, words) in [

@@ -22,7 +22,7 @@ pub(super) fn guard(script: &mut Script, table: &TableSteps<'_>, may_round: bool
         let path = format!("{}.{}", table.old.name, old.name);
         let reason = if conversion.to == Domain::Choice && conversion.from != Domain::Choice {
             format!("{path} holds a value that is not in its enumeration")
-        } else if conversion.is_retyped {
+        } else if conversion.is_retyped && conversion.field_takes.is_none() {
             format!("{path} holds a value that {} would not keep as it is", new.sql_type)
         } else if let Some(charset) = conversion.charset {
             format!("{path} holds a text that does not fit in {charset}")

@@ -93,6 +93,10 @@ impl Value {
         if new.family == Family::Json {
             // Spaces around a JSON document are no part of it.
             old_spellings.push(self.text.trim().to_owned());
+            // JSON may spell its numbers in any way. `007` is none of them.
+            if self.text.parse::<serde_json::Number>().is_ok() {
+                old_spellings.extend(plain_number(&self.text));
+            }
             old_spellings.push(format!("\"{}\"", self.text));
         }
         if matches!(new.family, Family::Text | Family::Bytes) {
