@@ -270,6 +270,10 @@ impl Forecast {
             return ExpectedLinks::Exactly(Links::new());
         }
 
+        if new.is_symmetric() && !old.is_symmetric() && *links != mirrored(links) {
+            self.obstacles.push(format!("a link of {path} has no way back"));
+        }
+
         let is_reshaped =
             old.storage() != new.storage() || old.is_symmetric() != new.is_symmetric();
         if !is_flipped && !is_reshaped {
