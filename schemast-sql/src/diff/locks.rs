@@ -7,7 +7,7 @@ use crate::Flavour;
 use crate::domain::{Domain, Length};
 use crate::render::{Fills, needs_rebuild};
 use crate::spelling::{Meaning, meaning};
-use crate::tables::{Column, has_word};
+use crate::tables::{Column, Index, has_word};
 
 pub(super) fn notes(steps: &Steps<'_>, fills: &Fills) -> Vec<Risk> {
     // To drop a foreign key locks both of its tables.
@@ -69,6 +69,18 @@ fn slow_work(table: &TableSteps<'_>, flavour: Flavour, fills: &Fills) -> Vec<Str
             work.push(format!("`{name}` is converted"));
         } else if change.becomes_required() && flavour == Flavour::Postgres {
             work.push(format!("`{name}` is checked for empty values"));
+        }
+        // The server cannot reuse an index with a condition, even where it keeps the table as it is.
+        let is_rebuilt = |index: &&Index| index.partial.is_some() && index.columns.contains(name);
+        if flavour == Flavour::Postgres
+            && change.conversion.is_retyped
+            && !rewrites(change, flavour)
+        {
+            let kept = table.indexes.kept.iter().map(|(_, index)| *index);
+            work.extend(
+                kept.filter(is_rebuilt)
+                    .map(|index| format!("the index `{}` is built again", index.name)),
+            );
         }
         let is_relabelled = flavour == Flavour::Postgres && change.new.native_enum().is_some();
         if fills.get(table.new, change.new).is_some()

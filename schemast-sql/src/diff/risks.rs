@@ -191,22 +191,36 @@ fn has_only(clause: &str, words: &str) -> bool {
     })
 }
 
-/// A generated column that still compares with the former name of a value would compute something else.
+/// SQL that still has the former name of a value would compute something else, or apply to no row.
 fn of_stale_expressions(table: &TableSteps<'_>, flavour: Flavour) -> Vec<Risk> {
-    let mut risks = Vec::new();
+    let mut expressions: Vec<(String, &String)> = Vec::new();
     for column in table.new.columns.iter().filter(|column| column.is_generated()) {
-        let expression = column.clause.as_deref().unwrap_or("");
-        let words = tokens::split(expression, flavour);
-        for change in
-            table.changed.iter().filter(|change| names_column(expression, &change.new.name))
-        {
+        expressions
+            .extend(column.clause.iter().map(|sql| (format!("the column `{}`", column.name), sql)));
+    }
+    for check in &table.new.checks {
+        expressions.push((format!("the check `{}`", check.name), &check.condition));
+    }
+    for index in &table.new.indexes {
+        expressions
+            .extend(index.partial.iter().map(|sql| (format!("the index `{}`", index.name), sql)));
+    }
+
+    let mut risks = Vec::new();
+    for (subject, sql) in expressions {
+        let words = tokens::split(sql, flavour);
+        // On MySQL, double quotes make a string too.
+        let is_text = |word: &tokens::Token<'_>| {
+            word.kind == Kind::Text || flavour == Flavour::Mysql && word.text.starts_with('"')
+        };
+        for change in table.changed.iter().filter(|change| names_column(sql, &change.new.name)) {
             for (old, _) in
                 change.values.renamed.iter().filter(|(old, _)| !change.new.has_value(old))
             {
-                if words.iter().any(|word| word.kind == Kind::Text && word.unquoted() == *old) {
+                if words.iter().any(|word| is_text(word) && word.unquoted() == *old) {
                     let message = format!(
-                        "`{}.{}` is generated with {old:?}, which is no value of `{}` any more",
-                        table.new.name, column.name, change.new.name
+                        "{subject} still has {old:?} in its SQL, which is no value of `{}.{}` any more",
+                        table.new.name, change.new.name
                     );
                     risks.push(Risk::new(RiskKind::Converts, message));
                 }

@@ -44,6 +44,7 @@ pub(super) fn rebuild(script: &mut Script, table: &TableSteps<'_>, fills: &Fills
     let copy = Table { columns, ..table.new.clone() };
     guard_unknown(script, &known(table), &kept_in_order(table, &copy));
     script.push(definitions::create_table(&copy, COPY, Sqlite));
+    script.guard_affinities(table, COPY);
 
     // A conflict clause of the new table must not make the copy leave rows out.
     let (columns, values): (Vec<_>, Vec<_>) = copied(table, fills).into_iter().unzip();

@@ -127,7 +127,7 @@ on_databases! {
         let clause = schemast::sql::clause("GENERATED ALWAYS AS ('a' = state) STORED");
         app.edit(&schemast::UpsertSchema::new("Item").field(schemast::field::bool("is_a").annotation(clause))).unwrap();
         app.change(&[], "");
-        app.plan(&["rename Item.state.a z"], "").exits(1).says("is generated with \"a\"");
+        app.plan(&["rename Item.state.a z"], "").exits(1).says("the column `is_a` still has \"a\"");
     }
 
     [mysql] fn a_collation_that_would_break_a_key_stops_before_any_change(db) {

@@ -177,4 +177,47 @@ on_databases! {
         app.plan(&["remove Item.weight"], "--allow-destructive").exits(0);
         is_stopped_by(&app, "table kids");
     }
+
+    fn a_column_that_was_widened_by_hand_is_not_narrowed_again(db) {
+        let price = |digits: &str| format!("upsert Item --field price:decimal:schema_type=postgres,numeric({digits}):schema_type=mysql,decimal({digits})");
+        let app = App::with(db, &[&price("10,2"), "upsert Item --field name:string"]);
+        app.sql(app.db.pick([
+            "ALTER TABLE items DROP COLUMN price; ALTER TABLE items ADD COLUMN price text NOT NULL DEFAULT ''",
+            "ALTER TABLE items ALTER COLUMN price TYPE numeric(10,4)",
+            "ALTER TABLE items MODIFY price decimal(10,4) NOT NULL",
+        ]));
+        app.sql("INSERT INTO items (name, price) VALUES ('a', '1.2340')");
+        app.plan(&[&price("12,2"), "upsert Item --field name:string:optional"], "").exits(0);
+        is_stopped_by(&app, "dependent = price");
+        assert_eq!(app.sql("SELECT price FROM items"), ["1.2340"]);
+    }
+
+    [postgres, mysql] fn a_collation_that_was_given_by_hand_is_not_lost(db) {
+        let app = App::with(db, &["upsert User --field email:string:max_len=50"]);
+        app.sql(app.db.pick([
+            "",
+            "ALTER TABLE users ALTER COLUMN email TYPE varchar(50) COLLATE \"POSIX\"",
+            "ALTER TABLE users MODIFY email varchar(50) COLLATE utf8mb4_general_ci NOT NULL",
+        ]));
+        app.plan(&["upsert User --field email:string:max_len=100"], "").exits(0);
+        is_stopped_by(&app, "dependent = email");
+    }
+
+    fn a_generated_column_that_was_made_by_hand_stops_the_rename_of_a_value(db) {
+        let app = App::with(db, &["upsert User --field role:enum(admin,member)"]);
+        let storage = app.db.pick(["VIRTUAL", "STORED", "VIRTUAL"]);
+        app.sql(&format!("ALTER TABLE users ADD COLUMN is_admin boolean GENERATED ALWAYS AS (role = 'admin') {storage}"));
+        app.plan(&["rename User.role.admin owner"], "").exits(0);
+        is_stopped_by(&app, "is_admin");
+    }
+
+    [postgres] fn a_partition_for_a_renamed_value_stops_the_step(db) {
+        let app = App::new(db);
+        app.sql("CREATE TABLE events (id int, kind varchar, PRIMARY KEY (id, kind)) PARTITION BY LIST (kind);
+            CREATE TABLE events_a PARTITION OF events FOR VALUES IN ('a'); CREATE TABLE events_rest PARTITION OF events DEFAULT");
+        app.adopt();
+        app.change(&["upsert Event --field kind:enum(a,b)"], "");
+        app.plan(&["rename Event.kind.a c"], "").exits(0);
+        is_stopped_by(&app, "partition events_a");
+    }
 }

@@ -163,4 +163,12 @@ on_databases! {
         app.sql("INSERT INTO user_following VALUES (2, 1)");
         app.on_db("migrate apply").exits(0);
     }
+
+    [sqlite] fn a_value_that_is_renamed_by_hand_leaves_no_rule_behind(db) {
+        let app = App::with(db, &[r#"upsert User --field role:enum(admin,member) --annotation sql::check("role<>'admin'")"#]);
+        edit_by_hand(&app, "user.rs", "\"admin\"", "\"owner\"");
+        app.plan(&[], "--rename User.role.admin=owner").exits(1).says("still has \"admin\"");
+        edit_by_hand(&app, "user.rs", "'admin'", "'owner'");
+        app.change(&[], "--rename User.role.admin=owner");
+    }
 }

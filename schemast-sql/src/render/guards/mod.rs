@@ -5,6 +5,7 @@
 mod casts;
 mod mysql_dependents;
 mod postgres_dependents;
+mod restated;
 mod rows;
 mod sqlite_dependents;
 mod texts;
@@ -23,6 +24,8 @@ impl Script {
         }
         self.guard_conversions(steps);
         for table in changed_tables(steps) {
+            restated::guard(self, table);
+            guard_generated_by_hand(self, table);
             rows::guard(self, steps, table, fills);
         }
         if !steps.has_leave {
@@ -123,6 +126,40 @@ enum Naming {
 
 fn changed_tables<'s, 't>(steps: &'s Steps<'t>) -> impl Iterator<Item = &'s TableSteps<'t>> {
     steps.kept.iter().filter(|table| !table.is_unchanged())
+}
+
+/// A generated column that the schemas lack may compute something else from a renamed value.
+fn guard_generated_by_hand(script: &mut Script, table: &TableSteps<'_>) {
+    let flavour = script.flavour;
+    let renaming = table.changed.iter().filter(|change| !change.values.renamed.is_empty());
+    let columns: Vec<&str> = renaming.map(|change| change.old.name.as_str()).collect();
+    if columns.is_empty() {
+        return;
+    }
+
+    let name = flavour.text(&table.old.name);
+    let known = super::texts(table.old.columns.iter().map(|column| &column.name), flavour);
+    let pattern = word_pattern(&columns, flavour);
+    let query = match flavour {
+        Flavour::Sqlite => {
+            format!(
+                "SELECT name AS dependent FROM pragma_table_xinfo({name}) WHERE hidden > 1 AND name NOT IN ({known})"
+            )
+        }
+        Flavour::Postgres => format!(
+            "SELECT column_name::text AS dependent FROM information_schema.columns WHERE table_schema = ANY (current_schemas(false))\n\t\
+             AND table_name = {name} AND column_name NOT IN ({known}) AND generation_expression ~ {pattern}"
+        ),
+        Flavour::Mysql => format!(
+            "SELECT column_name AS dependent FROM information_schema.columns WHERE table_schema = DATABASE()\n\t\
+             AND table_name = {name} AND column_name NOT IN ({known}) AND generation_expression REGEXP {pattern}"
+        ),
+    };
+    let reason = format!(
+        "a generated column of {} that was made by hand may need a value that is renamed",
+        table.old.name
+    );
+    script.guard_objects(&reason, &query);
 }
 
 /// The old names of the columns that get another name.

@@ -152,6 +152,11 @@ fn guard_renamed_values(
             dependents_of(table, &[&change.old.name]),
             is_made_by_hand(steps, table)
         );
+        query += &format!(
+            "\n  UNION SELECT 'partition ' || c.oid::regclass FROM pg_inherits JOIN pg_class c ON c.oid = inhrelid\n\t\
+             WHERE inhparent = {} AND pg_get_expr(relpartbound, c.oid) ~ {pattern}",
+            oid(table)
+        );
         // A view may read the column through others.
         query += &format!(
             "\n  UNION (WITH RECURSIVE reader(rule, relation) AS (\n\t\
