@@ -30,81 +30,28 @@
 //! and outputs that need its meaning refuse.
 //!
 //! With `default-features = false` the crate is the vocabulary alone ([`prelude`]), which is all that
-//! schema files need, and has no dependencies.
+//! schema files need, and builds no crate from outside schemast.
 
-mod vocabulary;
-
-#[cfg(feature = "edit")]
-mod check;
-#[cfg(feature = "edit")]
-mod compare;
-#[cfg(feature = "edit")]
-mod config;
-#[cfg(feature = "edit")]
-mod context;
-#[cfg(feature = "edit")]
-mod diagnostic;
-#[cfg(feature = "edit")]
-mod diagram;
-#[cfg(feature = "edit")]
-mod files;
-#[cfg(feature = "edit")]
-mod graph;
-#[cfg(feature = "edit")]
-mod mutators;
-#[cfg(feature = "edit")]
-pub mod naming;
-#[cfg(feature = "edit")]
-mod read;
-#[cfg(feature = "edit")]
-mod rules;
-#[cfg(feature = "edit")]
-mod source;
-#[cfg(feature = "edit")]
-mod spec;
-#[cfg(feature = "edit")]
-mod splice;
-#[cfg(feature = "edit")]
-mod sql_text;
-#[cfg(feature = "edit")]
-mod store;
-#[cfg(feature = "edit")]
-mod syntax;
-#[cfg(feature = "edit")]
-mod toml_file;
-#[cfg(feature = "edit")]
-#[doc(hidden)]
-pub mod workers;
-#[cfg(feature = "edit")]
-mod write;
-
-#[cfg(feature = "edit")]
-pub use self::{
-    compare::{Action, Change, Comparison, Subject, compare, pair_by_name},
-    config::Config,
-    context::{Context, FileChange, write_files},
-    diagnostic::{Diagnostic, Error, Result, Severity},
-    diagram::Diagram,
-    graph::{Cardinality, Graph, JoinTable, KeyColumn, Link, Member, Node, Storage},
-    mutators::{Mutator, Plan, Remove, Rename, UpsertSchema, mutate},
-    read::{Definition, Kind},
-    source::{Location, SourceFile},
-    splice::rustfmt::format_modules,
+pub use schemast_vocabulary::{
+    Annotation, Check, Code, DefaultValue, Dialect, Edge, EnumValue, Field, FieldType, Generator,
+    Index, Mixin, MixinRef, Number, OnDelete, Placeholder, Schema, Validator, Value, Verdict,
+};
+pub use schemast_vocabulary::{
+    annotation, api, code, edge, field, index, mixin, prelude, proto, sql,
 };
 
-pub use vocabulary::annotation::Annotation;
-pub use vocabulary::code::{Check, Code, Generator, Verdict};
-pub use vocabulary::edge::{Edge, OnDelete};
-pub use vocabulary::field::{DefaultValue, EnumValue, Field, FieldType, Validator};
-pub use vocabulary::index::Index;
-pub use vocabulary::mixin::MixinRef;
-pub use vocabulary::schema::{Mixin, Placeholder, Schema};
-pub use vocabulary::sql::Dialect;
-pub use vocabulary::value::{Number, Value};
-pub use vocabulary::{annotation, api, edge, field, index, mixin, proto, sql};
+#[cfg(feature = "edit")]
+pub use schemast_base::{Diagnostic, Error, Location, Result, Severity, SourceFile};
+#[cfg(feature = "edit")]
+pub use schemast_edit::{
+    Action, Change, Comparison, Config, Context, Definition, FileChange, Kind, Mutator, Plan,
+    Remove, Rename, Subject, UpsertSchema, compare, mutate, pair_by_name, write_files,
+};
+#[cfg(feature = "edit")]
+pub use schemast_model::{
+    Cardinality, Diagram, Graph, JoinTable, KeyColumn, Link, Member, Node, Storage, naming,
+};
 
-/// All that a schema file needs.
-pub mod prelude {
-    pub use crate::{Annotation, Dialect, Edge, Field, Index, Mixin, MixinRef, OnDelete};
-    pub use crate::{Placeholder, Schema, annotation, api, edge, field, index, mixin, proto, sql};
-}
+#[cfg(feature = "edit")]
+#[doc(hidden)]
+pub use {schemast_base::workers, schemast_source::rustfmt::format_modules};

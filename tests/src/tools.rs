@@ -54,7 +54,7 @@ pub(crate) fn vocabulary() -> &'static Path {
         assert!(
             rustc
                 .arg(scratch.path())
-                .arg(repository("schemast/src/lib.rs"))
+                .arg(repository("crates/vocabulary/src/lib.rs"))
                 .status()
                 .unwrap()
                 .success()

@@ -1,0 +1,13 @@
+//! What every part of schemast needs: texts and places in them, diagnostics, and worker threads.
+//! It knows no language and no data model.
+
+#![allow(missing_docs)]
+
+mod diagnostic;
+pub mod encoding;
+mod json;
+mod text;
+pub mod workers;
+
+pub use diagnostic::{Diagnostic, Error, Result, Severity};
+pub use text::{BYTE_ORDER_MARK, Location, Source, SourceFile, Span, text_start};

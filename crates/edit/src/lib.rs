@@ -1,0 +1,16 @@
+//! A schema directory in memory: loading it, editing it with mutators, and writing it back.
+
+mod check;
+mod compare;
+mod config;
+mod context;
+mod graph;
+mod mutators;
+mod read;
+mod write;
+
+pub use compare::{Action, Change, Comparison, Subject, compare, pair_by_name};
+pub use config::Config;
+pub use context::{Context, FileChange, write_files};
+pub use mutators::{Mutator, Plan, Remove, Rename, UpsertSchema, mutate};
+pub use read::{Definition, Kind};

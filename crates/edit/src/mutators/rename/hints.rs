@@ -1,0 +1,137 @@
+//! What a rename records, so that a migration knows the item again.
+//!
+//! `renamed_from` holds the first name. That is enough until a name is used again: then two items have
+//! one first name, and each also lists the names that it gives up in `former_names`.
+
+use schemast_vocabulary::chain::{Arg, Chain};
+use schemast_vocabulary::signature::{Head, Method, Part};
+use schemast_vocabulary::{Field, annotation};
+
+use super::renaming::{Renaming, Target};
+use crate::read::Model;
+
+/// Another type, or another field, edge or value of the same owner.
+pub(super) struct Sibling {
+    name: String,
+    hint: Option<String>,
+}
+
+impl Sibling {
+    fn new(name: &str, hint: Option<&str>) -> Sibling {
+        Sibling { name: name.to_owned(), hint: hint.map(str::to_owned) }
+    }
+}
+
+struct Hint {
+    first_name: String,
+    former_names: Vec<String>,
+}
+
+impl Renaming<'_, '_> {
+    pub(super) fn find_siblings(&self, model: &Model<'_>) -> Vec<Sibling> {
+        let mut siblings = Vec::new();
+        match self.target {
+            Target::Type => {
+                for reading in &model.readings {
+                    let mut annotations = reading.entries(Part::Annotation).iter();
+                    let hint = annotations.rfind(|entry| entry.chain.head == Head::RenamedFrom);
+                    siblings
+                        .push(Sibling::new(reading.name(), hint.map(|entry| entry.chain.str(0))));
+                }
+            }
+            Target::Field(given) | Target::Edge(given) => {
+                for host in model.readings.iter().map(|reading| model.merged(reading)) {
+                    if host.readings().all(|reading| reading.name() != self.owner.name()) {
+                        continue;
+                    }
+                    for (_, entry) in host.entries(given.entry.part()) {
+                        let hint = entry.chain.text_of(Method::RenamedFrom);
+                        siblings.push(Sibling::new(entry.chain.name(), hint));
+                    }
+                }
+            }
+            Target::Value(given) => {
+                let field = Field(given.chain().clone());
+                for listed in field.values() {
+                    siblings.push(Sibling::new(
+                        &listed.value,
+                        field.get_value_renamed_from(&listed.value),
+                    ));
+                }
+            }
+            Target::Through(_) | Target::ValueName(_) => {}
+        }
+        siblings.retain(|sibling| sibling.name != self.old);
+        siblings
+    }
+
+    /// What is to be recorded, given what is recorded now.
+    fn hint(&self, first_name: Option<&str>, former_names: Vec<&str>) -> Option<Hint> {
+        let first_name = first_name.unwrap_or(&self.old);
+        let mut former_names: Vec<String> = former_names.into_iter().map(str::to_owned).collect();
+        let shares_first_name = self
+            .siblings
+            .iter()
+            .any(|sibling| sibling.hint.as_ref().unwrap_or(&sibling.name) == first_name);
+        if shares_first_name {
+            former_names.push(self.old.clone());
+        }
+
+        // Back under its first name it needs no hint, unless two names are being swapped back. Without
+        // any hint, that would look as if the hints had been deleted.
+        let is_swapped =
+            self.siblings.iter().any(|sibling| sibling.hint.as_ref() == Some(&self.old));
+        if first_name == self.new && !shares_first_name && !is_swapped {
+            return None;
+        }
+        Some(Hint { first_name: first_name.to_owned(), former_names })
+    }
+
+    /// Of a field or an edge.
+    pub(super) fn record_in_entry(&self, chain: &mut Chain) {
+        let hint =
+            self.hint(chain.text_of(Method::RenamedFrom), chain.texts_of(Method::FormerNames));
+        chain
+            .calls
+            .retain(|call| !matches!(call.method, Method::RenamedFrom | Method::FormerNames));
+        let Some(hint) = hint else { return };
+        chain.push_if(Method::RenamedFrom, Some(vec![Arg::text(hint.first_name)]));
+        if !hint.former_names.is_empty() {
+            chain.push_if(Method::FormerNames, Some(vec![Arg::texts(hint.former_names)]));
+        }
+    }
+
+    pub(super) fn record_in_values(&self, chain: &mut Chain) {
+        let field = Field(chain.clone());
+        let hint = self
+            .hint(field.get_value_renamed_from(&self.old), field.get_value_former_names(&self.old));
+        chain.calls.retain(|call| {
+            let is_of_value =
+                matches!(call.method, Method::ValueRenamedFrom | Method::ValueFormerNames);
+            !is_of_value || call.str(0) != Some(&self.old)
+        });
+        let Some(hint) = hint else { return };
+        let value = Arg::text(&self.new);
+        chain.push_if(
+            Method::ValueRenamedFrom,
+            Some(vec![value.clone(), Arg::text(hint.first_name)]),
+        );
+        if !hint.former_names.is_empty() {
+            chain.push_if(
+                Method::ValueFormerNames,
+                Some(vec![value, Arg::texts(hint.former_names)]),
+            );
+        }
+    }
+
+    /// The annotation that a type is to have in place of its `current` one.
+    pub(super) fn annotation_of_type(&self, current: Option<&Chain>) -> Option<Chain> {
+        let former_names = current.map_or(Vec::new(), |chain| chain.texts_of(Method::FormerNames));
+        let hint = self.hint(current.map(|chain| chain.str(0)), former_names)?;
+        let mut annotation = annotation::renamed_from(hint.first_name);
+        if !hint.former_names.is_empty() {
+            annotation = annotation.former_names(hint.former_names);
+        }
+        Some(annotation.0)
+    }
+}

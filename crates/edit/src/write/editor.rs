@@ -1,0 +1,185 @@
+//! One round of changes to the files as they are: byte edits, and the imports that they need.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use schemast_base::{Diagnostic, Error, Result, Span, workers};
+use schemast_source::files::Files;
+use schemast_source::resolve::Place;
+use schemast_source::splice::{Splice, items};
+use schemast_source::syntax::{Expr, Item, ItemKind, Visibility};
+
+use super::{Waiting, unsafe_edit};
+use crate::Context;
+
+pub(crate) struct Editor<'a> {
+    pub(crate) files: &'a Files,
+    pub(super) waiting: &'a Waiting,
+    /// Whether to write whole paths, as in code under `#[cfg]`, where an import might go unused.
+    pub(super) avoids_imports: bool,
+    pub(crate) notices: Vec<Diagnostic>,
+    /// The types that new code names.
+    pub(super) named_types: BTreeSet<String>,
+    splices: BTreeMap<&'a str, (Place<'a>, Splice)>,
+    /// By file and scope.
+    imports: BTreeMap<(&'a str, usize), (Place<'a>, BTreeSet<String>)>,
+    constants: Vec<ConstantUse<'a>>,
+}
+
+/// A mention of a constant that is to have another value.
+struct ConstantUse<'a> {
+    place: Place<'a>,
+    span: Span,
+    home: Place<'a>,
+    constant: &'a Item,
+    literal: String,
+}
+
+impl Context {
+    /// Lets `work` collect changes, and makes them.
+    pub(crate) fn step<T>(
+        &mut self,
+        work: impl for<'a> FnOnce(&mut Editor<'a>) -> Result<T>,
+    ) -> Result<T> {
+        let mut editor = Editor::new(&self.files, &self.waiting);
+        let outcome = work(&mut editor)?;
+        let texts = editor.finish()?;
+        let Editor { notices, named_types, .. } = editor;
+        self.notices.extend(notices);
+        self.waiting.named_types.extend(named_types);
+        let names: Vec<String> = texts.iter().map(|(name, _)| name.clone()).collect();
+        texts.into_iter().for_each(|(name, text)| self.files.set(&name, text));
+        let parsed = workers::map(&names, |name| {
+            self.files.get(name).map_or(Ok(()), |file| file.tree().map(drop))
+        });
+        let help = "the edit would cause this, so it was not made; make it by hand";
+        Error::collect(parsed).map_err(|error| error.map(|fault| fault.with_help(help)))?;
+        Ok(outcome)
+    }
+}
+
+impl<'a> Editor<'a> {
+    fn new(files: &'a Files, waiting: &'a Waiting) -> Self {
+        Editor {
+            files,
+            waiting,
+            avoids_imports: false,
+            notices: Vec::new(),
+            named_types: BTreeSet::new(),
+            splices: BTreeMap::new(),
+            imports: BTreeMap::new(),
+            constants: Vec::new(),
+        }
+    }
+
+    /// Does `work` for each item on all cores, and takes the changes over in the order of the items.
+    pub(super) fn each<I: Sync>(
+        &mut self,
+        items: &[I],
+        work: impl Fn(&mut Editor<'a>, &I) -> Result<()> + Send + Sync,
+    ) -> Result<()> {
+        let (files, waiting) = (self.files, self.waiting);
+        let editors = workers::map(items, |item| {
+            let mut editor = Editor::new(files, waiting);
+            work(&mut editor, item).map(|()| editor)
+        });
+        for editor in editors {
+            let editor = editor?;
+            self.notices.extend(editor.notices);
+            self.named_types.extend(editor.named_types);
+            self.constants.extend(editor.constants);
+            editor
+                .splices
+                .into_values()
+                .for_each(|(place, splice)| self.splice(place).absorb(splice));
+            for (key, (place, paths)) in editor.imports {
+                self.imports.entry(key).or_insert_with(|| (place, BTreeSet::new())).1.extend(paths);
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn splice(&mut self, place: Place<'a>) -> &mut Splice {
+        &mut self.splices.entry(&place.file.name).or_insert_with(|| (place, Splice::default())).1
+    }
+
+    /// Replaces code, keeping the comments in it.
+    pub(crate) fn replace(&mut self, place: Place<'a>, span: Span, text: &str) {
+        place.layout().replace(self.splice(place), span, text);
+    }
+
+    /// Imports `path` into the module of `place`, unless another import wants the same name.
+    pub(super) fn import(&mut self, place: Place<'a>, path: String) -> bool {
+        let module = place.module_place();
+        let key = (module.file.name.as_str(), module.index);
+        let (_, paths) = self.imports.entry(key).or_insert_with(|| (module, BTreeSet::new()));
+        let clashes = paths
+            .iter()
+            .any(|other| *other != path && other.rsplit("::").next() == path.rsplit("::").next());
+        !clashes && {
+            paths.insert(path);
+            true
+        }
+    }
+
+    /// Gives the constant that is mentioned at `span` another value there. If that goes for all of
+    /// its mentions, the constant itself changes.
+    pub(super) fn replace_constant(
+        &mut self,
+        place: Place<'a>,
+        span: Span,
+        (home, constant): (Place<'a>, &'a Item),
+        literal: String,
+    ) {
+        self.constants.push(ConstantUse { place, span, home, constant, literal });
+    }
+
+    fn settle_constants(&mut self) {
+        let mut uses = std::mem::take(&mut self.constants);
+        uses.sort_by_key(|used| {
+            (&used.home.file.name, used.constant.span, &used.place.file.name, used.span)
+        });
+        uses.dedup_by(|a, b| {
+            a.place.file.name == b.place.file.name && a.span == b.span && a.literal == b.literal
+        });
+        for uses in uses.chunk_by(|a, b| std::ptr::eq(a.constant, b.constant)) {
+            let ConstantUse { home, constant, literal, .. } = &uses[0];
+            let name = &constant.name.text;
+            let agree = uses.iter().all(|used| used.literal == *literal);
+            match &constant.kind {
+                ItemKind::Const(Expr { span, .. })
+                    if agree
+                        && constant.visibility != Visibility::Public
+                        && self.files.count_mentions(name) == uses.len() + 1 =>
+                {
+                    self.replace(*home, *span, literal);
+                }
+                _ => uses.iter().for_each(|used| {
+                    self.replace(used.place, used.span, &used.literal);
+                    let message = format!("{} takes the place of `{name}` here", used.literal);
+                    self.notices.push(
+                        Diagnostic::note("constant-replaced", message)
+                            .at(used.place.locate(used.span)),
+                    );
+                }),
+            }
+        }
+    }
+
+    fn finish(&mut self) -> Result<Vec<(String, String)>> {
+        self.settle_constants();
+        for (place, paths) in std::mem::take(&mut self.imports).into_values() {
+            let paths: Vec<&str> = paths.iter().map(String::as_str).collect();
+            items::add_imports(place.layout(), self.splice(place), place.scope(), &paths);
+        }
+        let splices = std::mem::take(&mut self.splices).into_values();
+        let texts = splices.map(|(place, splice)| match splice.apply(place.file.text()) {
+            Ok(text) => Ok((place.file.name.clone(), text)),
+            Err(span) => Err(unsafe_edit(
+                place.locate(span),
+                "the edit needs this code to change in two ways",
+            )
+            .into()),
+        });
+        texts.collect()
+    }
+}

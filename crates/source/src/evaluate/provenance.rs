@@ -1,0 +1,33 @@
+//! Where the interpreter found a value.
+
+use schemast_base::Span;
+
+use crate::resolve::Place;
+use crate::syntax::{Item, List};
+
+/// Where an expression was evaluated, and how the reader came there.
+#[derive(Clone)]
+pub struct Site<'a> {
+    pub place: Place<'a>,
+    /// The functions and constants that were followed from the method.
+    pub helpers: Vec<&'a Item>,
+    /// Whether a loop or a clone makes several entries of the same text.
+    pub is_repeated: bool,
+}
+
+impl Site<'_> {
+    /// Whether a change here changes one entry and nothing else.
+    pub fn is_exclusive(&self) -> bool {
+        // Its definition and one call.
+        let is_used_once = |helper: &&Item| self.place.files.count_mentions(&helper.name.text) == 2;
+        !self.is_repeated && self.helpers.iter().all(is_used_once)
+    }
+}
+
+/// What puts an entry into its list.
+#[derive(Clone)]
+pub enum Holder<'a> {
+    List(Site<'a>, &'a List, usize),
+    /// A `push` or an `insert`.
+    Statement(Site<'a>, Span),
+}
