@@ -1,8 +1,6 @@
 //! Keeps files in the style of the project's rustfmt, if they were in it.
 
-mod forecast;
 mod joined;
-mod sampling;
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -49,10 +47,7 @@ pub fn keep_formatted(jobs: &[Job<'_>], spare: &Spare) -> Vec<String> {
         // for a few files is worth saving where it is likely.
         let is_few = (2..=FEW / 2).contains(&members.len());
         let likely = own().filter(|job| is_few && !job.only_adds()).filter_map(|job| job.before);
-        let new: Vec<_> = own().filter(|job| job.before.is_none()).map(|job| job.after).collect();
-        let edited = own().filter(|job| job.before.is_some()).map(|job| job.after);
-        let mut formatted =
-            project.format_with_new(&new, &edited.chain(likely).collect::<Vec<_>>());
+        let mut formatted = project.format(own().map(|job| job.after).chain(likely).collect());
         let mended =
             own().filter(|job| formatted[job.after].as_ref().is_some_and(|own| own != job.after));
         let rest = mended.filter_map(|job| job.before).filter(|old| !formatted.contains_key(old));

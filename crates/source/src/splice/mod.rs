@@ -5,7 +5,7 @@ pub mod calls;
 pub mod items;
 mod layout;
 pub mod list;
-pub(crate) mod snippet;
+mod snippet;
 
 pub use layout::{Layout, line_end_at};
 pub use snippet::{CallSnippet, Snippet, comment_lines, string_literal};

@@ -3,11 +3,11 @@
 
 use super::layout::width;
 
-pub(crate) const MAX_WIDTH: usize = 100;
+pub(super) const MAX_WIDTH: usize = 100;
 /// The widest chain, array or list of arguments that stays on one line.
-pub(crate) const MAX_RUN: usize = 60;
+pub(super) const MAX_RUN: usize = 60;
 /// Items up to this width fill their lines.
-pub(crate) const SHORT_ITEM: usize = 10;
+pub(super) const SHORT_ITEM: usize = 10;
 
 #[derive(Debug, Clone)]
 pub enum Snippet {
