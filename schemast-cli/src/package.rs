@@ -3,6 +3,7 @@
 use std::path::{Component, Path, PathBuf};
 
 use schemast::{Diagnostic, SourceFile};
+use schemast_base::codes;
 use toml::Value;
 
 /// A note for each line that is missing. A manifest that cannot be read is for cargo to report.
@@ -25,7 +26,7 @@ pub(crate) fn advice(dir: &Path) -> Option<Vec<Diagnostic>> {
             # With `git = \"URL\"` or `path = \"CLONE/schemast\"` too, if that is where you have it from.",
             env!("CARGO_PKG_VERSION")
         );
-        notes.push(Diagnostic::note("no-dependency", message).with_help(line));
+        notes.push(Diagnostic::note(codes::NO_DEPENDENCY, message).with_help(line));
     }
     let library = manifest.get("lib").and_then(|library| library.get("path")?.as_str());
     let root = [library.unwrap_or("src/lib.rs"), "src/main.rs"]
@@ -34,7 +35,7 @@ pub(crate) fn advice(dir: &Path) -> Option<Vec<Diagnostic>> {
         .find(|path| path.is_file());
     if let Some((file, lines)) = root.and_then(|root| declaration(&root, &dir)) {
         let message = format!("to compile the schemas, add this to {}", shown(&file)?);
-        notes.push(Diagnostic::note("no-module", message).with_help(lines));
+        notes.push(Diagnostic::note(codes::NO_MODULE, message).with_help(lines));
     }
     Some(notes)
 }

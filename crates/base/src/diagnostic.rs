@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use crate::Location;
+use crate::{Location, codes};
 
 /// The result of anything that can be refused.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -123,7 +123,7 @@ impl Diagnostic {
     #[doc(hidden)]
     pub fn hidden_character(c: char) -> Self {
         let message = format!("a Rust comment cannot hold the character U+{:04X}", u32::from(c));
-        Diagnostic::error("unwritable", message)
+        Diagnostic::error(codes::UNWRITABLE, message)
     }
 
     /// Sets the mend to the candidate that `typed` is most likely a slip for, if any is.
@@ -213,12 +213,12 @@ pub struct Error(Vec<Diagnostic>);
 impl Error {
     /// An error with only a message, for users' own mutators.
     pub fn new(message: impl Into<String>) -> Self {
-        Diagnostic::error("refused", message).into()
+        Diagnostic::error(codes::REFUSED, message).into()
     }
 
     /// An error for a file that could not be used. `doing` is a verb, such as `"read"`.
     pub fn io(doing: &str, path: &Path, cause: std::io::Error) -> Self {
-        Diagnostic::error("io", format!("cannot {doing} {}: {cause}", path.display())).into()
+        Diagnostic::error(codes::IO, format!("cannot {doing} {}: {cause}", path.display())).into()
     }
 
     /// `Ok` if there are no diagnostics, else an error with them all.

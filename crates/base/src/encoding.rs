@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use crate::{Diagnostic, Error, Result, Source, Span};
+use crate::{Diagnostic, Error, Result, Source, Span, codes};
 
 const MAX_MEBIBYTES: usize = 16;
 
@@ -18,7 +18,7 @@ pub fn read_limited(reader: impl Read, path: &Path, size_hint: u64) -> Result<Ve
             "{} is larger than {MAX_MEBIBYTES} MiB, which is past the limit",
             path.display()
         );
-        return Err(Diagnostic::error("limit", message).into());
+        return Err(Diagnostic::error(codes::LIMIT, message).into());
     }
     Ok(bytes)
 }
@@ -40,7 +40,7 @@ fn wide_encoding(bytes: &[u8]) -> Option<Wide> {
 }
 
 fn refusal(message: String) -> Diagnostic {
-    Diagnostic::error("encoding", message).with_help("save the file as UTF-8")
+    Diagnostic::error(codes::ENCODING, message).with_help("save the file as UTF-8")
 }
 
 /// Accepts UTF-8 alone, as rustc does.
@@ -52,7 +52,7 @@ pub fn decode_rust(bytes: Vec<u8>, path: &Path) -> Result<String> {
     // To rustc and to TOML it is all one line, and so perhaps all one comment.
     if !bytes.contains(&b'\n') && bytes.trim_ascii_end().contains(&b'\r') {
         let message = format!("the lines of {} end with a carriage return alone", path.display());
-        return Err(Diagnostic::error("encoding", message)
+        return Err(Diagnostic::error(codes::ENCODING, message)
             .with_help("save it with LF or CRLF line ends")
             .into());
     }

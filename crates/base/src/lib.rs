@@ -3,6 +3,7 @@
 
 #![allow(missing_docs)]
 
+pub mod codes;
 mod diagnostic;
 pub mod encoding;
 mod json;

@@ -3,7 +3,7 @@
 use std::io::Write as _;
 use std::path::{Path, PathBuf};
 
-use schemast_base::{Diagnostic, Error, Result};
+use schemast_base::{Diagnostic, Error, Result, codes};
 use schemast_source::toml_file::TomlFile;
 
 use crate::FileChange;
@@ -55,7 +55,7 @@ impl Config {
                     .filter(|dir| dir.text.trim().is_empty() || dir.text.contains(char::is_control))
                 {
                     let fault = Diagnostic::error(
-                        "wrong-value",
+                        codes::WRONG_VALUE,
                         format!("`{key}` must be the path of a directory"),
                     )
                     .at(dir.location.clone());

@@ -1,13 +1,13 @@
 //! From a checked model to the [`Graph`].
 
-use schemast_base::{Diagnostic, Error, Result, Severity, workers};
+use schemast_base::{Diagnostic, Error, Result, Severity, codes, workers};
+use schemast_model::{Graph, Link, Member, Node};
 use schemast_vocabulary::chain::Chain;
 use schemast_vocabulary::{Annotation, Edge, Field, Index, field};
 
 use crate::Context;
 use crate::check::{Checker, Given, Host, Opacity};
 use crate::read::{Model, Omissions};
-use schemast_model::{Graph, Link, Member, Node};
 
 impl Context {
     /// The checked model. It is refused, with every fault, if [`check`](Self::check) finds an error
@@ -31,7 +31,7 @@ impl Context {
         let (errors, mut opaque): (Vec<_>, Vec<_>) =
             checker.report().into_iter().partition(is_error);
         Error::unless_empty(errors)?;
-        opaque.retain(|fault| fault.code() == "opaque");
+        opaque.retain(|fault| fault.code() == codes::OPAQUE);
         Ok(Graph::new(workers::map(&checker.hosts, |host| node(&checker, host)), opaque))
     }
 }

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use base64::prelude::*;
 use schemast::{Context, Diagnostic, FileChange, Mutator, Node, Result, UpsertSchema, proto};
+use schemast_base::codes;
 use schemast_proto::{Description, Export};
 
 fn has(node: &Node, annotation: &str) -> bool {
@@ -31,7 +32,7 @@ pub(crate) fn export(
             .collect::<Vec<_>>()
             .mutate(context)?;
         context.notify(Diagnostic::note(
-            "services-added",
+            codes::SERVICES_ADDED,
             "no schema had `proto::service()`, so each that is exported gets it",
         ));
     } else {
@@ -39,7 +40,7 @@ pub(crate) fn export(
             nodes.iter().filter(|node| !has(node, "proto::service") && !has(node, "proto::message"))
         {
             let notice =
-                Diagnostic::note("no-service", format!("gRPC does not serve `{}`", node.name))
+                Diagnostic::note(codes::NO_SERVICE, format!("gRPC does not serve `{}`", node.name))
                     .at(node.location.clone());
             context.notify(
                 notice.with_help("give it `proto::service()`, or `proto::skip()` if that is meant"),

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use schemast::{Diagnostic, Error, Result, SourceFile};
+use schemast_base::codes;
 use toml_edit::{Array, DocumentMut, InlineTable, Item, Table, TableLike, Value};
 
 use crate::Generate;
@@ -68,7 +69,7 @@ pub(crate) fn merge(output: &mut Output<'_>, options: &Generate) -> Result<Strin
     let (before, path) = (output.read(NAME)?, output.dir.join(NAME));
     let text = before.clone().unwrap_or_else(|| new(&package_name(output.dir)));
     let fault = |message: &str, span: Option<_>| -> Error {
-        Diagnostic::error("bad-manifest", message)
+        Diagnostic::error(codes::BAD_MANIFEST, message)
             .at(SourceFile::new(&path, text.as_str()).locate(span.unwrap_or(0..0)))
             .into()
     };

@@ -2,6 +2,7 @@
 
 use schemast::api::Operation;
 use schemast::{Annotation, Diagnostic, Error, FieldType, Result, Value, naming};
+use schemast_base::codes;
 
 use crate::model::{Edge, Field, Model, Names, Storage, Type, annotations};
 
@@ -235,7 +236,7 @@ impl Viewing<'_> {
             self.count += 1;
             if self.count > MAX_EDGES {
                 let fault = Diagnostic::error(
-                    "too-large",
+                    codes::TOO_LARGE,
                     format!(
                         "the groups {:?} would load more than {MAX_EDGES} edges for one response",
                         self.groups

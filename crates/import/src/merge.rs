@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use schemast::{
     Context, Definition, Diagnostic, Error, Mutator, Placeholder, Result, UpsertSchema, mixin, sql,
 };
+use schemast_base::codes;
 
 use crate::draft::{Gap, Link, Listing, Model, Type, flagged, with};
 
@@ -125,7 +126,7 @@ pub(crate) fn apply(model: &Model, is_partial: bool, context: &mut Context) -> R
     gaps.retain(|gap| seen.insert((gap.at.to_string(), &gap.what)));
     let losses = gaps.iter().filter(|gap| gap.loses_entry && !is_partial);
     let refusal = |gap: &&Gap| {
-        Diagnostic::error("unreadable", format!("cannot import {}", gap.what))
+        Diagnostic::error(codes::UNREADABLE, format!("cannot import {}", gap.what))
             .at(gap.at.clone())
             .with_help("`--partial` imports the rest, and leaves a comment in its place")
     };
@@ -155,7 +156,7 @@ pub(crate) fn apply(model: &Model, is_partial: bool, context: &mut Context) -> R
     }
     for gap in gaps {
         context.notify(
-            Diagnostic::warning("not-imported", format!("not imported: {}", gap.what))
+            Diagnostic::warning(codes::NOT_IMPORTED, format!("not imported: {}", gap.what))
                 .at(gap.at.clone()),
         );
     }

@@ -2,6 +2,7 @@
 
 use heck::ToUpperCamelCase;
 use schemast::{Annotation, Diagnostic, EnumValue, Value, naming};
+use schemast_base::codes;
 
 use crate::numbers::Numbers;
 use crate::types::is_identifier;
@@ -52,7 +53,7 @@ impl<'a> Annotations<'a> {
         let text = self.text(function, "used").unwrap_or_default();
         Numbers::parse(text).ok_or_else(|| {
             Diagnostic::error(
-                "bad-annotation",
+                codes::BAD_ANNOTATION,
                 format!("`used` takes numbers and ranges such as \"1-5, 9\", and not {text:?}"),
             )
         })

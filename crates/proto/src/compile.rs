@@ -10,6 +10,7 @@ use prost_reflect::DescriptorPool;
 use prost_reflect::prost_types::FileDescriptorProto;
 use protox::file::{File, FileResolver, GoogleFileResolver};
 use schemast::{Diagnostic, Error, Location, Result, SourceFile, workers};
+use schemast_base::codes;
 
 /// protoc's own limit for messages is 32, and the parser recurses.
 const MAX_NESTING: usize = 100;
@@ -157,7 +158,7 @@ pub(crate) fn read(files: &[PathBuf], includes: &[PathBuf]) -> Result<Protos> {
             first.filter(|other| other.canonicalize().ok() != real.canonicalize().ok())
         {
             let fault = Diagnostic::error(
-                "proto",
+                codes::PROTO,
                 format!("{} is hidden by {}", file.display(), other.display()),
             );
             return Err(fault.with_help("give the folder that both are under with `-I`").into());
@@ -201,7 +202,7 @@ pub(crate) fn parse(name: &str, source: &SourceFile) -> Result<File> {
     if let Some(at) = too_deep(source.text()) {
         let message =
             format!("brackets are nested more than {MAX_NESTING} deep, which is past the limit");
-        return Err(Diagnostic::error("limit", message).at(source.locate(at..at + 1)).into());
+        return Err(Diagnostic::error(codes::LIMIT, message).at(source.locate(at..at + 1)).into());
     }
     File::from_source(name, source.text()).map_err(|error| {
         let fault = diagnostic(&error, Some(source));
@@ -218,7 +219,7 @@ pub(crate) fn parse(name: &str, source: &SourceFile) -> Result<File> {
 }
 
 pub(crate) fn refuse_edition(edition: &str) -> Diagnostic {
-    Diagnostic::error("edition", format!("edition {edition} is not supported"))
+    Diagnostic::error(codes::EDITION, format!("edition {edition} is not supported"))
         .with_help("use `syntax = \"proto3\";` or \"proto2\"")
 }
 
@@ -255,7 +256,7 @@ fn diagnostic(error: &protox::Error, source: Option<&SourceFile>) -> Diagnostic 
     let location = source
         .zip(label)
         .map(|(source, label)| source.locate(label.offset()..label.offset() + label.len()));
-    let fault = Diagnostic::error("proto", error.to_string()).at(location);
+    let fault = Diagnostic::error(codes::PROTO, error.to_string()).at(location);
     match error.help() {
         _ if error.is_file_not_found() => {
             fault.with_help("give the folder that holds it with `-I`")

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use prost::Message;
 use prost_reflect::DynamicMessage;
+use schemast_base::codes;
 
 #[derive(Clone, PartialEq, Message)]
 pub(crate) struct OnMessage {
@@ -127,7 +128,7 @@ pub(crate) fn read<T: Message + Default>(
 ) -> Result<T, schemast::Diagnostic> {
     options.transcode_to().map_err(|cause| {
         schemast::Diagnostic::error(
-            "bad-option",
+            codes::BAD_OPTION,
             format!("an option numbered 150119 or 150120 is not one of ours: {cause}"),
         )
     })

@@ -9,6 +9,7 @@ use prost_reflect::prost_types::compiler::{
     CodeGeneratorResponse, code_generator_response as response,
 };
 use schemast::{Config, Context, Diagnostic, Error, Mutator, Result};
+use schemast_base::codes;
 
 use crate::Import;
 use crate::compile::{Protos, refuse_edition};
@@ -66,8 +67,9 @@ fn generate(request: &[u8], notices: &mut Vec<Diagnostic>) -> Result<Vec<respons
             };
             return Err(refuse_edition(&edition).prefixed(&head.name).into());
         }
-        pool.decode_file_descriptor_proto(&file[..])
-            .map_err(|cause| Diagnostic::error("proto", cause.to_string()).prefixed(&head.name))?;
+        pool.decode_file_descriptor_proto(&file[..]).map_err(|cause| {
+            Diagnostic::error(codes::PROTO, cause.to_string()).prefixed(&head.name)
+        })?;
     }
     let import =
         Import::of(Protos { pool, wanted: request.file_to_generate, sources: HashMap::new() });
@@ -90,7 +92,7 @@ fn generate(request: &[u8], notices: &mut Vec<Diagnostic>) -> Result<Vec<respons
             "let the plugin edit the directory itself, with the option `schemadir={}`",
             context.dir().display()
         );
-        return Err(Diagnostic::error("plugin", message).with_help(help).into());
+        return Err(Diagnostic::error(codes::PLUGIN, message).with_help(help).into());
     }
     let inside = context.files().filter(|(name, _)| !name.starts_with("../"));
     Ok(inside
@@ -103,7 +105,8 @@ fn generate(request: &[u8], notices: &mut Vec<Diagnostic>) -> Result<Vec<respons
 }
 
 fn unreadable(cause: &prost::DecodeError) -> Error {
-    Diagnostic::error("plugin", format!("the input is not a request from protoc: {cause}")).into()
+    Diagnostic::error(codes::PLUGIN, format!("the input is not a request from protoc: {cause}"))
+        .into()
 }
 
 fn parameters(text: &str) -> Result<(bool, Option<PathBuf>)> {
@@ -119,7 +122,7 @@ fn parameters(text: &str) -> Result<(bool, Option<PathBuf>)> {
             (key, _) if key.starts_with('M') && key.ends_with(".proto") => {}
             _ => {
                 let fault =
-                    Diagnostic::error("plugin", format!("there is no option `{parameter}`"));
+                    Diagnostic::error(codes::PLUGIN, format!("there is no option `{parameter}`"));
                 return Err(fault.with_help("the options are `all` and `schemadir=DIR`").into());
             }
         }

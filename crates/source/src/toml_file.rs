@@ -4,7 +4,9 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
-use schemast_base::{Diagnostic, Error, Location, Result, Source, Span, encoding, text_start};
+use schemast_base::{
+    Diagnostic, Error, Location, Result, Source, Span, codes, encoding, text_start,
+};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -44,8 +46,10 @@ impl TomlFile {
     pub fn parse<T>(&self, read: impl FnOnce(Table<'_>) -> Result<T>) -> Result<T> {
         let root = DeTable::parse(&self.plain).map_err(|error| {
             let location = self.source.locate(error.span().map_or(Span::at(0), Span::from));
-            let fault =
-                Diagnostic::error("toml", format!("this is not valid TOML: {}", error.message()));
+            let fault = Diagnostic::error(
+                codes::TOML,
+                format!("this is not valid TOML: {}", error.message()),
+            );
             match location.source_line().0 {
                 line if line.contains(['“', '”', '‘', '’']) => {
                     fault.with_help("use straight quotes")
@@ -77,7 +81,7 @@ impl<'t> Table<'t> {
         let unknown = self.entries.keys().filter(|key| !known.contains(&key.get_ref().as_ref()));
         let fault = |key: &Spanned<std::borrow::Cow<'_, str>>| {
             let fault = Diagnostic::error(
-                "unknown-key",
+                codes::UNKNOWN_KEY,
                 format!("there is no key `{}` here", key.get_ref()),
             );
             fault.at(self.source.locate(key.span().into())).choosing(key.get_ref(), known)
@@ -91,7 +95,7 @@ impl<'t> Table<'t> {
         match value.get_ref().as_integer().and_then(|number| number.as_str().parse::<u32>().ok()) {
             Some(version) if version > newest => {
                 let fault = Diagnostic::error(
-                    "newer-version",
+                    codes::NEWER_VERSION,
                     format!(
                         "this file is of version {version}, and this schemast reads up to {newest}"
                     ),
@@ -107,7 +111,7 @@ impl<'t> Table<'t> {
     }
 
     fn wrong(&self, key: &str, value: &Spanned<DeValue<'_>>, wanted: &str) -> Error {
-        let fault = Diagnostic::error("wrong-value", format!("`{key}` must be {wanted}"));
+        let fault = Diagnostic::error(codes::WRONG_VALUE, format!("`{key}` must be {wanted}"));
         fault.at(self.source.locate(value.span().into())).into()
     }
 

@@ -1,5 +1,6 @@
 use clap::Args;
 use schemast::{Config, Context, Diagnostic, Result};
+use schemast_base::codes;
 
 use super::writing::Writing;
 use crate::arguments::Project;
@@ -27,7 +28,7 @@ impl Init {
         if is_here && !is_configured {
             let message =
                 format!("schemast.toml already names the directory {}", config.dir.display());
-            return Err(Diagnostic::error("already-configured", message)
+            return Err(Diagnostic::error(codes::ALREADY_CONFIGURED, message)
                 .with_help("change its `dir`, or leave out `--dir`")
                 .into());
         }

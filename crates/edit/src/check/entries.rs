@@ -1,6 +1,6 @@
 //! The first pass: each entry by itself, and the types that it names.
 
-use schemast_base::{Diagnostic, Location};
+use schemast_base::{Diagnostic, Location, codes};
 use schemast_source::syntax;
 use schemast_vocabulary::reading::Entry;
 use schemast_vocabulary::rules::{self, Position};
@@ -62,16 +62,18 @@ impl<'r, 'a> Checker<'r, 'a> {
 
     fn type_fault(&self, name: &str, kind: Kind, location: Location) -> Option<Diagnostic> {
         let (noun, code) = match kind {
-            Kind::Schema => ("schema", "unknown-target"),
-            Kind::Mixin => ("mixin", "unknown-mixin"),
+            Kind::Schema => ("schema", codes::UNKNOWN_TARGET),
+            Kind::Mixin => ("mixin", codes::UNKNOWN_MIXIN),
         };
         let fault = match self.reading(name) {
             Some(found) if found.declaration.kind == kind => return None,
-            Some(found) => Diagnostic::error("wrong-kind", format!("`{name}` is not a {noun}"))
-                .with_related(
-                    found.declaration.location(),
-                    format!("it implements `{}`", found.declaration.kind.trait_name()),
-                ),
+            Some(found) => {
+                Diagnostic::error(codes::WRONG_KIND, format!("`{name}` is not a {noun}"))
+                    .with_related(
+                        found.declaration.location(),
+                        format!("it implements `{}`", found.declaration.kind.trait_name()),
+                    )
+            }
             None if name == "Placeholder" || self.may_be_unread(name) => return None,
             None => {
                 let known = self.readings().filter(|reading| reading.declaration.kind == kind);
@@ -94,7 +96,7 @@ impl<'r, 'a> Checker<'r, 'a> {
                 .flat_map(|scope| &scope.macros);
             macros.any(|span| syntax::word_offsets(span.of(file.text()), name).next().is_some())
         };
-        let has_hidden = self.model.faults.iter().any(|fault| fault.code() == "opaque");
+        let has_hidden = self.model.faults.iter().any(|fault| fault.code() == codes::OPAQUE);
         self.opacity == Opacity::MayHideEntries
             && !self.model.faults.is_empty()
             && (self
@@ -116,7 +118,7 @@ impl<'r, 'a> Checker<'r, 'a> {
             return None;
         }
         let diagnostic = Diagnostic::error(
-            "mixin-cycle",
+            codes::MIXIN_CYCLE,
             format!("the mixin `{}` takes itself in", mixin.name()),
         )
         .at(entry.location())

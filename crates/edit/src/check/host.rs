@@ -1,7 +1,7 @@
 //! A schema with the entries of its mixins, as the passes of a check see it.
 
 use rustc_hash::FxHashMap;
-use schemast_base::Diagnostic;
+use schemast_base::{Diagnostic, codes};
 use schemast_model::graph::{Cardinality, Storage};
 use schemast_model::naming;
 use schemast_vocabulary::FieldType;
@@ -132,8 +132,10 @@ impl<'r, 'a> Host<'r, 'a> {
         if self.field_type(name).is_some() || self.is_open(Part::Field) {
             return None;
         }
-        let fault =
-            Diagnostic::error("unknown-field", format!("`{}` has no field `{name}`", self.name()));
+        let fault = Diagnostic::error(
+            codes::UNKNOWN_FIELD,
+            format!("`{}` has no field `{name}`", self.name()),
+        );
         Some(match self.edge_position(name) {
             Some(_) => {
                 fault.with_help(format!("`{name}` is an edge; an index names those with `edges`"))

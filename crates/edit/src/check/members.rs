@@ -1,7 +1,7 @@
 //! The third pass: the names within one schema, and its key and indexes.
 
 use rustc_hash::FxHashMap;
-use schemast_base::Diagnostic;
+use schemast_base::{Diagnostic, codes};
 use schemast_model::graph::Storage;
 use schemast_vocabulary::reading::Written;
 use schemast_vocabulary::signature::{Head, Method, Part};
@@ -22,10 +22,13 @@ pub(super) fn check<'r, 'a>(host: &Host<'r, 'a>) -> Vec<Finding<'r, 'a>> {
         });
         let spec = (host.indexes.len() > 1).then(|| index.chain().to_string());
         let twin = spec.and_then(|spec| seen.insert(spec, index)).map(|first| {
-            Diagnostic::error("duplicate-index", format!("`{}` has this index twice", host.name()))
-                .at(index.entry.location())
-                .with_related(first.entry.location(), "it is first given here")
-                .with_help("take one of them out")
+            Diagnostic::error(
+                codes::DUPLICATE_INDEX,
+                format!("`{}` has this index twice", host.name()),
+            )
+            .at(index.entry.location())
+            .with_related(first.entry.location(), "it is first given here")
+            .with_help("take one of them out")
         });
         findings.extend(fields.chain(edges).chain(twin).map(|fault| host.finding(index, fault)));
     }
@@ -50,7 +53,7 @@ fn duplicate_names<'r, 'a>(host: &Host<'r, 'a>) -> Vec<Finding<'r, 'a>> {
     for (name, given, call) in own.chain(through) {
         let fault = |cause: &str| {
             Diagnostic::error(
-                "duplicate-name",
+                codes::DUPLICATE_NAME,
                 format!("`{}` has `{name}` twice{cause}", host.name()),
             )
         };
@@ -84,7 +87,7 @@ fn key_faults<'r, 'a>(host: &Host<'r, 'a>) -> Vec<Finding<'r, 'a>> {
     let faults = host.key().into_iter().filter_map(|name| match host.field(name) {
         Some(field) => field.chain().has(Method::Optional).then(|| {
             let fault = Diagnostic::error(
-                "bad-key",
+                codes::BAD_KEY,
                 format!("`{name}` is in the key of `{}`, so it cannot be optional", host.name()),
             );
             host.finding(
@@ -104,8 +107,10 @@ fn key_faults<'r, 'a>(host: &Host<'r, 'a>) -> Vec<Finding<'r, 'a>> {
 
 fn index_edge_fault(host: &Host<'_, '_>, name: &str) -> Option<Diagnostic> {
     let Some(position) = host.edge_position(name) else {
-        let fault =
-            Diagnostic::error("unknown-edge", format!("`{}` has no edge `{name}`", host.name()));
+        let fault = Diagnostic::error(
+            codes::UNKNOWN_EDGE,
+            format!("`{}` has no edge `{name}`", host.name()),
+        );
         let fault = fault
             .with_help("add the edge, or take the name out")
             .suggesting(name, host.edges.iter().map(Given::name));
@@ -114,7 +119,7 @@ fn index_edge_fault(host: &Host<'_, '_>, name: &str) -> Option<Diagnostic> {
     let relation = host.relations[position].as_ref().filter(|relation| relation.is_certain)?;
     (!matches!(relation.storage, Storage::OwnKey(_))).then(|| {
         Diagnostic::error(
-            "bad-index",
+            codes::BAD_INDEX,
             format!("the edge `{name}` has no column in the table of `{}`", host.name()),
         )
         .with_related(

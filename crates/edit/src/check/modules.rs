@@ -1,7 +1,7 @@
 //! Files and `mod` lines that do not match. schemast reads every file, while rustc reads only those
 //! that are declared.
 
-use schemast_base::Diagnostic;
+use schemast_base::{Diagnostic, codes};
 use schemast_source::files::Files;
 use schemast_source::resolve::Place;
 use schemast_source::syntax::{Condition, ItemKind};
@@ -27,7 +27,7 @@ pub(super) fn check(files: &Files, model: &Model<'_>) -> Vec<Diagnostic> {
             };
             if !has_path && item.condition == Condition::Always && !is_there() {
                 let fault = Diagnostic::warning(
-                    "missing-file",
+                    codes::MISSING_FILE,
                     format!("there is no file for the module `{}`", item.name.text),
                 );
                 faults.push(
@@ -50,7 +50,7 @@ pub(super) fn check(files: &Files, model: &Model<'_>) -> Vec<Diagnostic> {
         });
         faults.extend(undeclared.map(|(parent, name)| {
             Diagnostic::warning(
-                "undeclared-file",
+                codes::UNDECLARED_FILE,
                 format!(
                     "rustc does not see `{}`, since no `mod` line leads to its file",
                     declaration.name

@@ -3,7 +3,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use schemast_base::Diagnostic;
+use schemast_base::{Diagnostic, codes};
 use schemast_model::graph::{Cardinality, JoinTable, KeyColumn, Storage};
 use schemast_model::naming;
 use schemast_vocabulary::rules::Shape;
@@ -133,7 +133,8 @@ fn inverse(
         all => fault.choosing(name, all),
     };
     let Some(position) = target.edge_position(name) else {
-        let fault = Diagnostic::error("unknown-inverse", format!("`{other}` has no edge `{name}`"));
+        let fault =
+            Diagnostic::error(codes::UNKNOWN_INVERSE, format!("`{other}` has no edge `{name}`"));
         return Err(Some(advised(fault)).filter(|_| !target.is_open(Part::Edge)));
     };
     let found = target.edges[position];
@@ -142,14 +143,14 @@ fn inverse(
         (_, leads_to) if leads_to != own => format!("leads to `{leads_to}`, not to `{own}`"),
         _ => return Ok(position),
     };
-    let fault = Diagnostic::error("wrong-inverse", format!("`{other}.{name}` {cause}"));
+    let fault = Diagnostic::error(codes::WRONG_INVERSE, format!("`{other}.{name}` {cause}"));
     Err(Some(advised(fault.with_related(found.entry.location(), "it is declared here"))))
 }
 
 fn second_inverse(first: Given<'_, '_>, second: Given<'_, '_>) -> Diagnostic {
     let chain = second.chain();
     Diagnostic::error(
-        "duplicate-inverse",
+        codes::DUPLICATE_INVERSE,
         format!("`{}.{}` has two inverses", chain.str(0), chain.str(2)),
     )
     .with_related(first.entry.location(), format!("`{}` already answers it", first.name()))
@@ -191,7 +192,8 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
     fn storage(&mut self, checker: &'c Checker<'r, 'a>) -> Storage {
         let [near, far] = self.ends;
         if near.has(Method::Required) && far.has(Method::Required) {
-            let fault = Diagnostic::error("bad-edge", "an edge and its inverse are both required");
+            let fault =
+                Diagnostic::error(codes::BAD_EDGE, "an edge and its inverse are both required");
             self.report(
                 far,
                 Method::Required,
@@ -202,7 +204,7 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
             if near.text_of(method).zip(far.text_of(method)).is_some_and(|(near, far)| near != far)
             {
                 let fault = Diagnostic::error(
-                    "bad-edge",
+                    codes::BAD_EDGE,
                     format!("an edge and its inverse differ in `{}`", method.name()),
                 );
                 self.report(
@@ -231,7 +233,7 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
         {
             if end.has(method) {
                 let fault = Diagnostic::error(
-                    "bad-edge",
+                    codes::BAD_EDGE,
                     format!("`{}` is only for many-to-many edges", method.name()),
                 );
                 self.report(
@@ -244,14 +246,16 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
         if let Some(method) = KEY_METHODS.into_iter().find(|&method| other.has(method)) {
             let message =
                 format!("the key of this edge is in `{}`, on the other side", holder.host.name());
-            let fault = Diagnostic::error("bad-edge-field", message);
+            let fault = Diagnostic::error(codes::BAD_EDGE_FIELD, message);
             self.report(other, method, fault.with_help("`field` belongs on the unique `edge::from`, or on a unique `edge::to` whose inverse is not"));
         }
         if holder.has(Method::Required)
             && self.text_of(Method::OnDelete) == Some(OnDelete::SetNull.name())
         {
-            let fault =
-                Diagnostic::error("bad-edge", "a required edge cannot be set to null on delete");
+            let fault = Diagnostic::error(
+                codes::BAD_EDGE,
+                "a required edge cannot be set to null on delete",
+            );
             self.report(
                 holder,
                 Method::Required,
@@ -271,7 +275,7 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
                 other.host.name(),
                 fields.len().max(1)
             );
-            let fault = Diagnostic::error("bad-edge", message)
+            let fault = Diagnostic::error(codes::BAD_EDGE, message)
                 .with_help("name a field for each with `key_fields`");
             self.report(
                 if holder.edge.is_some() { holder } else { other },
@@ -313,7 +317,7 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
                 host.name(),
                 host.key().len()
             );
-            let fault = Diagnostic::error("bad-edge", message)
+            let fault = Diagnostic::error(codes::BAD_EDGE, message)
                 .with_help("give that type an `id`, and make the columns a unique index");
             self.report(self.ends[0], Method::Field, fault);
         }
@@ -327,7 +331,7 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
             .filter(|end| KEY_METHODS.into_iter().any(|method| end.has(method)))
         {
             let fault = Diagnostic::error(
-                "bad-edge-field",
+                codes::BAD_EDGE_FIELD,
                 "a many-to-many edge has no key to keep in a field",
             );
             self.report(end, Method::Field, fault.with_help("make the edge unique"));
@@ -362,7 +366,7 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
         };
         if own_column == target_column && through.is_none() {
             let fault = Diagnostic::error(
-                "storage-clash",
+                codes::STORAGE_CLASH,
                 format!("both columns of the join table are called `{own_column}`"),
             );
             self.report(near, Method::JoinColumns, fault.with_help("give them different names"));
@@ -398,7 +402,7 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
         if !through.is_open(Part::Edge) && !through.is_open(Part::Field) {
             let [a, b] = self.ends.map(|end| end.host.name());
             let fault = Diagnostic::error(
-                "bad-through",
+                codes::BAD_THROUGH,
                 format!("`{}` does not hold the keys of both `{a}` and `{b}`", through.name()),
             )
             .with_related(through.merged.own.declaration.location(), "it is declared here")
@@ -436,14 +440,14 @@ fn edge_field_fault(
     };
     let fault = if Shape::of(own) != Shape::of(wanted) && ![own, wanted].contains(&FieldType::Other)
     {
-        Diagnostic::error("bad-edge-field", mismatch())
+        Diagnostic::error(codes::BAD_EDGE_FIELD, mismatch())
             .with_help(format!("make it `field::{wanted}({name:?})`"))
     } else if own
         .int_range()
         .zip(wanted.int_range())
         .is_some_and(|(own, wanted)| own.end() < wanted.end())
     {
-        Diagnostic::warning("narrow-edge-field", mismatch())
+        Diagnostic::warning(codes::NARROW_EDGE_FIELD, mismatch())
             .with_help(format!("it cannot hold every key; make it `field::{wanted}({name:?})`"))
     } else if is_optional == Edge(holder.edge?.chain().clone()).is_required()
         && field?.entry.opaque.is_empty()
@@ -456,7 +460,7 @@ fn edge_field_fault(
                 "make the edge `required`, or the field `optional`",
             ),
         };
-        Diagnostic::warning("edge-field-presence", format!("the field `{name}` {cause}"))
+        Diagnostic::warning(codes::EDGE_FIELD_PRESENCE, format!("the field `{name}` {cause}"))
             .with_help(mend)
     } else {
         return None;

@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
-use schemast_base::{Diagnostic, Location, Severity, workers};
+use schemast_base::{Diagnostic, Location, Severity, codes, workers};
 use schemast_model::graph::Storage;
 use schemast_vocabulary::signature::{Head, Method};
 
@@ -67,7 +67,7 @@ impl<'c, 'r, 'a> Names<'c, 'r, 'a> {
         };
         let diagnostic = Diagnostic::new(
             severity,
-            "storage-clash",
+            codes::STORAGE_CLASH,
             format!("{} needs the {noun} name `{name}`, which is taken", claim.owner()),
         )
         .at(claim.location())

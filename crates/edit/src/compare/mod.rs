@@ -7,7 +7,7 @@ mod risk;
 
 use std::collections::HashMap;
 
-use schemast_base::{Diagnostic, Error, Result, Severity};
+use schemast_base::{Diagnostic, Error, Result, Severity, codes};
 use schemast_vocabulary::Code;
 use schemast_vocabulary::signature::Head;
 
@@ -108,7 +108,7 @@ pub fn compare(old: &Context, new: &Context) -> Result<Comparison> {
 
 fn opaque(host: &Host<'_, '_>) -> Vec<Diagnostic> {
     let missing = host.merged.missing.iter().map(|entry| {
-        Diagnostic::warning("opaque", format!("there is no mixin `{}`", entry.chain.name()))
+        Diagnostic::warning(codes::OPAQUE, format!("there is no mixin `{}`", entry.chain.name()))
             .at(entry.location())
     });
     host.merged.readings().flat_map(Reading::opaque).cloned().chain(missing).collect()

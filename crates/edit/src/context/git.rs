@@ -5,7 +5,7 @@ use std::io::Write as _;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use schemast_base::{Diagnostic, Error, Result, encoding};
+use schemast_base::{Diagnostic, Error, Result, codes, encoding};
 use schemast_source::store::{self, real_path};
 
 use super::Context;
@@ -68,7 +68,8 @@ enum Object {
 
 impl Git<'_> {
     fn fault(&self, cause: &str) -> Error {
-        Diagnostic::error("git", format!("cannot read `git:{}`: {cause}", self.revision)).into()
+        Diagnostic::error(codes::GIT, format!("cannot read `git:{}`: {cause}", self.revision))
+            .into()
     }
 
     fn run(&self, args: &[&str], input: &str) -> Result<Vec<u8>> {

@@ -10,7 +10,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use schemast_base::{Diagnostic, Error, Result, Source};
+use schemast_base::{Diagnostic, Error, Result, Source, codes};
 use schemast_source::files::Files;
 use schemast_source::rustfmt::Spare;
 use schemast_source::store::{self, Lock};
@@ -81,7 +81,9 @@ impl Context {
             context.transaction(&mut edit)?;
             let changes = context.changes();
             match context.print(dir) {
-                Err(error) if error.code() == "conflict" && attempts_left > 0 => attempts_left -= 1,
+                Err(error) if error.code() == codes::CONFLICT && attempts_left > 0 => {
+                    attempts_left -= 1
+                }
                 outcome => {
                     return outcome.map(|()| {
                         (Context { lock: None, rustfmt: Spare::default(), ..context }, changes)
@@ -182,7 +184,7 @@ impl Context {
         }
         let message = format!("there is no schema directory at {}", self.dir().display());
         let help = "give the right path, or start one with `schemast init` or `schemast upsert`";
-        Err(Diagnostic::error("no-directory", message).with_help(help).into())
+        Err(Diagnostic::error(codes::NO_DIRECTORY, message).with_help(help).into())
     }
 
     /// Keeps all that `work` does, or none of it.
@@ -215,10 +217,13 @@ impl Context {
         notices.extend(expected.into_iter().filter(|(name, _)| !self.has_type(name)).map(
             |(name, kind)| {
                 let flag = if kind == Kind::Mixin { " --as-mixin" } else { "" };
-                Diagnostic::warning("missing-type", format!("the type `{name}` is still missing"))
-                    .with_help(format!(
-                        "the directory compiles once it exists: `schemast upsert {name}{flag}`"
-                    ))
+                Diagnostic::warning(
+                    codes::MISSING_TYPE,
+                    format!("the type `{name}` is still missing"),
+                )
+                .with_help(format!(
+                    "the directory compiles once it exists: `schemast upsert {name}{flag}`"
+                ))
             },
         ));
         let mut seen = std::collections::HashSet::new();
@@ -239,7 +244,7 @@ fn is_present(dir: &Path) -> Result<bool> {
         Ok(metadata) if metadata.is_dir() => Ok(true),
         Ok(_) => {
             let message = format!("{} is not a directory", dir.display());
-            Err(Diagnostic::error("no-directory", message).into())
+            Err(Diagnostic::error(codes::NO_DIRECTORY, message).into())
         }
         Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => Ok(false),
         Err(cause) => Err(Error::io("read", dir, cause)),

@@ -1,6 +1,6 @@
 //! Merging what an upsert says of an entry into the entry that exists.
 
-use schemast_base::{Diagnostic, Result};
+use schemast_base::{Diagnostic, Result, codes};
 use schemast_vocabulary::chain::{Arg, Call, Chain};
 use schemast_vocabulary::signature::{Head, Method, Part, Slot};
 use schemast_vocabulary::{Annotation, FieldType, Value};
@@ -99,7 +99,7 @@ fn united_values(old: &Chain, new: &Chain) -> Result<Arg> {
     let Some(Value::List(values)) = old.args[1].value() else {
         let message =
             format!("the values of `{}` are opaque code, so none can be added", old.name());
-        let fault = Diagnostic::error("unsafe-edit", message);
+        let fault = Diagnostic::error(codes::UNSAFE_EDIT, message);
         return if given.is_empty() {
             Ok(old.args[1].clone())
         } else {

@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::Path;
 use std::str::FromStr;
 
-use schemast_base::{Diagnostic, Error, Location, Result};
+use schemast_base::{Diagnostic, Error, Location, Result, codes};
 use schemast_source::toml_file::{Table, TomlFile};
 
 use super::{Mutator, Remove, Rename, UpsertSchema};
@@ -125,7 +125,7 @@ fn edit(table: &Table<'_>) -> Result<(Edit, Location)> {
         Ok([None, Some(path), None]) => {
             table.expect_keys(&RENAME_KEYS)?;
             let missing = || {
-                Diagnostic::error("missing-key", "a rename needs the new name, as `to`")
+                Diagnostic::error(codes::MISSING_KEY, "a rename needs the new name, as `to`")
                     .at(path.location.clone())
             };
             (
@@ -137,7 +137,7 @@ fn edit(table: &Table<'_>) -> Result<(Edit, Location)> {
         _ => {
             table.expect_keys(&[&UPSERT_KEYS[..], &RENAME_KEYS, &REMOVE_KEYS].concat())?;
             let fault = Diagnostic::error(
-                "missing-key",
+                codes::MISSING_KEY,
                 "an edit needs exactly one of `upsert`, `rename` and `remove`",
             );
             return Err(fault.at(table.location()).into());
@@ -193,7 +193,7 @@ fn remove(table: &Table<'_>, path: &str) -> Result<Remove> {
         (None, None, Some(name)) => Remove::mixin(path, name.text),
         _ => {
             let fault = Diagnostic::error(
-                "wrong-value",
+                codes::WRONG_VALUE,
                 "a removal takes at most one of `index`, `annotation` and `mixin`",
             );
             return Err(fault.at(table.location()).into());

@@ -1,6 +1,6 @@
 //! What a rename or a removal is about.
 
-use schemast_base::{Diagnostic, Location, Result};
+use schemast_base::{Diagnostic, Location, Result, codes};
 use schemast_source::syntax;
 use schemast_vocabulary::signature::{Method, Part};
 
@@ -43,7 +43,8 @@ impl Subject {
     pub(super) fn reading<'r, 'a>(&self, model: &'r Model<'a>) -> Result<&'r Reading<'a>> {
         let name = &self.type_name;
         model.get(name).ok_or_else(|| {
-            let fault = Diagnostic::error("unknown-type", format!("there is no type `{name}`"));
+            let fault =
+                Diagnostic::error(codes::UNKNOWN_TYPE, format!("there is no type `{name}`"));
             fault.suggesting(name, model.readings.iter().map(Reading::name)).into()
         })
     }
@@ -72,7 +73,7 @@ impl Subject {
                 Some(given) => {
                     let mixin = given.giver.name();
                     Diagnostic::error(
-                        "from-mixin",
+                        codes::FROM_MIXIN,
                         format!("`{type_name}` has `{name}` from the mixin `{mixin}`"),
                     )
                     .at(given.entry.location())
@@ -82,7 +83,7 @@ impl Subject {
                 }
                 None => {
                     let fault = Diagnostic::error(
-                        "unknown-name",
+                        codes::UNKNOWN_NAME,
                         format!("`{type_name}` has no {noun} `{name}`"),
                     )
                     .at(reading.declaration.location());

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use schemast_base::{Diagnostic, Location, Result, workers};
+use schemast_base::{Diagnostic, Location, Result, codes, workers};
+use schemast_source::evaluate::{Val, read_method};
 use schemast_source::files::{File, Files};
 use schemast_source::resolve::{Meaning, Namespace, Place};
 use schemast_source::syntax::{self, Condition, Ident, Impl, Item};
@@ -11,7 +12,6 @@ use schemast_vocabulary::reading::{Entry, VOCABULARY};
 use schemast_vocabulary::signature::{Head, Method, Part};
 
 use super::Kind;
-use schemast_source::evaluate::{Val, read_method};
 
 /// An `impl Schema` or `impl Mixin`.
 #[derive(Clone)]
@@ -99,7 +99,7 @@ pub(crate) fn require<'a>(files: &'a Files, name: &str) -> Result<Declaration<'a
         let known = workers::map(&all, |file| declarations_in(files, file).unwrap_or_default());
         let names = known.into_iter().flatten().map(|declaration| declaration.name);
         let message = format!("there is no type `{name}` in {}", files.dir.display());
-        Diagnostic::error("unknown-type", message).suggesting(name, names).into()
+        Diagnostic::error(codes::UNKNOWN_TYPE, message).suggesting(name, names).into()
     })
 }
 
@@ -147,9 +147,12 @@ fn hidden_declarations(top: Place<'_>) -> Vec<Diagnostic> {
             .iter()
             .filter(|block| scope.outer.is_some() && declaration(place, block).is_some());
         faults.extend(macros.chain(nested.map(|block| block.span)).map(|span| {
-            Diagnostic::warning("opaque", "opaque code: this may declare types that cannot be read")
-                .at(place.locate(span))
-                .with_help("write each `impl Schema` out, in a module")
+            Diagnostic::warning(
+                codes::OPAQUE,
+                "opaque code: this may declare types that cannot be read",
+            )
+            .at(place.locate(span))
+            .with_help("write each `impl Schema` out, in a module")
         }));
     }
     faults
@@ -168,10 +171,13 @@ impl<'a> Declaration<'a> {
 
     pub(crate) fn duplicate_of(&self, first: &Declaration<'_>) -> Diagnostic {
         let is_one_struct = self.location() == first.location();
-        Diagnostic::error("duplicate-type", format!("the type `{}` is declared twice", self.name))
-            .at(if is_one_struct { self.place.locate(self.block.span) } else { self.location() })
-            .with_related(first.location(), "it is first declared here")
-            .with_help("a name must be unique in the whole directory; rename or delete one of them")
+        Diagnostic::error(
+            codes::DUPLICATE_TYPE,
+            format!("the type `{}` is declared twice", self.name),
+        )
+        .at(if is_one_struct { self.place.locate(self.block.span) } else { self.location() })
+        .with_related(first.location(), "it is first declared here")
+        .with_help("a name must be unique in the whole directory; rename or delete one of them")
     }
 
     /// The doc comment of the struct, without its marks.
@@ -195,7 +201,7 @@ impl<'a> Declaration<'a> {
 
     pub(crate) fn read_list(&self, part: Part) -> Listing<'a> {
         let opaque = |span, cause: &str| {
-            Diagnostic::warning("opaque", format!("opaque code: {cause}"))
+            Diagnostic::warning(codes::OPAQUE, format!("opaque code: {cause}"))
                 .at(self.place.locate(span))
         };
         let method = self.block.items.iter().find(|item| item.name.text == part.method());

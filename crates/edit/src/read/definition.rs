@@ -1,6 +1,6 @@
 //! A type as programs see it, alone or with its mixins merged.
 
-use schemast_base::{Diagnostic, Location, Result};
+use schemast_base::{Diagnostic, Location, Result, codes};
 use schemast_source::files::Files;
 use schemast_vocabulary::reading::Entry;
 use schemast_vocabulary::signature::Part;
@@ -157,7 +157,8 @@ impl<'r, 'a> Merged<'r, 'a> {
         let missing = self.missing.iter().map(|entry| {
             let message =
                 format!("there is no mixin `{}` in the schema directory", entry.chain.str(0));
-            Diagnostic::warning("opaque", format!("opaque code: {message}")).at(entry.location())
+            Diagnostic::warning(codes::OPAQUE, format!("opaque code: {message}"))
+                .at(entry.location())
         });
         let declaration = &self.own.declaration;
         Definition {

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use schemast_base::{Diagnostic, Error, Result, Span, workers};
+use schemast_base::{Diagnostic, Error, Result, Span, codes, workers};
 use schemast_source::files::Files;
 use schemast_source::resolve::Place;
 use schemast_source::splice::{Splice, items};
@@ -157,7 +157,7 @@ impl<'a> Editor<'a> {
                     self.replace(used.place, used.span, &used.literal);
                     let message = format!("{} takes the place of `{name}` here", used.literal);
                     self.notices.push(
-                        Diagnostic::note("constant-replaced", message)
+                        Diagnostic::note(codes::CONSTANT_REPLACED, message)
                             .at(used.place.locate(used.span)),
                     );
                 }),

@@ -27,9 +27,9 @@ pub(crate) use rename_type::TypeRename;
 pub(crate) use revise::{Change, Revision, revise};
 pub(crate) use tidy::tidy;
 
-use schemast_base::{Diagnostic, Location};
+use schemast_base::{Diagnostic, Location, codes};
 
 /// A refusal to edit code whose other uses or whose outcome we cannot see.
 pub(crate) fn unsafe_edit(location: Location, cause: impl Into<String>) -> Diagnostic {
-    Diagnostic::error("unsafe-edit", cause).at(location).with_help("make this change by hand")
+    Diagnostic::error(codes::UNSAFE_EDIT, cause).at(location).with_help("make this change by hand")
 }

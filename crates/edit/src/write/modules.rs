@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use heck::{ToSnakeCase, ToUpperCamelCase};
-use schemast_base::{Diagnostic, Result};
+use schemast_base::{Diagnostic, Result, codes};
 use schemast_source::files::{File, Files};
 use schemast_source::resolve::{Meaning, Namespace, Place};
 use schemast_source::splice::{comment_lines, items, line_end_at};
@@ -137,7 +137,7 @@ pub(crate) fn expect_free_name(files: &Files, name: &str) -> Result<()> {
             true => format!("did you mean `{camel}`?"),
             false => "use up to 128 ASCII letters and digits, start with a capital, and avoid `Self` and `Placeholder`".to_owned(),
         };
-        return Err(Diagnostic::error("bad-name", format!("`{name}` cannot name a type"))
+        return Err(Diagnostic::error(codes::BAD_NAME, format!("`{name}` cannot name a type"))
             .with_help(help)
             .into());
     }
@@ -159,7 +159,7 @@ pub(crate) fn expect_free_name(files: &Files, name: &str) -> Result<()> {
             .or(imports.next().map(|import| import.span))
         {
             let fault = Diagnostic::error(
-                "name-taken",
+                codes::NAME_TAKEN,
                 format!("`{name}` already names something that is not a schema"),
             );
             return Err(fault
@@ -241,7 +241,7 @@ pub(crate) fn register(context: &mut Context, registration: Registration) -> Res
                     "{} cannot be declared as a module under its name",
                     file.source.path.display()
                 );
-                editor.notices.push(Diagnostic::warning("undeclared-file", message));
+                editor.notices.push(Diagnostic::warning(codes::UNDECLARED_FILE, message));
                 continue;
             }
             if place.scope().bound(stem).is_empty() {
@@ -266,9 +266,9 @@ pub(crate) fn register(context: &mut Context, registration: Registration) -> Res
                     let message = format!(
                         "`{name}` is not re-exported, since it would hide another `{name}`"
                     );
-                    editor
-                        .notices
-                        .push(Diagnostic::note("not-exported", message).at(declaration.location()));
+                    editor.notices.push(
+                        Diagnostic::note(codes::NOT_EXPORTED, message).at(declaration.location()),
+                    );
                     modules.pop_if(|last| *last == spelled(stem));
                     modules.push(format!("pub {}", spelled(stem)));
                 }

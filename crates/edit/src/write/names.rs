@@ -1,7 +1,7 @@
 //! How to name a builder or a type at a place: as the file already does, else by a new import,
 //! else by a whole path.
 
-use schemast_base::{Diagnostic, Result};
+use schemast_base::{Diagnostic, Result, codes};
 use schemast_source::resolve::{Meaning, Namespace, Place};
 use schemast_source::syntax::{self, Binding, Ident, Import, Item, Visibility};
 use schemast_vocabulary::reading::VOCABULARY;
@@ -171,7 +171,7 @@ impl<'a> Editor<'a> {
         };
         let length = (0..=module.len()).find(has_it).ok_or_else(|| {
             Diagnostic::error(
-                "private-type",
+                codes::PRIVATE_TYPE,
                 format!("`{name}` cannot be named from {}", place.file.source.path.display()),
             )
             .at(home.locate(item.name.span))

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use schemast_base::{Diagnostic, Location, Result, Span};
+use schemast_base::{Diagnostic, Location, Result, Span, codes};
 use schemast_source::resolve::{Meaning, Namespace, Place};
 use schemast_source::splice::items;
 use schemast_source::syntax::{Expr, ExprKind, Function, Impl, Item, ItemKind, Visibility};
@@ -69,7 +69,7 @@ impl TypeRemoval {
             .collect();
         if !places.is_empty() {
             let fault = Diagnostic::error(
-                "still-used",
+                codes::STILL_USED,
                 format!("`{name}` is still in use, in code that schemast does not remove"),
             )
             .at(declaration.location());

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use schemast_base::{Diagnostic, Result};
+use schemast_base::{Diagnostic, Result, codes};
 use schemast_source::files::Files;
 use schemast_source::resolve::{Meaning, Namespace, Place};
 use schemast_source::syntax::{self, Ident, ItemKind};
@@ -115,7 +115,7 @@ impl TypeRename {
             None => None,
         };
         let fault = Diagnostic::error(
-            "name-taken",
+            codes::NAME_TAKEN,
             format!("`{new}` already means something else in this code"),
         );
         Err(fault.at(location).with_help("choose another name").into())

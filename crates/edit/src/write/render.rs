@@ -1,7 +1,7 @@
 //! From an entry's meaning to new code.
 
 use quote::quote;
-use schemast_base::{Diagnostic, Result, Source, workers};
+use schemast_base::{Diagnostic, Result, Source, codes, workers};
 use schemast_source::resolve::Place;
 use schemast_source::splice::{CallSnippet, Snippet, string_literal};
 use schemast_source::syntax;
@@ -123,7 +123,7 @@ impl<'a> Editor<'a> {
 }
 
 fn unwritable(cause: impl Into<String>) -> Diagnostic {
-    Diagnostic::error("unwritable", cause)
+    Diagnostic::error(codes::UNWRITABLE, cause)
 }
 
 fn leaves<'v>(value: &'v Value, depth: usize, found: &mut Vec<&'v Value>, depths: &mut Vec<usize>) {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use schemast_base::{Diagnostic, Result, Span};
+use schemast_base::{Diagnostic, Result, Span, codes};
 use schemast_source::evaluate::{Holder, Site};
 use schemast_source::resolve::Place;
 use schemast_source::splice::list::List;
@@ -232,8 +232,9 @@ impl<'a> Editor<'a> {
                 revision.part.method(),
                 reading.name()
             );
-            self.notices
-                .push(Diagnostic::note("order-kept", message).at(reading.declaration.location()));
+            self.notices.push(
+                Diagnostic::note(codes::ORDER_KEPT, message).at(reading.declaration.location()),
+            );
         }
     }
 }

@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use schemast_base::{Diagnostic, Result, Span};
+use schemast_base::{Diagnostic, Result, Span, codes};
 use schemast_source::files::{File, Files};
 use schemast_source::resolve::{Meaning, Namespace, Place};
 use schemast_source::splice::items;
@@ -258,7 +258,8 @@ impl<'a> Editor<'a> {
             " ".to_owned()
         };
         self.splice(place).insert(at, format!("#[allow({lint})]{gap}"));
-        let notice = Diagnostic::note("unused-code", format!("`{}` is no longer used", name.text));
+        let notice =
+            Diagnostic::note(codes::UNUSED_CODE, format!("`{}` is no longer used", name.text));
         self.notices.push(
             notice
                 .at(place.locate(name.span))

@@ -1,6 +1,7 @@
 //! Users' attributes, and what those of serde say about JSON.
 
 use schemast::{Diagnostic, Location, Result};
+use schemast_base::codes;
 use syn::punctuated::Punctuated;
 use syn::{Expr, ExprLit, Lit, Meta, Token};
 
@@ -17,7 +18,7 @@ impl Attributes {
         for text in texts {
             let fault = |cause: &dyn std::fmt::Display| {
                 Diagnostic::error(
-                    "bad-attribute",
+                    codes::BAD_ATTRIBUTE,
                     format!("`{text}` is not an attribute that can be used: {cause}"),
                 )
                 .at(location.clone())

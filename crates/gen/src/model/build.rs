@@ -7,6 +7,7 @@ use schemast::{
     Diagnostic, Dialect, Error, FieldType, Graph, JoinTable, KeyColumn, Link, Location, Member,
     Node, Result,
 };
+use schemast_base::codes;
 
 use super::{Attributes, Edge, Field, Model, Names, Storage, Type, annotations};
 use crate::Case;
@@ -34,7 +35,8 @@ struct Builder<'g> {
 impl<'g> Model<'g> {
     pub(crate) fn of(graph: &'g Graph, case: Case) -> Result<Model<'g>> {
         if graph.nodes().is_empty() {
-            let fault = Diagnostic::error("no-schemas", "there are no schemas to generate from");
+            let fault =
+                Diagnostic::error(codes::NO_SCHEMAS, "there are no schemas to generate from");
             return Err(fault
                 .with_help("add one with `schemast upsert User --field name:string`")
                 .into());
@@ -64,7 +66,7 @@ impl<'g> Model<'g> {
 }
 
 fn unsupported(message: String, location: &Location, help: &str) -> Error {
-    Diagnostic::error("unsupported", message).at(location.clone()).with_help(help).into()
+    Diagnostic::error(codes::UNSUPPORTED, message).at(location.clone()).with_help(help).into()
 }
 
 fn expect_short(name: &str, location: &Location) -> Result<()> {
@@ -123,7 +125,7 @@ fn json_clashes(own: &Type<'_>) -> Vec<Diagnostic> {
     let clash = |(name, location): (_, &Location)| {
         let first = seen.insert(name, location.clone())?;
         let fault = Diagnostic::error(
-            "json-clash",
+            codes::JSON_CLASH,
             format!("`{}` would have `{name}` twice in JSON", own.name),
         );
         Some(

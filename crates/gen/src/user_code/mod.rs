@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
 use schemast::{Code, Context, Diagnostic, Error, Field, Location, Member, Result};
+use schemast_base::codes;
 use syn::{Expr, ImplItem, Item, Pat, Stmt};
 
 use self::needs::{Needs, words};
@@ -34,7 +35,7 @@ struct Place {
 
 fn parse<T: syn::parse::Parse>(text: &str, what: &str, location: &Location) -> Result<T> {
     syn::parse_str(text).map_err(|cause| {
-        Diagnostic::error("bad-code", format!("`{text}` is not {what}: {cause}"))
+        Diagnostic::error(codes::BAD_CODE, format!("`{text}` is not {what}: {cause}"))
             .at(location.clone())
             .into()
     })

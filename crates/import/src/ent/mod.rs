@@ -13,6 +13,7 @@ use std::path::Path;
 
 use heck::ToUpperCamelCase;
 use schemast::{Diagnostic, Error, FieldType, Result, naming};
+use schemast_base::codes;
 
 use self::fields::Column;
 use self::schemas::Schema;
@@ -60,12 +61,12 @@ pub(crate) fn read(dir: &Path) -> Result<Model> {
     let package = machine.packages.get(&path)?.unwrap_or_default();
     let faults = package.files.iter().filter_map(|file| file.fault.clone());
     Error::unless_empty(
-        faults.map(|at| Diagnostic::error("syntax", "this is not valid Go").at(at)).collect(),
+        faults.map(|at| Diagnostic::error(codes::SYNTAX, "this is not valid Go").at(at)).collect(),
     )?;
     let mut schemas = schemas::all(&mut machine, &package, &path, &mut model.gaps);
     if schemas.is_empty() && model.gaps.is_empty() {
         let fault = Diagnostic::error(
-            "no-schemas",
+            codes::NO_SCHEMAS,
             format!("no Go type in {} embeds `ent.Schema`", dir.display()),
         );
         return Err(fault

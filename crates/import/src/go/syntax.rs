@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use schemast::{Diagnostic, Error, Location, Result, SourceFile};
+use schemast_base::codes;
 
 use super::Unknown;
 
@@ -60,7 +61,7 @@ fn copy(
         node.start_byte().min(source.text().len())..node.end_byte().min(source.text().len());
     if depth > MAX_DEPTH {
         return Err(Diagnostic::error(
-            "limit",
+            codes::LIMIT,
             format!("this is nested more than {MAX_DEPTH} deep, which is past the limit"),
         )
         .at(source.locate(range.start..range.start))

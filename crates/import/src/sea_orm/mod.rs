@@ -12,6 +12,7 @@ use std::path::Path;
 
 use heck::ToUpperCamelCase;
 use schemast::{Diagnostic, Result, naming, sql};
+use schemast_base::codes;
 
 use self::entity::Entity;
 use self::sources::Sources;
@@ -59,7 +60,7 @@ pub(crate) fn read(dir: &Path) -> Result<Model> {
     }
     if entities.is_empty() && model.gaps.is_empty() {
         let fault = Diagnostic::error(
-            "no-schemas",
+            codes::NO_SCHEMAS,
             format!("no Rust file under {} has a SeaORM entity", dir.display()),
         );
         return Err(fault

@@ -8,6 +8,7 @@ use std::rc::Rc;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::ToTokens;
 use schemast::{Diagnostic, Error, Location, Result, SourceFile};
+use schemast_base::codes;
 use syn::spanned::Spanned;
 use syn::{Item, UseTree};
 
@@ -276,13 +277,13 @@ fn rust_files(folder: &Path) -> Result<Vec<PathBuf>> {
 /// The file, and the modules inside it but for its tests.
 fn parse(source: &SourceFile, path: Vec<String>) -> Result<Vec<Module>> {
     let fault = |error: syn::Error| {
-        Diagnostic::error("syntax", format!("syntax error: {error}"))
+        Diagnostic::error(codes::SYNTAX, format!("syntax error: {error}"))
             .at(source.locate(error.span().byte_range()))
     };
     let tokens: TokenStream =
         source.text().parse().map_err(|error: proc_macro2::LexError| fault(error.into()))?;
     if let Some(token) = too_deep(tokens.clone(), 0) {
-        return Err(Diagnostic::error("limit", "this is nested past the limit")
+        return Err(Diagnostic::error(codes::LIMIT, "this is nested past the limit")
             .at(source.locate(token.span().byte_range()))
             .into());
     }

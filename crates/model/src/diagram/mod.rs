@@ -6,7 +6,7 @@ mod svg;
 
 use std::collections::{HashMap, HashSet};
 
-use schemast_base::{Diagnostic, Result};
+use schemast_base::{Diagnostic, Result, codes};
 
 use crate::{Cardinality, Graph, Link, Node, Storage};
 
@@ -60,7 +60,8 @@ impl Diagram {
         let mut shown: HashSet<&str> = types.iter().map(AsRef::as_ref).collect();
         if let Some(name) = types.iter().map(AsRef::as_ref).find(|name| graph.node(name).is_none())
         {
-            let fault = Diagnostic::error("unknown-type", format!("there is no schema `{name}`"));
+            let fault =
+                Diagnostic::error(codes::UNKNOWN_TYPE, format!("there is no schema `{name}`"));
             return Err(fault.suggesting(name, graph.nodes().iter().map(|node| &node.name)).into());
         }
         let mut neighbours: HashMap<&str, Vec<&str>> = HashMap::new();

@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use dagre::graph::{Graph, GraphOptions};
 use dagre::layout::types::LabelPos;
 use dagre::{EdgeLabel, LayoutOptions, NodeLabel, Point, RankDir};
-use schemast_base::{Diagnostic, Result, workers};
+use schemast_base::{Diagnostic, Result, codes, workers};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Count, Diagram, Line, TypeBox, escaped};
@@ -71,14 +71,14 @@ impl Diagram {
             let message = format!(
                 "there are more than {MAX_BOXES_AND_LINES} types and relations, which is past the limit for SVG"
             );
-            return Err(Diagnostic::error("limit", message).with_help(help).into());
+            return Err(Diagnostic::error(codes::LIMIT, message).with_help(help).into());
         }
         let sizes: Vec<(f64, f64)> = (0..self.boxes.len()).map(|at| self.size(at)).collect();
         let places = workers::on_deep_stack(|| {
             catch_unwind(AssertUnwindSafe(|| self.lay_out(&sizes))).ok().flatten()
         });
         let places = places.ok_or_else(|| {
-            Diagnostic::error("layout", "this model could not be laid out").with_help(help)
+            Diagnostic::error(codes::LAYOUT, "this model could not be laid out").with_help(help)
         })?;
         let frames =
             places.boxes.iter().zip(&sizes).enumerate().map(|(at, (centre, &(width, height)))| {

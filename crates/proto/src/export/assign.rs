@@ -3,6 +3,7 @@
 use schemast::{
     Annotation, Diagnostic, Field, FieldType, Graph, Member, Node, Result, UpsertSchema, proto,
 };
+use schemast_base::codes;
 
 use super::columns::{Column, columns, enum_of, message_name};
 use super::previous::Previous;
@@ -30,7 +31,7 @@ pub(super) fn numbers(graph: &Graph, previous: &Previous) -> Result<Vec<UpsertSc
 }
 
 fn exhausted() -> Diagnostic {
-    Diagnostic::error("no-number", "every number is in use or reserved")
+    Diagnostic::error(codes::NO_NUMBER, "every number is in use or reserved")
 }
 
 fn of_fields(node: &Node, previous: &Previous) -> Result<Option<UpsertSchema>, Diagnostic> {

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use schemast::{Diagnostic, Error, FieldType, Graph, Link, Member, Node, Result};
+use schemast_base::codes;
 
 use super::columns::{Column, columns, declared_type, enum_of, message_name, package_of, type_of};
 use super::link::{link, settle_names};
@@ -25,7 +26,7 @@ pub(super) fn files(graph: &Graph) -> Result<Vec<File>> {
         let package = package_of(node);
         if !message_name(node).split('.').all(is_identifier) {
             let fault = Diagnostic::error(
-                "bad-name",
+                codes::BAD_NAME,
                 format!("`{}` cannot name a message", message_name(node)),
             )
             .at(node.location.clone());
@@ -97,7 +98,7 @@ impl<'g> Builder<'g> {
             Some(_) if keys.len() < node.key.len() && self.faults.is_empty() => {
                 self.faults.push(
                     Diagnostic::error(
-                        "bad-annotation",
+                        codes::BAD_ANNOTATION,
                         format!("the service of `{}` needs its key, which is skipped", node.name),
                     )
                     .at(node.location.clone()),
@@ -123,8 +124,10 @@ impl<'g> Builder<'g> {
     ) -> Result<Field, Diagnostic> {
         let (name, number) = (&column.name, column.number.unwrap_or_default());
         if !is_identifier(name) {
-            let fault =
-                Diagnostic::error("bad-name", format!("`{name}` cannot name a protobuf field"));
+            let fault = Diagnostic::error(
+                codes::BAD_NAME,
+                format!("`{name}` cannot name a protobuf field"),
+            );
             return Err(fault.with_help(format!(
                 "give it an ASCII name with `proto::field({number}).named(..)`"
             )));
@@ -136,7 +139,7 @@ impl<'g> Builder<'g> {
                 "their name in JSON".to_owned()
             };
             let fault = Diagnostic::error(
-                "proto-clash",
+                codes::PROTO_CLASH,
                 format!("`{name}` and `{}` of `{}` share {shared}", other.name, node.name),
             );
             return Err(other
@@ -162,7 +165,7 @@ impl<'g> Builder<'g> {
         let oneof = column.annotations.text("field", "oneof");
         if oneof.is_some_and(|oneof| !is_identifier(oneof) || proto_type.label != Label::Plain) {
             return Err(Diagnostic::error(
-                "bad-annotation",
+                codes::BAD_ANNOTATION,
                 "a oneof needs a plain name, and holds no list, map or `optional` field",
             ));
         }
@@ -190,7 +193,7 @@ impl<'g> Builder<'g> {
         let name = link.map_or("", |link| link.edge.target());
         let Some(target) = self.graph.node(name).filter(|target| is_exported(target)) else {
             let fault = Diagnostic::error(
-                "not-exported",
+                codes::NOT_EXPORTED,
                 format!("this edge leads to `{name}`, which is not a message"),
             );
             return Err(fault.with_help(format!(
@@ -250,7 +253,7 @@ impl<'g> Builder<'g> {
                 .map(|(other, _)| (other, format!("become `{exported}`")));
             if let Some((other, cause)) = same_name.or(same_number) {
                 let fault = Diagnostic::error(
-                    "proto-clash",
+                    codes::PROTO_CLASH,
                     format!(
                         "the values {other:?} and {value:?} of `{}` both {cause}",
                         field.name()
@@ -269,7 +272,7 @@ impl<'g> Builder<'g> {
             .and_then(|package| self.files.get_mut(package))
         else {
             let fault = Diagnostic::error(
-                "not-exported",
+                codes::NOT_EXPORTED,
                 format!("the enum `{name}` is in no package that is exported"),
             );
             return Err(fault
@@ -292,7 +295,7 @@ impl<'g> Builder<'g> {
                     Some((other, own)) if (other, own) == (value, number) => {}
                     Some(_) => {
                         return Err(Diagnostic::error(
-                            "proto-clash",
+                            codes::PROTO_CLASH,
                             format!(
                                 "another field of the enum `{name}` numbers `{value}` otherwise"
                             ),

@@ -1,6 +1,7 @@
 //! What a schema and its entries are called, and what types they have, in a .proto file.
 
 use schemast::{Diagnostic, FieldType, Link, Location, Member, Node};
+use schemast_base::codes;
 
 use super::annotations_of;
 use crate::annotations::{Annotations, DEFAULT_PACKAGE, enum_name};
@@ -85,7 +86,7 @@ pub(super) fn declared_type(
     let parse = |text: &str| {
         let fault = || {
             Diagnostic::error(
-                "bad-annotation",
+                codes::BAD_ANNOTATION,
                 format!("{text:?} is not the type of a protobuf field"),
             )
         };

@@ -3,6 +3,7 @@
 use prost::Message as _;
 use prost_reflect::prost_types::{FileDescriptorProto, FileDescriptorSet};
 use schemast::{Diagnostic, Graph, Node, Result};
+use schemast_base::codes;
 
 use super::columns::{columns, enum_of, message_name, package_of, type_of};
 use super::{annotations_of, build, compiled, is_exported, render, services};
@@ -57,7 +58,7 @@ pub fn describe(graph: &Graph) -> Result<Description> {
         let mut fields =
             files.iter().flat_map(|file| &file.messages).flat_map(|message| &message.fields);
         let fault = Diagnostic::error(
-            "not-exported",
+            codes::NOT_EXPORTED,
             format!("`{name}` is declared in {path}, which a server would not have"),
         );
         let place = fields

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use prost_reflect::DescriptorPool;
 use schemast::{Diagnostic, Location};
+use schemast_base::codes;
 
 use super::model::{File, Message, split};
 use crate::types::{is_scalar, qualified};
@@ -36,8 +37,9 @@ pub(super) fn settle_names(file: &mut File) -> Vec<Diagnostic> {
     let mut seen = HashMap::new();
     let clashes = messages.chain(enums).filter_map(|(name, location)| {
         let first: &Option<Location> = seen.insert(name.clone(), location)?;
-        let fault = Diagnostic::error("proto-clash", format!("`{name}` would be declared twice"))
-            .at(location.clone());
+        let fault =
+            Diagnostic::error(codes::PROTO_CLASH, format!("`{name}` would be declared twice"))
+                .at(location.clone());
         Some(
             first
                 .iter()
@@ -96,7 +98,7 @@ pub(super) fn link(files: &mut [File]) -> Vec<Diagnostic> {
                 }
                 None => {
                     let fault = Diagnostic::error(
-                        "not-exported",
+                        codes::NOT_EXPORTED,
                         format!("no exported message is called `{name}`"),
                     )
                     .at(location);
@@ -132,7 +134,7 @@ fn cycle<'n>(
                 ))
             });
             let fault = Diagnostic::error(
-                "package-cycle",
+                codes::PACKAGE_CYCLE,
                 "these packages would import each other, which protobuf does not allow",
             );
             return Some(

@@ -17,12 +17,14 @@ use std::path::Path;
 use schemast::{
     Context, Diagnostic, FileChange, Kind, Mutator, Node, Result, SourceFile, UpsertSchema, proto,
 };
+use schemast_base::codes;
 
-pub use self::describe::{Description, Message, MessageField, describe};
 use self::model::File;
 use self::previous::Previous;
 use crate::annotations::Annotations;
 use crate::compile;
+
+pub use self::describe::{Description, Message, MessageField, describe};
 
 /// Writes one .proto file for each package, as entproto does.
 ///
@@ -88,8 +90,10 @@ impl Export {
         }
         let mut graph = context.graph()?;
         if !graph.nodes().iter().any(is_exported) {
-            let fault =
-                Diagnostic::error("no-messages", "no schema has the annotation `proto::message()`");
+            let fault = Diagnostic::error(
+                codes::NO_MESSAGES,
+                "no schema has the annotation `proto::message()`",
+            );
             return Err(fault
                 .with_help("add it to those that you want, or to all of them with `--all`")
                 .into());
@@ -108,7 +112,7 @@ impl Export {
         let breaks = compatibility::breaks(&previous.files, &files, &graph);
         if self.allows_breaking {
             breaks.into_iter().for_each(|(message, place)| {
-                context.notify(Diagnostic::warning("wire-break", message).at(place))
+                context.notify(Diagnostic::warning(codes::WIRE_BREAK, message).at(place))
             });
         } else {
             let help = "clients of the files as they are would fail or misread; `--allow-breaking` makes the change all the same";
@@ -116,7 +120,7 @@ impl Export {
                 breaks
                     .into_iter()
                     .map(|(message, place)| {
-                        Diagnostic::error("wire-break", message).at(place).with_help(help)
+                        Diagnostic::error(codes::WIRE_BREAK, message).at(place).with_help(help)
                     })
                     .collect(),
             )?;

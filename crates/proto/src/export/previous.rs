@@ -9,6 +9,7 @@ use prost_reflect::prost_types::{
     DescriptorProto, EnumDescriptorProto, FieldDescriptorProto, FileDescriptorProto,
 };
 use schemast::{Diagnostic, Error, FileChange, Result, SourceFile};
+use schemast_base::codes;
 
 use super::model::{Enum, Field, File, Message, Service, known_names, resolve};
 use super::render::HEADER;
@@ -76,7 +77,7 @@ impl Previous {
             let (path, before) = (self.dir.join(&name), self.texts.get(&name));
             if before.is_none() && path.symlink_metadata().is_ok() {
                 let fault = Diagnostic::error(
-                    "not-generated",
+                    codes::NOT_GENERATED,
                     format!("{} exists, and schemast did not write it", path.display()),
                 );
                 return Err(fault.with_help("move it away, or export to another directory").into());

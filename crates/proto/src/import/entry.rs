@@ -2,6 +2,7 @@
 
 use prost_reflect::{Cardinality, EnumDescriptor, FieldDescriptor, Kind, Syntax, Value};
 use schemast::{Annotation, Diagnostic, Edge, Error, Field, FieldType, Result, annotation};
+use schemast_base::codes;
 use serde_json::json;
 
 use super::record::{Record, token, tokens_of};
@@ -195,7 +196,7 @@ impl Entry {
     fn make_field(&mut self, on_field: OnField, comment: Option<String>) -> Result<()> {
         if on_field.edge.is_some() {
             let fault = Diagnostic::error(
-                "bad-option",
+                codes::BAD_OPTION,
                 format!(
                     "`{}` has the edge option, but `{}` does not become a schema",
                     self.descriptor.name(),
@@ -214,7 +215,7 @@ impl Entry {
                 || other.field_type() == FieldType::Enumeration
             {
                 return Err(Diagnostic::error(
-                    "bad-option",
+                    codes::BAD_OPTION,
                     format!("a field of type `{name}` cannot travel as `{}`", self.proto_type),
                 )
                 .into());
@@ -289,7 +290,7 @@ impl Entry {
             && message.get_field_by_name(inverse).is_none()
         {
             let fault = Diagnostic::error(
-                "unknown-inverse",
+                codes::UNKNOWN_INVERSE,
                 format!("`{}` has no field `{inverse}` for `ref` to name", message.name()),
             );
             return Err(fault
@@ -305,7 +306,7 @@ impl Entry {
             })
         {
             let fault = Diagnostic::error(
-                "bad-option",
+                codes::BAD_OPTION,
                 format!(
                     "`{}` becomes an edge, which cannot take these field options",
                     self.descriptor.name()
@@ -330,7 +331,7 @@ impl Entry {
             }
             _ => {
                 return Err(Diagnostic::error(
-                    "bad-option",
+                    codes::BAD_OPTION,
                     "`storage_key` takes one key column, or a join table and its two",
                 )
                 .into());

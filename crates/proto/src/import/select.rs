@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use prost_reflect::MessageDescriptor;
 use schemast::proto::Rpc;
 use schemast::{Diagnostic, Result};
+use schemast_base::codes;
 
 use super::services;
 use super::source::Sources;
@@ -72,8 +73,8 @@ pub(super) fn messages(sources: &Sources<'_>, takes_all: bool) -> Result<Vec<Tak
     }
     let names = protos.wanted.join(", ");
     let fault = match count {
-        0 => Diagnostic::error("no-messages", format!("there is no message in {names}")).with_help("messages of the files that these only import are not taken"),
-        _ => Diagnostic::error("no-messages", format!("no message of {names} is marked for generation")).with_help(
+        0 => Diagnostic::error(codes::NO_MESSAGES, format!("there is no message in {names}")).with_help("messages of the files that these only import are not taken"),
+        _ => Diagnostic::error(codes::NO_MESSAGES, format!("no message of {names} is marked for generation")).with_help(
             "mark some with `option (schemast.schema).gen = true;`, or take all of them with `--all`, which for the plugin is the option `all`",
         ),
     };

@@ -4,16 +4,17 @@
 mod provenance;
 mod value;
 
-use schemast_base::{Diagnostic, Span};
+use schemast_base::{Diagnostic, Span, codes};
 
-pub use self::provenance::{Holder, Site};
-pub use self::value::{Literal, Val};
 use self::value::{arithmetic, int_range};
 use crate::resolve::{Meaning, Namespace, Place};
 use crate::syntax::{
     self, Block, Call, Expr, ExprKind, Ident, Impl, Item, ItemKind, Operator, Pattern,
     StatementKind,
 };
+
+pub use self::provenance::{Holder, Site};
+pub use self::value::{Literal, Val};
 
 /// What the calls of a library build. The interpreter follows the Rust around those calls, and leaves
 /// their meaning to this.
@@ -122,7 +123,7 @@ impl<'a, 'f, B: Builder<'a>> Frame<'a, 'f, B> {
     }
 
     pub fn fault(&self, span: Span, cause: &str) -> Diagnostic {
-        Diagnostic::warning("opaque", format!("opaque code: {cause}"))
+        Diagnostic::warning(codes::OPAQUE, format!("opaque code: {cause}"))
             .at(self.site.place.locate(span))
     }
 

@@ -14,7 +14,7 @@ use std::fs;
 use std::io::{self, Write as _};
 use std::path::{Component, Path, PathBuf};
 
-use schemast_base::{Diagnostic, Error, Result, workers};
+use schemast_base::{Diagnostic, Error, Result, codes, workers};
 use serde::{Deserialize, Serialize};
 
 const VERSION: u32 = 1;
@@ -152,7 +152,7 @@ impl Disk<'_> {
         let fault = |target: &Target<'_>| {
             let path = self.dir.join(&target.record.path);
             let message = format!("{} has changed since it was loaded", path.display());
-            Diagnostic::error("conflict", message)
+            Diagnostic::error(codes::CONFLICT, message)
                 .with_help("no file was changed; load the directory and make the edit again")
         };
         Error::unless_empty(changed.into_iter().flatten().map(fault).collect())
@@ -258,7 +258,10 @@ impl Disk<'_> {
                 "undid"
             }
         };
-        Ok(Some(Diagnostic::note("recovered", format!("{outcome} a write that was cut short"))))
+        Ok(Some(Diagnostic::note(
+            codes::RECOVERED,
+            format!("{outcome} a write that was cut short"),
+        )))
     }
 
     fn read_journal(&self, phase: &str) -> Result<Journal> {
@@ -283,7 +286,7 @@ impl Disk<'_> {
     }
 
     fn stuck(&self, message: String) -> Diagnostic {
-        Diagnostic::error("interrupted", message).with_help(format!(
+        Diagnostic::error(codes::INTERRUPTED, message).with_help(format!(
             "check the files in {}, then delete the `.schemast-*` files there, which hold the old and new texts",
             self.dir.display()
         ))

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use ra_ap_parser::SyntaxKind::*;
 use ra_ap_parser::{Edition, T, TopEntryPoint};
 use ra_ap_syntax::ast;
-use schemast_base::{Diagnostic, Source, Span, text_start, workers};
+use schemast_base::{Diagnostic, Source, Span, codes, text_start, workers};
 
 use super::lower::Lower;
 use super::node::{self, Node};
@@ -25,12 +25,17 @@ impl Fault {
     pub(super) fn syntax(span: Span, cause: &str) -> Fault {
         let cause = cause.strip_prefix("Syntax Error: ").unwrap_or(cause);
         let cause = SPELLINGS.iter().fold(cause.to_owned(), |cause, (a, b)| cause.replace(a, b));
-        Fault { code: "syntax", span, message: format!("syntax error: {cause}"), opened_at: None }
+        Fault {
+            code: codes::SYNTAX,
+            span,
+            message: format!("syntax error: {cause}"),
+            opened_at: None,
+        }
     }
 
     pub(super) fn limit(span: Span, cause: String) -> Fault {
         let message = format!("{cause}, which is past the limit");
-        Fault { code: "limit", span, message, opened_at: None }
+        Fault { code: codes::LIMIT, span, message, opened_at: None }
     }
 
     fn into_diagnostic(self, source: &Arc<Source>) -> Diagnostic {

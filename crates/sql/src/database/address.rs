@@ -5,6 +5,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use schemast::{Diagnostic, Error, Result};
+use schemast_base::codes;
 use sqlx::ConnectOptions;
 use sqlx::mysql::{MySqlConnectOptions, MySqlSslMode};
 use sqlx::postgres::{PgConnectOptions, PgSslMode};
@@ -235,14 +236,16 @@ fn sqlite_options(url: &str, query: &Query, creates: bool) -> Result<SqliteConne
             "there is no database at {}, and the `mode` of the URL creates none",
             file.display()
         );
-        let code = if creates { "connect" } else { "no-database" };
+        let code = if creates { codes::CONNECT } else { codes::NO_DATABASE };
         return Err(Diagnostic::error(code, message)
             .with_help("take `mode` out of the URL")
             .into());
     }
     if is_missing && !creates {
-        let fault =
-            Diagnostic::error("no-database", format!("there is no database at {}", file.display()));
+        let fault = Diagnostic::error(
+            codes::NO_DATABASE,
+            format!("there is no database at {}", file.display()),
+        );
         return Err(fault.with_help("`schemast migrate apply` creates it").into());
     }
     Ok(options.create_if_missing(creates && may_create).busy_timeout(BUSY_TIME))
@@ -287,7 +290,7 @@ fn server_options<T: ConnectOptions>(url: &str, flavour: Flavour) -> Result<T> {
 }
 
 fn refusal(message: &str, help: &str) -> Error {
-    Diagnostic::error("bad-url", message).with_help(help).into()
+    Diagnostic::error(codes::BAD_URL, message).with_help(help).into()
 }
 
 /// A URL that does not parse may have been split anywhere, so nothing of it is shown.
@@ -296,12 +299,14 @@ fn invalid(flavour: Flavour) -> Error {
         format!("cannot connect to the {} database: the URL is not valid", flavour.dialect());
     let help =
         "percent-encode any `@`, `/`, `?` or `#` in the password, and check the options after `?`";
-    Diagnostic::error("connect", message).with_help(help).into()
+    Diagnostic::error(codes::CONNECT, message).with_help(help).into()
 }
 
 fn unknown_option(key: &str, known: &[&str], flavour: Flavour) -> Error {
-    let fault =
-        Diagnostic::error("bad-url", format!("the option `{key}` of the URL cannot be followed"));
+    let fault = Diagnostic::error(
+        codes::BAD_URL,
+        format!("the option `{key}` of the URL cannot be followed"),
+    );
     if flavour == Flavour::Postgres && ["schema", "currentSchema", "search_path"].contains(&key) {
         return fault.with_help("choose a schema with `?options=-csearch_path%3DNAME`").into();
     }

@@ -1,6 +1,7 @@
 //! One connection to any of the databases, on which all values travel as text.
 
 use schemast::{Diagnostic, Error, Result};
+use schemast_base::codes;
 use sqlx::migrate::Migrate;
 use sqlx::mysql::MySqlDatabaseError;
 use sqlx::postgres::PgDatabaseError;
@@ -61,7 +62,7 @@ pub(super) struct Listing {
 
 impl From<Failure> for Error {
     fn from(failure: Failure) -> Error {
-        Diagnostic::error("database", failure.message).into()
+        Diagnostic::error(codes::DATABASE, failure.message).into()
     }
 }
 
@@ -102,7 +103,7 @@ fn connect(address: &Address, runtime: &Runtime) -> Result<Driver> {
     };
     let message =
         format!("cannot connect to the {} database: {cause}", address.flavour().dialect());
-    Err(Diagnostic::error("connect", message).into())
+    Err(Diagnostic::error(codes::CONNECT, message).into())
 }
 
 impl Connection {

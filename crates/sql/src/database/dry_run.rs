@@ -1,6 +1,7 @@
 //! What applying the migrations would do, found without changing the database.
 
 use schemast::{Diagnostic, Error, Result, Severity};
+use schemast_base::codes;
 
 use super::address::Address;
 use super::connection::Connection;
@@ -102,11 +103,11 @@ impl Rest<'_> {
 
 /// Rewords the failure of a trial.
 fn in_the_conditional(finding: Diagnostic) -> Diagnostic {
-    if finding.code() != "migration-failed" {
+    if finding.code() != codes::MIGRATION_FAILED {
         return finding;
     }
     let message = finding.message().replacen(" failed: ", " would fail: ", 1);
-    let reworded = Diagnostic::error("would-fail", message).at(finding.location().cloned());
+    let reworded = Diagnostic::error(codes::WOULD_FAIL, message).at(finding.location().cloned());
     match finding.help() {
         Some(help) => reworded.with_help(help),
         None => reworded,
@@ -126,7 +127,9 @@ fn try_on_copy(
         });
         if let Some((at, _)) = reaches_out {
             let message = "nothing was tried, since this statement could change another file";
-            return Ok(vec![Diagnostic::warning("not-tried", message).at(rest.file.locate(at))]);
+            return Ok(vec![
+                Diagnostic::warning(codes::NOT_TRIED, message).at(rest.file.locate(at)),
+            ]);
         }
     }
 
@@ -151,7 +154,7 @@ fn try_on_copy(
 
 /// The last line of the help of a failure says what the database is left with, here the copy.
 fn without_state(fault: &Diagnostic) -> Diagnostic {
-    if fault.code() != "migration-failed" {
+    if fault.code() != codes::MIGRATION_FAILED {
         return fault.clone();
     }
     let bare = Diagnostic::error(fault.code(), fault.message()).at(fault.location().cloned());
@@ -184,7 +187,7 @@ fn try_guards(connection: &mut Connection, rests: &[Rest<'_>]) -> Result<Vec<Dia
     }
 
     let message = "on a server only guards are tried, so another statement may still fail";
-    findings.push(Diagnostic::note("not-tried", message));
+    findings.push(Diagnostic::note(codes::NOT_TRIED, message));
     Ok(findings)
 }
 
@@ -266,7 +269,7 @@ fn try_guard(
 
 fn not_evaluated(file: &File<'_>, at: usize, cause: &str) -> Diagnostic {
     let reason = file.statements[at].stated_reason().unwrap_or("rows are at fault");
-    Diagnostic::warning("not-tried", format!("it is not known whether {reason}"))
+    Diagnostic::warning(codes::NOT_TRIED, format!("it is not known whether {reason}"))
         .at(file.locate(at))
         .with_help(format!("this guard was not evaluated: {cause}"))
 }

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use schemast::{Diagnostic, Error, Result};
+use schemast_base::codes;
 
 use super::connection::Connection;
 use super::history::{History, Stop};
@@ -69,7 +70,7 @@ impl Ledger {
                 "`table-name` in sqlx.toml is `{sql}`, which names no table of this database"
             );
             let help = "write NAME, or on PostgreSQL and MySQL also SCHEMA.NAME";
-            return Err(Diagnostic::error("sqlx-config", message).with_help(help).into());
+            return Err(Diagnostic::error(codes::SQLX_CONFIG, message).with_help(help).into());
         };
         Ok(Ledger { schema, name, ..self.clone() })
     }
@@ -93,7 +94,7 @@ impl Ledger {
                 let help = format!(
                     "rename {USUAL_NAME} or copy its rows, or take `table-name` out of sqlx.toml"
                 );
-                return Err(Diagnostic::error("sqlx-config", message).with_help(help).into());
+                return Err(Diagnostic::error(codes::SQLX_CONFIG, message).with_help(help).into());
             }
         }
         Ok(())
@@ -156,7 +157,7 @@ impl Ledger {
         let help = format!(
             "to go on with that history, take the first schema out of the search path; for a new one, run `CREATE TABLE {own} (LIKE {other} INCLUDING ALL)`"
         );
-        Diagnostic::error("hidden-history", message).with_help(help).into()
+        Diagnostic::error(codes::HIDDEN_HISTORY, message).with_help(help).into()
     }
 
     /// Creates the schemas that `sqlx.toml` asks for, and the table.
@@ -169,7 +170,7 @@ impl Ledger {
                 let message = format!(
                     "`create-schemas` in sqlx.toml has `{schema}`, but SQLite has no schemas"
                 );
-                return Err(Diagnostic::error("sqlx-config", message).into());
+                return Err(Diagnostic::error(codes::SQLX_CONFIG, message).into());
             }
             connection.execute(format!("CREATE SCHEMA IF NOT EXISTS {schema}"))?;
         }

@@ -3,6 +3,7 @@
 //! Only files that have not begun to run are looked at, so a database that has applied one goes on.
 
 use schemast::{Diagnostic, Result};
+use schemast_base::codes;
 
 use super::run::{Direction, File};
 use crate::statements::Statement;
@@ -32,7 +33,7 @@ pub(super) fn expect_none(file: &File<'_>) -> Result<()> {
         if separator == '.' || file.statements.iter().any(removes_something) {
             let message =
                 format!("{} is named like a down file, but would run forward", file.path());
-            return Err(Diagnostic::error("bad-migration", message)
+            return Err(Diagnostic::error(codes::BAD_MIGRATION, message)
                 .with_help(rename_help(file))
                 .into());
         }
@@ -48,7 +49,10 @@ pub(super) fn expect_none(file: &File<'_>) -> Result<()> {
                 let place =
                     file.script.source.locate(line_start..line_start + line.trim_end().len());
                 let help = "move them into a `.down.sql` file, and delete this line";
-                return Err(Diagnostic::error("bad-sql", message).at(place).with_help(help).into());
+                return Err(Diagnostic::error(codes::BAD_SQL, message)
+                    .at(place)
+                    .with_help(help)
+                    .into());
             }
             line_start += line.len();
         }
@@ -66,7 +70,7 @@ pub(super) fn expect_none(file: &File<'_>) -> Result<()> {
 pub(super) fn doubt_about_name(file: &File<'_>) -> Option<Diagnostic> {
     separator_before_down_word(file)?;
     let message = format!("{} is named like a down file, but runs forward", file.path());
-    Some(Diagnostic::warning("bad-migration", message).with_help(rename_help(file)))
+    Some(Diagnostic::warning(codes::BAD_MIGRATION, message).with_help(rename_help(file)))
 }
 
 fn rename_help(file: &File<'_>) -> String {

@@ -19,6 +19,7 @@ pub(crate) use connection::{Connection, Failure, Row};
 pub use dry_run::{DryRun, PendingFile};
 pub use records::Mark;
 use schemast::{Diagnostic, Dialect, Error, Graph, Result};
+use schemast_base::codes;
 
 use self::address::Address;
 use self::history::History;
@@ -186,7 +187,7 @@ impl Database {
     pub fn drift(&mut self, migrations: &Migrations) -> Result<Vec<Difference>> {
         let Some(after_all) = migrations.tables_for(self.dialect(), i64::MAX)? else {
             let fault = Diagnostic::error(
-                "no-migrations",
+                codes::NO_MIGRATIONS,
                 "there is no migration to compare the database with",
             );
             return Err(fault.with_help("write the first with `schemast migrate diff`").into());
@@ -249,14 +250,14 @@ impl std::fmt::Debug for Database {
 }
 
 fn unknown_version(version: i64) -> Error {
-    Diagnostic::error("unknown-version", format!("no migration has the version {version}"))
+    Diagnostic::error(codes::UNKNOWN_VERSION, format!("no migration has the version {version}"))
         .with_help("`schemast migrate status` lists them")
         .into()
 }
 
 /// The advice for a conflict is to revert, so it says what that would undo.
 fn with_last_applied(fault: Diagnostic, migrations: &Migrations, history: &History) -> Diagnostic {
-    let Some(help) = fault.help().filter(|_| fault.code() == "migration-conflict") else {
+    let Some(help) = fault.help().filter(|_| fault.code() == codes::MIGRATION_CONFLICT) else {
         return fault;
     };
     let last = history.records.last().and_then(|record| migrations.find(record.version));

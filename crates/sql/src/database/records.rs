@@ -1,6 +1,7 @@
 //! Changing the history without running anything.
 
 use schemast::{Diagnostic, Error, Result};
+use schemast_base::codes;
 
 use super::connection::Connection;
 use super::history::{Checksums, History, Stop};
@@ -76,9 +77,9 @@ impl Database {
         let differences = drift::between(&expected, &found, self.connection.flavour);
 
         let help = "a baseline is for a database that already has these tables; `migrate apply` creates them, and `import db` reads those that it has";
-        let faults = differences
-            .iter()
-            .map(|difference| Diagnostic::error("drift", difference.to_string()).with_help(help));
+        let faults = differences.iter().map(|difference| {
+            Diagnostic::error(codes::DRIFT, difference.to_string()).with_help(help)
+        });
         Error::unless_empty(faults.collect())
     }
 
@@ -123,7 +124,7 @@ fn unchecked(migration: &Migration) -> Diagnostic {
     );
     let help =
         format!("if it has yet to run, use `migrate mark {} --pending`", migration.version());
-    Diagnostic::warning("not-checked", message).with_help(help)
+    Diagnostic::warning(codes::NOT_CHECKED, message).with_help(help)
 }
 
 /// A baseline that is meant to accept an edit would also record what is pending, which then never runs.
@@ -137,7 +138,7 @@ fn expect_one_purpose(due: &[&Status]) -> Result<()> {
         known.name, pending.name
     );
     let help = format!("`migrate mark {} --applied` accepts that one alone", known.version);
-    Err(Diagnostic::error("mixed-baseline", message).with_help(help).into())
+    Err(Diagnostic::error(codes::MIXED_BASELINE, message).with_help(help).into())
 }
 
 fn move_stop(
@@ -153,7 +154,7 @@ fn move_stop(
     let Some(done) = (0..file.statements.len()).find(|&at| file.locate(at).line() == line) else {
         let message = format!("no statement starts on line {line} of {}", file.path());
         let help = "give the line of the first statement that has not run";
-        return Err(Diagnostic::error("bad-mark", message).with_help(help).into());
+        return Err(Diagnostic::error(codes::BAD_MARK, message).with_help(help).into());
     };
 
     let checksum = Checksums::default().of_first(done, &file.statements);
@@ -184,5 +185,5 @@ fn unfit(status: &Status, mark: Mark) -> Error {
         ),
         Mark::NextLine(_) => ("has not stopped", "`migrate status` says where each stands"),
     };
-    Diagnostic::error("bad-mark", format!("{} {needed}", status.name)).with_help(help).into()
+    Diagnostic::error(codes::BAD_MARK, format!("{} {needed}", status.name)).with_help(help).into()
 }

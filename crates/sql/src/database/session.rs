@@ -1,6 +1,7 @@
 //! The settings that a file starts with, and clearing away those that it leaves.
 
 use schemast::{Diagnostic, Result};
+use schemast_base::codes;
 
 use super::connection::{Connection, Failure};
 use super::resets::Defaults;
@@ -144,7 +145,9 @@ fn prepare_mysql(
         "in {}, `||` means OR, as it does in the mysql client, but under sqlx's runner it joins strings",
         migration.name()
     );
-    Ok(vec![Diagnostic::warning("ambiguous-sql", message).with_help("write `OR` or `CONCAT(..)`")])
+    Ok(vec![
+        Diagnostic::warning(codes::AMBIGUOUS_SQL, message).with_help("write `OR` or `CONCAT(..)`"),
+    ])
 }
 
 fn prepare_postgres(
@@ -210,5 +213,5 @@ fn unknown_time_zone(
         migration.name()
     );
     let help = "choose one with `SET TIME ZONE` in the file, or with the variable PGTZ";
-    Ok(Some(Diagnostic::warning("ambiguous-sql", message).with_help(help)))
+    Ok(Some(Diagnostic::warning(codes::AMBIGUOUS_SQL, message).with_help(help)))
 }

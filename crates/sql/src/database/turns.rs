@@ -1,6 +1,7 @@
 //! Which migrations are due, and running them one after another while other runs wait.
 
 use schemast::{Diagnostic, Error, Result};
+use schemast_base::codes;
 
 use super::connection::Connection;
 use super::history::History;
@@ -182,7 +183,7 @@ fn due_to_revert<'m>(
     if after == Some(0) && history.record(0).is_some() {
         let message = "the migration with the version 0 stays applied";
         let help = "`migrate revert --to=-1` undoes it too";
-        database.notices.push(Diagnostic::warning("not-reverted", message).with_help(help));
+        database.notices.push(Diagnostic::warning(codes::NOT_REVERTED, message).with_help(help));
     }
 
     expect_sound(
@@ -200,7 +201,7 @@ fn only_baselined(migration: &Migration, history: &History) -> Diagnostic {
         None => "--to 0".to_owned(),
     };
     let message = format!("{} was only recorded, and never ran on this database", migration.name());
-    Diagnostic::error("never-ran", message).with_help(format!(
+    Diagnostic::error(codes::NEVER_RAN, message).with_help(format!(
         "its down file may drop what the database had before; `migrate revert {target}` runs it all the same, and `migrate mark {} --pending` only takes back the record", migration.version()
     ))
 }
@@ -208,12 +209,12 @@ fn only_baselined(migration: &Migration, history: &History) -> Diagnostic {
 fn expect_sound<'s>(all: impl Iterator<Item = &'s Status>) -> Result<()> {
     let faults = all.filter_map(|Status { version, name, state }| match state {
         State::Edited => Some(
-            Diagnostic::error("edited-migration", format!("{name} was edited after it was applied")).with_help(format!(
+            Diagnostic::error(codes::EDITED_MIGRATION, format!("{name} was edited after it was applied")).with_help(format!(
                 "bring the file back and make the change in a new migration; if the edit changes nothing, `migrate mark {version} --applied` accepts it"
             )),
         ),
         State::Missing => Some(
-            Diagnostic::error("missing-migration", format!("{name} was applied to this database, but its files are not here"))
+            Diagnostic::error(codes::MISSING_MIGRATION, format!("{name} was applied to this database, but its files are not here"))
                 .with_help("get them from the branch that has them, or revert it from there"),
         ),
         State::Pending | State::Applied | State::Stopped(_) | State::Running => None,
@@ -227,5 +228,5 @@ fn expect_no_extensions(migrations: &Migrations, flavour: Flavour) -> Result<()>
     }
     let message = "sqlx.toml has `unsafe-load-extensions`, and schemast loads no SQLite extensions";
     let help = "run these migrations with `sqlx migrate run`";
-    Err(Diagnostic::error("sqlx-config", message).with_help(help).into())
+    Err(Diagnostic::error(codes::SQLX_CONFIG, message).with_help(help).into())
 }

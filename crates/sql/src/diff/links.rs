@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use schemast::{Diagnostic, Result};
+use schemast_base::codes;
 
 use super::pairing::{ColumnCopy, Pairing, TablePair};
 use crate::tables::{ForeignKey, Origin, Table};
@@ -261,7 +262,7 @@ fn cannot_sever(table: &Table, key: &ForeignKey, cause: &str) -> Diagnostic {
         table.name,
         key.columns.join(", ")
     );
-    Diagnostic::error("retargeted-key", message).with_help(
+    Diagnostic::error(codes::RETARGETED_KEY, message).with_help(
         "remove the edge in one migration, give the rows their new keys in one from `migrate new`, and add the edge in a third",
     )
 }
@@ -284,5 +285,7 @@ fn expect_same_renames(
         "`{}.{column}` refers to `{}.{referred}`, but the value {old:?} becomes {new:?} in only one of them",
         holder.new.name, target.new.name
     );
-    Err(Diagnostic::error("retargeted-key", message).with_help("rename it in both fields").into())
+    Err(Diagnostic::error(codes::RETARGETED_KEY, message)
+        .with_help("rename it in both fields")
+        .into())
 }

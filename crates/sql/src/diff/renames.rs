@@ -1,6 +1,7 @@
 //! What `--rename` says, and the flags that would settle a doubt.
 
 use schemast::{Diagnostic, Error, Result};
+use schemast_base::codes;
 
 use super::identity::{Doubt, Item, Reading, Siblings};
 
@@ -112,7 +113,7 @@ impl Renames {
 impl Rename {
     fn fault(&self, cause: &str) -> Diagnostic {
         let flag = format!("--rename {}={}", self.old_path, self.new_name);
-        Diagnostic::error("bad-rename", format!("`{flag}` {cause}"))
+        Diagnostic::error(codes::BAD_RENAME, format!("`{flag}` {cause}"))
     }
 
     fn target(
@@ -161,7 +162,7 @@ pub(super) fn refusal(
         (reading, format!("--rename {path}={name}"))
     });
     let message = format!("the schemas can be read in two ways: {first}, or {second}");
-    Diagnostic::error("ambiguous-rename", message)
+    Diagnostic::error(codes::AMBIGUOUS_RENAME, message)
         .with_help(format!("say which with `{first_flag}` or `{second_flag}`"))
 }
 
@@ -169,7 +170,7 @@ pub(super) fn refusal(
 pub(super) fn renamed_back(old: &Item<'_>, new: &Item<'_>, prefixes: &Prefixes) -> Diagnostic {
     let path = prefixes.path(old);
     let message = format!("`{path}` has its first name `{}` again, and keeps its data", new.name);
-    Diagnostic::note("renamed-back", message).with_help(format!(
+    Diagnostic::note(codes::RENAMED_BACK, message).with_help(format!(
         "if it was removed and `{}` is new, plan this again with `--rename {path}=`",
         new.name
     ))

@@ -9,6 +9,7 @@ use std::collections::{BTreeMap, HashMap};
 use schemast::{
     Annotation, Context, Diagnostic, Graph, Mutator, Node, Result, UpsertSchema, index, naming, sql,
 };
+use schemast_base::codes;
 
 use self::names::Taken;
 use crate::inspect::Catalogue;
@@ -132,7 +133,7 @@ impl Import {
         });
         if keyed.is_empty() {
             return Err(Diagnostic::error(
-                "no-tables",
+                codes::NO_TABLES,
                 "the database has no table with a primary key",
             )
             .into());
@@ -161,7 +162,7 @@ impl Import {
         result.retain(|table| tables.iter().any(|live| live.name == table.name));
         let help = "the schemas were left as they are: `migrate diff` changes the database, and `import db --overwrite` changes the schemas";
         notices.extend(drift::between(&result, tables, flavour).iter().map(|difference| {
-            Diagnostic::warning("differs", difference.to_string()).with_help(help)
+            Diagnostic::warning(codes::DIFFERS, difference.to_string()).with_help(help)
         }));
         notices.into_iter().for_each(|notice| context.notify(notice));
         Ok(())
@@ -171,7 +172,7 @@ impl Import {
 impl<'i> Importer<'i> {
     fn skip(&mut self, what: &str) {
         self.notices.push(Diagnostic::warning(
-            "not-imported",
+            codes::NOT_IMPORTED,
             format!("{what}, so it was not imported; migrations leave it alone"),
         ));
     }

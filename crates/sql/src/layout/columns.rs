@@ -1,12 +1,12 @@
 //! The column of a field: its type and its default on each database.
 
 use schemast::{DefaultValue, Field, FieldType, Location, Result, Validator, Value};
+use schemast_base::codes;
 
 use super::{Settings, fragment, owned};
-use crate::Flavour;
 use crate::spelling::SqlType;
 use crate::tables::{Column, EnumValue, Origin};
-use crate::tokens;
+use crate::{Flavour, tokens};
 
 /// The longest `varchar` of MySQL with four bytes to a character, and that of PostgreSQL.
 const MYSQL_VARCHAR: u64 = 16_383;
@@ -32,7 +32,7 @@ pub(crate) fn column(
         (Some(given), _) => fragment(given, flavour, location)?,
         (None, FieldType::Other) => {
             let fault = schemast::Diagnostic::error(
-                "unsupported",
+                codes::UNSUPPORTED,
                 format!(
                     "`{}` is of type `other`, and has no `schema_type` for {}",
                     field.name(),

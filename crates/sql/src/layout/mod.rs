@@ -6,14 +6,15 @@ mod relations;
 
 use std::collections::HashMap;
 
+use schemast::{Annotation, Diagnostic, Dialect, Error, Graph, Location, Node, Result, Storage};
+use schemast_base::codes;
+
+use crate::tables::{Check, Index, Origin, Table, has_word};
+use crate::{Flavour, tokens};
+
 pub(crate) use columns::{column, literal, now};
 pub(crate) use names::{Names, unique_name};
 pub(crate) use relations::rule;
-use schemast::{Annotation, Diagnostic, Dialect, Error, Graph, Location, Node, Result, Storage};
-
-use crate::Flavour;
-use crate::tables::{Check, Index, Origin, Table, has_word};
-use crate::tokens;
 
 /// The tables of the schemas in the order of their names, and then the join tables.
 pub(crate) fn tables(graph: &Graph, dialect: Dialect) -> Result<Vec<Table>> {
@@ -95,8 +96,9 @@ fn fragment(sql: &str, flavour: Flavour, location: &Location) -> Result<String> 
     if tokens::is_fragment(sql, flavour) {
         return Ok(sql.trim().to_owned());
     }
-    let fault = Diagnostic::error("bad-sql", format!("{sql:?} cannot stand inside a statement"))
-        .at(location.clone());
+    let fault =
+        Diagnostic::error(codes::BAD_SQL, format!("{sql:?} cannot stand inside a statement"))
+            .at(location.clone());
     Err(fault
         .with_help("it has a `;`, or a parenthesis, a quote or a comment that is not closed")
         .into())
@@ -218,7 +220,7 @@ impl<'g> Layout<'g> {
             // An index of all rows serves the same queries, but would forbid more.
             if self.flavour == Flavour::Mysql && index.partial.take().is_some() && index.unique {
                 let fault = Diagnostic::error(
-                    "unsupported",
+                    codes::UNSUPPORTED,
                     "MySQL has no partial indexes, and without its condition this one would forbid too much",
                 );
                 return Err(fault.at(own.location.clone()).into());
@@ -266,7 +268,7 @@ impl<'g> Layout<'g> {
         {
             Some(column) => {
                 let fault = Diagnostic::error(
-                    "unsupported",
+                    codes::UNSUPPORTED,
                     format!(
                         "MySQL cannot index `{}`, which is of type {}",
                         column.name, column.sql_type

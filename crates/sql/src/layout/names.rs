@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use md5::{Digest, Md5};
 use schemast::{Diagnostic, Location, Result};
+use schemast_base::codes;
 
 use crate::Flavour;
 
@@ -56,7 +57,7 @@ impl Names {
         match given_at.filter(|_| name.len() > self.limit) {
             Some(location) => {
                 let fault = Diagnostic::error(
-                    "limit",
+                    codes::LIMIT,
                     format!(
                         "`{name}` is longer than the {} bytes that this database allows",
                         self.limit

@@ -6,12 +6,14 @@ mod sqlite;
 
 use std::collections::{HashMap, HashSet};
 
-pub(crate) use mysql::repeated_check_names;
 use schemast::{Diagnostic, Error, Graph, Result};
+use schemast_base::codes;
 
 use crate::Flavour;
 use crate::diff::Steps;
 use crate::tables::Table;
+
+pub(crate) use mysql::repeated_check_names;
 
 /// Something wrong with one table.
 #[derive(PartialEq, Eq, Hash)]
@@ -76,13 +78,13 @@ pub(crate) fn check(steps: &Steps<'_>, graph: &Graph) -> Result<Vec<Diagnostic>>
         let message = format!(
             "two tables have a check called `{name}`, which MariaDB takes and MySQL does not"
         );
-        Diagnostic::warning("can-fail", message).with_help("give one of them another name")
+        Diagnostic::warning(codes::CAN_FAIL, message).with_help("give one of them another name")
     };
     Ok(repeated_check_names(steps).into_iter().map(warning).collect())
 }
 
 fn refusal(fault: Fault, table: &Table, graph: &Graph) -> Diagnostic {
-    let refusal = Diagnostic::error("unsupported", fault.message).with_help(fault.help);
+    let refusal = Diagnostic::error(codes::UNSUPPORTED, fault.message).with_help(fault.help);
     match graph.node(table.origin.owner.as_ref().unwrap_or(&table.origin.name)) {
         Some(node) => refusal.at(node.location.clone()),
         None => refusal,

@@ -5,6 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use schemast::{Diagnostic, Error, Result};
+use schemast_base::codes;
 
 use super::sqlx_config::{SqlxConfig, Unrecognized};
 use super::{FIRST_VERSION, Migration, SNAPSHOT_END};
@@ -80,7 +81,7 @@ pub(super) fn read(
 }
 
 fn refusal(message: String, help: &str) -> Error {
-    Diagnostic::error("bad-migration", message).with_help(help).into()
+    Diagnostic::error(codes::BAD_MIGRATION, message).with_help(help).into()
 }
 
 fn entries(dir: &Path) -> Result<Vec<PathBuf>> {
@@ -117,7 +118,7 @@ fn judge_stranger(path: &Path, name: &str, config: &SqlxConfig) -> Result<Option
     match treatment {
         Unrecognized::Error => Err(refusal(message, RENAME_HELP)),
         Unrecognized::Warn => {
-            Ok(Some(Diagnostic::warning("not-a-migration", message).with_help(RENAME_HELP)))
+            Ok(Some(Diagnostic::warning(codes::NOT_A_MIGRATION, message).with_help(RENAME_HELP)))
         }
         Unrecognized::Ignore => Ok(None),
     }
@@ -140,7 +141,7 @@ fn judge_folder(folder: &Path, config: &SqlxConfig) -> Option<Diagnostic> {
     }
     let message = format!("{} is a folder, so the SQL files in it never run", folder.display());
     let help = "move those that are migrations up beside the others, or move the folder elsewhere";
-    Some(Diagnostic::warning("not-a-migration", message).with_help(help))
+    Some(Diagnostic::warning(codes::NOT_A_MIGRATION, message).with_help(help))
 }
 
 fn expect_clear_order(all: &[Migration]) -> Result<()> {

@@ -9,13 +9,15 @@ mod sqlx_config;
 
 use std::path::{Path, PathBuf};
 
-pub use planning::{Plan, Planning};
 use schemast::{Diagnostic, Dialect, Error, Result};
-pub(crate) use script::Script;
-pub use sqlx_config::SqlxConfig;
+use schemast_base::codes;
 
 use self::snapshot::Snapshot;
 use crate::tables::Table;
+
+pub use planning::{Plan, Planning};
+pub(crate) use script::Script;
+pub use sqlx_config::SqlxConfig;
 
 const SNAPSHOT_END: &str = ".snapshot.json";
 
@@ -71,7 +73,7 @@ impl Migration {
 
     pub(crate) fn down(&self) -> Result<Script> {
         Script::read(self.down.as_ref().ok_or_else(|| {
-            Diagnostic::error("no-down", format!("{} has no down file", self.stem))
+            Diagnostic::error(codes::NO_DOWN, format!("{} has no down file", self.stem))
         })?)
     }
 }
@@ -120,7 +122,7 @@ impl Migrations {
         for own in wanted.clone().filter(|own| own.snapshot.is_none()) {
             if own.up()?.source.text().contains(PLANNED) {
                 let fault = Diagnostic::error(
-                    "bad-snapshot",
+                    codes::BAD_SNAPSHOT,
                     format!("{} has lost its snapshot", own.up.display()),
                 );
                 return Err(fault
@@ -145,7 +147,7 @@ impl Migrations {
         match self.tables(|version| version <= last)? {
             Some((own, _)) if own != dialect => {
                 let fault = Diagnostic::error(
-                    "wrong-dialect",
+                    codes::WRONG_DIALECT,
                     format!(
                         "the migrations in {} are for {own}, not for {dialect}",
                         self.dir.display()

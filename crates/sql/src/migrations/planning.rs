@@ -3,6 +3,7 @@
 use std::time::SystemTime;
 
 use schemast::{Diagnostic, Dialect, Error, FileChange, Graph, Result};
+use schemast_base::codes;
 
 use super::snapshot::Snapshot;
 use super::{Migrations, PLANNED, SNAPSHOT_END};
@@ -136,7 +137,8 @@ impl Migrations {
             || name.len() > 100
             || !name.chars().all(|c| c.is_alphanumeric() || "_-".contains(c))
         {
-            let fault = Diagnostic::error("bad-name", format!("{name:?} cannot name a migration"));
+            let fault =
+                Diagnostic::error(codes::BAD_NAME, format!("{name:?} cannot name a migration"));
             return Err(fault
                 .with_help("use up to 100 letters, digits, underscores and hyphens")
                 .into());
@@ -172,7 +174,7 @@ fn refusal(risk: &Risk) -> Diagnostic {
     } else {
         "`--allow-destructive` makes the step all the same"
     };
-    Diagnostic::error("loses-data", &risk.message).with_help(help)
+    Diagnostic::error(codes::LOSES_DATA, &risk.message).with_help(help)
 }
 
 fn notice(risk: &Risk) -> Diagnostic {
@@ -181,9 +183,9 @@ fn notice(risk: &Risk) -> Diagnostic {
         message += &format!("; `{flag}` gives them one");
     }
     match risk.kind {
-        RiskKind::Drops | RiskKind::Converts => Diagnostic::warning("loses-data", message),
-        RiskKind::CanFail => Diagnostic::warning("can-fail", message),
-        RiskKind::Locks => Diagnostic::note("locks", message),
+        RiskKind::Drops | RiskKind::Converts => Diagnostic::warning(codes::LOSES_DATA, message),
+        RiskKind::CanFail => Diagnostic::warning(codes::CAN_FAIL, message),
+        RiskKind::Locks => Diagnostic::note(codes::LOCKS, message),
     }
 }
 

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::Path;
 
 use schemast::{Diagnostic, Error, Result, SourceFile};
+use schemast_base::codes;
 use sha2::{Digest, Sha384};
 
 pub(crate) struct Script {
@@ -23,7 +24,7 @@ impl Script {
         let readable = SourceFile::new(path, String::from_utf8_lossy(&fault.as_bytes()[..at]));
         let help = "save it as UTF-8; for binary values in a dump, give mysqldump `--hex-blob`";
         let fault =
-            Diagnostic::error("bad-sql", "a migration must be UTF-8, and from here it is not");
+            Diagnostic::error(codes::BAD_SQL, "a migration must be UTF-8, and from here it is not");
         Err(fault.at(readable.locate(at..at)).with_help(help).into())
     }
 

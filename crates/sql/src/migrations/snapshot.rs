@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::Path;
 
 use schemast::{Diagnostic, Dialect, Error, Result};
+use schemast_base::codes;
 use serde::{Deserialize, Serialize};
 
 use super::references::{self, Target};
@@ -95,7 +96,7 @@ impl Snapshot {
             .or_else(|_| serde_json::from_str::<Head>(text).map(|head| head.version));
         if let Some(newer) = version.ok().filter(|version| *version > VERSION) {
             let fault = Diagnostic::error(
-                "newer-version",
+                codes::NEWER_VERSION,
                 format!(
                     "{} is of version {newer}, and this schemast reads up to {VERSION}",
                     path.display()
@@ -104,16 +105,19 @@ impl Snapshot {
             return Err(fault.with_help("install a newer schemast").into());
         }
         read.map_err(|cause| {
-            Diagnostic::error("bad-snapshot", format!("{} is damaged: {cause}", path.display()))
-                .with_help("bring it back from version control")
-                .into()
+            Diagnostic::error(
+                codes::BAD_SNAPSHOT,
+                format!("{} is damaged: {cause}", path.display()),
+            )
+            .with_help("bring it back from version control")
+            .into()
         })
     }
 
     pub(super) fn dialect(&self) -> Result<Dialect> {
         Dialect::from_name(&self.dialect).ok_or_else(|| {
             Diagnostic::error(
-                "bad-snapshot",
+                codes::BAD_SNAPSHOT,
                 format!("a snapshot is for `{}`, which this schemast does not know", self.dialect),
             )
             .into()
@@ -174,7 +178,7 @@ pub(super) fn replay(snapshots: Vec<(&str, Snapshot)>) -> Result<Option<(Dialect
     for (migration, snapshot) in snapshots {
         if snapshot.dialect()? != dialect {
             return Err(Diagnostic::error(
-                "wrong-dialect",
+                codes::WRONG_DIALECT,
                 format!(
                     "{migration} is for {}, but those before it are for {dialect}",
                     snapshot.dialect
@@ -186,7 +190,7 @@ pub(super) fn replay(snapshots: Vec<(&str, Snapshot)>) -> Result<Option<(Dialect
             let other =
                 last.get(table).map_or("a migration that is missing", |last| last.migration);
             let fault = Diagnostic::error(
-                "migration-conflict",
+                codes::MIGRATION_CONFLICT,
                 format!("{migration} conflicts with {other}: {cause}"),
             );
             Error::from(fault.with_help("revert the one of the two that is not released, delete its files and run `migrate diff` again"))

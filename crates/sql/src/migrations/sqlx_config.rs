@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use schemast::{Diagnostic, Error, Result, SourceFile};
+use schemast_base::codes;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
@@ -108,7 +109,7 @@ impl SqlxConfig {
         );
         let help =
             "make `migrations` in schemast.toml agree with it, or choose with `--migrations DIR`";
-        Err(Diagnostic::error("sqlx-config", message).with_help(help).into())
+        Err(Diagnostic::error(codes::SQLX_CONFIG, message).with_help(help).into())
     }
 
     /// A warning, if it asks for another kind of new migration than schemast writes.
@@ -118,7 +119,7 @@ impl SqlxConfig {
         let message = format!(
             "`[migrate.defaults]` in {FILE_NAME} is not followed: schemast writes an up and a down file, and numbers them by the time"
         );
-        (is_simple || is_sequential).then(|| Diagnostic::warning("sqlx-config", message))
+        (is_simple || is_sequential).then(|| Diagnostic::warning(codes::SQLX_CONFIG, message))
     }
 
     /// The one that names `dir`, or else the nearest above it, or else the one that sqlx's own
@@ -139,7 +140,7 @@ impl SqlxConfig {
         let source = SourceFile::read(&path)?;
         let Document { common, drivers, migrate, .. } =
             toml::from_str(source.text()).map_err(|fault| {
-                Diagnostic::error("sqlx-config", fault.message())
+                Diagnostic::error(codes::SQLX_CONFIG, fault.message())
                     .at(source.locate(fault.span().unwrap_or(0..0)))
             })?;
 

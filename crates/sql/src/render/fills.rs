@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
 use schemast::{DefaultValue, Diagnostic, Field, FieldType, Result};
+use schemast_base::codes;
 
 use crate::Flavour;
 use crate::diff::Steps;
@@ -85,7 +86,7 @@ impl Fills {
             let Some((table, column)) = open.clone().find(|place| paths(*place).contains(path))
             else {
                 let fault = Diagnostic::error(
-                    "bad-fill",
+                    codes::BAD_FILL,
                     format!("`{path}` is not a column that this migration adds or makes required"),
                 );
                 let choices: Vec<String> = open.flat_map(paths).collect();
@@ -149,7 +150,7 @@ fn expect_to_fit(table: &Table, column: &Column, text: &str, flavour: Flavour) -
             format!("does not fit in {}", column.sql_type)
         }
     };
-    Err(Diagnostic::error("bad-fill", format!("`{text}` {cause}")).into())
+    Err(Diagnostic::error(codes::BAD_FILL, format!("`{text}` {cause}")).into())
 }
 
 fn value(column: &Column, text: &str, flavour: Flavour) -> Result<String> {
@@ -165,9 +166,12 @@ fn value(column: &Column, text: &str, flavour: Flavour) -> Result<String> {
     );
     if !column.values.is_empty() && !column.has_value(text) {
         let values: Vec<&str> = column.values.iter().map(|own| own.value.as_str()).collect();
-        return Err(Diagnostic::error("bad-fill", format!("`{text}` is not one of its values"))
-            .choosing(text, &values)
-            .into());
+        return Err(Diagnostic::error(
+            codes::BAD_FILL,
+            format!("`{text}` is not one of its values"),
+        )
+        .choosing(text, &values)
+        .into());
     }
     Ok(match spec.parse::<Field>()?.get_default() {
         Some(DefaultValue::Value(value)) => literal(value, column, flavour),

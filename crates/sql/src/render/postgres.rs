@@ -1,6 +1,7 @@
 //! PostgreSQL, where every step is a statement and all of them are one transaction.
 
 use schemast::{Diagnostic, Result};
+use schemast_base::codes;
 
 use super::{Fills, Purpose, Script, definitions, in_order, postgres_enums, with_renamed_values};
 use crate::Flavour::Postgres;
@@ -177,7 +178,7 @@ fn unalterable(what: &str) -> schemast::Error {
     let message = format!(
         "the `sql::clause` of `{what}` changes, and PostgreSQL has no general way to alter one"
     );
-    let fault = Diagnostic::error("unsupported", message);
+    let fault = Diagnostic::error(codes::UNSUPPORTED, message);
     fault.with_help("put the clause back, or remove the field and add it under another name").into()
 }
 

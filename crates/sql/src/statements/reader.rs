@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use schemast::{Diagnostic, Error, Result, SourceFile};
+use schemast_base::codes;
 
 use super::bodies::Nesting;
 use super::{Effect, Statement, Words};
@@ -56,7 +57,10 @@ impl<'s> Reader<'s> {
     }
 
     fn refusal(&self, bytes: Range<usize>, message: &str, help: &str) -> Error {
-        Diagnostic::error("bad-sql", message).at(self.source.locate(bytes)).with_help(help).into()
+        Diagnostic::error(codes::BAD_SQL, message)
+            .at(self.source.locate(bytes))
+            .with_help(help)
+            .into()
     }
 
     /// From the byte `start` to the end of its line, with the line end.

@@ -4,15 +4,16 @@
 mod calls;
 mod entry;
 
-use schemast_base::{Diagnostic, Result};
+use schemast_base::{Diagnostic, Result, codes};
 use schemast_source::evaluate::{self, Builder, Val};
 use schemast_source::files::Files;
 use schemast_source::resolve::{Library, Place};
 use schemast_source::syntax::{self, Ident};
 
-pub use self::entry::{Entry, EntryId, Written};
 use crate::Annotation;
 use crate::signature::{Choice, Head, PRELUDE, Part};
+
+pub use self::entry::{Entry, EntryId, Written};
 
 /// The vocabulary, as name resolution sees it.
 pub static VOCABULARY: Library = Library { name: "schemast", prelude: &PRELUDE, has_path };
@@ -31,7 +32,7 @@ pub(crate) fn read_annotation(text: &str) -> Result<Annotation> {
     let bad = |cause: &str| {
         let paths = Head::all().filter(|head| head.part() == Part::Annotation).map(Head::name);
         let typed = text.split('(').next().unwrap_or(text).trim();
-        Diagnostic::error("bad-spec", format!("`{text}` is not an annotation: {cause}"))
+        Diagnostic::error(codes::BAD_SPEC, format!("`{text}` is not an annotation: {cause}"))
             .with_help(r#"write it as in a schema file, such as sql::table("users")"#)
             .suggesting(
                 typed,

@@ -1,6 +1,6 @@
 //! Where each annotation may stand, and what it may say.
 
-use schemast_base::Diagnostic;
+use schemast_base::{Diagnostic, codes};
 
 use super::{blank_fault, first_repeat};
 use crate::chain::{Arg, Chain};
@@ -64,7 +64,7 @@ fn owners(method: Method) -> &'static [Head] {
 
 /// The first fault of an annotation that stands on `host`, or else on a type.
 pub(super) fn check(chain: &Chain, host: Option<&Chain>) -> Option<Diagnostic> {
-    let fault = |message: String| Some(Diagnostic::error("bad-annotation", message));
+    let fault = |message: String| Some(Diagnostic::error(codes::BAD_ANNOTATION, message));
     let (place, name) = (host.map_or("type", |host| host.head.part().noun()), || chain.head.name());
     if !places(chain.head).contains(&place) {
         let places = places(chain.head).join(" or ");
@@ -101,7 +101,7 @@ pub(super) fn check(chain: &Chain, host: Option<&Chain>) -> Option<Diagnostic> {
 }
 
 fn numbering_fault(pairs: &[Value], field: &Chain) -> Option<Diagnostic> {
-    let fault = |message: String| Diagnostic::error("bad-annotation", message);
+    let fault = |message: String| Diagnostic::error(codes::BAD_ANNOTATION, message);
     // There it declares the enum of a repeated field or of a map.
     if matches!(field.head, Head::Field(FieldType::Strings | FieldType::Json)) {
         return None;

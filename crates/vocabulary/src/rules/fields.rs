@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use schemast_base::Diagnostic;
+use schemast_base::{Diagnostic, codes};
 
 use super::values::{self, Shape};
 use super::{Fault, Position, first_repeat, name_fault};
@@ -30,7 +30,7 @@ pub(super) fn check(chain: &Chain, faults: &mut Vec<Fault>) {
     }
     if field_type == FieldType::Other && !chain.has(Method::SchemaType) {
         let fault =
-            Diagnostic::error("bad-modifier", "a field of type `other` needs a `schema_type`");
+            Diagnostic::error(codes::BAD_MODIFIER, "a field of type `other` needs a `schema_type`");
         faults.push(
             Position::Head
                 .fault(fault.with_help("name its column type on each database that you use")),
@@ -70,7 +70,7 @@ fn call_fault(field_type: FieldType, call: &Call) -> Option<Diagnostic> {
     let name = call.method.name();
     if let Some(types) = mismatch(call.method, Shape::of(field_type)) {
         let fault = Diagnostic::error(
-            "bad-modifier",
+            codes::BAD_MODIFIER,
             format!("`{name}` does not apply to a field of type `{field_type}`"),
         );
         return Some(fault.with_help(format!("it is for {types}")));
@@ -81,10 +81,10 @@ fn call_fault(field_type: FieldType, call: &Call) -> Option<Diagnostic> {
             let cause = bounds.find_map(|bound| {
                 Some(format!("the bound {bound} is not {}", values::misfit(field_type, bound)?))
             })?;
-            Some(Diagnostic::error("bad-bound", cause))
+            Some(Diagnostic::error(codes::BAD_BOUND, cause))
         }
         Method::Negative if field_type.int_range().is_some_and(|range| *range.start() == 0) => {
-            Some(Diagnostic::error("bad-bound", format!("no `{field_type}` is negative")))
+            Some(Diagnostic::error(codes::BAD_BOUND, format!("no `{field_type}` is negative")))
         }
         Method::Matches => {
             let cause = match regex_syntax::parse(call.str(0)?).err()? {
@@ -93,7 +93,7 @@ fn call_fault(field_type: FieldType, call: &Call) -> Option<Diagnostic> {
                 error => error.to_string(),
             };
             let fault = Diagnostic::error(
-                "bad-regex",
+                codes::BAD_REGEX,
                 format!("this is not a regular expression: {cause}"),
             );
             Some(fault.with_help("patterns have the syntax of the `regex` crate"))
@@ -136,7 +136,8 @@ fn bounds_fault(chain: &Chain) -> Option<Fault> {
         };
         (order == Ordering::Greater || order == Ordering::Equal && (*low_is_open || *high_is_open))
             .then(|| {
-                Position::Call(*low_at.min(high_at)).fault(Diagnostic::error("bad-bound", message))
+                Position::Call(*low_at.min(high_at))
+                    .fault(Diagnostic::error(codes::BAD_BOUND, message))
             })
     })
 }
@@ -144,8 +145,9 @@ fn bounds_fault(chain: &Chain) -> Option<Fault> {
 fn default_fault(chain: &Chain) -> Option<Diagnostic> {
     let default = chain.get(Method::Default)?.value(0)?;
     let field = Field(chain.clone());
-    let fault =
-        |cause: String| Diagnostic::error("bad-default", format!("the default {default} {cause}"));
+    let fault = |cause: String| {
+        Diagnostic::error(codes::BAD_DEFAULT, format!("the default {default} {cause}"))
+    };
     if let Some(wanted) = values::misfit(field.field_type(), default) {
         return Some(fault(format!("is not {wanted}")));
     }
@@ -166,7 +168,7 @@ fn default_fault(chain: &Chain) -> Option<Diagnostic> {
 fn check_values(chain: &Chain, faults: &mut Vec<Fault>) {
     let (names, values): (Vec<_>, Vec<_>) =
         Field(chain.clone()).values().into_iter().map(|value| (value.name, value.value)).unzip();
-    let fault = |message: String| Diagnostic::error("bad-enum", message);
+    let fault = |message: String| Diagnostic::error(codes::BAD_ENUM, message);
     let cause = match first_repeat(&values).or(first_repeat(&names)) {
         Some(value) => Some(format!("`{value}` is in this enumeration twice")),
         None => values.is_empty().then(|| "an enumeration needs a value".to_owned()),

@@ -7,7 +7,7 @@ mod values;
 
 pub use values::Shape;
 
-use schemast_base::{Diagnostic, Error, Result, workers};
+use schemast_base::{Diagnostic, Error, Result, codes, workers};
 
 use crate::chain::{Arg, Chain};
 use crate::signature::{Head, Method, Part};
@@ -55,7 +55,7 @@ pub fn faults(chain: &Chain) -> Vec<Fault> {
         Part::Mixin => {}
     }
     if chain.named_types().any(|name| name == "Placeholder") {
-        let fault = Diagnostic::error("placeholder", "`Placeholder` only stands for a type");
+        let fault = Diagnostic::error(codes::PLACEHOLDER, "`Placeholder` only stands for a type");
         faults.push(
             Position::HeadArgument(0)
                 .fault(fault.with_help("name the real one, as `.with_type(\"Pet\")` does")),
@@ -134,7 +134,7 @@ pub fn expect_known_modifiers(chain: &Chain) -> Result<(), Diagnostic> {
     match chain.without.iter().find(|name| !known().any(|known| known == **name)) {
         Some(name) => {
             let message = format!("{} have no modifier `{name}` to take away", part.method());
-            Err(Diagnostic::error("bad-modifier", message).suggesting(name, known()))
+            Err(Diagnostic::error(codes::BAD_MODIFIER, message).suggesting(name, known()))
         }
         None => Ok(()),
     }
@@ -145,16 +145,17 @@ pub fn name_fault(name: &str) -> Option<Diagnostic> {
     let is_word = name.chars().all(|c| c.is_alphanumeric() || c == '_')
         && name.contains(char::is_alphanumeric);
     (!is_word).then(|| {
-        Diagnostic::error("bad-name", format!("{name:?} cannot name a field or an edge")).with_help(
-            "use letters, digits and underscores; `storage_key` gives the column any name",
-        )
+        Diagnostic::error(codes::BAD_NAME, format!("{name:?} cannot name a field or an edge"))
+            .with_help(
+                "use letters, digits and underscores; `storage_key` gives the column any name",
+            )
     })
 }
 
 fn blank_fault(text: &str, what: &str) -> Option<Diagnostic> {
     let cause = if text.contains('\0') { "has a NUL character" } else { "is empty" };
     (text.trim().is_empty() || text.contains('\0'))
-        .then(|| Diagnostic::error("bad-value", format!("the text of `{what}` {cause}")))
+        .then(|| Diagnostic::error(codes::BAD_VALUE, format!("the text of `{what}` {cause}")))
 }
 
 fn rust_fault(text: &str, noun: &str, parse: fn(&str) -> syn::Result<()>) -> Option<Diagnostic> {
@@ -162,7 +163,7 @@ fn rust_fault(text: &str, noun: &str, parse: fn(&str) -> syn::Result<()>) -> Opt
         true => format!("it is longer than {MAX_RUST_TEXT} bytes, which is past the limit"),
         false => workers::on_deep_stack(|| parse(text).err().map(|error| error.to_string()))?,
     };
-    let fault = Diagnostic::error("bad-value", format!("this is not a Rust {noun}: {cause}"));
+    let fault = Diagnostic::error(codes::BAD_VALUE, format!("this is not a Rust {noun}: {cause}"));
     Some(if text.starts_with('#') { fault.with_help("leave out the `#[` and `]`") } else { fault })
 }
 
@@ -176,7 +177,7 @@ fn check_edge(chain: &Chain, faults: &mut Vec<Fault>) {
 
 fn check_index(chain: &Chain, faults: &mut Vec<Fault>) {
     let columns = chain.columns().concat();
-    let fault = |message: String| Diagnostic::error("bad-index", message);
+    let fault = |message: String| Diagnostic::error(codes::BAD_INDEX, message);
     if columns.is_empty() {
         faults.push(Position::Head.fault(fault("an index needs a field or an edge".to_owned())));
     }

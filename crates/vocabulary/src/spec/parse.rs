@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use schemast_base::{Diagnostic, Error};
+use schemast_base::{Diagnostic, Error, codes};
 
 use super::scanner::{Scanner, Word};
 use crate::chain::{Arg, Chain};
@@ -63,7 +63,7 @@ impl FromStr for MixinRef {
 }
 
 fn bad(cause: impl Into<String>) -> Diagnostic {
-    Diagnostic::error("bad-spec", cause)
+    Diagnostic::error(codes::BAD_SPEC, cause)
 }
 
 fn parse(spec: &str, head: fn(&mut Scanner<'_>) -> Result<Chain>) -> schemast_base::Result<Chain> {
@@ -81,7 +81,7 @@ fn parse(spec: &str, head: fn(&mut Scanner<'_>) -> Result<Chain>) -> schemast_ba
     if !scanner.rest.is_empty() {
         return Err(bad(format!("a `:` is missing before `{}`", scanner.rest)).into());
     }
-    rules::expect_known_modifiers(&chain).map_err(|fault| fault.with_code("bad-spec"))?;
+    rules::expect_known_modifiers(&chain).map_err(|fault| fault.with_code(codes::BAD_SPEC))?;
     Ok(chain)
 }
 

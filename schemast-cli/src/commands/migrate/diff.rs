@@ -1,5 +1,6 @@
 use clap::Args;
 use schemast::{Diagnostic, Dialect, Result};
+use schemast_base::codes;
 use schemast_sql::{Migrations, Plan, Planning};
 
 use crate::arguments::{Project, dialect};
@@ -50,8 +51,11 @@ impl Diff {
     pub(super) fn plan(&self, project: &Project, migrations: &Migrations) -> Result<Plan> {
         let unknown = || {
             schemast::Error::from(
-                Diagnostic::error("no-dialect", "the first migration needs to know its database")
-                    .with_help("add `--dialect sqlite`, `postgres` or `mysql`"),
+                Diagnostic::error(
+                    codes::NO_DIALECT,
+                    "the first migration needs to know its database",
+                )
+                .with_help("add `--dialect sqlite`, `postgres` or `mysql`"),
             )
         };
         let dialect = self.dialect.map_or_else(|| migrations.dialect()?.ok_or_else(unknown), Ok)?;

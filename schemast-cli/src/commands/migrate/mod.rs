@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
 use schemast::{Diagnostic, Result};
+use schemast_base::codes;
 use schemast_sql::{Database, Migrations, Plan, SqlxConfig, State};
 use serde_json::json;
 
@@ -150,8 +151,10 @@ fn expect_some(migrations: &Migrations, dir: &Path) -> Result<()> {
     if !migrations.all().is_empty() {
         return Ok(());
     }
-    let fault =
-        Diagnostic::error("no-migrations", format!("there is no migration in {}", dir.display()));
+    let fault = Diagnostic::error(
+        codes::NO_MIGRATIONS,
+        format!("there is no migration in {}", dir.display()),
+    );
     Err(fault.with_help("write the first with `schemast migrate diff`").into())
 }
 

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use clap::{ArgGroup, Args};
 use schemast::Result;
+use schemast_base::codes;
 use schemast_sql::{Database, Mark, Migrations, Progress};
 
 use super::{Url, expect_some, version};
@@ -72,7 +73,7 @@ impl MarkOne {
 fn dry_run(url: &str, migrations: &Migrations) -> Result<Outcome> {
     let mut database = match Database::open(url) {
         // A SQLite file that is missing would start empty.
-        Err(error) if error.code() == "no-database" => Database::open("sqlite::memory:")?,
+        Err(error) if error.code() == codes::NO_DATABASE => Database::open("sqlite::memory:")?,
         database => database?,
     };
     let outlook = database.dry_run(migrations)?;

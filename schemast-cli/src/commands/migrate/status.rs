@@ -1,6 +1,7 @@
 //! `migrate status`.
 
 use schemast::Result;
+use schemast_base::codes;
 use schemast_sql::{Database, Migrations, State};
 use serde_json::json;
 
@@ -16,7 +17,7 @@ struct Line {
 
 pub(super) fn run(url: &str, migrations: &Migrations, as_json: bool) -> Result<Outcome> {
     let lines: Vec<Line> = match Database::open(url) {
-        Err(error) if error.code() == "no-database" => {
+        Err(error) if error.code() == codes::NO_DATABASE => {
             let all = migrations.all().iter();
             all.map(|migration| Line::of(migration.version(), migration.name(), State::Pending))
                 .collect()

@@ -8,7 +8,7 @@
 
 mod removal;
 
-use schemast_base::{Diagnostic, Location, Result};
+use schemast_base::{Diagnostic, Location, Result, codes};
 use schemast_vocabulary::chain::Chain;
 use schemast_vocabulary::reading::Entry;
 use schemast_vocabulary::signature::{Method, Part};
@@ -119,8 +119,8 @@ impl Mutator for Remove {
                 .map(|place| (place.clone(), "this `impl`".to_owned()));
             removal.dependents.extend(blocks);
             if !self.cascades && !removal.dependents.is_empty() {
-                let fault =
-                    Diagnostic::error("still-used", format!("{what} is still in use")).at(location);
+                let fault = Diagnostic::error(codes::STILL_USED, format!("{what} is still in use"))
+                    .at(location);
                 let places = removal.dependents.into_iter();
                 let fault = places.fold(fault, |fault, (place, what)| {
                     fault.with_related(place, format!("{what} depends on it"))
@@ -159,7 +159,7 @@ impl Remove {
                 let name = self.subject.member.as_ref().map_or("", |(name, _)| name);
                 if name != given.name() {
                     let fault = Diagnostic::error(
-                        "unknown-name",
+                        codes::UNKNOWN_NAME,
                         format!("`{name}` comes with the `through` of the edge `{}`", given.name()),
                     );
                     return Err(fault
@@ -180,7 +180,7 @@ impl Remove {
                     .and_then(|(spec, _)| spec.parse().ok());
                 index
                     .and_then(|index| Other::Index(index).find(model, reading).ok())
-                    .filter(|_| error.code() == "unknown-name")
+                    .filter(|_| error.code() == codes::UNKNOWN_NAME)
                     .ok_or(error)?
             }
         };
@@ -238,7 +238,7 @@ impl Other {
             .find_map(|mixin| Some((mixin.name(), *find_in(mixin).first()?)));
         let fault = match inherited {
             Some((mixin, entry)) => Diagnostic::error(
-                "from-mixin",
+                codes::FROM_MIXIN,
                 format!("`{type_name}` has this {noun} from the mixin `{mixin}`"),
             )
             .at(entry.location())
@@ -249,7 +249,7 @@ impl Other {
                 let known: Vec<String> =
                     reading.entries(part).iter().map(|entry| spelled(&entry.chain)).collect();
                 let fault = Diagnostic::error(
-                    "unknown-name",
+                    codes::UNKNOWN_NAME,
                     format!("`{type_name}` has no {noun} `{wanted}`"),
                 )
                 .at(reading.declaration.location());

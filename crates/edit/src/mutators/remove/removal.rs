@@ -3,7 +3,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use schemast_base::{Diagnostic, Location, Result};
+use schemast_base::{Diagnostic, Location, Result, codes};
 use schemast_model::graph::Storage;
 use schemast_model::sql_text;
 use schemast_source::files::Files;
@@ -70,7 +70,7 @@ impl<'r, 'a> Removal<'r, 'a> {
         });
         self.notices.extend(lists.flat_map(|list| &list.opaque).map(|opaque| {
             let notice = Diagnostic::warning(
-                "possible-reference",
+                codes::POSSIBLE_REFERENCE,
                 format!("this opaque code may refer to `{}`", given.name()),
             );
             notice.at(opaque.location().cloned()).with_help("it was left as it is; look it over")
@@ -83,7 +83,7 @@ impl<'r, 'a> Removal<'r, 'a> {
         set_values(&mut chain, |other| Some(other).filter(|other| other.value != value));
         if Field(chain.clone()).values().is_empty() {
             let fault = Diagnostic::error(
-                "bad-enum",
+                codes::BAD_ENUM,
                 format!("`{value}` is the only value of `{}`", field.name()),
             );
             return Err(fault.at(field.entry.location()).with_help("remove the field").into());
@@ -185,8 +185,8 @@ impl<'r, 'a> Removal<'r, 'a> {
                 .collect();
             for finding in &fresh {
                 let culprit = finding.culprit.map(|given| by_id[&given.entry.id()]);
-                let is_reference =
-                    !["storage-clash", "duplicate-name"].contains(&finding.diagnostic.code());
+                let is_reference = ![codes::STORAGE_CLASH, codes::DUPLICATE_NAME]
+                    .contains(&finding.diagnostic.code());
                 let Some(culprit) =
                     culprit.filter(|given| given.entry.part() != Part::Field && is_reference)
                 else {
@@ -251,7 +251,7 @@ impl<'r, 'a> Removal<'r, 'a> {
             }
         }
         let removed = self.dependents.into_iter().map(|(place, what)| {
-            Diagnostic::note("removed", format!("also removed {what}, at {place}"))
+            Diagnostic::note(codes::REMOVED, format!("also removed {what}, at {place}"))
         });
         (revisions, removed.chain(self.notices).collect())
     }
@@ -315,7 +315,7 @@ fn changed_cardinalities(before: &Checker<'_, '_>, after: &Checker<'_, '_>) -> V
                 host.name(),
                 edge.name()
             );
-            Diagnostic::warning("cardinality-changed", message).at(edge.entry.location())
+            Diagnostic::warning(codes::CARDINALITY_CHANGED, message).at(edge.entry.location())
         })
     });
     changed.collect()

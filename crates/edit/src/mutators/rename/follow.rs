@@ -1,7 +1,7 @@
 //! What a rename makes of the entries that refer to the old name.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use schemast_base::{Diagnostic, Location, Result};
+use schemast_base::{Diagnostic, Location, Result, codes};
 use schemast_model::graph::Storage;
 use schemast_model::{naming, sql_text};
 use schemast_vocabulary::chain::{Arg, Chain};
@@ -253,7 +253,7 @@ impl<'r, 'a> Follower<'_, 'r, 'a> {
                 && sql_text::any(&chain, &|sql| sql.contains(&format!("\"{new}\"")))
             {
                 let notice = Diagnostic::warning(
-                    "quoted-column",
+                    codes::QUOTED_COLUMN,
                     format!("this SQL now has \"{new}\" in quotes"),
                 );
                 self.notices
@@ -335,7 +335,7 @@ fn has_own_text(chain: &Chain, name: &str, in_code: bool) -> bool {
 }
 
 fn may_refer(what: &str, location: Location, old: &str) -> Diagnostic {
-    Diagnostic::warning("possible-reference", format!("{what} may refer to `{old}`"))
+    Diagnostic::warning(codes::POSSIBLE_REFERENCE, format!("{what} may refer to `{old}`"))
         .at(location)
         .with_help("it was left as it is; look it over")
 }

@@ -14,7 +14,7 @@ mod renaming;
 
 use std::collections::HashMap;
 
-use schemast_base::{Diagnostic, Error, Result, workers};
+use schemast_base::{Diagnostic, Error, Result, codes, workers};
 use schemast_source::files::Files;
 use schemast_vocabulary::signature::Part;
 
@@ -92,8 +92,10 @@ impl Mutator for Rename {
             let (mark, old) = (context.files.mark(), context.files.clone());
             let model = Model::of(&old).whole()?;
             let Some(renaming) = Renaming::of(&old, &model, &self.subject, &self.to)? else {
-                let notice =
-                    Diagnostic::note("already-done", format!("it is already called `{}`", self.to));
+                let notice = Diagnostic::note(
+                    codes::ALREADY_DONE,
+                    format!("it is already called `{}`", self.to),
+                );
                 context.notify(notice);
                 return Ok(());
             };

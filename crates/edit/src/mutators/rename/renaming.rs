@@ -1,6 +1,6 @@
 //! What a rename is of, whether it can be made, and what it makes of the renamed entry itself.
 
-use schemast_base::{Diagnostic, Result};
+use schemast_base::{Diagnostic, Result, codes};
 use schemast_source::files::Files;
 use schemast_vocabulary::chain::{Arg, Chain};
 use schemast_vocabulary::signature::{Head, Method, Part};
@@ -101,7 +101,7 @@ impl<'r, 'a> Renaming<'r, 'a> {
     fn expect_free_name(&self, files: &Files, model: &Model<'_>) -> Result<()> {
         let new = self.new.as_str();
         let taken = |owner: &str, location| {
-            Err(Diagnostic::error("name-taken", format!("{owner} already has `{new}`"))
+            Err(Diagnostic::error(codes::NAME_TAKEN, format!("{owner} already has `{new}`"))
                 .at(location)
                 .into())
         };
@@ -140,7 +140,7 @@ impl<'r, 'a> Renaming<'r, 'a> {
                         .filter(|(_, entry)| entry.chain.head == Head::SqlKey);
                     if new == "id" && keys.count() == 0 {
                         let fault = Diagnostic::error(
-                            "name-taken",
+                            codes::NAME_TAKEN,
                             format!("`{}` already has an implicit `id`", host.own.name()),
                         );
                         return Err(fault
@@ -224,12 +224,12 @@ pub(in crate::mutators) fn find_value(field: Given<'_, '_>, wanted: &str) -> Res
             format!("the values of `{name}` are opaque code"),
         ),
         (Head::Field(_), Some(_)) => {
-            Diagnostic::error("unknown-name", format!("`{name}` has no value `{wanted}`"))
+            Diagnostic::error(codes::UNKNOWN_NAME, format!("`{name}` has no value `{wanted}`"))
                 .at(field.entry.head_arg_location(1))
                 .choosing(wanted, &values.iter().map(|value| &value.value).collect::<Vec<_>>())
         }
         _ => Diagnostic::error(
-            "unknown-name",
+            codes::UNKNOWN_NAME,
             format!("`{name}` is not an enumeration, so it has no values"),
         )
         .at(field.entry.location()),

@@ -7,7 +7,7 @@
 
 mod revisions;
 
-use schemast_base::{Diagnostic, Error, Result, workers};
+use schemast_base::{Diagnostic, Error, Result, codes, workers};
 use schemast_source::files::Files;
 use schemast_vocabulary::chain::Chain;
 use schemast_vocabulary::signature::Part;
@@ -223,7 +223,7 @@ impl UpsertSchema {
         for chain in self.given(Part::Field).chain(self.given(Part::Edge)) {
             if seen.insert(chain.name(), chain).is_some_and(|other| other != chain) {
                 let message = format!("`{}` is given twice for `{}`", chain.name(), self.name);
-                return Err(Diagnostic::error("duplicate-name", message).into());
+                return Err(Diagnostic::error(codes::DUPLICATE_NAME, message).into());
             }
         }
         Ok(())
@@ -239,7 +239,7 @@ impl UpsertSchema {
         match find(&context.files, &self.name)? {
             Some(found) if self.kind.is_some_and(|kind| kind != found.kind) => {
                 let message = format!("`{}` is a schema, not a mixin", self.name);
-                Err(Diagnostic::error("wrong-kind", message).at(found.location()).into())
+                Err(Diagnostic::error(codes::WRONG_KIND, message).at(found.location()).into())
             }
             Some(_) => Ok(()),
             None if self.mode == Mode::Append => require(&context.files, &self.name).map(drop),
@@ -263,8 +263,10 @@ impl UpsertSchema {
             for name in chain.named_types().filter(|name| *name != "Placeholder") {
                 match find(files, name)? {
                     Some(found) if found.kind != kind => {
-                        let fault =
-                            Diagnostic::error("wrong-kind", format!("`{name}` is not a {noun}"));
+                        let fault = Diagnostic::error(
+                            codes::WRONG_KIND,
+                            format!("`{name}` is not a {noun}"),
+                        );
                         return Err(fault.at(found.location()).into());
                     }
                     Some(_) => {}

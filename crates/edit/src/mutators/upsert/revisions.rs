@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use schemast_base::{Diagnostic, Error, Result};
+use schemast_base::{Diagnostic, Error, Result, codes};
 use schemast_source::files::Files;
 use schemast_source::syntax;
 use schemast_vocabulary::chain::Chain;
@@ -104,7 +104,7 @@ impl UpsertSchema {
                 .filter(|(at, _)| revision.current(*at).is_none());
             notices.extend(removed.map(|(_, entry)| {
                 Diagnostic::note(
-                    "removed",
+                    codes::REMOVED,
                     format!("removed {} from `{}`", entry.chain.describe(), self.name),
                 )
             }));
@@ -122,7 +122,7 @@ impl UpsertSchema {
             Mode::Append => {
                 let message =
                     format!("`{}` already has {}, in another form", self.name, old.describe());
-                let fault = Diagnostic::error("duplicate-name", message);
+                let fault = Diagnostic::error(codes::DUPLICATE_NAME, message);
                 return Err(fault.with_help("use `UpsertSchema` to change it").into());
             }
         };
@@ -132,8 +132,10 @@ impl UpsertSchema {
         let kept: Vec<String> = kept.map(|value| format!("`{}`", value.value)).collect();
         if !kept.is_empty() && !given.is_empty() {
             let path = format!("{}.{}", self.name, new.name());
-            let notice =
-                Diagnostic::note("values-kept", format!("`{path}` also keeps {}", kept.join(", ")));
+            let notice = Diagnostic::note(
+                codes::VALUES_KEPT,
+                format!("`{path}` also keeps {}", kept.join(", ")),
+            );
             notices.push(
                 notice.with_help(format!("`schemast remove {path}.VALUE` takes a value away")),
             );
@@ -162,7 +164,10 @@ impl UpsertSchema {
             new.describe()
         );
         let help = format!("upsert `{mixin}` to change it for every type that uses the mixin");
-        Err(Diagnostic::error("from-mixin", message).at(entry.location()).with_help(help).into())
+        Err(Diagnostic::error(codes::FROM_MIXIN, message)
+            .at(entry.location())
+            .with_help(help)
+            .into())
     }
 
     /// Opaque code may already give the entry that is about to be added.
@@ -188,7 +193,7 @@ impl UpsertSchema {
                 part.method(),
                 self.name
             );
-            let notice = Diagnostic::warning("opaque", message).at(opaque.location().cloned());
+            let notice = Diagnostic::warning(codes::OPAQUE, message).at(opaque.location().cloned());
             notices.push(notice.with_help("make sure that it does not give the same entries"));
         }
         Ok(())
@@ -217,7 +222,8 @@ impl UpsertSchema {
         });
         let clash = |message: String| {
             Error::from(
-                Diagnostic::error("duplicate-name", message).at(merged.own.declaration.location()),
+                Diagnostic::error(codes::DUPLICATE_NAME, message)
+                    .at(merged.own.declaration.location()),
             )
         };
         for (added, others, noun) in
@@ -263,7 +269,7 @@ impl UpsertSchema {
                         self.name
                     );
                     notices.push(
-                        Diagnostic::warning("missing-entry", message)
+                        Diagnostic::warning(codes::MISSING_ENTRY, message)
                             .suggesting(name, known.keys()),
                     );
                 }
@@ -274,7 +280,7 @@ impl UpsertSchema {
 }
 
 fn unsafe_at(opaque: &Diagnostic, cause: String) -> Diagnostic {
-    Diagnostic::error("unsafe-edit", cause)
+    Diagnostic::error(codes::UNSAFE_EDIT, cause)
         .at(opaque.location().cloned())
         .with_help("make this change by hand")
 }

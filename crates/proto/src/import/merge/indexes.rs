@@ -1,6 +1,7 @@
 //! The merge of the indexes that options declare.
 
 use schemast::{Diagnostic, Index, Remove, Result, index};
+use schemast_base::codes;
 
 use super::matching::{Matching, Pair};
 use super::{Merger, Phase};
@@ -34,7 +35,7 @@ impl Merger<'_> {
                 matching.pairs.iter().find(|pair| pair.entry.descriptor.name() == name).ok_or_else(
                     || {
                         let fault = Diagnostic::error(
-                            "unknown-field",
+                            codes::UNKNOWN_FIELD,
                             format!(
                                 "an index names `{name}`, which `{}` does not have",
                                 message.name()

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use schemast::{Definition, Diagnostic, Edge, Field, Result};
+use schemast_base::codes;
 
 use super::Draft;
 use crate::annotations::Annotations;
@@ -131,7 +132,7 @@ impl<'d> Matching<'d> {
             let at = |fault| sources.at(&pair.entry.descriptor, fault);
             if let Some(other) = kept.iter().find(|own| own.number == Some(pair.entry.number())) {
                 let fault = Diagnostic::error(
-                    "number-taken",
+                    codes::NUMBER_TAKEN,
                     format!(
                         "the number {} is that of `{}` in the schema",
                         pair.entry.number(),
@@ -148,7 +149,7 @@ impl<'d> Matching<'d> {
                 Some(own) => {
                     let kind = if own.edge.is_some() { "an edge" } else { "a field" };
                     let fault = Diagnostic::error(
-                        "name-taken",
+                        codes::NAME_TAKEN,
                         format!(
                             "`{}.{}` is {kind} that was written by hand, and this is not",
                             draft.message.type_name, own.name

@@ -7,10 +7,9 @@ mod matching;
 
 use std::collections::HashMap;
 
-use schemast::proto::Rpc;
-use schemast::{
-    Definition, Diagnostic, Error, Mutator, Remove, Rename, Result, UpsertSchema, proto, sql,
-};
+use schemast::proto::{self, Rpc};
+use schemast::{Definition, Diagnostic, Error, Mutator, Remove, Rename, Result, UpsertSchema, sql};
+use schemast_base::codes;
 
 use self::matching::{Matching, Own};
 use super::entry::{Entry, Shape};
@@ -153,7 +152,7 @@ impl Merger<'_> {
 
     fn kept_by_hand(&mut self, cause: impl Into<Item>, what: &str) {
         let notice = Diagnostic::warning(
-            "edited-by-hand",
+            codes::EDITED_BY_HAND,
             format!("{what} changed here, but it was also edited by hand, and that was kept"),
         );
         self.steps.notices.push(self.sources.at(cause, notice));
@@ -239,7 +238,7 @@ impl Merger<'_> {
         }
         for extension in descriptor.extensions() {
             let notice = Diagnostic::warning(
-                "not-imported",
+                codes::NOT_IMPORTED,
                 format!("the extension `{}` was not imported", extension.full_name()),
             );
             self.steps.notices.push(self.sources.at(descriptor, notice));
@@ -314,15 +313,13 @@ impl Merger<'_> {
         );
         self.push(phase, descriptor, move |context: &mut schemast::Context| {
             remove.mutate(context).map_err(|error| {
-                error.map(
-                    |fault| {
-                        if fault.code() == "still-used" { fault.with_help(&help) } else { fault }
-                    },
-                )
+                error.map(|fault| {
+                    if fault.code() == codes::STILL_USED { fault.with_help(&help) } else { fault }
+                })
             })
         });
         self.steps.notices.push(Diagnostic::note(
-            "removed",
+            codes::REMOVED,
             format!("removed `{path}`, whose field is gone from `{}`", descriptor.full_name()),
         ));
     }

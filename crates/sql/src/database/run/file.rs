@@ -1,6 +1,7 @@
 //! A file that is about to run, and what is refused in one before anything does.
 
 use schemast::{Diagnostic, Error, Location, Result};
+use schemast_base::codes;
 
 use super::Direction;
 use super::autocommit::Autocommit;
@@ -61,11 +62,11 @@ impl<'m> File<'m> {
     pub(in crate::database) fn fault(&self, at: usize, cause: &str) -> Diagnostic {
         let message = format!("{} failed: {cause}", self.migration.name());
         let location = (at < self.statements.len()).then(|| self.locate(at));
-        Diagnostic::error("migration-failed", message).at(location)
+        Diagnostic::error(codes::MIGRATION_FAILED, message).at(location)
     }
 
     fn refusal(&self, at: usize, message: &str, help: &str) -> Error {
-        Diagnostic::error("bad-sql", message).at(self.locate(at)).with_help(help).into()
+        Diagnostic::error(codes::BAD_SQL, message).at(self.locate(at)).with_help(help).into()
     }
 
     /// A client would drop what is not committed, and the file would be recorded without its effect.

@@ -1,6 +1,7 @@
 //! Statements that SQLite or PostgreSQL accepts, though they do less or more than they say.
 
 use schemast::{Diagnostic, Result};
+use schemast_base::codes;
 
 use super::{Run, storage_pragmas};
 use crate::Flavour::{self, Postgres, Sqlite};
@@ -81,7 +82,7 @@ fn report_broken_keys(run: &mut Run<'_>, at: usize) -> Result<()> {
             first.text(0),
             first.text(2)
         );
-        run.notices.push(Diagnostic::warning("broken-keys", message).at(run.file.locate(at)));
+        run.notices.push(Diagnostic::warning(codes::BROKEN_KEYS, message).at(run.file.locate(at)));
     }
     Ok(())
 }

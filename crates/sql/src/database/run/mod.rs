@@ -12,9 +12,8 @@ mod unseen_state;
 
 use std::time::Instant;
 
-pub(super) use file::File;
-pub(super) use resume::{outlook, starting_point};
 use schemast::{Diagnostic, Error, Result};
+use schemast_base::codes;
 
 use super::connection::{Connection, Failure};
 use super::history::{Checksums, History, Stop};
@@ -24,6 +23,9 @@ use super::{Progress, guards, misplaced_down, rebuild, session};
 use crate::migrations::Script;
 use crate::statements::Effect;
 use crate::{Flavour, Migration};
+
+pub(super) use file::File;
+pub(super) use resume::{outlook, starting_point};
 
 /// How the help of a failure ends if the file has left no trace.
 pub(super) const UNCHANGED: &str = "nothing was changed";
@@ -116,7 +118,7 @@ pub(super) fn file(
 
     if file.statements.is_empty() {
         let message = format!("{} has no statements, so only the history changed", file.path());
-        run.notices.push(Diagnostic::warning("empty-migration", message));
+        run.notices.push(Diagnostic::warning(codes::EMPTY_MIGRATION, message));
     }
     run.report(file.statements.len());
     Ok(())
@@ -166,7 +168,8 @@ impl Run<'_> {
                 "the run that was cut short got through this statement: {}",
                 failure.message
             );
-            self.notices.push(Diagnostic::note("already-done", message).at(self.file.locate(at)));
+            self.notices
+                .push(Diagnostic::note(codes::ALREADY_DONE, message).at(self.file.locate(at)));
             return Ok(());
         }
 
@@ -228,8 +231,10 @@ impl Run<'_> {
         };
         // A failure of one of our own statements has no line, but the file may have caused it.
         let path = self.file.path();
-        let error = error
-            .map(|fault| if fault.code() == "database" { fault.prefixed(&path) } else { fault });
+        let error =
+            error.map(
+                |fault| if fault.code() == codes::DATABASE { fault.prefixed(&path) } else { fault },
+            );
         error.map(|fault| match fault.help() {
             Some(help) => {
                 let help = format!("{help}\n{state}");

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use schemast::{Diagnostic, Result};
+use schemast_base::codes;
 
 use super::Run;
 use crate::statements::{Effect, Statement};
@@ -53,7 +54,7 @@ pub(super) fn run(run: &mut Run<'_>) -> Result<()> {
     // The migration is whole, whatever becomes of this table.
     if let Err(error) = run.ledger.end_progress(run.connection) {
         let message = format!("the table {} is left over: {error}", run.ledger.progress());
-        run.notices.push(Diagnostic::warning("database", message));
+        run.notices.push(Diagnostic::warning(codes::DATABASE, message));
     }
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! Whether a file that stopped can go on, in a session that knows nothing of the first.
 
 use schemast::{Diagnostic, Error, Result};
+use schemast_base::codes;
 
 use super::{File, lost_state, unseen_state};
 use crate::Flavour;
@@ -22,7 +23,8 @@ pub(in crate::database) fn starting_point<'h>(
     if !history.is_half_done(migration.version()) {
         if history.records.iter().any(|record| !record.is_whole) {
             let help = "`migrate status` says which, and how to finish it";
-            let fault = Diagnostic::error("stopped-migration", "another migration is half done");
+            let fault =
+                Diagnostic::error(codes::STOPPED_MIGRATION, "another migration is half done");
             return Err(fault.with_help(help).into());
         }
         return Ok(None);
@@ -34,8 +36,10 @@ pub(in crate::database) fn starting_point<'h>(
         if let Some(stop) = stop {
             help += &format!("\nor {}", by_hand(migration, stop.direction));
         }
-        let fault =
-            Diagnostic::error("stopped-migration", format!("{} is half done", migration.name()));
+        let fault = Diagnostic::error(
+            codes::STOPPED_MIGRATION,
+            format!("{} is half done", migration.name()),
+        );
         return Err(fault.with_help(help).into());
     };
 
@@ -77,7 +81,8 @@ pub(in crate::database) fn outlook(
         Ok(_) => return Ok(history.explain(file.migration, file.syntax)),
         Err(error) => error,
     };
-    let refusal = error.diagnostics().first().filter(|fault| fault.code() == "stopped-migration");
+    let refusal =
+        error.diagnostics().first().filter(|fault| fault.code() == codes::STOPPED_MIGRATION);
     let (Some(refusal), Some(stop)) = (refusal, history.stop_of(file.migration.version())) else {
         return Err(error);
     };
@@ -94,7 +99,7 @@ pub(in crate::database) fn outlook(
 
 pub(super) fn refusal(file: &File<'_>, at: Option<usize>, cause: &str, advice: &str) -> Error {
     let message = format!("{} is half done: {cause}", file.migration.name());
-    Diagnostic::error("stopped-migration", message)
+    Diagnostic::error(codes::STOPPED_MIGRATION, message)
         .at(at.map(|at| file.locate(at)))
         .with_help(format!("{advice}\nor {}", by_hand(file.migration, file.direction)))
         .into()
