@@ -25,7 +25,7 @@ pub struct Library {
 
 /// A scope of a file.
 #[derive(Clone, Copy)]
-pub struct Place<'a> {
+pub struct ScopeRef<'a> {
     pub files: &'a Files,
     pub file: &'a File,
     pub tree: &'a Tree,
@@ -33,14 +33,14 @@ pub struct Place<'a> {
 }
 
 #[derive(Clone)]
-pub enum Meaning<'a> {
+pub enum Resolution<'a> {
     /// A path within the [`Library`].
     Library(Vec<Ident>),
     /// A module of the directory.
     Module(Vec<Ident>),
-    Item(Place<'a>, &'a Item),
+    Item(ScopeRef<'a>, &'a Item),
     /// A name within an item, such as an associated constant.
-    Member(Place<'a>, &'a Item, Ident),
+    Member(ScopeRef<'a>, &'a Item, Ident),
     /// Something in the user's crate that the directory does not hold.
     Elsewhere(Vec<Ident>),
     /// Something in another crate, or in the standard prelude.
@@ -54,12 +54,12 @@ pub enum Namespace {
     Values,
 }
 
-impl Meaning<'_> {
+impl Resolution<'_> {
     /// The path from the prelude. A name that the user's crate passes on is taken to be ours.
     pub fn in_library(&self, library: &Library) -> Option<&[Ident]> {
         match self {
-            Meaning::Library(path) => Some(path),
-            Meaning::Elsewhere(path) => Some(
+            Resolution::Library(path) => Some(path),
+            Resolution::Elsewhere(path) => Some(
                 &path[path.iter().position(|name| library.prelude.contains(&name.as_str()))?..],
             ),
             _ => None,
@@ -71,34 +71,34 @@ impl Meaning<'_> {
     }
 
     pub fn is_item(&self, item: &Item) -> bool {
-        matches!(self, Meaning::Item(_, own) if std::ptr::eq(*own, item))
+        matches!(self, Resolution::Item(_, own) if std::ptr::eq(*own, item))
     }
 }
 
-impl<'a> Place<'a> {
+impl<'a> ScopeRef<'a> {
     /// The top of a file.
-    pub fn of(files: &'a Files, file: &'a File) -> Result<Place<'a>> {
-        Ok(Place { files, file, tree: file.tree()?, index: 0 })
+    pub fn of(files: &'a Files, file: &'a File) -> Result<ScopeRef<'a>> {
+        Ok(ScopeRef { files, file, tree: file.tree()?, index: 0 })
     }
 
-    pub fn of_module(files: &'a Files, module: &[Ident]) -> Option<Place<'a>> {
+    pub fn of_module(files: &'a Files, module: &[Ident]) -> Option<ScopeRef<'a>> {
         let mut lengths = (0..=module.len()).rev();
         let (length, file) = lengths.find_map(|n| Some((n, files.of_module(&module[..n])?)))?;
-        let top = Place::of(files, file).ok()?;
+        let top = ScopeRef::of(files, file).ok()?;
         top.scopes()
             .find(|place| place.scope().outer.is_none() && place.scope().module == module[length..])
     }
 
-    pub fn enter(self, index: usize) -> Place<'a> {
-        Place { index, ..self }
+    pub fn enter(self, index: usize) -> ScopeRef<'a> {
+        ScopeRef { index, ..self }
     }
 
-    pub fn at(self, offset: usize) -> Place<'a> {
+    pub fn at(self, offset: usize) -> ScopeRef<'a> {
         self.enter(self.tree.scope_at(offset))
     }
 
     /// Every scope of the file.
-    pub fn scopes(self) -> impl Iterator<Item = Place<'a>> {
+    pub fn scopes(self) -> impl Iterator<Item = ScopeRef<'a>> {
         (0..self.tree.scopes.len()).map(move |index| self.enter(index))
     }
 
@@ -107,7 +107,7 @@ impl<'a> Place<'a> {
     }
 
     /// The module that is, or holds, this scope.
-    pub fn module_place(self) -> Place<'a> {
+    pub fn module_place(self) -> ScopeRef<'a> {
         self.scope().outer.map_or(self, |outer| self.enter(outer).module_place())
     }
 
@@ -129,21 +129,21 @@ impl<'a> Place<'a> {
 
     /// A name of the prelude that nothing here binds is taken to come from a glob that we cannot
     /// follow.
-    pub fn resolve(self, path: &[Ident], namespace: Namespace) -> Meaning<'a> {
+    pub fn resolve(self, path: &[Ident], namespace: Namespace) -> Resolution<'a> {
         Search::default().path(self, path, namespace, None, 0)
     }
 
     /// What an item, an import or a glob that we can follow makes of `name`.
-    pub fn lookup(self, name: &str, namespace: Namespace) -> Option<Meaning<'a>> {
+    pub fn lookup(self, name: &str, namespace: Namespace) -> Option<Resolution<'a>> {
         Search::default().lexical(self, name, namespace, None, 0)
     }
 
-    pub fn resolve_import(self, import: &Import, namespace: Namespace) -> Meaning<'a> {
+    pub fn resolve_import(self, import: &Import, namespace: Namespace) -> Resolution<'a> {
         Search::default().import(self, import, namespace, 0)
     }
 
     /// What the start of an import's path means.
-    pub fn resolve_in_import(self, import: &Import, start: &[Ident]) -> Meaning<'a> {
+    pub fn resolve_in_import(self, import: &Import, start: &[Ident]) -> Resolution<'a> {
         Search::default().path(self, start, Namespace::Types, Some(import), 1)
     }
 
@@ -153,7 +153,7 @@ impl<'a> Place<'a> {
         glob: &Import,
         name: &str,
         namespace: Namespace,
-    ) -> Option<Meaning<'a>> {
+    ) -> Option<Resolution<'a>> {
         Search::default().glob(self, glob, name, namespace, 0)
     }
 
@@ -173,15 +173,15 @@ impl<'a> Place<'a> {
                 break;
             }
             match place.resolve(path, Namespace::Types) {
-                Meaning::Item(home, Item { kind: ItemKind::Alias(Some(target)), .. }) => {
+                Resolution::Item(home, Item { kind: ItemKind::Alias(Some(target)), .. }) => {
                     (place, path) = (home, &target.segments);
                 }
-                Meaning::Item(_, item) => return item.name.text.clone(),
-                Meaning::Member(.., name) => return name,
-                Meaning::Library(path)
-                | Meaning::Module(path)
-                | Meaning::Elsewhere(path)
-                | Meaning::Foreign(path) => {
+                Resolution::Item(_, item) => return item.name.text.clone(),
+                Resolution::Member(.., name) => return name,
+                Resolution::Library(path)
+                | Resolution::Module(path)
+                | Resolution::Elsewhere(path)
+                | Resolution::Foreign(path) => {
                     return path.last().cloned().unwrap_or_default();
                 }
             }
@@ -198,11 +198,11 @@ struct Search {
 impl Search {
     fn import<'a>(
         &self,
-        place: Place<'a>,
+        place: ScopeRef<'a>,
         import: &Import,
         namespace: Namespace,
         depth: usize,
-    ) -> Meaning<'a> {
+    ) -> Resolution<'a> {
         let path: Vec<Ident> = import.path.iter().map(|name| name.text.clone()).collect();
         self.path(place, &path, namespace, Some(import), depth + 1)
     }
@@ -210,21 +210,23 @@ impl Search {
     /// `within` is the import that the path belongs to, which cannot supply its own first name.
     fn path<'a>(
         &self,
-        place: Place<'a>,
+        place: ScopeRef<'a>,
         path: &[Ident],
         namespace: Namespace,
         within: Option<&Import>,
         depth: usize,
-    ) -> Meaning<'a> {
+    ) -> Resolution<'a> {
         let Some((first, mut rest)) = path.split_first() else {
-            return Meaning::Foreign(Vec::new());
+            return Resolution::Foreign(Vec::new());
         };
         let namespace_at = |left: usize| if left == 0 { namespace } else { Namespace::Types };
         let mut meaning = match first.as_str() {
-            "self" => Meaning::Module(place.module()),
-            "super" => self.member(place, Meaning::Module(place.module()), first, namespace, depth),
+            "self" => Resolution::Module(place.module()),
+            "super" => {
+                self.member(place, Resolution::Module(place.module()), first, namespace, depth)
+            }
             "crate" if matches!(place.files.root.as_str(), "lib.rs" | "main.rs") => {
-                Meaning::Module(Vec::new())
+                Resolution::Module(Vec::new())
             }
             "crate" => match rest
                 .iter()
@@ -232,20 +234,20 @@ impl Search {
             {
                 Some(at) => {
                     rest = &rest[at + 1..];
-                    Meaning::Module(Vec::new())
+                    Resolution::Module(Vec::new())
                 }
-                None => Meaning::Elsewhere(Vec::new()),
+                None => Resolution::Elsewhere(Vec::new()),
             },
             name if name == place.files.library.name && place.scope().bound(first).is_empty() => {
-                Meaning::Library(Vec::new())
+                Resolution::Library(Vec::new())
             }
             name => match self.lexical(place, name, namespace_at(rest.len()), within, depth) {
                 Some(meaning) => meaning,
-                None if name == place.files.library.name => Meaning::Library(Vec::new()),
+                None if name == place.files.library.name => Resolution::Library(Vec::new()),
                 None if place.files.library.prelude.contains(&name) => {
-                    Meaning::Library(vec![first.clone()])
+                    Resolution::Library(vec![first.clone()])
                 }
-                None => Meaning::Foreign(vec![first.clone()]),
+                None => Resolution::Foreign(vec![first.clone()]),
             },
         };
         for (at, name) in rest.iter().enumerate() {
@@ -256,25 +258,27 @@ impl Search {
 
     fn member<'a>(
         &self,
-        from: Place<'a>,
-        of: Meaning<'a>,
+        from: ScopeRef<'a>,
+        of: Resolution<'a>,
         name: &Ident,
         namespace: Namespace,
         depth: usize,
-    ) -> Meaning<'a> {
+    ) -> Resolution<'a> {
         let longer = |mut path: Vec<Ident>| {
             path.push(name.clone());
             path
         };
         match of {
-            Meaning::Library(path) if path == ["prelude"] => Meaning::Library(vec![name.clone()]),
-            Meaning::Library(path) => Meaning::Library(longer(path)),
-            Meaning::Module(mut path) if name == "super" => match path.pop() {
-                Some(_) => Meaning::Module(path),
-                None => Meaning::Elsewhere(Vec::new()),
+            Resolution::Library(path) if path == ["prelude"] => {
+                Resolution::Library(vec![name.clone()])
+            }
+            Resolution::Library(path) => Resolution::Library(longer(path)),
+            Resolution::Module(mut path) if name == "super" => match path.pop() {
+                Some(_) => Resolution::Module(path),
+                None => Resolution::Elsewhere(Vec::new()),
             },
-            Meaning::Module(path) => {
-                let module = Place::of_module(from.files, &path);
+            Resolution::Module(path) => {
+                let module = ScopeRef::of_module(from.files, &path);
                 let found = module.and_then(|module| {
                     self.in_scope(module, name, namespace, None, Visibility::Private, depth)
                 });
@@ -284,26 +288,26 @@ impl Search {
                     None if namespace == Namespace::Types
                         && from.files.of_module(&path).is_some() =>
                     {
-                        Meaning::Module(path)
+                        Resolution::Module(path)
                     }
-                    None => Meaning::Elsewhere(path),
+                    None => Resolution::Elsewhere(path),
                 }
             }
-            Meaning::Item(place, item) => Meaning::Member(place, item, name.clone()),
-            Meaning::Member(..) => Meaning::Foreign(vec![name.clone()]),
-            Meaning::Elsewhere(path) => Meaning::Elsewhere(longer(path)),
-            Meaning::Foreign(path) => Meaning::Foreign(longer(path)),
+            Resolution::Item(place, item) => Resolution::Member(place, item, name.clone()),
+            Resolution::Member(..) => Resolution::Foreign(vec![name.clone()]),
+            Resolution::Elsewhere(path) => Resolution::Elsewhere(longer(path)),
+            Resolution::Foreign(path) => Resolution::Foreign(longer(path)),
         }
     }
 
     fn lexical<'a>(
         &self,
-        place: Place<'a>,
+        place: ScopeRef<'a>,
         name: &str,
         namespace: Namespace,
         within: Option<&Import>,
         depth: usize,
-    ) -> Option<Meaning<'a>> {
+    ) -> Option<Resolution<'a>> {
         let outward =
             std::iter::successors(Some(place), |place| Some(place.enter(place.scope().outer?)));
         outward.into_iter().find_map(|place| {
@@ -314,13 +318,13 @@ impl Search {
     /// With `least` above private, private names are passed over.
     fn in_scope<'a>(
         &self,
-        place: Place<'a>,
+        place: ScopeRef<'a>,
         name: &str,
         namespace: Namespace,
         within: Option<&Import>,
         least: Visibility,
         depth: usize,
-    ) -> Option<Meaning<'a>> {
+    ) -> Option<Resolution<'a>> {
         if depth > MAX_DEPTH || self.steps.replace(self.steps.get() + 1) > MAX_STEPS {
             return None;
         }
@@ -359,12 +363,12 @@ impl Search {
 
     fn glob<'a>(
         &self,
-        place: Place<'a>,
+        place: ScopeRef<'a>,
         glob: &Import,
         name: &str,
         namespace: Namespace,
         depth: usize,
-    ) -> Option<Meaning<'a>> {
+    ) -> Option<Resolution<'a>> {
         // Nearly every name in a schema file comes this way.
         if let [krate, module] = &glob.path[..]
             && (krate.text == place.files.library.name && module.text == "prelude")
@@ -375,20 +379,20 @@ impl Search {
             // With room for the function, which comes next.
             let mut path = Vec::with_capacity(2);
             path.push(name.into());
-            return is_given.then_some(Meaning::Library(path));
+            return is_given.then_some(Resolution::Library(path));
         }
         match self.import(place, glob, Namespace::Types, depth) {
-            Meaning::Library(mut path) => {
+            Resolution::Library(mut path) => {
                 path.retain(|segment| segment != "prelude");
                 path.push(name.into());
-                Some(Meaning::Library(path)).filter(|meaning| {
+                Some(Resolution::Library(path)).filter(|meaning| {
                     meaning
                         .in_library(place.files.library)
                         .is_some_and(place.files.library.has_path)
                         && fits_namespace(meaning, namespace)
                 })
             }
-            Meaning::Module(module) => {
+            Resolution::Module(module) => {
                 let is_ancestor = place.module().starts_with(&module);
                 let may_pass_on = |text: &str| text.contains("pub use") || text.contains(") use");
                 let file = place.files.of_module(&module).filter(|_| !is_ancestor);
@@ -397,7 +401,7 @@ impl Search {
                 }
                 let least = if is_ancestor { Visibility::Private } else { Visibility::Restricted };
                 self.in_scope(
-                    Place::of_module(place.files, &module)?,
+                    ScopeRef::of_module(place.files, &module)?,
                     name,
                     namespace,
                     None,
@@ -410,24 +414,24 @@ impl Search {
     }
 }
 
-fn item_meaning<'a>(place: Place<'a>, item: &'a Item) -> Meaning<'a> {
+fn item_meaning<'a>(place: ScopeRef<'a>, item: &'a Item) -> Resolution<'a> {
     match &item.kind {
         ItemKind::FileModule { .. } | ItemKind::InlineModule => {
-            Meaning::Module([place.module(), vec![item.name.text.clone()]].concat())
+            Resolution::Module([place.module(), vec![item.name.text.clone()]].concat())
         }
         ItemKind::ExternCrate(name) if name == place.files.library.name => {
-            Meaning::Library(Vec::new())
+            Resolution::Library(Vec::new())
         }
-        _ => Meaning::Item(place, item),
+        _ => Resolution::Item(place, item),
     }
 }
 
 /// `proto::field` is a function, and does not hide the module `field`.
-fn fits_namespace(meaning: &Meaning<'_>, namespace: Namespace) -> bool {
+fn fits_namespace(meaning: &Resolution<'_>, namespace: Namespace) -> bool {
     let is_value = match meaning {
-        Meaning::Library(path) if path.len() < 2 => false,
-        Meaning::Library(path) if path[1].starts_with(char::is_lowercase) => true,
-        Meaning::Module(_) => false,
+        Resolution::Library(path) if path.len() < 2 => false,
+        Resolution::Library(path) if path[1].starts_with(char::is_lowercase) => true,
+        Resolution::Module(_) => false,
         _ => return true,
     };
     is_value == (namespace == Namespace::Values)

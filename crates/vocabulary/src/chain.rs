@@ -136,25 +136,25 @@ impl Chain {
     }
 
     /// Whether no later call overrides the one at `position`.
-    pub fn counts(&self, position: usize) -> bool {
+    pub fn is_effective(&self, position: usize) -> bool {
         let call = &self.calls[position];
         !self.calls[position + 1..].iter().any(|later| later.shares_slot(call))
     }
 
     /// The calls that no later one overrides.
     pub fn effective(&self) -> impl Iterator<Item = &Call> {
-        self.counting().map(|(_, call)| call)
+        self.effective_with_positions().map(|(_, call)| call)
     }
 
     /// The [`effective`](Self::effective) calls, with their positions.
-    pub fn counting(&self) -> impl Iterator<Item = (usize, &Call)> {
-        self.calls.iter().enumerate().filter(|(at, _)| self.counts(*at))
+    pub fn effective_with_positions(&self) -> impl Iterator<Item = (usize, &Call)> {
+        self.calls.iter().enumerate().filter(|(at, _)| self.is_effective(*at))
     }
 
     pub fn all(&self, method: Method) -> impl Iterator<Item = &Call> {
         let calls = self.calls.iter().enumerate();
         calls
-            .filter(move |(at, call)| call.method == method && self.counts(*at))
+            .filter(move |(at, call)| call.method == method && self.is_effective(*at))
             .map(|(_, call)| call)
     }
 

@@ -2,7 +2,7 @@
 
 use schemast_base::{Diagnostic, Location, codes};
 use schemast_source::syntax;
-use schemast_vocabulary::reading::Entry;
+use schemast_vocabulary::reading::WrittenEntry;
 use schemast_vocabulary::rules::{self, Position};
 use schemast_vocabulary::signature::{Method, Part};
 
@@ -42,7 +42,7 @@ impl<'r, 'a> Checker<'r, 'a> {
         findings
     }
 
-    fn type_faults(&self, entry: &Entry<'a>) -> Vec<Diagnostic> {
+    fn type_faults(&self, entry: &WrittenEntry<'a>) -> Vec<Diagnostic> {
         let through = entry.written(Method::Through).map(|written| written.arg_location(0));
         let (kind, first) = match entry.part() {
             Part::Mixin => (Kind::Mixin, entry.chain.args[0].as_str()),

@@ -6,7 +6,7 @@ use schemast_model::graph::{Cardinality, Storage};
 use schemast_model::naming;
 use schemast_vocabulary::FieldType;
 use schemast_vocabulary::chain::Chain;
-use schemast_vocabulary::reading::Entry;
+use schemast_vocabulary::reading::WrittenEntry;
 use schemast_vocabulary::signature::{Head, Method, Part};
 
 use super::{Finding, Opacity};
@@ -16,7 +16,7 @@ use crate::read::{Merged, Omissions, Reading};
 #[derive(Clone, Copy)]
 pub(crate) struct Given<'r, 'a> {
     pub(crate) giver: &'r Reading<'a>,
-    pub(crate) entry: &'r Entry<'a>,
+    pub(crate) entry: &'r WrittenEntry<'a>,
 }
 
 impl<'r> Given<'r, '_> {

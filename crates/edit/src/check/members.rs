@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use schemast_base::{Diagnostic, codes};
 use schemast_model::graph::Storage;
-use schemast_vocabulary::reading::Written;
+use schemast_vocabulary::reading::WrittenCall;
 use schemast_vocabulary::signature::{Head, Method, Part};
 
 use super::{Finding, Given, Host};
@@ -44,7 +44,7 @@ fn duplicate_names<'r, 'a>(host: &Host<'r, 'a>) -> Vec<Finding<'r, 'a>> {
             edge.entry.written(Method::Through),
         ))
     });
-    let location = |given: Given<'_, '_>, call: Option<&Written<'_>>| {
+    let location = |given: Given<'_, '_>, call: Option<&WrittenCall<'_>>| {
         call.map_or_else(|| given.entry.location(), |call| call.arg_location(1))
     };
     let mut seen = FxHashMap::<&str, (Given<'r, 'a>, _)>::default();

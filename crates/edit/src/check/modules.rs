@@ -3,7 +3,7 @@
 
 use schemast_base::{Diagnostic, codes};
 use schemast_source::files::Files;
-use schemast_source::resolve::Place;
+use schemast_source::resolve::ScopeRef;
 use schemast_source::syntax::{Condition, ItemKind};
 
 use crate::read::Model;
@@ -11,7 +11,8 @@ use crate::read::Model;
 pub(super) fn check(files: &Files, model: &Model<'_>) -> Vec<Diagnostic> {
     let mut faults = Vec::new();
     let mut has_paths = false;
-    for place in files.all().filter_map(|file| Place::of(files, file).ok()).flat_map(Place::scopes)
+    for place in
+        files.all().filter_map(|file| ScopeRef::of(files, file).ok()).flat_map(ScopeRef::scopes)
     {
         for item in &place.scope().items {
             let ItemKind::FileModule { has_path } = item.kind else { continue };
@@ -43,7 +44,7 @@ pub(super) fn check(files: &Files, model: &Model<'_>) -> Vec<Diagnostic> {
     {
         let module = &declaration.place.file.module;
         let undeclared = (0..module.len()).find_map(|at| {
-            let parent = Place::of_module(files, &module[..at])?;
+            let parent = ScopeRef::of_module(files, &module[..at])?;
             let is_missing = parent.scope().items_named(&module[at]).next().is_none()
                 && parent.scope().macros.is_empty();
             is_missing.then_some((parent, &module[at]))

@@ -12,12 +12,12 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use schemast_base::{Diagnostic, Error, Result, Source, codes};
 use schemast_source::files::Files;
-use schemast_source::rustfmt::Spare;
+use schemast_source::rustfmt::StandbyRustfmt;
 use schemast_source::store::{self, Lock};
 use schemast_vocabulary::reading::VOCABULARY;
 
 use crate::read::{self, Merged};
-use crate::write::{self, Registration, Waiting};
+use crate::write::{self, PendingModules, Registration};
 use crate::{Definition, Kind};
 
 pub use output::{FileChange, write_files};
@@ -27,7 +27,7 @@ pub use output::{FileChange, write_files};
 /// Nothing reaches the disk before [`print`](Self::print). An edit that fails changes nothing.
 pub struct Context {
     pub(crate) files: Files,
-    pub(crate) waiting: Waiting,
+    pub(crate) waiting: PendingModules,
     pub(crate) notices: Vec<Diagnostic>,
     /// Whether the directory was there to be loaded.
     exists: bool,
@@ -38,7 +38,7 @@ pub struct Context {
     header: Option<String>,
     is_editing: bool,
     lock: Option<Lock>,
-    rustfmt: Spare,
+    rustfmt: StandbyRustfmt,
 }
 
 /// By the names of the files.
@@ -74,7 +74,7 @@ impl Context {
         let dir = dir.as_ref();
         let mut attempts_left = 4;
         loop {
-            let rustfmt = Spare::start(dir);
+            let rustfmt = StandbyRustfmt::start(dir);
             let mut context =
                 if is_present(dir)? { Context::load_locked(dir)? } else { Context::absent(dir)? };
             context.rustfmt = rustfmt;
@@ -86,7 +86,10 @@ impl Context {
                 }
                 outcome => {
                     return outcome.map(|()| {
-                        (Context { lock: None, rustfmt: Spare::default(), ..context }, changes)
+                        (
+                            Context { lock: None, rustfmt: StandbyRustfmt::default(), ..context },
+                            changes,
+                        )
                     });
                 }
             }
@@ -108,7 +111,7 @@ impl Context {
         let on_disk = files.all().map(|file| (file.name.clone(), file.source.clone())).collect();
         Context {
             files,
-            waiting: Waiting::default(),
+            waiting: PendingModules::default(),
             notices: Vec::new(),
             exists: true,
             on_disk: Mutex::new(on_disk),
@@ -116,7 +119,7 @@ impl Context {
             header: None,
             is_editing: false,
             lock: None,
-            rustfmt: Spare::default(),
+            rustfmt: StandbyRustfmt::default(),
         }
     }
 
@@ -203,7 +206,7 @@ impl Context {
             self.notices.truncate(notices);
         }
         if is_outermost {
-            (self.is_editing, self.waiting) = (false, Waiting::default());
+            (self.is_editing, self.waiting) = (false, PendingModules::default());
             self.files.forget_marks();
         }
         self.output.take();

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use schemast_base::{Diagnostic, Location, Result, codes, workers};
-use schemast_source::evaluate::{Val, read_method};
+use schemast_source::evaluate::{Evaluated, read_method};
 use schemast_source::files::{File, Files};
-use schemast_source::resolve::{Meaning, Namespace, Place};
+use schemast_source::resolve::{Namespace, Resolution, ScopeRef};
 use schemast_source::syntax::{self, Condition, Ident, Impl, Item};
 use schemast_vocabulary::chain::Arg;
-use schemast_vocabulary::reading::{Entry, VOCABULARY};
+use schemast_vocabulary::reading::{VOCABULARY, WrittenEntry};
 use schemast_vocabulary::signature::{Head, Method, Part};
 
 use super::Kind;
@@ -18,10 +18,10 @@ use super::Kind;
 pub(crate) struct Declaration<'a> {
     pub(crate) name: Ident,
     pub(crate) kind: Kind,
-    pub(crate) place: Place<'a>,
+    pub(crate) place: ScopeRef<'a>,
     pub(crate) block: &'a Impl,
     /// The struct, if the directory has it.
-    pub(crate) item: Option<(Place<'a>, &'a Item)>,
+    pub(crate) item: Option<(ScopeRef<'a>, &'a Item)>,
 }
 
 /// A type with its five lists evaluated.
@@ -34,7 +34,7 @@ pub(crate) struct Reading<'a> {
 pub(crate) struct Listing<'a> {
     pub(crate) method: Option<&'a Item>,
     /// The entries that are known at least by name.
-    pub(crate) entries: Vec<Entry<'a>>,
+    pub(crate) entries: Vec<WrittenEntry<'a>>,
     /// Code that may add other entries.
     pub(crate) opaque: Vec<Diagnostic>,
 }
@@ -43,13 +43,13 @@ pub(crate) fn declarations_in<'a>(
     files: &'a Files,
     file: &'a File,
 ) -> Result<Vec<Declaration<'a>>> {
-    let scopes = Place::of(files, file)?.scopes().filter(|place| place.scope().outer.is_none());
+    let scopes = ScopeRef::of(files, file)?.scopes().filter(|place| place.scope().outer.is_none());
     let blocks =
         scopes.flat_map(|place| place.scope().impls.iter().map(move |block| (place, block)));
     Ok(blocks.filter_map(|(place, block)| declaration(place, block)).collect())
 }
 
-fn declaration<'a>(place: Place<'a>, block: &'a Impl) -> Option<Declaration<'a>> {
+fn declaration<'a>(place: ScopeRef<'a>, block: &'a Impl) -> Option<Declaration<'a>> {
     let implemented = place.resolve(&block.trait_path.as_ref()?.segments, Namespace::Types);
     let kind = [Kind::Schema, Kind::Mixin]
         .into_iter()
@@ -61,7 +61,7 @@ fn declaration<'a>(place: Place<'a>, block: &'a Impl) -> Option<Declaration<'a>>
     let written = &block.self_type.as_ref()?.segments;
     let item = [written, std::slice::from_ref(&name)].into_iter().find_map(|path| {
         match place.resolve(path, Namespace::Types) {
-            Meaning::Item(home, item) if item.name.text == name => Some((home, item)),
+            Resolution::Item(home, item) if item.name.text == name => Some((home, item)),
             _ => None,
         }
     });
@@ -70,10 +70,10 @@ fn declaration<'a>(place: Place<'a>, block: &'a Impl) -> Option<Declaration<'a>>
 
 /// Whether the file is `#[cfg(test)] mod tests;`. Other names are not looked up, which would mean
 /// parsing the parent of every file.
-fn is_test_module(place: Place<'_>) -> bool {
+fn is_test_module(place: ScopeRef<'_>) -> bool {
     let module = &place.file.module;
     module.iter().enumerate().filter(|(_, name)| name.contains("test")).any(|(at, name)| {
-        let parent = Place::of_module(place.files, &module[..at]);
+        let parent = ScopeRef::of_module(place.files, &module[..at]);
         parent.is_some_and(|parent| {
             parent.scope().items_named(name).any(|item| item.condition == Condition::InTests)
         })
@@ -114,7 +114,7 @@ pub(super) fn read_all<'a>(
     let read = workers::map(all, |file| {
         let readings: Vec<_> =
             declarations_in(files, file)?.into_iter().map(Declaration::read).collect();
-        Ok((readings, hidden_declarations(Place::of(files, file)?)))
+        Ok((readings, hidden_declarations(ScopeRef::of(files, file)?)))
     });
     let (mut readings, mut faults) = (Vec::with_capacity(all.len()), Vec::new());
     for result in read as Vec<Result<_>> {
@@ -130,7 +130,7 @@ pub(super) fn read_all<'a>(
 }
 
 /// Macros that spell out an `impl`, `include!`, and an `impl` inside a function.
-fn hidden_declarations(top: Place<'_>) -> Vec<Diagnostic> {
+fn hidden_declarations(top: ScopeRef<'_>) -> Vec<Diagnostic> {
     let mut faults = Vec::new();
     for place in top.scopes().filter(|place| place.scope().condition != Condition::InTests) {
         let scope = place.scope();
@@ -222,16 +222,16 @@ impl<'a> Declaration<'a> {
         let wrong_kind =
             || opaque(method.name.span, &format!("this does not give a list of {}", part.method()));
         let values =
-            read_method::<Entry<'a>>(self.place, self.block, method).into_items(wrong_kind);
+            read_method::<WrittenEntry<'a>>(self.place, self.block, method).into_items(wrong_kind);
         listing.entries.reserve_exact(values.len());
         for value in values {
             match value {
-                Val::Entry(entry) if entry.part() != part => {
+                Evaluated::Entry(entry) if entry.part() != part => {
                     listing.opaque.push(wrong_kind().at(entry.head.location()));
                 }
-                Val::Entry(entry) if is_identified(&entry) => listing.entries.push(*entry),
-                Val::Entry(entry) => listing.opaque.extend(entry.opaque),
-                Val::Opaque(fault) => listing.opaque.push(fault),
+                Evaluated::Entry(entry) if is_identified(&entry) => listing.entries.push(*entry),
+                Evaluated::Entry(entry) => listing.opaque.extend(entry.opaque),
+                Evaluated::Opaque(fault) => listing.opaque.push(fault),
                 _ => listing.opaque.push(wrong_kind()),
             }
         }
@@ -241,7 +241,7 @@ impl<'a> Declaration<'a> {
 }
 
 /// Whether what tells this entry from the others is known.
-fn is_identified(entry: &Entry<'_>) -> bool {
+fn is_identified(entry: &WrittenEntry<'_>) -> bool {
     let chain = &entry.chain;
     let is_known = |arg: &Arg| !matches!(arg, Arg::Opaque(_));
     match chain.head {
@@ -267,11 +267,11 @@ impl<'a> Reading<'a> {
         &self.lists[part as usize]
     }
 
-    pub(crate) fn entries(&self, part: Part) -> &[Entry<'a>] {
+    pub(crate) fn entries(&self, part: Part) -> &[WrittenEntry<'a>] {
         &self.list(part).entries
     }
 
-    pub(crate) fn all_entries(&self) -> impl Iterator<Item = &Entry<'a>> {
+    pub(crate) fn all_entries(&self) -> impl Iterator<Item = &WrittenEntry<'a>> {
         self.lists.iter().flat_map(|list| &list.entries)
     }
 

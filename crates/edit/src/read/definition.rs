@@ -2,7 +2,7 @@
 
 use schemast_base::{Diagnostic, Location, Result, codes};
 use schemast_source::files::Files;
-use schemast_vocabulary::reading::Entry;
+use schemast_vocabulary::reading::WrittenEntry;
 use schemast_vocabulary::signature::Part;
 use schemast_vocabulary::{Annotation, Edge, Field, Index, MixinRef};
 use serde::{Serialize, Serializer};
@@ -80,9 +80,9 @@ pub(crate) struct Merged<'r, 'a> {
     /// Each once, and after the mixins that it takes in itself.
     pub(crate) mixins: Vec<&'r Reading<'a>>,
     /// The entries of `mixins()` lists that name no mixin of the directory.
-    pub(crate) missing: Vec<&'r Entry<'a>>,
+    pub(crate) missing: Vec<&'r WrittenEntry<'a>>,
     /// The entries of `mixins()` lists that lead back to `own`.
-    pub(crate) cycles: Vec<&'r Entry<'a>>,
+    pub(crate) cycles: Vec<&'r WrittenEntry<'a>>,
 }
 
 impl<'r, 'a> Merged<'r, 'a> {
@@ -95,7 +95,7 @@ impl<'r, 'a> Merged<'r, 'a> {
     pub(crate) fn new(
         own: &'r Reading<'a>,
         find: impl Fn(&str) -> Option<&'r Reading<'a>>,
-        counts: impl Fn(&Entry<'a>) -> bool,
+        counts: impl Fn(&WrittenEntry<'a>) -> bool,
     ) -> Self {
         let mut merged = Merged::alone(own);
         let mut seen = std::collections::HashSet::new();
@@ -125,7 +125,7 @@ impl<'r, 'a> Merged<'r, 'a> {
     }
 
     /// The entries with the types that give them. A later annotation overrides an earlier one.
-    pub(crate) fn entries(&self, part: Part) -> Vec<(&'r Reading<'a>, &'r Entry<'a>)> {
+    pub(crate) fn entries(&self, part: Part) -> Vec<(&'r Reading<'a>, &'r WrittenEntry<'a>)> {
         let given = |reading: &'r Reading<'a>| {
             reading.entries(part).iter().map(move |entry| (reading, entry))
         };

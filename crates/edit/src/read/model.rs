@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use rustc_hash::FxHashMap;
 use schemast_base::{Diagnostic, Error, Result, Severity, workers};
 use schemast_source::files::Files;
-use schemast_source::resolve::Place;
+use schemast_source::resolve::ScopeRef;
 
 use super::declaration::read_all;
 use super::{EntryId, Merged, Reading};
@@ -37,14 +37,14 @@ impl<'a> Model<'a> {
         files: &'a Files,
         is_stale: impl Fn(&Reading<'a>) -> bool + Sync,
     ) -> Model<'a> {
-        let stays = |place: Place<'_>| {
+        let stays = |place: ScopeRef<'_>| {
             files.get(&place.file.name).is_some_and(|now| std::ptr::eq(&**now, place.file))
         };
         let is_sound = workers::map(&self.readings, |reading| {
             let (own, entries) = (reading.declaration.place, reading.all_entries());
             let written = entries.flat_map(|entry| entry.calls.iter().chain([&entry.head]));
             let mut others = written
-                .map(|own| own.site.place)
+                .map(|own| own.provenance.place)
                 .filter(|place| !std::ptr::eq(place.file, own.file));
             stays(own) && others.all(stays) && !is_stale(reading)
         });

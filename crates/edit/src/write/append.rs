@@ -1,8 +1,8 @@
 //! Adds entries to a type: into its list, by `push`, or in a new method.
 
 use schemast_base::{Result, Span};
-use schemast_source::evaluate::Holder;
-use schemast_source::resolve::Place;
+use schemast_source::evaluate::ListSlot;
+use schemast_source::resolve::ScopeRef;
 use schemast_source::splice::Snippet;
 use schemast_source::splice::list::{List, new_vec};
 use schemast_source::syntax::{
@@ -38,13 +38,13 @@ impl<'a> Editor<'a> {
         self.add_methods(reading, &methods)
     }
 
-    fn entries(&mut self, place: Place<'a>, chains: &[Chain]) -> Result<Vec<Snippet>> {
+    fn entries(&mut self, place: ScopeRef<'a>, chains: &[Chain]) -> Result<Vec<Snippet>> {
         chains.iter().map(|chain| self.entry(place, chain)).collect()
     }
 
     fn append_to(
         &mut self,
-        place: Place<'a>,
+        place: ScopeRef<'a>,
         method: &'a Item,
         listing: &Listing<'a>,
         part: Part,
@@ -72,11 +72,11 @@ impl<'a> Editor<'a> {
             return Err(refusal("it may not come to the end of its list").into());
         }
         let place = body.scope.map_or(place, |scope| place.enter(scope));
-        let of_last_entry = listing.entries.last().and_then(|entry| match &entry.holder {
-            Some(Holder::List(site, list, _))
-                if list.is_vec && listing.opaque.is_empty() && site.is_exclusive() =>
+        let of_last_entry = listing.entries.last().and_then(|entry| match &entry.list_slot {
+            Some(ListSlot::List(provenance, list, _))
+                if list.is_vec && listing.opaque.is_empty() && provenance.is_exclusive() =>
             {
-                Some((site.place, *list))
+                Some((provenance.place, *list))
             }
             _ => None,
         });

@@ -4,32 +4,32 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use schemast_base::{Diagnostic, Error, Result, Span, codes, workers};
 use schemast_source::files::Files;
-use schemast_source::resolve::Place;
+use schemast_source::resolve::ScopeRef;
 use schemast_source::splice::{Splice, items};
 use schemast_source::syntax::{Expr, Item, ItemKind, Visibility};
 
-use super::{Waiting, unsafe_edit};
+use super::{PendingModules, unsafe_edit};
 use crate::Context;
 
 pub(crate) struct Editor<'a> {
     pub(crate) files: &'a Files,
-    pub(super) waiting: &'a Waiting,
+    pub(super) waiting: &'a PendingModules,
     /// Whether to write whole paths, as in code under `#[cfg]`, where an import might go unused.
     pub(super) avoids_imports: bool,
     pub(crate) notices: Vec<Diagnostic>,
     /// The types that new code names.
     pub(super) named_types: BTreeSet<String>,
-    splices: BTreeMap<&'a str, (Place<'a>, Splice)>,
+    splices: BTreeMap<&'a str, (ScopeRef<'a>, Splice)>,
     /// By file and scope.
-    imports: BTreeMap<(&'a str, usize), (Place<'a>, BTreeSet<String>)>,
+    imports: BTreeMap<(&'a str, usize), (ScopeRef<'a>, BTreeSet<String>)>,
     constants: Vec<ConstantUse<'a>>,
 }
 
 /// A mention of a constant that is to have another value.
 struct ConstantUse<'a> {
-    place: Place<'a>,
+    place: ScopeRef<'a>,
     span: Span,
-    home: Place<'a>,
+    home: ScopeRef<'a>,
     constant: &'a Item,
     literal: String,
 }
@@ -58,7 +58,7 @@ impl Context {
 }
 
 impl<'a> Editor<'a> {
-    fn new(files: &'a Files, waiting: &'a Waiting) -> Self {
+    fn new(files: &'a Files, waiting: &'a PendingModules) -> Self {
         Editor {
             files,
             waiting,
@@ -98,17 +98,17 @@ impl<'a> Editor<'a> {
         Ok(())
     }
 
-    pub(crate) fn splice(&mut self, place: Place<'a>) -> &mut Splice {
+    pub(crate) fn splice(&mut self, place: ScopeRef<'a>) -> &mut Splice {
         &mut self.splices.entry(&place.file.name).or_insert_with(|| (place, Splice::default())).1
     }
 
     /// Replaces code, keeping the comments in it.
-    pub(crate) fn replace(&mut self, place: Place<'a>, span: Span, text: &str) {
+    pub(crate) fn replace(&mut self, place: ScopeRef<'a>, span: Span, text: &str) {
         place.layout().replace(self.splice(place), span, text);
     }
 
     /// Imports `path` into the module of `place`, unless another import wants the same name.
-    pub(super) fn import(&mut self, place: Place<'a>, path: String) -> bool {
+    pub(super) fn import(&mut self, place: ScopeRef<'a>, path: String) -> bool {
         let module = place.module_place();
         let key = (module.file.name.as_str(), module.index);
         let (_, paths) = self.imports.entry(key).or_insert_with(|| (module, BTreeSet::new()));
@@ -125,9 +125,9 @@ impl<'a> Editor<'a> {
     /// its mentions, the constant itself changes.
     pub(super) fn replace_constant(
         &mut self,
-        place: Place<'a>,
+        place: ScopeRef<'a>,
         span: Span,
-        (home, constant): (Place<'a>, &'a Item),
+        (home, constant): (ScopeRef<'a>, &'a Item),
         literal: String,
     ) {
         self.constants.push(ConstantUse { place, span, home, constant, literal });

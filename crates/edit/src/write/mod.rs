@@ -18,8 +18,8 @@ mod tidy;
 pub(crate) use docs::set_comments;
 pub(crate) use editor::Editor;
 pub(crate) use modules::{
-    Registration, Waiting, create_type, expect_free_name, file_stem, is_exported, is_reserved,
-    register, vacant_name,
+    PendingModules, Registration, create_type, expect_free_name, file_stem, is_exported,
+    is_reserved, register, vacant_name,
 };
 pub(crate) use namesakes::Namesakes;
 pub(crate) use remove_type::{TypeRemoval, remove_empty_method};

@@ -1,13 +1,13 @@
 //! Changes an entry in place, touching only the calls and arguments that differ.
 
 use schemast_base::{Result, Span};
-use schemast_source::resolve::{Meaning, Namespace, Place};
+use schemast_source::resolve::{Namespace, Resolution, ScopeRef};
 use schemast_source::splice::list::List;
 use schemast_source::splice::{Snippet, calls};
 use schemast_source::syntax::{Expr, ExprKind, Item, ItemKind};
 use schemast_vocabulary::Value;
 use schemast_vocabulary::chain::{Arg, Call, Chain};
-use schemast_vocabulary::reading::{Entry, Written};
+use schemast_vocabulary::reading::{WrittenCall, WrittenEntry};
 use schemast_vocabulary::signature::Param;
 
 use super::{Editor, unsafe_edit};
@@ -16,15 +16,15 @@ impl<'a> Editor<'a> {
     /// With `shared_too`, code that other entries share is changed for them all, as a rename needs.
     pub(super) fn modify(
         &mut self,
-        entry: &Entry<'a>,
+        entry: &WrittenEntry<'a>,
         target: &Chain,
         shared_too: bool,
     ) -> Result<()> {
         let chain = &entry.chain;
-        let may_change = |written: &Written<'_>| {
-            !written.site.is_repeated && shared_too || written.site.is_exclusive()
+        let may_change = |written: &WrittenCall<'_>| {
+            !written.provenance.is_repeated && shared_too || written.provenance.is_exclusive()
         };
-        let shared = |written: &Written<'_>| {
+        let shared = |written: &WrittenCall<'_>| {
             unsafe_edit(written.location(), "this code must change, but other entries may share it")
         };
         if (chain.head, &chain.args) != (target.head, &target.args) {
@@ -38,8 +38,10 @@ impl<'a> Editor<'a> {
             target.effective().filter(|call| !chain.effective().any(|old| old == *call)).collect();
         let (mut gone, mut overrides) = (Vec::new(), false);
         for (at, (old, written)) in chain.calls.iter().zip(&entry.calls).enumerate() {
-            let successor =
-                wanted.iter().position(|new| new.shares_slot(old)).filter(|_| chain.counts(at));
+            let successor = wanted
+                .iter()
+                .position(|new| new.shares_slot(old))
+                .filter(|_| chain.is_effective(at));
             match successor {
                 Some(position) if may_change(written) => {
                     self.modify_call(written, old, wanted.remove(position), shared_too)?
@@ -50,20 +52,22 @@ impl<'a> Editor<'a> {
                 None => return Err(shared(written).into()),
             }
         }
-        for run in gone.chunk_by(|a, b| std::ptr::eq(a.site.place.file, b.site.place.file)) {
+        for run in
+            gone.chunk_by(|a, b| std::ptr::eq(a.provenance.place.file, b.provenance.place.file))
+        {
             let (place, spans): (_, Vec<Span>) =
-                (run[0].site.place, run.iter().map(|written| written.call.span).collect());
+                (run[0].provenance.place, run.iter().map(|written| written.call.span).collect());
             calls::remove(place.layout(), self.splice(place), &spans);
         }
         if wanted.is_empty() {
             return Ok(());
         }
-        let (site, outer) = &entry.outer;
-        if !(shared_too && !site.is_repeated || site.is_exclusive()) {
+        let (provenance, outer) = &entry.outer;
+        if !(shared_too && !provenance.is_repeated || provenance.is_exclusive()) {
             let cause = "this code must change, but other entries may share it";
-            return Err(unsafe_edit(site.place.locate(outer.span), cause).into());
+            return Err(unsafe_edit(provenance.place.locate(outer.span), cause).into());
         }
-        let place = site.place;
+        let place = provenance.place;
         let new = wanted.iter().map(|call| self.call(place, call)).collect::<Result<Vec<_>>>()?;
         let last = match &outer.kind {
             ExprKind::Chain(_, calls) => calls.last().map(|call| call.span),
@@ -74,9 +78,9 @@ impl<'a> Editor<'a> {
         Ok(())
     }
 
-    fn modify_head(&mut self, entry: &Entry<'a>, target: &Chain) -> Result<()> {
+    fn modify_head(&mut self, entry: &WrittenEntry<'a>, target: &Chain) -> Result<()> {
         let (written, old) = (&entry.head, &entry.chain);
-        let (place, call) = (written.site.place, written.call);
+        let (place, call) = (written.provenance.place, written.call);
         if old.head != target.head {
             let path = target.head.path();
             let name = if call.span.start < call.name.span.start {
@@ -96,14 +100,14 @@ impl<'a> Editor<'a> {
 
     fn modify_call(
         &mut self,
-        written: &Written<'a>,
+        written: &WrittenCall<'a>,
         old: &Call,
         new: &Call,
         shared_too: bool,
     ) -> Result<()> {
-        let place = written.site.place;
+        let place = written.provenance.place;
         if let (Some(entry), [Arg::Annotation(target)]) = (&written.annotation, &new.args[..])
-            && (shared_too || entry.head.site.is_exclusive())
+            && (shared_too || entry.head.provenance.is_exclusive())
         {
             return self.modify(entry, &target.0, shared_too);
         }
@@ -122,12 +126,12 @@ impl<'a> Editor<'a> {
 
     fn modify_arguments(
         &mut self,
-        written: &Written<'a>,
+        written: &WrittenCall<'a>,
         params: &[Param],
         old: &[Arg],
         new: &[Arg],
     ) -> Result<()> {
-        let (place, call) = (written.site.place, written.call);
+        let (place, call) = (written.provenance.place, written.call);
         let mut added = Vec::new();
         for (at, (&param, new)) in params.iter().zip(new).enumerate() {
             // `through_type` names its type by a text.
@@ -157,7 +161,7 @@ impl<'a> Editor<'a> {
 
     fn modify_argument(
         &mut self,
-        place: Place<'a>,
+        place: ScopeRef<'a>,
         expr: &'a Expr,
         param: Param,
         old: &Arg,
@@ -187,7 +191,7 @@ impl<'a> Editor<'a> {
 
     fn modify_list(
         &mut self,
-        place: Place<'a>,
+        place: ScopeRef<'a>,
         list: &'a schemast_source::syntax::List,
         param: Param,
         old: &[Value],
@@ -231,7 +235,7 @@ impl<'a> Editor<'a> {
     }
 
     /// Writes `snippet` for `expr`, or for the constant that `expr` names if it `keeps_type`.
-    fn put(&mut self, place: Place<'a>, expr: &'a Expr, snippet: &Snippet, keeps_type: bool) {
+    fn put(&mut self, place: ScopeRef<'a>, expr: &'a Expr, snippet: &Snippet, keeps_type: bool) {
         let layout = place.layout();
         let text = snippet.lay_out(
             layout.indent(expr.span.start),
@@ -239,7 +243,7 @@ impl<'a> Editor<'a> {
             layout.column(expr.span.start),
         );
         if let (ExprKind::Path(path), true) = (&expr.kind, keeps_type)
-            && let Meaning::Item(home, constant @ Item { kind: ItemKind::Const(value), .. }) =
+            && let Resolution::Item(home, constant @ Item { kind: ItemKind::Const(value), .. }) =
                 place.resolve(&path.segments, Namespace::Values)
             && matches!(value.kind, ExprKind::Str(_) | ExprKind::Int(_))
         {

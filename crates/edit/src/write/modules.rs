@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use heck::{ToSnakeCase, ToUpperCamelCase};
 use schemast_base::{Diagnostic, Result, codes};
 use schemast_source::files::{File, Files};
-use schemast_source::resolve::{Meaning, Namespace, Place};
+use schemast_source::resolve::{Namespace, Resolution, ScopeRef};
 use schemast_source::splice::{comment_lines, items, line_end_at};
 use schemast_source::syntax::{self, ItemKind, Visibility};
 use schemast_vocabulary::signature::PRELUDE;
@@ -17,7 +17,7 @@ use crate::read::{Kind, declarations_in, find};
 /// Work on the root module, which is put off to the end of an edit so that it is parsed once and
 /// not once for each new type.
 #[derive(Debug, Default, Clone)]
-pub(crate) struct Waiting {
+pub(crate) struct PendingModules {
     /// The files to declare, with their types.
     pub(crate) files: BTreeSet<String>,
     /// The types that new code names. Their files are declared too.
@@ -34,9 +34,9 @@ pub(crate) enum Registration {
     Always,
 }
 
-impl Waiting {
+impl PendingModules {
     /// Whether the root module does not have `name` yet, but will.
-    pub(super) fn will_export(&self, files: &Files, home: Place<'_>, name: &str) -> bool {
+    pub(super) fn will_export(&self, files: &Files, home: ScopeRef<'_>, name: &str) -> bool {
         let is_declared = |stem| files.get(&files.root).is_some_and(|root| root.has_word(stem));
         let is_new = matches!(&home.module()[..], [stem] if home.index == 0 && (self.files.contains(&home.file.name) || !is_declared(stem)));
         is_new && is_exported(files, name)
@@ -58,13 +58,13 @@ pub(crate) fn is_exported(files: &Files, name: &str) -> bool {
 }
 
 fn globs_root(files: &Files, file: &File) -> bool {
-    let is_glob = |top: Place<'_>| {
+    let is_glob = |top: ScopeRef<'_>| {
         let mut globs = top.scopes().flat_map(|place| {
             place.globs().map(move |glob| place.resolve_import(glob, Namespace::Types))
         });
-        globs.any(|meaning| matches!(meaning, Meaning::Module(module) if module.is_empty()))
+        globs.any(|meaning| matches!(meaning, Resolution::Module(module) if module.is_empty()))
     };
-    Place::of(files, file).is_ok_and(is_glob)
+    ScopeRef::of(files, file).is_ok_and(is_glob)
 }
 
 /// The name of a type's file, without `.rs`.
@@ -92,9 +92,9 @@ pub(crate) fn vacant_name(files: &Files, folder: &str, stem: &str, type_name: &s
         let parent = files
             .of_module(&module)
             .filter(|parent| parent.has_word(stem))
-            .and_then(|_| Place::of_module(files, &module));
+            .and_then(|_| ScopeRef::of_module(files, &module));
         // A line that was left when the file was deleted by hand can serve again.
-        let is_left = |parent: Place<'_>| {
+        let is_left = |parent: ScopeRef<'_>| {
             parent
                 .scope()
                 .items_named(stem)
@@ -143,14 +143,14 @@ pub(crate) fn expect_free_name(files: &Files, name: &str) -> Result<()> {
     }
     let homes = [files.get(&files.root), files.get(&format!("{}.rs", file_stem(name)))];
     for file in homes.into_iter().flatten().filter(|file| file.has_word(name)) {
-        let place = Place::of(files, file)?;
+        let place = ScopeRef::of(files, file)?;
         let imports = place
             .scope()
             .imports
             .iter()
             .filter(|import| file.module.is_empty() && import.name.as_deref() == Some(name));
         // An import of the missing type itself is waiting for it.
-        let mut imports = imports.filter(|import| !matches!(place.resolve_import(import, Namespace::Types), Meaning::Elsewhere(path) if path.len() == 2 && import.path.len() <= 3 && path[0] == file_stem(name)));
+        let mut imports = imports.filter(|import| !matches!(place.resolve_import(import, Namespace::Types), Resolution::Elsewhere(path) if path.len() == 2 && import.path.len() <= 3 && path[0] == file_stem(name)));
         if let Some(span) = place
             .scope()
             .items_named(name)
@@ -211,7 +211,7 @@ fn line_end(files: &Files) -> &'static str {
 /// Declares the waiting files in the root module, and re-exports their types.
 pub(crate) fn register(context: &mut Context, registration: Registration) -> Result<()> {
     // They stay waiting, since the edit may yet be taken back to before this point.
-    let Waiting { files: mut names, named_types, .. } = context.waiting.clone();
+    let PendingModules { files: mut names, named_types, .. } = context.waiting.clone();
     let files = &mut context.files;
     let root = files.root.clone();
     for name in named_types {
@@ -232,7 +232,7 @@ pub(crate) fn register(context: &mut Context, registration: Registration) -> Res
     context.step(|editor| {
         let files = editor.files;
         let Some(root) = files.get(&root) else { return Ok(()) };
-        let place = Place::of(files, root)?;
+        let place = ScopeRef::of(files, root)?;
         let (mut modules, mut exports) = (Vec::new(), Vec::new());
         for file in names.iter().filter_map(|name| files.get(name)) {
             let stem = &file.module[0];

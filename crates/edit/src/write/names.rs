@@ -2,7 +2,7 @@
 //! else by a whole path.
 
 use schemast_base::{Diagnostic, Result, codes};
-use schemast_source::resolve::{Meaning, Namespace, Place};
+use schemast_source::resolve::{Namespace, Resolution, ScopeRef};
 use schemast_source::syntax::{self, Binding, Ident, Import, Item, Visibility};
 use schemast_vocabulary::reading::VOCABULARY;
 
@@ -11,10 +11,11 @@ use crate::read::find;
 
 impl<'a> Editor<'a> {
     /// The spelling of `path`, which leads from the prelude.
-    pub(super) fn vocabulary(&mut self, place: Place<'a>, path: &[&str]) -> String {
+    pub(super) fn vocabulary(&mut self, place: ScopeRef<'a>, path: &[&str]) -> String {
         // Where the file names our crate itself, a `Field` from the user's crate is another one.
         let is_direct = place.file.has_word("schemast");
-        let is_ours = |meaning: &Meaning<'_>| !is_direct || matches!(meaning, Meaning::Library(_));
+        let is_ours =
+            |meaning: &Resolution<'_>| !is_direct || matches!(meaning, Resolution::Library(_));
         for start in 0..path.len() {
             let namespace = if start > 0 && start + 1 == path.len() {
                 Namespace::Values
@@ -61,13 +62,13 @@ impl<'a> Editor<'a> {
         };
         let imports_by_name = || {
             imports_at(place).any(|(scope, import)| {
-                matches!(scope.resolve_import(import, Namespace::Types), Meaning::Library(_))
+                matches!(scope.resolve_import(import, Namespace::Types), Resolution::Library(_))
             })
         };
         let has_own_prelude = || {
             let globs = imports_at(place).filter(|(_, import)| import.name.is_none());
             globs.into_iter().any(|(scope, glob)| {
-                matches!(scope.resolve_import(glob, Namespace::Types), Meaning::Elsewhere(_))
+                matches!(scope.resolve_import(glob, Namespace::Types), Resolution::Elsewhere(_))
             })
         };
         let is_in_scope = match is_mentioned {
@@ -83,19 +84,19 @@ impl<'a> Editor<'a> {
     }
 
     /// The spelling of the standard `Vec`.
-    pub(super) fn vec_type(&self, place: Place<'a>) -> &'static str {
+    pub(super) fn vec_type(&self, place: ScopeRef<'a>) -> &'static str {
         match place.lookup("Vec", Namespace::Types) {
-            None | Some(Meaning::Foreign(_)) => "Vec",
+            None | Some(Resolution::Foreign(_)) => "Vec",
             Some(_) => "std::vec::Vec",
         }
     }
 
     /// The spelling of the schema or mixin `name`, which need not exist yet.
-    pub(crate) fn type_path(&mut self, place: Place<'a>, name: &str) -> Result<String> {
+    pub(crate) fn type_path(&mut self, place: ScopeRef<'a>, name: &str) -> Result<String> {
         self.named_types.insert(name.to_owned());
         let item = find(self.files, name)?.and_then(|declaration| declaration.item);
-        let is_it = |meaning: &Meaning<'_>| match (meaning, item) {
-            (Meaning::Elsewhere(path), _) => {
+        let is_it = |meaning: &Resolution<'_>| match (meaning, item) {
+            (Resolution::Elsewhere(path), _) => {
                 path.last().is_some_and(|last| last == name) && !is_reserved(name)
             }
             (meaning, Some((_, item))) => meaning.is_item(item),
@@ -125,7 +126,7 @@ impl<'a> Editor<'a> {
             globs.into_iter().any(|(scope, glob)| {
                 matches!(
                     scope.resolve_import(glob, Namespace::Types),
-                    Meaning::Foreign(_) | Meaning::Elsewhere(_)
+                    Resolution::Foreign(_) | Resolution::Elsewhere(_)
                 )
             })
         };
@@ -140,7 +141,12 @@ impl<'a> Editor<'a> {
     }
 
     /// The outermost module in which code at `place` can find `item`.
-    fn module_with(&self, place: Place<'a>, home: Place<'a>, item: &'a Item) -> Result<Vec<Ident>> {
+    fn module_with(
+        &self,
+        place: ScopeRef<'a>,
+        home: ScopeRef<'a>,
+        item: &'a Item,
+    ) -> Result<Vec<Ident>> {
         let (name, from, module) = (item.name.text.as_str(), place.module(), home.module());
         if item.visibility != Visibility::Private
             && self.waiting.will_export(self.files, home, name)
@@ -148,7 +154,7 @@ impl<'a> Editor<'a> {
             return Ok(Vec::new());
         }
         let is_visible = |module: &[Ident], name: &str| {
-            let Some(scope) = Place::of_module(self.files, module).map(Place::scope) else {
+            let Some(scope) = ScopeRef::of_module(self.files, module).map(ScopeRef::scope) else {
                 return true;
             };
             let is_public = |binding: &Binding| match *binding {
@@ -163,7 +169,7 @@ impl<'a> Editor<'a> {
         };
         let has_it = |length: &usize| {
             let prefix = &module[..*length];
-            let found = Place::of_module(self.files, prefix)
+            let found = ScopeRef::of_module(self.files, prefix)
                 .and_then(|place| place.lookup(name, Namespace::Types));
             (*length == module.len() || found.is_some_and(|meaning| meaning.is_item(item)))
                 && is_visible(prefix, name)
@@ -182,14 +188,14 @@ impl<'a> Editor<'a> {
 }
 
 /// The imports that code at `place` sees, each with its scope.
-fn imports_at(place: Place<'_>) -> impl Iterator<Item = (Place<'_>, &Import)> {
+fn imports_at(place: ScopeRef<'_>) -> impl Iterator<Item = (ScopeRef<'_>, &Import)> {
     let outward =
         std::iter::successors(Some(place), |place| Some(place.enter(place.scope().outer?)));
     outward.flat_map(|scope| scope.scope().imports.iter().map(move |import| (scope, import)))
 }
 
 /// Whether the module's code has `name` where it would be a type or a module.
-fn is_mentioned(place: Place<'_>, name: &str) -> bool {
+fn is_mentioned(place: ScopeRef<'_>, name: &str) -> bool {
     let may_be_type =
         |found: &syntax::Mention| found.continues || name.starts_with(char::is_uppercase);
     place.file.has_word(name)
@@ -199,11 +205,11 @@ fn is_mentioned(place: Place<'_>, name: &str) -> bool {
 }
 
 /// The path to `module` that the file's imports use, or else the relative one.
-pub(crate) fn module_path(place: Place<'_>, module: &[Ident]) -> String {
+pub(crate) fn module_path(place: ScopeRef<'_>, module: &[Ident]) -> String {
     let used = place.module_place().scope().imports.iter().find_map(|import| {
         let names: Vec<Ident> = import.path.iter().map(|name| name.text.clone()).collect();
         let (_, start) = names.split_last().filter(|_| names[0] == "crate")?;
-        matches!(place.resolve(start, Namespace::Types), Meaning::Module(found) if found == module)
+        matches!(place.resolve(start, Namespace::Types), Resolution::Module(found) if found == module)
             .then(|| start.to_vec())
     });
     let segments = used.unwrap_or_else(|| {

@@ -2,14 +2,14 @@
 
 use schemast_base::{Result, Span};
 use schemast_source::files::Files;
-use schemast_source::resolve::{Meaning, Namespace, Place};
+use schemast_source::resolve::{Namespace, Resolution, ScopeRef};
 use schemast_source::syntax::{self, Ident, Import};
 
 /// One name in the code, and what the path that ends with it means there.
 pub(super) struct Reference<'a> {
-    pub(super) place: Place<'a>,
+    pub(super) place: ScopeRef<'a>,
     pub(super) span: Span,
-    pub(super) meaning: Meaning<'a>,
+    pub(super) meaning: Resolution<'a>,
     pub(super) role: Role<'a>,
 }
 
@@ -29,7 +29,7 @@ pub(super) enum Role<'a> {
 pub(super) fn references<'a>(files: &'a Files, name: &str) -> Result<Vec<Reference<'a>>> {
     let mut found = Vec::new();
     for file in files.all().filter(|file| file.has_word(name)) {
-        let top = Place::of(files, file)?;
+        let top = ScopeRef::of(files, file)?;
         for place in top.scopes() {
             for import in &place.scope().imports {
                 let path: Vec<Ident> =

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 
 use schemast_base::{Diagnostic, Location, Result, Span, codes};
-use schemast_source::resolve::{Meaning, Namespace, Place};
+use schemast_source::resolve::{Namespace, Resolution, ScopeRef};
 use schemast_source::splice::items;
 use schemast_source::syntax::{Expr, ExprKind, Function, Impl, Item, ItemKind, Visibility};
 use schemast_vocabulary::signature::Part;
@@ -48,8 +48,8 @@ impl TypeRemoval {
             .flat_map(Reading::all_entries);
         let naming = entries.filter(|entry| entry.chain.named_types().any(|other| other == name));
         let calls = naming.flat_map(|entry| std::iter::once(&entry.head).chain(&entry.calls));
-        let mut going: Vec<(Place<'_>, Span)> =
-            calls.map(|written| (written.site.place, written.call.span)).collect();
+        let mut going: Vec<(ScopeRef<'_>, Span)> =
+            calls.map(|written| (written.provenance.place, written.call.span)).collect();
         going.extend(
             blocks
                 .iter()
@@ -121,7 +121,7 @@ impl<'a> Editor<'a> {
     where
         'a: 'f,
     {
-        let mut leaves: BTreeMap<(&str, usize), (Place<'a>, Vec<Span>)> = BTreeMap::new();
+        let mut leaves: BTreeMap<(&str, usize), (ScopeRef<'a>, Vec<Span>)> = BTreeMap::new();
         for &Reference { place, role, .. } in references {
             if let Role::Import(import) = role {
                 leaves
@@ -144,7 +144,7 @@ fn remove_if_empty(context: &mut Context, name: &str) -> Result<()> {
     let is_empty = context.step(|editor| {
         let files = editor.files;
         let Some(file) = files.get(name) else { return Ok(false) };
-        let (Some((stem, parent)), place) = (file.module.split_last(), Place::of(files, file)?) else { return Ok(false) };
+        let (Some((stem, parent)), place) = (file.module.split_last(), ScopeRef::of(files, file)?) else { return Ok(false) };
         let scope = place.scope();
         let mut visibilities = scope.items.iter().map(|item| item.visibility).chain(scope.uses.iter().map(|item| item.visibility));
         if visibilities.any(|visibility| visibility != Visibility::Private) || !scope.macros.is_empty() {
@@ -154,13 +154,13 @@ fn remove_if_empty(context: &mut Context, name: &str) -> Result<()> {
         scope.uses.iter().for_each(|item| rest = rest.replacen(place.text(item.span), "", 1));
         let is_empty = rest.trim().is_empty() && place.tree.comments.is_empty();
         let mut found = references(files, stem)?;
-        found.retain(|reference| matches!(&reference.meaning, Meaning::Module(module) if *module == file.module));
+        found.retain(|reference| matches!(&reference.meaning, Resolution::Module(module) if *module == file.module));
         let is_useless = |reference: &&Reference<'_>| match reference.role {
-            Role::Import(import) => is_empty || import.name.is_none() && matches!(reference.place.resolve_import(import, Namespace::Types), Meaning::Module(module) if module == file.module),
+            Role::Import(import) => is_empty || import.name.is_none() && matches!(reference.place.resolve_import(import, Namespace::Types), Resolution::Module(module) if module == file.module),
             _ => false,
         };
         editor.remove_imports(found.iter().filter(is_useless));
-        if let Some(parent) = Place::of_module(files, parent).filter(|_| is_empty) {
+        if let Some(parent) = ScopeRef::of_module(files, parent).filter(|_| is_empty) {
             let lines = parent.scope().items_named(stem).filter(|item| matches!(item.kind, ItemKind::FileModule { .. }));
             lines.for_each(|item| parent.layout().remove(editor.splice(parent), item.span));
         }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use schemast_base::{Diagnostic, Result, codes};
 use schemast_source::files::Files;
-use schemast_source::resolve::{Meaning, Namespace, Place};
+use schemast_source::resolve::{Namespace, Resolution, ScopeRef};
 use schemast_source::syntax::{self, Ident, ItemKind};
 
 use super::names::spelled;
@@ -25,7 +25,7 @@ pub(crate) struct TypeRename {
 pub(super) fn users_of(model: &Model<'_>, name: &str) -> HashSet<String> {
     let entries = model.readings.iter().flat_map(Reading::all_entries);
     let naming = entries.filter(|entry| entry.chain.named_types().any(|other| other == name));
-    naming.map(|entry| entry.head.site.place.file.name.clone()).collect()
+    naming.map(|entry| entry.head.provenance.place.file.name.clone()).collect()
 }
 
 /// The references to the type `name`.
@@ -44,8 +44,8 @@ pub(super) fn references_to<'a>(
     };
     let mut found = references(files, name)?;
     found.retain(|reference| match &reference.meaning {
-        Meaning::Elsewhere(_) => users.contains(&reference.place.file.name),
-        Meaning::Foreign(path) => {
+        Resolution::Elsewhere(_) => users.contains(&reference.place.file.name),
+        Resolution::Foreign(path) => {
             path.len() == 1 && users.contains(&reference.place.file.name) && !is_reserved(name)
         }
         meaning => meaning.is_item(item),
@@ -81,7 +81,7 @@ impl TypeRename {
                 let is_declaration = place.module() == parent
                     && place.scope().items_named(name).any(|item| item.name.span == span);
                 let is_path = !matches!(role, Role::Bare)
-                    && matches!(meaning, Meaning::Module(found) if found == *module);
+                    && matches!(meaning, Resolution::Module(found) if found == *module);
                 if is_declaration || is_path {
                     editor.splice(place).replace(span, spelled(stem));
                 }
@@ -100,7 +100,7 @@ impl TypeRename {
     }
 
     /// The new name must not take the place of another that the code uses.
-    fn expect_no_capture(&self, place: Place<'_>) -> Result<()> {
+    fn expect_no_capture(&self, place: ScopeRef<'_>) -> Result<()> {
         let new = self.new.as_str();
         let mentions = place.file.has_word(new).then(|| syntax::mentions(place.file.text()));
         let mention = mentions.into_iter().flatten().find(|found| {
@@ -108,7 +108,10 @@ impl TypeRename {
         });
         // An entry that already waits for a type of this name loses nothing.
         let means_other = is_reserved(new)
-            || !matches!(place.lookup(new, Namespace::Types), None | Some(Meaning::Elsewhere(_)));
+            || !matches!(
+                place.lookup(new, Namespace::Types),
+                None | Some(Resolution::Elsewhere(_))
+            );
         let location = match mention.filter(|_| means_other) {
             Some(mention) => Some(place.locate(mention.span)),
             None if is_exported(place.files, new) => return Ok(()),
@@ -136,7 +139,7 @@ impl TypeRename {
         let must_stay = home.file.source.path.is_symlink()
             || folder.is_symlink()
             || folder.is_dir() && !holds_only_sources(&folder);
-        let has_path = |place: Place<'_>| {
+        let has_path = |place: ScopeRef<'_>| {
             place
                 .scope()
                 .items
@@ -145,8 +148,8 @@ impl TypeRename {
         };
         let is_placed_by_hand = files
             .containing("path")
-            .filter_map(|file| Place::of(files, file).ok())
-            .flat_map(Place::scopes)
+            .filter_map(|file| ScopeRef::of(files, file).ok())
+            .flat_map(ScopeRef::scopes)
             .any(has_path);
         if !is_named_so || *own == new_stem || must_stay || is_placed_by_hand {
             return Ok(None);

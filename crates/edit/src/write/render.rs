@@ -2,7 +2,7 @@
 
 use quote::quote;
 use schemast_base::{Diagnostic, Result, Source, codes, workers};
-use schemast_source::resolve::Place;
+use schemast_source::resolve::ScopeRef;
 use schemast_source::splice::{CallSnippet, Snippet, string_literal};
 use schemast_source::syntax;
 use schemast_vocabulary::chain::{Arg, Call, Chain};
@@ -12,7 +12,7 @@ use schemast_vocabulary::{Code, Value};
 use super::Editor;
 
 impl<'a> Editor<'a> {
-    pub(super) fn entry(&mut self, place: Place<'a>, chain: &Chain) -> Result<Snippet> {
+    pub(super) fn entry(&mut self, place: ScopeRef<'a>, chain: &Chain) -> Result<Snippet> {
         let path = self.vocabulary(place, &chain.head.path());
         let mut calls = vec![self.call_of(place, path, chain.head.params(), &chain.args)?];
         for call in chain.effective() {
@@ -21,13 +21,13 @@ impl<'a> Editor<'a> {
         Ok(Snippet::Chain(calls))
     }
 
-    pub(super) fn call(&mut self, place: Place<'a>, call: &Call) -> Result<CallSnippet> {
+    pub(super) fn call(&mut self, place: ScopeRef<'a>, call: &Call) -> Result<CallSnippet> {
         self.call_of(place, format!(".{}", call.method.name()), call.method.params(), &call.args)
     }
 
     fn call_of(
         &mut self,
-        place: Place<'a>,
+        place: ScopeRef<'a>,
         mut callee: String,
         params: &[Param],
         args: &[Arg],
@@ -44,7 +44,7 @@ impl<'a> Editor<'a> {
 
     pub(super) fn argument(
         &mut self,
-        place: Place<'a>,
+        place: ScopeRef<'a>,
         param: Param,
         arg: &Arg,
     ) -> Result<Snippet> {
@@ -85,7 +85,7 @@ impl<'a> Editor<'a> {
     /// The items of a list, which must all have one type in Rust.
     pub(super) fn items(
         &mut self,
-        place: Place<'a>,
+        place: ScopeRef<'a>,
         param: Param,
         items: &[Value],
     ) -> Result<Vec<Snippet>> {

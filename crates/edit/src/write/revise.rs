@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use schemast_base::{Diagnostic, Result, Span, codes};
-use schemast_source::evaluate::{Holder, Site};
-use schemast_source::resolve::Place;
+use schemast_source::evaluate::{ListSlot, Provenance};
+use schemast_source::resolve::ScopeRef;
 use schemast_source::splice::list::List;
 use schemast_source::syntax::{self, Condition, ExprKind, Function, Item, ItemKind, StatementKind};
 use schemast_vocabulary::chain::Chain;
-use schemast_vocabulary::reading::Entry;
+use schemast_vocabulary::reading::WrittenEntry;
 use schemast_vocabulary::signature::Part;
 
 use super::{Editor, Namesakes, unsafe_edit};
@@ -156,7 +156,7 @@ fn verify(reading: &Reading<'_>, revision: &Revision) -> Result<()> {
 
 /// For each chain, the position of an entry that equals it and serves no earlier one.
 fn positions<'c>(
-    entries: &[Entry<'_>],
+    entries: &[WrittenEntry<'_>],
     chains: impl Iterator<Item = &'c Chain>,
 ) -> impl Iterator<Item = Option<usize>> {
     let namesakes = Namesakes::among(entries.iter().map(|entry| &entry.chain));
@@ -170,20 +170,25 @@ fn positions<'c>(
 impl<'a> Editor<'a> {
     fn alter(&mut self, reading: &Reading<'a>, revision: &Revision) -> Result<()> {
         let listing = reading.list(revision.part);
-        let mut lists: BTreeMap<(&str, Span), (&Site<'a>, &syntax::List, Vec<usize>)> =
+        let mut lists: BTreeMap<(&str, Span), (&Provenance<'a>, &syntax::List, Vec<usize>)> =
             BTreeMap::new();
         for (entry, change) in listing.entries.iter().zip(&revision.changes) {
-            let may_change =
-                |site: &Site<'_>| revision.shared_too && !site.is_repeated || site.is_exclusive();
-            match (change, &entry.holder) {
+            let may_change = |provenance: &Provenance<'_>| {
+                revision.shared_too && !provenance.is_repeated || provenance.is_exclusive()
+            };
+            match (change, &entry.list_slot) {
                 (Change::Keep, _) => {}
                 (Change::Become(target), _) => self.modify(entry, target, revision.shared_too)?,
-                (Change::Remove, Some(Holder::List(site, list, at))) if may_change(site) => {
-                    let key = (site.place.file.name.as_str(), list.brackets);
-                    lists.entry(key).or_insert_with(|| (site, list, Vec::new())).2.push(*at);
+                (Change::Remove, Some(ListSlot::List(provenance, list, at)))
+                    if may_change(provenance) =>
+                {
+                    let key = (provenance.place.file.name.as_str(), list.brackets);
+                    lists.entry(key).or_insert_with(|| (provenance, list, Vec::new())).2.push(*at);
                 }
-                (Change::Remove, Some(Holder::Statement(site, span))) if may_change(site) => {
-                    self.remove_statement(site.place, *span)
+                (Change::Remove, Some(ListSlot::Statement(provenance, span)))
+                    if may_change(provenance) =>
+                {
+                    self.remove_statement(provenance.place, *span)
                 }
                 (Change::Remove, _) => {
                     let cause = format!(
@@ -194,25 +199,24 @@ impl<'a> Editor<'a> {
                 }
             }
         }
-        for (site, list, positions) in lists.into_values() {
+        for (provenance, list, positions) in lists.into_values() {
             // rustc cannot tell the type of the list in `extend([])`.
-            let emptied = site
+            let emptied = provenance
                 .helpers
                 .last()
                 .copied()
                 .or(listing.method)
                 .filter(|_| positions.len() == list.items.len());
             match emptied.and_then(|function| extension_by(function, list)) {
-                Some(statement) => self.remove_statement(site.place, statement),
-                None => {
-                    List::of(site.place.layout(), list).remove(self.splice(site.place), &positions)
-                }
+                Some(statement) => self.remove_statement(provenance.place, statement),
+                None => List::of(provenance.place.layout(), list)
+                    .remove(self.splice(provenance.place), &positions),
             }
         }
         Ok(())
     }
 
-    fn remove_statement(&mut self, place: Place<'a>, span: Span) {
+    fn remove_statement(&mut self, place: ScopeRef<'a>, span: Span) {
         place.layout().remove_with_comments(self.splice(place), span);
     }
 
@@ -240,11 +244,13 @@ impl<'a> Editor<'a> {
 }
 
 /// The list that holds all of `entries` and nothing else.
-fn single_list<'a>(entries: &[Entry<'a>]) -> Option<(Place<'a>, &'a syntax::List)> {
-    let Some(Holder::List(site, list, _)) = &entries.first()?.holder else { return None };
-    let is_in_it = |entry: &Entry<'_>| matches!(entry.holder, Some(Holder::List(_, other, _)) if std::ptr::eq(other, *list));
-    (list.items.len() == entries.len() && entries.iter().all(is_in_it) && site.is_exclusive())
-        .then_some((site.place, list))
+fn single_list<'a>(entries: &[WrittenEntry<'a>]) -> Option<(ScopeRef<'a>, &'a syntax::List)> {
+    let Some(ListSlot::List(provenance, list, _)) = &entries.first()?.list_slot else {
+        return None;
+    };
+    let is_in_it = |entry: &WrittenEntry<'_>| matches!(entry.list_slot, Some(ListSlot::List(_, other, _)) if std::ptr::eq(other, *list));
+    (list.items.len() == entries.len() && entries.iter().all(is_in_it) && provenance.is_exclusive())
+        .then_some((provenance.place, list))
 }
 
 /// The statement of `function` that passes `list` to a method.

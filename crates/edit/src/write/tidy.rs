@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use schemast_base::{Diagnostic, Result, Span, codes};
 use schemast_source::files::{File, Files};
-use schemast_source::resolve::{Meaning, Namespace, Place};
+use schemast_source::resolve::{Namespace, Resolution, ScopeRef};
 use schemast_source::splice::items;
 use schemast_source::syntax::{
     self, Block, Ident, Import, Item, ItemKind, Mention, Pattern, StatementKind, Visibility,
@@ -27,7 +27,7 @@ pub(crate) fn tidy(context: &mut Context, mark: usize) -> Result<()> {
                 let new = editor.files.get(&old.name);
                 let lost = lost_mentions(old, new.map_or("", |file| file.text()));
                 if let Some(new) = new.filter(|_| !lost.is_empty()) {
-                    editor.tidy_file(Place::of(editor.files, new)?, &lost);
+                    editor.tidy_file(ScopeRef::of(editor.files, new)?, &lost);
                 }
                 // A module's imports also serve the modules inside it.
                 let outer = (0..old.module.len())
@@ -35,7 +35,7 @@ pub(crate) fn tidy(context: &mut Context, mark: usize) -> Result<()> {
                 for file in outer.filter(|file| before.iter().all(|other| other.name != file.name))
                 {
                     if !lost.is_empty() && has_private_use(file.text()) {
-                        editor.tidy_file(Place::of(editor.files, file)?, &lost);
+                        editor.tidy_file(ScopeRef::of(editor.files, file)?, &lost);
                     }
                 }
                 lost_names.extend(lost);
@@ -67,7 +67,7 @@ fn lost_mentions(old: &File, new: &str) -> BTreeSet<Ident> {
 
 /// The code that can see the imports of one scope.
 struct Audience<'a> {
-    place: Place<'a>,
+    place: ScopeRef<'a>,
     mentions: &'a [Mention],
 }
 
@@ -111,15 +111,15 @@ impl Audience<'_> {
 }
 
 /// Whether the module has a glob that may bring in the imports of one around it.
-fn sees_outer(module: Place<'_>) -> bool {
+fn sees_outer(module: ScopeRef<'_>) -> bool {
     module
         .globs()
-        .any(|glob| matches!(module.resolve_import(glob, Namespace::Types), Meaning::Module(_)))
+        .any(|glob| matches!(module.resolve_import(glob, Namespace::Types), Resolution::Module(_)))
 }
 
 fn takes_from_outside(files: &Files, file: &File, name: &str) -> bool {
-    let Ok(top) = Place::of(files, file) else { return true };
-    let is_imported = |place: Place<'_>| {
+    let Ok(top) = ScopeRef::of(files, file) else { return true };
+    let is_imported = |place: ScopeRef<'_>| {
         let by_name = place
             .scope()
             .imports
@@ -136,7 +136,7 @@ fn takes_from_outside(files: &Files, file: &File, name: &str) -> bool {
 }
 
 impl<'a> Editor<'a> {
-    fn tidy_file(&mut self, top: Place<'a>, lost: &BTreeSet<Ident>) {
+    fn tidy_file(&mut self, top: ScopeRef<'a>, lost: &BTreeSet<Ident>) {
         let mentions = syntax::mentions(top.file.text());
         for place in top.scopes() {
             let audience = Audience { place, mentions: &mentions };
@@ -162,7 +162,7 @@ impl<'a> Editor<'a> {
 
     fn tidy_variables(
         &mut self,
-        place: Place<'a>,
+        place: ScopeRef<'a>,
         body: &'a Block,
         mentions: &[Mention],
         lost: &BTreeSet<Ident>,
@@ -206,7 +206,7 @@ impl<'a> Editor<'a> {
             return;
         }
         let homes: Vec<_> =
-            files.all().filter(defines).filter_map(|file| Place::of(files, file).ok()).collect();
+            files.all().filter(defines).filter_map(|file| ScopeRef::of(files, file).ok()).collect();
         for place in homes.iter().flat_map(|top| top.scopes()) {
             let inherent = place
                 .scope()
@@ -247,7 +247,7 @@ impl<'a> Editor<'a> {
         }
     }
 
-    fn allow(&mut self, place: Place<'a>, at: usize, name: &syntax::Name, lint: &str) {
+    fn allow(&mut self, place: ScopeRef<'a>, at: usize, name: &syntax::Name, lint: &str) {
         let layout = place.layout();
         if place.text(Span::new(at.min(name.span.start), name.span.start)).contains(lint) {
             return;
@@ -268,7 +268,7 @@ impl<'a> Editor<'a> {
     }
 }
 
-fn items_of(place: Place<'_>) -> impl Iterator<Item = &Item> {
+fn items_of(place: ScopeRef<'_>) -> impl Iterator<Item = &Item> {
     place.scope().items.iter().chain(place.scope().impls.iter().flat_map(|block| &block.items))
 }
 
@@ -281,7 +281,8 @@ fn became_unused(audience: &Audience<'_>, import: &Import, lost: &BTreeSet<Ident
             place.scope().bound(name).is_empty() && namespaces.into_iter().any(is_named)
         };
         // What was lost may have been the very item that the glob brought in.
-        let is_ours = matches!(place.resolve_import(import, Namespace::Types), Meaning::Module(_));
+        let is_ours =
+            matches!(place.resolve_import(import, Namespace::Types), Resolution::Module(_));
         let is_gone = |name: &Ident| {
             is_ours
                 && name.starts_with(char::is_uppercase)
@@ -295,7 +296,7 @@ fn became_unused(audience: &Audience<'_>, import: &Import, lost: &BTreeSet<Ident
             && !may_bring_traits()
             && !audience.inner_files().any(|file| {
                 file.text().contains("super::")
-                    && Place::of(place.files, file).is_ok_and(sees_outer)
+                    && ScopeRef::of(place.files, file).is_ok_and(sees_outer)
             });
     };
     // A trait of the vocabulary may be there for its methods, as in `User::fields()`.
@@ -312,7 +313,7 @@ fn became_unused(audience: &Audience<'_>, import: &Import, lost: &BTreeSet<Ident
 }
 
 /// Whether `name` may be a type that the directory is yet to get or to re-export.
-fn is_missing_type(place: Place<'_>, name: &str) -> bool {
+fn is_missing_type(place: ScopeRef<'_>, name: &str) -> bool {
     name.starts_with(char::is_uppercase)
         && name != "Self"
         && !crate::write::is_reserved(name)

@@ -7,14 +7,14 @@ mod value;
 use schemast_base::{Diagnostic, Span, codes};
 
 use self::value::{arithmetic, int_range};
-use crate::resolve::{Meaning, Namespace, Place};
+use crate::resolve::{Namespace, Resolution, ScopeRef};
 use crate::syntax::{
     self, Block, Call, Expr, ExprKind, Ident, Impl, Item, ItemKind, Operator, Pattern,
     StatementKind,
 };
 
-pub use self::provenance::{Holder, Site};
-pub use self::value::{Literal, Val};
+pub use self::provenance::{ListSlot, Provenance};
+pub use self::value::{Evaluated, Literal};
 
 /// What the calls of a library build. The interpreter follows the Rust around those calls, and leaves
 /// their meaning to this.
@@ -31,7 +31,7 @@ pub trait Builder<'a>: Clone {
         expr: &'a Expr,
         path: &[Ident],
         call: &'a Call,
-    ) -> Val<'a, Self>;
+    ) -> Evaluated<'a, Self>;
 
     /// Evaluates a method that is called on it.
     fn extend(&mut self, frame: &mut Frame<'a, '_, Self>, call: &'a Call);
@@ -43,10 +43,10 @@ pub trait Builder<'a>: Clone {
     fn call_count(&self) -> usize;
 
     /// Records the outermost expression so far that gives it.
-    fn set_outer(&mut self, site: Site<'a>, expr: &'a Expr);
+    fn set_outer(&mut self, provenance: Provenance<'a>, expr: &'a Expr);
 
     /// Records what puts it into a list.
-    fn set_holder(&mut self, holder: Holder<'a>);
+    fn set_list_slot(&mut self, list_slot: ListSlot<'a>);
 
     /// Records that it was cloned, so that its text may stand for several.
     fn mark_repeated(&mut self);
@@ -58,15 +58,15 @@ const MAX_SPARE_STEPS: usize = 200_000;
 
 struct Variable<'a, B: Builder<'a>> {
     name: &'a Ident,
-    value: Val<'a, B>,
+    value: Evaluated<'a, B>,
     is_mutable: bool,
 }
 
 /// The state of one function being evaluated.
 pub struct Frame<'a, 'f, B: Builder<'a>> {
-    pub site: Site<'a>,
+    pub provenance: Provenance<'a>,
     /// The `impl` that `Self` refers to.
-    pub owner: Option<(Place<'a>, &'a Impl)>,
+    pub owner: Option<(ScopeRef<'a>, &'a Impl)>,
     variables: Vec<Variable<'a, B>>,
     /// Opaque code that may leave the function or a loop early.
     jump: Option<Diagnostic>,
@@ -76,37 +76,37 @@ pub struct Frame<'a, 'f, B: Builder<'a>> {
 
 /// Evaluates a method of `owner`, which is at `place`.
 pub fn read_method<'a, B: Builder<'a>>(
-    place: Place<'a>,
+    place: ScopeRef<'a>,
     owner: &'a Impl,
     method: &'a Item,
-) -> Val<'a, B> {
+) -> Evaluated<'a, B> {
     let mut steps_left = MAX_SPARE_STEPS + 2 * place.file.text().len();
-    let site = Site { place, helpers: Vec::new(), is_repeated: false };
-    Frame::new(site, Some((place, owner)), 0, &mut steps_left).body(method)
+    let provenance = Provenance { place, helpers: Vec::new(), is_repeated: false };
+    Frame::new(provenance, Some((place, owner)), 0, &mut steps_left).body(method)
 }
 
 /// Evaluates an expression that stands by itself at `place`.
-pub fn read_expr<'a, B: Builder<'a>>(place: Place<'a>, expr: &'a Expr) -> Val<'a, B> {
+pub fn read_expr<'a, B: Builder<'a>>(place: ScopeRef<'a>, expr: &'a Expr) -> Evaluated<'a, B> {
     let mut steps_left = MAX_SPARE_STEPS + place.file.text().len();
-    let site = Site { place, helpers: Vec::new(), is_repeated: false };
-    Frame::new(site, None, 0, &mut steps_left).eval(expr)
+    let provenance = Provenance { place, helpers: Vec::new(), is_repeated: false };
+    Frame::new(provenance, None, 0, &mut steps_left).eval(expr)
 }
 
 impl<'a, 'f, B: Builder<'a>> Frame<'a, 'f, B> {
     fn new(
-        site: Site<'a>,
-        owner: Option<(Place<'a>, &'a Impl)>,
+        provenance: Provenance<'a>,
+        owner: Option<(ScopeRef<'a>, &'a Impl)>,
         depth: usize,
         steps_left: &'f mut usize,
     ) -> Self {
-        Frame { site, owner, variables: Vec::new(), jump: None, depth, steps_left }
+        Frame { provenance, owner, variables: Vec::new(), jump: None, depth, steps_left }
     }
 
     /// The value of a constant, or what a function returns.
-    fn body(&mut self, item: &'a Item) -> Val<'a, B> {
+    fn body(&mut self, item: &'a Item) -> Evaluated<'a, B> {
         let mut value = match &item.kind {
             _ if item.condition != syntax::Condition::Always => {
-                Val::Opaque(self.fault(item.name.span, "this depends on `#[cfg]`"))
+                Evaluated::Opaque(self.fault(item.name.span, "this depends on `#[cfg]`"))
             }
             ItemKind::Const(value) => self.eval(value),
             ItemKind::Function(syntax::Function {
@@ -114,7 +114,7 @@ impl<'a, 'f, B: Builder<'a>> Frame<'a, 'f, B> {
                 body: Some(body),
                 ..
             }) => self.block(body, true),
-            _ => Val::Opaque(self.fault(item.name.span, "this cannot be evaluated")),
+            _ => Evaluated::Opaque(self.fault(item.name.span, "this cannot be evaluated")),
         };
         if let Some(jump) = &self.jump {
             value.spoil(jump);
@@ -124,18 +124,18 @@ impl<'a, 'f, B: Builder<'a>> Frame<'a, 'f, B> {
 
     pub fn fault(&self, span: Span, cause: &str) -> Diagnostic {
         Diagnostic::warning(codes::OPAQUE, format!("opaque code: {cause}"))
-            .at(self.site.place.locate(span))
+            .at(self.provenance.place.locate(span))
     }
 
     /// Gives up on the code at `span`, and on every variable that it could change.
-    pub fn give_up(&mut self, span: Span, cause: &str) -> Val<'a, B> {
+    pub fn give_up(&mut self, span: Span, cause: &str) -> Evaluated<'a, B> {
         let fault = self.fault(span, cause);
-        let code = self.site.place.text(span);
+        let code = self.provenance.place.text(span);
         self.spoil_variables_in(code, &fault);
         if syntax::jumps(code) {
             self.jump.get_or_insert_with(|| fault.clone());
         }
-        Val::Opaque(fault)
+        Evaluated::Opaque(fault)
     }
 
     fn spoil_variables_in(&mut self, code: &str, fault: &Diagnostic) {
@@ -160,19 +160,19 @@ impl<'a, 'f, B: Builder<'a>> Frame<'a, 'f, B> {
         *self.steps_left > 0
     }
 
-    pub fn eval(&mut self, expr: &'a Expr) -> Val<'a, B> {
+    pub fn eval(&mut self, expr: &'a Expr) -> Evaluated<'a, B> {
         if self.depth > MAX_DEPTH || !self.spend(1) {
             let fault = self.fault(expr.span, "this takes too many steps to evaluate");
             self.jump.get_or_insert_with(|| fault.clone());
-            return Val::Opaque(fault);
+            return Evaluated::Opaque(fault);
         }
         self.depth += 1;
         let value = self.eval_kind(expr);
         self.depth -= 1;
         match value {
-            Some(Val::Entry(mut entry)) => {
-                entry.set_outer(self.site.clone(), expr);
-                Val::Entry(entry)
+            Some(Evaluated::Entry(mut entry)) => {
+                entry.set_outer(self.provenance.clone(), expr);
+                Evaluated::Entry(entry)
             }
             Some(value) => value,
             None => self.give_up(expr.span, self.why_opaque(expr)),
@@ -181,7 +181,9 @@ impl<'a, 'f, B: Builder<'a>> Frame<'a, 'f, B> {
 
     fn why_opaque(&self, expr: &Expr) -> &'static str {
         match &expr.kind {
-            _ if self.site.place.text(expr.span).starts_with('#') => "this depends on `#[cfg]`",
+            _ if self.provenance.place.text(expr.span).starts_with('#') => {
+                "this depends on `#[cfg]`"
+            }
             ExprKind::Macro(_) => "macros are not expanded",
             ExprKind::Path(_) => "this is not a constant of the schema directory",
             ExprKind::Call(_, call) if call.args.is_empty() => {
@@ -192,20 +194,20 @@ impl<'a, 'f, B: Builder<'a>> Frame<'a, 'f, B> {
         }
     }
 
-    fn eval_kind(&mut self, expr: &'a Expr) -> Option<Val<'a, B>> {
+    fn eval_kind(&mut self, expr: &'a Expr) -> Option<Evaluated<'a, B>> {
         Some(match &expr.kind {
-            ExprKind::Bool(value) => Val::Data(Literal::Bool(*value)),
-            ExprKind::Int(value) => Val::Data(Literal::Int(*value)),
-            ExprKind::Float(value) => Val::Data(Literal::Float(*value)),
-            ExprKind::Str(value) => Val::Data(Literal::Text(value.clone())),
-            ExprKind::Bytes(bytes) => {
-                Val::List(bytes.iter().map(|&byte| Val::Data(Literal::Int(byte.into()))).collect())
-            }
+            ExprKind::Bool(value) => Evaluated::Data(Literal::Bool(*value)),
+            ExprKind::Int(value) => Evaluated::Data(Literal::Int(*value)),
+            ExprKind::Float(value) => Evaluated::Data(Literal::Float(*value)),
+            ExprKind::Str(value) => Evaluated::Data(Literal::Text(value.clone())),
+            ExprKind::Bytes(bytes) => Evaluated::List(
+                bytes.iter().map(|&byte| Evaluated::Data(Literal::Int(byte.into()))).collect(),
+            ),
             ExprKind::Path(path) => self.path(&path.segments)?,
             ExprKind::Call(path, call) => self.call(expr, path, call)?,
             ExprKind::Chain(receiver, calls) => {
                 let mut value = self.eval(receiver);
-                if let Val::Entry(entry) = &mut value {
+                if let Evaluated::Entry(entry) = &mut value {
                     entry.reserve(calls.len());
                 }
                 for call in calls {
@@ -214,12 +216,13 @@ impl<'a, 'f, B: Builder<'a>> Frame<'a, 'f, B> {
                 value
             }
             ExprKind::List(list) => {
-                let held =
-                    |(at, item)| self.eval(item).held_by(Holder::List(self.site.clone(), list, at));
-                Val::List(list.items.iter().enumerate().map(held).collect())
+                let held = |(at, item)| {
+                    self.eval(item).held_by(ListSlot::List(self.provenance.clone(), list, at))
+                };
+                Evaluated::List(list.items.iter().enumerate().map(held).collect())
             }
             ExprKind::Tuple(items) => {
-                Val::Tuple(items.iter().map(|item| self.eval(item)).collect())
+                Evaluated::Tuple(items.iter().map(|item| self.eval(item)).collect())
             }
             ExprKind::Wrapped(inner) => self.eval(inner),
             ExprKind::Negated(inner) => {
@@ -230,33 +233,33 @@ impl<'a, 'f, B: Builder<'a>> Frame<'a, 'f, B> {
             }
             ExprKind::Cast(inner, target) => match self.data(inner)? {
                 Literal::Int(n) if int_range(target).is_some_and(|range| range.contains(&n)) => {
-                    Val::Data(Literal::Int(n))
+                    Evaluated::Data(Literal::Int(n))
                 }
-                Literal::Int(n) if target == "f64" => Val::Data(Literal::Float(n as f64)),
+                Literal::Int(n) if target == "f64" => Evaluated::Data(Literal::Float(n as f64)),
                 _ => return None,
             },
             ExprKind::Block(block) => self.block(block, false),
             ExprKind::For(parts) => {
                 let (pattern, items, body) = &**parts;
-                let Val::List(items) = self.eval(items) else { return None };
-                if items.iter().any(|item| matches!(item, Val::Opaque(_))) {
+                let Evaluated::List(items) = self.eval(items) else { return None };
+                if items.iter().any(|item| matches!(item, Evaluated::Opaque(_))) {
                     return None;
                 }
-                let was_repeated = std::mem::replace(&mut self.site.is_repeated, true);
+                let was_repeated = std::mem::replace(&mut self.provenance.is_repeated, true);
                 for item in items {
                     let outer = self.variables.len();
                     self.bind(pattern, item);
                     self.block(body, false);
                     self.variables.truncate(outer);
                 }
-                self.site.is_repeated = was_repeated;
-                Val::Tuple(Vec::new())
+                self.provenance.is_repeated = was_repeated;
+                Evaluated::Tuple(Vec::new())
             }
             ExprKind::Closure => {
                 // A `return` in a closure leaves only the closure.
                 let fault = self.fault(expr.span, "closures are not run");
-                self.spoil_variables_in(self.site.place.text(expr.span), &fault);
-                Val::Opaque(fault)
+                self.spoil_variables_in(self.provenance.place.text(expr.span), &fault);
+                Evaluated::Opaque(fault)
             }
             ExprKind::Return(_) | ExprKind::Macro(_) | ExprKind::Unknown => return None,
         })
@@ -264,14 +267,14 @@ impl<'a, 'f, B: Builder<'a>> Frame<'a, 'f, B> {
 
     fn data(&mut self, expr: &'a Expr) -> Option<Literal> {
         match self.eval(expr) {
-            Val::Data(value) => Some(value),
+            Evaluated::Data(value) => Some(value),
             _ => None,
         }
     }
 
-    fn block(&mut self, block: &'a Block, is_body: bool) -> Val<'a, B> {
-        let (outer_place, outer_variables) = (self.site.place, self.variables.len());
-        self.site.place = block
+    fn block(&mut self, block: &'a Block, is_body: bool) -> Evaluated<'a, B> {
+        let (outer_place, outer_variables) = (self.provenance.place, self.variables.len());
+        self.provenance.place = block
             .scope
             .filter(|&scope| scope < outer_place.tree.scopes.len())
             .map_or(outer_place, |scope| outer_place.enter(scope));
@@ -291,11 +294,13 @@ impl<'a, 'f, B: Builder<'a>> Frame<'a, 'f, B> {
             }
         }
         let value = match result {
-            Some((expr, span)) if self.mutation(expr, span).is_some() => Val::Tuple(Vec::new()),
+            Some((expr, span)) if self.mutation(expr, span).is_some() => {
+                Evaluated::Tuple(Vec::new())
+            }
             Some((expr, _)) => self.eval(expr),
-            None => Val::Tuple(Vec::new()),
+            None => Evaluated::Tuple(Vec::new()),
         };
-        self.site.place = outer_place;
+        self.provenance.place = outer_place;
         self.variables.truncate(outer_variables);
         value
     }
@@ -307,7 +312,7 @@ impl<'a, 'f, B: Builder<'a>> Frame<'a, 'f, B> {
         let is_harmless = |name: &str| name.contains("assert") || name.contains("print");
         match (&expr.kind, self.eval(expr)) {
             // A macro can hide a `return`.
-            (ExprKind::Macro(name), Val::Opaque(fault)) if !is_harmless(name) => {
+            (ExprKind::Macro(name), Evaluated::Opaque(fault)) if !is_harmless(name) => {
                 self.jump.get_or_insert(fault);
             }
             _ => {}
@@ -320,11 +325,11 @@ impl<'a, 'f, B: Builder<'a>> Frame<'a, 'f, B> {
         let (ExprKind::Path(path), [call]) = (&receiver.kind, &calls[..]) else { return None };
         let name = path.single()?;
         let variable = self.variables.iter().rposition(|variable| variable.name == name)?;
-        let holder = Holder::Statement(self.site.clone(), statement);
+        let list_slot = ListSlot::Statement(self.provenance.clone(), statement);
         let (position, added) = match (call.name.text.as_str(), &call.args[..]) {
-            ("push", [item]) => (None, vec![self.eval(item).held_by(holder)]),
+            ("push", [item]) => (None, vec![self.eval(item).held_by(list_slot)]),
             ("insert", [Expr { kind: ExprKind::Int(position), .. }, item]) => {
-                (usize::try_from(*position).ok(), vec![self.eval(item).held_by(holder)])
+                (usize::try_from(*position).ok(), vec![self.eval(item).held_by(list_slot)])
             }
             ("extend" | "extend_from_slice", [items]) => {
                 (None, self.eval(items).into_items(|| self.fault(items.span, "this is not a list")))
@@ -333,20 +338,22 @@ impl<'a, 'f, B: Builder<'a>> Frame<'a, 'f, B> {
         };
         let fault = self.fault(expr.span, "this cannot be evaluated without running it");
         match &mut self.variables[variable].value {
-            Val::List(items) if added.iter().all(|item| item.depth() < MAX_DEPTH) => {
+            Evaluated::List(items) if added.iter().all(|item| item.depth() < MAX_DEPTH) => {
                 let at = position.unwrap_or(items.len()).min(items.len());
                 items.splice(at..at, added);
             }
             // A list that starts opaque can still gain entries that we know.
-            start @ Val::Opaque(_) if !added.iter().any(|item| matches!(item, Val::Data(_))) => {
-                *start = Val::List([vec![start.clone()], added].concat());
+            start @ Evaluated::Opaque(_)
+                if !added.iter().any(|item| matches!(item, Evaluated::Data(_))) =>
+            {
+                *start = Evaluated::List([vec![start.clone()], added].concat());
             }
             other => other.spoil(&fault),
         }
         Some(())
     }
 
-    fn bind(&mut self, pattern: &'a Pattern, value: Val<'a, B>) {
+    fn bind(&mut self, pattern: &'a Pattern, value: Evaluated<'a, B>) {
         match (pattern, value) {
             (Pattern::Name(name, mutable), value) if value.depth() < MAX_DEPTH => {
                 self.variables.push(Variable {
@@ -355,7 +362,9 @@ impl<'a, 'f, B: Builder<'a>> Frame<'a, 'f, B> {
                     is_mutable: mutable.is_some(),
                 });
             }
-            (Pattern::Tuple(patterns), Val::Tuple(values)) if patterns.len() == values.len() => {
+            (Pattern::Tuple(patterns), Evaluated::Tuple(values))
+                if patterns.len() == values.len() =>
+            {
                 patterns.iter().zip(values).for_each(|(pattern, value)| self.bind(pattern, value));
             }
             (pattern, _) => self.bind_opaque(pattern),
@@ -371,23 +380,23 @@ impl<'a, 'f, B: Builder<'a>> Frame<'a, 'f, B> {
             }
         };
         for name in names {
-            let value = Val::Opaque(self.fault(name.span, "this pattern is not followed"));
+            let value = Evaluated::Opaque(self.fault(name.span, "this pattern is not followed"));
             self.variables.push(Variable { name: &name.text, value, is_mutable: false });
         }
     }
 
-    fn path(&mut self, path: &[Ident]) -> Option<Val<'a, B>> {
+    fn path(&mut self, path: &[Ident]) -> Option<Evaluated<'a, B>> {
         if let [name] = path
             && let Some(at) = self.variables.iter().rposition(|variable| variable.name == name)
         {
             let steps = self.variables[at].value.size() + (self.variables.len() - at) / 16;
             return self.spend(steps).then(|| self.variables[at].value.clone());
         }
-        let meaning = self.site.place.resolve(path, Namespace::Values);
-        if let Some(path @ [_, ..]) = meaning.in_library(self.site.place.files.library) {
-            return B::variant(path).map(Val::Variant);
+        let meaning = self.provenance.place.resolve(path, Namespace::Values);
+        if let Some(path @ [_, ..]) = meaning.in_library(self.provenance.place.files.library) {
+            return B::variant(path).map(Evaluated::Variant);
         }
-        if let Meaning::Foreign(path) = &meaning
+        if let Resolution::Foreign(path) = &meaning
             && let [.., number, bound] = &path[..]
             && let Some(range) = int_range(number)
         {
@@ -395,29 +404,31 @@ impl<'a, 'f, B: Builder<'a>> Frame<'a, 'f, B> {
             return bounds
                 .into_iter()
                 .find(|(name, _)| bound == name)
-                .map(|(_, n)| Val::Data(Literal::Int(n)));
+                .map(|(_, n)| Evaluated::Data(Literal::Int(n)));
         }
         self.follow(path, meaning, |kind| matches!(kind, ItemKind::Const(_)))
     }
 
-    fn call(&mut self, expr: &'a Expr, path: &[Ident], call: &'a Call) -> Option<Val<'a, B>> {
+    fn call(&mut self, expr: &'a Expr, path: &[Ident], call: &'a Call) -> Option<Evaluated<'a, B>> {
         if matches!(path, [name] if self.is_variable(name)) {
             return None;
         }
-        let meaning = self.site.place.resolve(path, Namespace::Values);
-        if let Some(path) = meaning.in_library(self.site.place.files.library) {
+        let meaning = self.provenance.place.resolve(path, Namespace::Values);
+        if let Some(path) = meaning.in_library(self.provenance.place.files.library) {
             return Some(B::start(self, expr, path, call));
         }
-        if let Meaning::Foreign(path) = &meaning
+        if let Resolution::Foreign(path) = &meaning
             && let [.., owner, name] = &path[..]
         {
             match (owner.as_str(), name.as_str(), &call.args[..]) {
                 ("Vec", "new" | "default", [])
                 | ("Default", "default", [])
                 | ("Vec", "with_capacity", [_]) => {
-                    return Some(Val::List(Vec::new()));
+                    return Some(Evaluated::List(Vec::new()));
                 }
-                ("String", "new", []) => return Some(Val::Data(Literal::Text(String::new()))),
+                ("String", "new", []) => {
+                    return Some(Evaluated::Data(Literal::Text(String::new())));
+                }
                 ("Vec" | "String", "from", [value]) => return Some(self.eval(value)),
                 _ => {}
             }
@@ -431,37 +442,47 @@ impl<'a, 'f, B: Builder<'a>> Frame<'a, 'f, B> {
     fn follow(
         &mut self,
         path: &[Ident],
-        meaning: Meaning<'a>,
+        meaning: Resolution<'a>,
         fits: fn(&ItemKind) -> bool,
-    ) -> Option<Val<'a, B>> {
+    ) -> Option<Evaluated<'a, B>> {
         let (place, owner, item) = match (path, meaning) {
             ([this, name], _) if this == "Self" => {
                 let (place, owner) = self.owner?;
                 associated(&[place], &place.type_name(&owner.self_type.as_ref()?.segments), name)?
             }
-            (_, Meaning::Member(home, item, name)) => {
-                associated(&[home, self.site.place.module_place()], &item.name.text, &name)?
+            (_, Resolution::Member(home, item, name)) => {
+                associated(&[home, self.provenance.place.module_place()], &item.name.text, &name)?
             }
-            (_, Meaning::Item(place, item)) => (place, None, item),
+            (_, Resolution::Item(place, item)) => (place, None, item),
             _ => return None,
         };
         if !fits(&item.kind) {
             return None;
         }
-        let mut site = Site { place, ..self.site.clone() };
-        if site.helpers.iter().any(|helper| std::ptr::eq(*helper, item)) {
-            return Some(Val::Opaque(
+        let mut provenance = Provenance { place, ..self.provenance.clone() };
+        if provenance.helpers.iter().any(|helper| std::ptr::eq(*helper, item)) {
+            return Some(Evaluated::Opaque(
                 self.fault(Span::default(), "this calls itself").at(place.locate(item.name.span)),
             ));
         }
-        site.helpers.push(item);
+        provenance.helpers.push(item);
         Some(
-            Frame::new(site, owner.map(|owner| (place, owner)), self.depth + 1, self.steps_left)
-                .body(item),
+            Frame::new(
+                provenance,
+                owner.map(|owner| (place, owner)),
+                self.depth + 1,
+                self.steps_left,
+            )
+            .body(item),
         )
     }
 
-    fn method(&mut self, receiver: Val<'a, B>, call: &'a Call, chain: Span) -> Val<'a, B> {
+    fn method(
+        &mut self,
+        receiver: Evaluated<'a, B>,
+        call: &'a Call,
+        chain: Span,
+    ) -> Evaluated<'a, B> {
         let so_far = Span::new(chain.start, call.span.end);
         let unchanged = [
             "into",
@@ -477,29 +498,33 @@ impl<'a, 'f, B: Builder<'a>> Frame<'a, 'f, B> {
             "as_slice",
         ];
         match (receiver, call.name.text.as_str(), &call.args[..]) {
-            (Val::Entry(mut entry), "clone", []) => {
+            (Evaluated::Entry(mut entry), "clone", []) => {
                 entry.mark_repeated();
-                Val::Entry(entry)
+                Evaluated::Entry(entry)
             }
             (value, name, []) if unchanged.contains(&name) => value,
-            (Val::Entry(mut entry), ..) => {
+            (Evaluated::Entry(mut entry), ..) => {
                 entry.extend(self, call);
-                Val::Entry(entry)
+                Evaluated::Entry(entry)
             }
-            (text @ Val::Data(Literal::Text(_)), "to_string" | "as_str", []) => text,
-            (list @ (Val::List(_) | Val::Opaque(_)), "chain", [more]) => {
+            (text @ Evaluated::Data(Literal::Text(_)), "to_string" | "as_str", []) => text,
+            (list @ (Evaluated::List(_) | Evaluated::Opaque(_)), "chain", [more]) => {
                 let not_a_list = self.fault(more.span, "this is not a list");
                 let lists = [list, self.eval(more)].into_iter();
-                Val::List(lists.flat_map(|list| list.into_items(|| not_a_list.clone())).collect())
+                Evaluated::List(
+                    lists.flat_map(|list| list.into_items(|| not_a_list.clone())).collect(),
+                )
             }
-            (Val::List(lists), "concat", []) => {
+            (Evaluated::List(lists), "concat", []) => {
                 let not_a_list =
                     || self.fault(so_far, "this cannot be evaluated without running it");
-                Val::List(lists.into_iter().flat_map(|list| list.into_items(not_a_list)).collect())
+                Evaluated::List(
+                    lists.into_iter().flat_map(|list| list.into_items(not_a_list)).collect(),
+                )
             }
-            (Val::Opaque(fault), ..) => {
+            (Evaluated::Opaque(fault), ..) => {
                 self.give_up(call.span, "this cannot be evaluated without running it");
-                Val::Opaque(fault)
+                Evaluated::Opaque(fault)
             }
             _ => self.give_up(so_far, &format!("`{}` is not followed", call.name.text)),
         }
@@ -508,10 +533,10 @@ impl<'a, 'f, B: Builder<'a>> Frame<'a, 'f, B> {
 
 /// The item `name` in an `impl` of `owner` at one of `places`.
 fn associated<'a>(
-    places: &[Place<'a>],
+    places: &[ScopeRef<'a>],
     owner: &str,
     name: &str,
-) -> Option<(Place<'a>, Option<&'a Impl>, &'a Item)> {
+) -> Option<(ScopeRef<'a>, Option<&'a Impl>, &'a Item)> {
     let impls =
         places.iter().flat_map(|place| place.scope().impls.iter().map(|block| (*place, block)));
     let certain = impls.filter(|(_, block)| block.condition == syntax::Condition::Always);

@@ -2,20 +2,20 @@
 
 use schemast_base::Span;
 
-use crate::resolve::Place;
+use crate::resolve::ScopeRef;
 use crate::syntax::{Item, List};
 
 /// Where an expression was evaluated, and how the reader came there.
 #[derive(Clone)]
-pub struct Site<'a> {
-    pub place: Place<'a>,
+pub struct Provenance<'a> {
+    pub place: ScopeRef<'a>,
     /// The functions and constants that were followed from the method.
     pub helpers: Vec<&'a Item>,
     /// Whether a loop or a clone makes several entries of the same text.
     pub is_repeated: bool,
 }
 
-impl Site<'_> {
+impl Provenance<'_> {
     /// Whether a change here changes one entry and nothing else.
     pub fn is_exclusive(&self) -> bool {
         // Its definition and one call.
@@ -26,8 +26,8 @@ impl Site<'_> {
 
 /// What puts an entry into its list.
 #[derive(Clone)]
-pub enum Holder<'a> {
-    List(Site<'a>, &'a List, usize),
+pub enum ListSlot<'a> {
+    List(Provenance<'a>, &'a List, usize),
     /// A `push` or an `insert`.
-    Statement(Site<'a>, Span),
+    Statement(Provenance<'a>, Span),
 }

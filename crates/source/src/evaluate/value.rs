@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use schemast_base::Diagnostic;
 
-use super::{Builder, Holder};
+use super::{Builder, ListSlot};
 use crate::syntax::Operator;
 
 /// A plain value.
@@ -17,55 +17,57 @@ pub enum Literal {
 }
 
 #[derive(Clone)]
-pub enum Val<'a, B: Builder<'a>> {
+pub enum Evaluated<'a, B: Builder<'a>> {
     Data(Literal),
     Variant(B::Variant),
-    Tuple(Vec<Val<'a, B>>),
-    List(Vec<Val<'a, B>>),
+    Tuple(Vec<Evaluated<'a, B>>),
+    List(Vec<Evaluated<'a, B>>),
     Entry(Box<B>),
     Opaque(Diagnostic),
 }
 
-impl<'a, B: Builder<'a>> Val<'a, B> {
+impl<'a, B: Builder<'a>> Evaluated<'a, B> {
     pub(super) fn size(&self) -> usize {
         match self {
-            Val::Tuple(items) | Val::List(items) => 1 + items.iter().map(Val::size).sum::<usize>(),
-            Val::Entry(entry) => 1 + entry.call_count(),
-            Val::Data(Literal::Text(text)) => 1 + text.len() / 64,
+            Evaluated::Tuple(items) | Evaluated::List(items) => {
+                1 + items.iter().map(Evaluated::size).sum::<usize>()
+            }
+            Evaluated::Entry(entry) => 1 + entry.call_count(),
+            Evaluated::Data(Literal::Text(text)) => 1 + text.len() / 64,
             _ => 1,
         }
     }
 
     pub(super) fn depth(&self) -> usize {
         match self {
-            Val::Tuple(items) | Val::List(items) => {
-                1 + items.iter().map(Val::depth).max().unwrap_or(0)
+            Evaluated::Tuple(items) | Evaluated::List(items) => {
+                1 + items.iter().map(Evaluated::depth).max().unwrap_or(0)
             }
             _ => 0,
         }
     }
 
-    pub(super) fn held_by(mut self, holder: Holder<'a>) -> Self {
-        if let Val::Entry(entry) = &mut self {
-            entry.set_holder(holder);
+    pub(super) fn held_by(mut self, list_slot: ListSlot<'a>) -> Self {
+        if let Evaluated::Entry(entry) = &mut self {
+            entry.set_list_slot(list_slot);
         }
         self
     }
 
     pub(super) fn spoil(&mut self, cause: &Diagnostic) {
         match self {
-            Val::List(items) => items.push(Val::Opaque(cause.clone())),
-            Val::Opaque(_) => {}
-            other => *other = Val::Opaque(cause.clone()),
+            Evaluated::List(items) => items.push(Evaluated::Opaque(cause.clone())),
+            Evaluated::Opaque(_) => {}
+            other => *other = Evaluated::Opaque(cause.clone()),
         }
     }
 
     /// The items of a list. Anything else gives one opaque item.
-    pub fn into_items(self, otherwise: impl FnOnce() -> Diagnostic) -> Vec<Val<'a, B>> {
+    pub fn into_items(self, otherwise: impl FnOnce() -> Diagnostic) -> Vec<Evaluated<'a, B>> {
         match self {
-            Val::List(items) => items,
-            Val::Opaque(_) => vec![self],
-            _ => vec![Val::Opaque(otherwise())],
+            Evaluated::List(items) => items,
+            Evaluated::Opaque(_) => vec![self],
+            _ => vec![Evaluated::Opaque(otherwise())],
         }
     }
 }
@@ -89,7 +91,7 @@ pub(super) fn arithmetic<'a, B: Builder<'a>>(
     left: Literal,
     operator: Operator,
     right: Literal,
-) -> Option<Val<'a, B>> {
+) -> Option<Evaluated<'a, B>> {
     let float = |value: &Literal| match *value {
         Literal::Float(number) => Some(number),
         Literal::Int(0) => Some(0.0),
@@ -103,7 +105,7 @@ pub(super) fn arithmetic<'a, B: Builder<'a>>(
             Operator::Divide => a.checked_div(*b),
             Operator::ShiftLeft => a.checked_mul(2_i128.checked_pow(u32::try_from(*b).ok()?)?),
         };
-        return result.map(|number| Val::Data(Literal::Int(number)));
+        return result.map(|number| Evaluated::Data(Literal::Int(number)));
     }
     let (a, b) = (float(&left)?, float(&right)?);
     let result = match operator {
@@ -113,5 +115,5 @@ pub(super) fn arithmetic<'a, B: Builder<'a>>(
         Operator::Divide => a / b,
         Operator::ShiftLeft => return None,
     };
-    result.is_finite().then(|| Val::Data(Literal::Float(result)))
+    result.is_finite().then(|| Evaluated::Data(Literal::Float(result)))
 }

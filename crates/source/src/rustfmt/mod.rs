@@ -34,7 +34,7 @@ pub struct Job<'a> {
 
 /// The text to write for each job: formatted if the file is new or was formatted before, and as
 /// it is if it was not or if rustfmt cannot be run.
-pub fn keep_formatted(jobs: &[Job<'_>], spare: &Spare) -> Vec<String> {
+pub fn keep_formatted(jobs: &[Job<'_>], spare: &StandbyRustfmt) -> Vec<String> {
     let mut texts: Vec<String> = jobs.iter().map(|job| job.after.to_owned()).collect();
     let mut folders: BTreeMap<&Path, Vec<usize>> = BTreeMap::new();
     for (at, job) in jobs.iter().enumerate() {
@@ -91,12 +91,12 @@ impl Job<'_> {
 /// A rustfmt that is started before there is anything to format, since starting takes it longer than
 /// formatting a file does. It waits for its input, in the folder that is beside it here.
 #[derive(Default)]
-pub struct Spare(Mutex<Option<(PathBuf, Child)>>);
+pub struct StandbyRustfmt(Mutex<Option<(PathBuf, Child)>>);
 
-impl Spare {
-    pub fn start(folder: &Path) -> Spare {
+impl StandbyRustfmt {
+    pub fn start(folder: &Path) -> StandbyRustfmt {
         let project = Project::of(folder);
-        Spare(Mutex::new(project.spawn().map(|child| (project.folder, child))))
+        StandbyRustfmt(Mutex::new(project.spawn().map(|child| (project.folder, child))))
     }
 
     fn is_waiting(&self) -> bool {
@@ -108,7 +108,7 @@ impl Spare {
     }
 }
 
-impl Drop for Spare {
+impl Drop for StandbyRustfmt {
     fn drop(&mut self) {
         if let Ok(Some((_, child))) = self.0.get_mut() {
             let _ = child.kill().and_then(|()| child.wait());
@@ -123,7 +123,7 @@ enum Way {
 }
 
 struct Project<'s> {
-    spare: Option<&'s Spare>,
+    spare: Option<&'s StandbyRustfmt>,
     /// Where rustfmt runs, which also chooses its toolchain.
     folder: PathBuf,
     config: Option<PathBuf>,
@@ -206,7 +206,7 @@ impl Project<'_> {
 
     /// The runs of rustfmt to make, each with the positions of its texts.
     fn batches(&self, texts: &[String]) -> Vec<(Way, Vec<usize>)> {
-        let is_spare = self.spare.is_some_and(Spare::is_waiting) && texts.len() <= FEW;
+        let is_spare = self.spare.is_some_and(StandbyRustfmt::is_waiting) && texts.len() <= FEW;
         let (joined, rest): (Vec<usize>, Vec<usize>) =
             (0..texts.len()).partition(|&at| is_spare && joined::can_join(&texts[at]));
         let (alone, filed): (Vec<usize>, Vec<usize>) =

@@ -1,18 +1,18 @@
 //! Evaluates the calls of the vocabulary, by the table of signatures.
 
 use schemast_base::Diagnostic;
-use schemast_source::evaluate::{self, Builder, Holder, Literal, Site};
+use schemast_source::evaluate::{self, Builder, ListSlot, Literal, Provenance};
 use schemast_source::syntax::{self, Expr, ExprKind, Ident};
 
-use super::{Entry, Written};
+use super::{WrittenCall, WrittenEntry};
 use crate::chain::{Arg, Call, Chain};
 use crate::signature::{Choice, Head, Method, Param, Part};
 use crate::{Annotation, Code, Value};
 
-type Frame<'a, 'f> = evaluate::Frame<'a, 'f, Entry<'a>>;
-type Val<'a> = evaluate::Val<'a, Entry<'a>>;
+type Frame<'a, 'f> = evaluate::Frame<'a, 'f, WrittenEntry<'a>>;
+type Evaluated<'a> = evaluate::Evaluated<'a, WrittenEntry<'a>>;
 
-impl<'a> Builder<'a> for Entry<'a> {
+impl<'a> Builder<'a> for WrittenEntry<'a> {
     type Variant = (Choice, &'static str);
 
     fn variant(path: &[Ident]) -> Option<Self::Variant> {
@@ -31,17 +31,17 @@ impl<'a> Builder<'a> for Entry<'a> {
         self.calls.len()
     }
 
-    fn set_outer(&mut self, site: Site<'a>, expr: &'a Expr) {
-        self.outer = (site, expr);
+    fn set_outer(&mut self, provenance: Provenance<'a>, expr: &'a Expr) {
+        self.outer = (provenance, expr);
     }
 
-    fn set_holder(&mut self, holder: Holder<'a>) {
-        self.holder = Some(holder);
+    fn set_list_slot(&mut self, list_slot: ListSlot<'a>) {
+        self.list_slot = Some(list_slot);
     }
 
     fn mark_repeated(&mut self) {
         for written in std::iter::once(&mut self.head).chain(&mut self.calls) {
-            written.site.is_repeated = true;
+            written.provenance.is_repeated = true;
         }
     }
 
@@ -50,26 +50,26 @@ impl<'a> Builder<'a> for Entry<'a> {
         expr: &'a Expr,
         path: &[Ident],
         call: &'a syntax::Call,
-    ) -> Val<'a> {
+    ) -> Evaluated<'a> {
         let words = path.as_array().map(|both: &[Ident; 2]| both.each_ref().map(Ident::as_str));
         let Some(head) = Head::all().find(|head| Some(head.path()) == words) else {
             let name = path.join("::");
             let fault = frame.fault(call.name.span, &format!("`{name}` is not in the vocabulary"));
             frame.give_up(call.span, "this is not in the vocabulary");
-            return Val::Opaque(fault.suggesting(&name, Head::all().map(Head::name)));
+            return Evaluated::Opaque(fault.suggesting(&name, Head::all().map(Head::name)));
         };
         let mut opaque = Vec::new();
         match arguments(frame, call, head.params(), &mut opaque) {
-            Ok((args, written)) => Val::Entry(Box::new(Entry {
+            Ok((args, written)) => Evaluated::Entry(Box::new(WrittenEntry {
                 chain: Chain::new(head, args),
                 head: written,
                 calls: Vec::new(),
                 with_type: None,
-                outer: (frame.site.clone(), expr),
-                holder: None,
+                outer: (frame.provenance.clone(), expr),
+                list_slot: None,
                 opaque,
             })),
-            Err(fault) => Val::Opaque(fault),
+            Err(fault) => Evaluated::Opaque(fault),
         }
     }
 
@@ -108,21 +108,21 @@ fn arguments<'a>(
     call: &'a syntax::Call,
     params: &[Param],
     opaque: &mut Vec<Diagnostic>,
-) -> Result<(Vec<Arg>, Written<'a>), Diagnostic> {
+) -> Result<(Vec<Arg>, WrittenCall<'a>), Diagnostic> {
     let types = params.iter().filter(|param| **param == Param::Type).count();
     if (call.types.len(), call.args.len()) != (types, params.len() - types) {
         let cause = format!("`{}` does not take these arguments", call.name.text);
         frame.give_up(call.span, &cause);
         return Err(frame.fault(call.span, &cause));
     }
-    let mut written = Written { site: frame.site.clone(), call, annotation: None };
+    let mut written = WrittenCall { provenance: frame.provenance.clone(), call, annotation: None };
     let mut args = Vec::with_capacity(params.len());
     for (&param, expr) in params.iter().zip(call.types.iter().chain(&call.args)) {
         let arg = match param {
             Param::Type => type_argument(frame, expr),
             Param::Code => code_argument(frame, expr),
             _ => match frame.eval(expr) {
-                Val::Entry(entry)
+                Evaluated::Entry(entry)
                     if (param, entry.part()) == (Param::Annotation, Part::Annotation) =>
                 {
                     opaque.extend(entry.opaque.iter().cloned());
@@ -138,7 +138,7 @@ fn arguments<'a>(
         };
         args.push(arg.unwrap_or_else(|fault| {
             opaque.push(fault);
-            Arg::Opaque(frame.site.place.text(expr.span).to_owned())
+            Arg::Opaque(frame.provenance.place.text(expr.span).to_owned())
         }));
     }
     Ok((args, written))
@@ -150,7 +150,7 @@ fn type_argument(frame: &Frame<'_, '_>, expr: &Expr) -> Result<Arg, Diagnostic> 
             .owner
             .and_then(|(place, owner)| Some(place.type_name(&owner.self_type.as_ref()?.segments))),
         ExprKind::Path(path) if path.types.is_empty() && path.segments[0] != "Self" => {
-            Some(frame.site.place.type_name(&path.segments))
+            Some(frame.provenance.place.type_name(&path.segments))
         }
         _ => None,
     };
@@ -159,7 +159,7 @@ fn type_argument(frame: &Frame<'_, '_>, expr: &Expr) -> Result<Arg, Diagnostic> 
 
 /// Code is carried elsewhere as text, where the variables around it would mean nothing.
 fn code_argument(frame: &Frame<'_, '_>, expr: &Expr) -> Result<Arg, Diagnostic> {
-    let text = frame.site.place.text(expr.span);
+    let text = frame.provenance.place.text(expr.span);
     let uses_variable = frame.has_variables() && {
         let mentions = syntax::mentions(text);
         mentions
@@ -173,37 +173,37 @@ fn code_argument(frame: &Frame<'_, '_>, expr: &Expr) -> Result<Arg, Diagnostic> 
 }
 
 /// Fails with the fault of an opaque part, or with `None` if the value is of the wrong kind.
-fn convert(value: Val<'_>, param: Param) -> Result<Value, Option<Diagnostic>> {
-    let each = |items: Vec<Val<'_>>, param| {
+fn convert(value: Evaluated<'_>, param: Param) -> Result<Value, Option<Diagnostic>> {
+    let each = |items: Vec<Evaluated<'_>>, param| {
         items
             .into_iter()
             .map(|item| convert(item, param))
             .collect::<Result<_, _>>()
             .map(Value::List)
     };
-    let pair = |items: Vec<Val<'_>>, second| match <[_; 2]>::try_from(items) {
+    let pair = |items: Vec<Evaluated<'_>>, second| match <[_; 2]>::try_from(items) {
         Ok([a, b]) => Ok(Value::List(vec![convert(a, Param::Text)?, convert(b, second)?])),
         Err(_) => Err(None),
     };
     match (param, value) {
-        (_, Val::Opaque(fault)) => Err(Some(fault)),
-        (Param::Text, Val::Data(Literal::Text(text))) => Ok(Value::Text(text)),
-        (Param::Count, Val::Data(Literal::Int(count @ 0..))) => Ok(Value::Int(count)),
-        (Param::Number, Val::Data(number @ (Literal::Int(_) | Literal::Float(_)))) => {
+        (_, Evaluated::Opaque(fault)) => Err(Some(fault)),
+        (Param::Text, Evaluated::Data(Literal::Text(text))) => Ok(Value::Text(text)),
+        (Param::Count, Evaluated::Data(Literal::Int(count @ 0..))) => Ok(Value::Int(count)),
+        (Param::Number, Evaluated::Data(number @ (Literal::Int(_) | Literal::Float(_)))) => {
             Ok(value_of(number))
         }
-        (Param::Value, Val::Data(literal)) => Ok(value_of(literal)),
-        (Param::Value, Val::List(items)) => each(items, Param::Value),
-        (Param::Texts, Val::List(items)) => each(items, Param::Text),
-        (Param::Variant(wanted), Val::Variant((choice, name))) if wanted == choice => {
+        (Param::Value, Evaluated::Data(literal)) => Ok(value_of(literal)),
+        (Param::Value, Evaluated::List(items)) => each(items, Param::Value),
+        (Param::Texts, Evaluated::List(items)) => each(items, Param::Text),
+        (Param::Variant(wanted), Evaluated::Variant((choice, name))) if wanted == choice => {
             Ok(name.into())
         }
-        (Param::Variants(choice), Val::List(items)) => each(items, Param::Variant(choice)),
-        (Param::EnumValues | Param::Numbering, Val::List(items)) => {
+        (Param::Variants(choice), Evaluated::List(items)) => each(items, Param::Variant(choice)),
+        (Param::EnumValues | Param::Numbering, Evaluated::List(items)) => {
             let pairs = items.into_iter().map(|item| match (param, item) {
-                (Param::EnumValues, Val::Tuple(items)) => pair(items, Param::Text),
+                (Param::EnumValues, Evaluated::Tuple(items)) => pair(items, Param::Text),
                 (Param::EnumValues, plain) => pair(vec![plain.clone(), plain], Param::Text),
-                (_, Val::Tuple(items)) => pair(items, Param::Number),
+                (_, Evaluated::Tuple(items)) => pair(items, Param::Number),
                 (_, other) => convert(other, Param::Annotation),
             });
             pairs.collect::<Result<_, _>>().map(Value::List)

@@ -1,7 +1,7 @@
 //! An entry as the reader found it: its meaning, and where each part of it is written.
 
 use schemast_base::{Diagnostic, Location};
-use schemast_source::evaluate::{Holder, Site};
+use schemast_source::evaluate::{ListSlot, Provenance};
 use schemast_source::syntax::{self, Expr, ExprKind};
 
 use crate::chain::Chain;
@@ -9,16 +9,16 @@ use crate::signature::{Method, Part};
 
 /// One call of a builder.
 #[derive(Clone)]
-pub struct Written<'a> {
-    pub site: Site<'a>,
+pub struct WrittenCall<'a> {
+    pub provenance: Provenance<'a>,
     pub call: &'a syntax::Call,
     /// The entry that its argument is, if that is an annotation.
-    pub annotation: Option<Box<Entry<'a>>>,
+    pub annotation: Option<Box<WrittenEntry<'a>>>,
 }
 
-impl<'a> Written<'a> {
+impl<'a> WrittenCall<'a> {
     pub fn location(&self) -> Location {
-        self.site.place.locate(self.call.span)
+        self.provenance.place.locate(self.call.span)
     }
 
     /// The argument at `position`, counting type arguments first.
@@ -27,26 +27,26 @@ impl<'a> Written<'a> {
     }
 
     pub fn arg_location(&self, position: usize) -> Location {
-        self.site.place.locate(self.arg(position).map_or(self.call.span, |arg| arg.span))
+        self.provenance.place.locate(self.arg(position).map_or(self.call.span, |arg| arg.span))
     }
 }
 
 #[derive(Clone)]
-pub struct Entry<'a> {
+pub struct WrittenEntry<'a> {
     pub chain: Chain,
-    pub head: Written<'a>,
+    pub head: WrittenCall<'a>,
     /// One for each of the chain's calls.
-    pub calls: Vec<Written<'a>>,
+    pub calls: Vec<WrittenCall<'a>>,
     /// The `with_type` that names the target, if one does.
-    pub with_type: Option<Box<Written<'a>>>,
+    pub with_type: Option<Box<WrittenCall<'a>>>,
     /// The outermost expression that gives this entry. New calls go after it.
-    pub outer: (Site<'a>, &'a Expr),
-    pub holder: Option<Holder<'a>>,
+    pub outer: (Provenance<'a>, &'a Expr),
+    pub list_slot: Option<ListSlot<'a>>,
     /// Its calls and arguments that could not be evaluated.
     pub opaque: Vec<Diagnostic>,
 }
 
-impl<'a> Entry<'a> {
+impl<'a> WrittenEntry<'a> {
     pub fn part(&self) -> Part {
         self.chain.head.part()
     }
@@ -69,7 +69,7 @@ impl<'a> Entry<'a> {
     }
 
     /// The last call of `method`.
-    pub fn written(&self, method: Method) -> Option<&Written<'a>> {
+    pub fn written(&self, method: Method) -> Option<&WrittenCall<'a>> {
         Some(&self.calls[self.chain.calls.iter().rposition(|call| call.method == method)?])
     }
 
@@ -82,14 +82,14 @@ impl<'a> Entry<'a> {
             });
             let mut items =
                 items.filter(|item| matches!(&item.kind, ExprKind::Str(own) if own == text));
-            Some(written.site.place.locate(items.next()?.span))
+            Some(written.provenance.place.locate(items.next()?.span))
         });
         found.unwrap_or_else(|| self.location())
     }
 
     /// Where `method` is called, or else where the entry is.
     pub fn location_of(&self, method: Method) -> Location {
-        self.written(method).map_or_else(|| self.location(), Written::location)
+        self.written(method).map_or_else(|| self.location(), WrittenCall::location)
     }
 }
 
@@ -97,7 +97,7 @@ impl<'a> Entry<'a> {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct EntryId(usize);
 
-impl Entry<'_> {
+impl WrittenEntry<'_> {
     pub fn id(&self) -> EntryId {
         EntryId(std::ptr::from_ref(self).addr())
     }

@@ -5,15 +5,15 @@ mod calls;
 mod entry;
 
 use schemast_base::{Diagnostic, Result, codes};
-use schemast_source::evaluate::{self, Builder, Val};
+use schemast_source::evaluate::{self, Builder, Evaluated};
 use schemast_source::files::Files;
-use schemast_source::resolve::{Library, Place};
+use schemast_source::resolve::{Library, ScopeRef};
 use schemast_source::syntax::{self, Ident};
 
 use crate::Annotation;
 use crate::signature::{Choice, Head, PRELUDE, Part};
 
-pub use self::entry::{Entry, EntryId, Written};
+pub use self::entry::{EntryId, WrittenCall, WrittenEntry};
 
 /// The vocabulary, as name resolution sees it.
 pub static VOCABULARY: Library = Library { name: "schemast", prelude: &PRELUDE, has_path };
@@ -24,7 +24,7 @@ fn has_path(path: &[Ident]) -> bool {
     }
     Head::all().any(|head| path == head.path())
         || Choice::ALL.iter().any(|choice| path == choice.path())
-        || Entry::variant(path).is_some()
+        || WrittenEntry::variant(path).is_some()
 }
 
 /// Reads an annotation that is written as in a schema file, outside of any directory.
@@ -46,9 +46,9 @@ pub(crate) fn read_annotation(text: &str) -> Result<Annotation> {
     let Some(file) = files.get("") else { return Err(bad("it is empty").into()) };
     let expr = syntax::parse_expr(&file.source).map_err(|fault| bad(fault.message()))?;
     let tree = syntax::Tree { scopes: vec![syntax::Scope::default()], ..syntax::Tree::default() };
-    let place = Place { files: &files, file, tree: &tree, index: 0 };
-    match evaluate::read_expr::<Entry<'_>>(place, &expr) {
-        Val::Entry(entry) if entry.part() == Part::Annotation => match entry.opaque.first() {
+    let place = ScopeRef { files: &files, file, tree: &tree, index: 0 };
+    match evaluate::read_expr::<WrittenEntry<'_>>(place, &expr) {
+        Evaluated::Entry(entry) if entry.part() == Part::Annotation => match entry.opaque.first() {
             None => Ok(Annotation(entry.chain)),
             Some(fault) => Err(bad(fault.message()).into()),
         },

@@ -14,7 +14,7 @@ pub(super) fn check(chain: &Chain, faults: &mut Vec<Fault>) {
     let Head::Field(field_type) = chain.head else { return };
     faults.extend(name_fault(chain.name()).map(|fault| Position::HeadArgument(0).fault(fault)));
     let before = faults.len();
-    for (at, call) in chain.counting() {
+    for (at, call) in chain.effective_with_positions() {
         faults.extend(call_fault(field_type, call).map(|fault| Position::Call(at).fault(fault)));
     }
     if faults.len() == before {
@@ -123,8 +123,10 @@ fn bounds_fault(chain: &Chain) -> Option<Fault> {
             Validator::Matches(_) | Validator::Custom(_) => return None,
         })
     };
-    let all: Vec<_> =
-        chain.counting().filter_map(|(at, call)| Some((at, call, bounds(call)?))).collect();
+    let all: Vec<_> = chain
+        .effective_with_positions()
+        .filter_map(|(at, call)| Some((at, call, bounds(call)?)))
+        .collect();
     let pairs = all.iter().flat_map(|low| all.iter().map(move |high| (low, high)));
     pairs.into_iter().find_map(|((low_at, low_call, (low, _)), (high_at, high_call, (_, high)))| {
         let ((is_length, low, low_is_open), (also_length, high, high_is_open)) =
@@ -174,7 +176,7 @@ fn check_values(chain: &Chain, faults: &mut Vec<Fault>) {
         None => values.is_empty().then(|| "an enumeration needs a value".to_owned()),
     };
     faults.extend(cause.map(|cause| Position::HeadArgument(1).fault(fault(cause))));
-    for (at, call) in chain.counting().filter(|(_, call)| {
+    for (at, call) in chain.effective_with_positions().filter(|(_, call)| {
         matches!(call.method, Method::ValueRenamedFrom | Method::ValueFormerNames)
     }) {
         if let Some(value) =

@@ -61,7 +61,7 @@ pub fn faults(chain: &Chain) -> Vec<Fault> {
                 .fault(fault.with_help("name the real one, as `.with_type(\"Pet\")` does")),
         );
     }
-    for (at, call) in chain.counting() {
+    for (at, call) in chain.effective_with_positions() {
         let fault = match (call.method, call.args.first()) {
             (_, Some(Arg::Annotation(annotation))) => {
                 annotations::check(&annotation.0, Some(chain))

@@ -10,7 +10,7 @@ mod removal;
 
 use schemast_base::{Diagnostic, Location, Result, codes};
 use schemast_vocabulary::chain::Chain;
-use schemast_vocabulary::reading::Entry;
+use schemast_vocabulary::reading::WrittenEntry;
 use schemast_vocabulary::signature::{Method, Part};
 use schemast_vocabulary::{Annotation, Index};
 
@@ -195,7 +195,7 @@ impl Other {
         &self,
         model: &'r Model<'a>,
         reading: &'r Reading<'a>,
-    ) -> Result<Vec<&'r Entry<'a>>> {
+    ) -> Result<Vec<&'r WrittenEntry<'a>>> {
         let (part, wanted) = match self {
             Other::Index(index) => (Part::Index, index.to_string()),
             Other::Annotation(name) => (Part::Annotation, name.clone()),
@@ -208,7 +208,7 @@ impl Other {
                 chain.to_string()
             }
         };
-        let find_in = |giver: &'r Reading<'a>| -> Vec<&'r Entry<'a>> {
+        let find_in = |giver: &'r Reading<'a>| -> Vec<&'r WrittenEntry<'a>> {
             let entries = giver.entries(part);
             let is_named = |chain: &Chain| {
                 [Method::Named, Method::StorageKey]

@@ -5,7 +5,7 @@ use schemast_base::{Diagnostic, Location, Result, codes};
 use schemast_model::graph::Storage;
 use schemast_model::{naming, sql_text};
 use schemast_vocabulary::chain::{Arg, Chain};
-use schemast_vocabulary::reading::Entry;
+use schemast_vocabulary::reading::WrittenEntry;
 use schemast_vocabulary::signature::{Head, Method, Part};
 use schemast_vocabulary::{Value, sql};
 
@@ -63,7 +63,7 @@ pub(super) fn references<'r, 'a>(
         }
     }
     let target =
-        |entry: &Entry<'a>| targets.get(&entry.id()).and_then(|(_, target)| target.as_ref());
+        |entry: &WrittenEntry<'a>| targets.get(&entry.id()).and_then(|(_, target)| target.as_ref());
     expect_unshared(model, |entry| target(entry).is_some())?;
 
     let mut revisions = Vec::new();
@@ -96,7 +96,10 @@ pub(super) fn references<'r, 'a>(
 }
 
 /// A helper that gives entries to two types cannot change for one of them.
-fn expect_unshared<'a>(model: &Model<'a>, changes: impl Fn(&Entry<'a>) -> bool) -> Result<()> {
+fn expect_unshared<'a>(
+    model: &Model<'a>,
+    changes: impl Fn(&WrittenEntry<'a>) -> bool,
+) -> Result<()> {
     let entries = || {
         model
             .readings
@@ -190,7 +193,7 @@ impl<'r, 'a> Follower<'_, 'r, 'a> {
     }
 
     /// What `entry` becomes as a part of the type `host`, unless it stays.
-    fn follow(&mut self, host: &str, entry: &Entry<'a>) -> Option<Chain> {
+    fn follow(&mut self, host: &str, entry: &WrittenEntry<'a>) -> Option<Chain> {
         let Renaming { old, new, target, .. } = self.renaming;
         let (is_holder, columns) = (self.holders.contains(host), self.columns.get(host));
         if !is_holder

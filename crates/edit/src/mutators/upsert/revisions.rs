@@ -6,7 +6,7 @@ use schemast_base::{Diagnostic, Error, Result, codes};
 use schemast_source::files::Files;
 use schemast_source::syntax;
 use schemast_vocabulary::chain::Chain;
-use schemast_vocabulary::reading::Entry;
+use schemast_vocabulary::reading::WrittenEntry;
 use schemast_vocabulary::signature::{Head, Method, Part};
 use schemast_vocabulary::{Field, rules};
 
@@ -145,7 +145,11 @@ impl UpsertSchema {
 
     /// Whether a mixin already gives all that `new` asks for. One that gives it otherwise is an
     /// error, unless it is an annotation, which the type's own overrides.
-    fn is_inherited(&self, inherited: &[(&Reading<'_>, &Entry<'_>)], new: &Chain) -> Result<bool> {
+    fn is_inherited(
+        &self,
+        inherited: &[(&Reading<'_>, &WrittenEntry<'_>)],
+        new: &Chain,
+    ) -> Result<bool> {
         let chains: Vec<&Chain> = inherited.iter().map(|(_, entry)| &entry.chain).collect();
         let Some((mixin, entry)) = counterpart(&chains, new).map(|at| inherited[at]) else {
             return Ok(false);
