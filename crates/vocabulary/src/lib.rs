@@ -76,6 +76,7 @@ pub mod reading;
 #[cfg(feature = "text")]
 pub mod rules;
 mod schema;
+pub mod settings;
 pub mod signature;
 #[cfg(feature = "text")]
 mod spec;
