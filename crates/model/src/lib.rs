@@ -6,6 +6,7 @@
 mod diagram;
 pub mod graph;
 pub mod naming;
+pub mod sql_lexer;
 pub mod sql_text;
 
 pub use diagram::Diagram;
