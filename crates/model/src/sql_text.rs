@@ -4,6 +4,8 @@ use schemast_base::Span;
 use schemast_vocabulary::chain::{Arg, Chain};
 use schemast_vocabulary::signature::{Head, Method};
 
+use crate::sql_lexer::{self, Flavour, Kind};
+
 /// Words that are not taken for a column without quotes.
 const RESERVED: &str = "add all alter and any array as asc between both by case cast check collate column \
     constraint create cross current_date current_time current_timestamp current_user default delete desc distinct \
@@ -109,6 +111,24 @@ pub fn has_column(sql: &str, column: &str) -> bool {
 
 pub fn has_value(sql: &str, value: &str) -> bool {
     tokens(sql).iter().any(|(_, token)| matches!(token, Token::Text(text) if text == value))
+}
+
+/// Every name and every string in `sql`, as any database reads it: without quotes, sorted, and each once.
+///
+/// Case is kept, while a column matches in any case. A value can also be meant by a string that
+/// differs from it, such as the pattern of a `LIKE`, so look for the SQL of a value by its column.
+pub fn words(sql: &str) -> Vec<String> {
+    let mut words = Vec::new();
+    for flavour in [Flavour::Sqlite, Flavour::Postgres, Flavour::Mysql] {
+        for token in sql_lexer::split(sql, flavour) {
+            if matches!(token.kind, Kind::Word | Kind::Name | Kind::Text) {
+                words.push(token.dollar_quoted().map_or_else(|| token.unquoted(), str::to_owned));
+            }
+        }
+    }
+    words.sort();
+    words.dedup();
+    words
 }
 
 fn replaced(sql: &str, mut replacement: impl FnMut(&Token) -> Option<String>) -> String {
