@@ -7,7 +7,7 @@ use schemast_vocabulary::{Annotation, Edge, Field, Index, field};
 
 use crate::Context;
 use crate::check::{Checker, Given, Host, Opacity};
-use crate::read::{Model, Omissions};
+use crate::format::builders::read::{Model, Omissions};
 
 impl Context {
     /// The checked model. It is refused, with every fault, if [`check`](Self::check) finds an error

@@ -4,13 +4,12 @@ mod check;
 mod compare;
 mod config;
 mod context;
+mod format;
 mod graph;
 mod mutators;
-mod read;
-mod write;
 
 pub use compare::{Action, Change, Comparison, Subject, compare, pair_by_name};
 pub use config::Config;
 pub use context::{Context, FileChange, write_files};
+pub use format::builders::read::{Definition, Kind};
 pub use mutators::{Mutator, Plan, Remove, Rename, UpsertSchema, mutate};
-pub use read::{Definition, Kind};

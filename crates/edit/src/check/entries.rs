@@ -7,7 +7,7 @@ use schemast_vocabulary::rules::{self, Position};
 use schemast_vocabulary::signature::{Method, Part};
 
 use super::{Checker, Finding, Given, Opacity};
-use crate::read::{Kind, Merged, Reading};
+use crate::format::builders::read::{Kind, Merged, Reading};
 
 impl<'r, 'a> Checker<'r, 'a> {
     pub(super) fn merged(&self, reading: &'r Reading<'a>) -> Merged<'r, 'a> {

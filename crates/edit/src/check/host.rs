@@ -10,7 +10,7 @@ use schemast_vocabulary::reading::WrittenEntry;
 use schemast_vocabulary::signature::{Head, Method, Part};
 
 use super::{Finding, Opacity};
-use crate::read::{Merged, Omissions, Reading};
+use crate::format::builders::read::{Merged, Omissions, Reading};
 
 /// An entry, and the schema or mixin that has it in its list.
 #[derive(Clone, Copy)]

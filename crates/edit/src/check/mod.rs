@@ -4,7 +4,6 @@
 mod entries;
 mod host;
 mod members;
-mod modules;
 mod relations;
 mod storage;
 
@@ -14,7 +13,7 @@ use schemast_base::{Diagnostic, Severity, workers};
 use schemast_source::files::Files;
 
 use crate::Context;
-use crate::read::{Kind, Model, Omissions, Reading};
+use crate::format::builders::read::{Kind, Model, Omissions, Reading};
 
 pub(crate) use host::{Given, Host};
 
@@ -120,7 +119,7 @@ impl<'r, 'a> Checker<'r, 'a> {
         let findings = self.findings.iter().map(|finding| &finding.diagnostic);
         let mut all: Vec<Diagnostic> =
             self.model.faults.iter().chain(opaque).chain(findings).cloned().collect();
-        all.extend(modules::check(self.files, self.model));
+        all.extend(crate::format::builders::module_lines::check(self.files, self.model));
         let mut seen = HashSet::new();
         all.retain(|fault| seen.insert(fault.to_string()));
         all.sort_by_cached_key(|fault| {

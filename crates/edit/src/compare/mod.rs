@@ -13,7 +13,7 @@ use schemast_vocabulary::signature::Head;
 
 use crate::Context;
 use crate::check::{Checker, Host, Opacity};
-use crate::read::{Omissions, Reading};
+use crate::format::builders::read::{Omissions, Reading};
 
 pub use pairing::pair_by_name;
 

@@ -4,8 +4,8 @@ use schemast_base::Result;
 use schemast_vocabulary::{Annotation, Edge, Field, Index};
 
 use super::Context;
+use crate::format::builders::write::{self, Registration};
 use crate::mutators::{Mode, Mutator};
-use crate::write::{self, Registration};
 use crate::{Remove, UpsertSchema};
 
 /// Each of these is all or nothing. Appending an entry that is already there changes nothing;

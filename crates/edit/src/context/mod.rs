@@ -16,8 +16,8 @@ use schemast_source::rustfmt::StandbyRustfmt;
 use schemast_source::store::{self, Lock};
 use schemast_vocabulary::reading::VOCABULARY;
 
-use crate::read::{self, Merged};
-use crate::write::{self, PendingModules, Registration};
+use crate::format::builders::read::{self, Merged};
+use crate::format::builders::write::{self, PendingModules, Registration};
 use crate::{Definition, Kind};
 
 pub use output::{FileChange, write_files};

@@ -5,7 +5,7 @@ use schemast_source::syntax;
 use schemast_vocabulary::signature::{Method, Part};
 
 use crate::check::Given;
-use crate::read::{Model, Reading};
+use crate::format::builders::read::{Model, Reading};
 
 #[derive(Debug, Clone)]
 pub(super) struct Subject {

@@ -20,8 +20,8 @@ use super::merge::counterpart;
 use super::rename::find_value;
 use super::subject::Subject;
 use crate::Context;
-use crate::read::{Model, Reading};
-use crate::write::{self, Registration, TypeRemoval};
+use crate::format::builders::read::{Model, Reading};
+use crate::format::builders::write::{self, Registration, TypeRemoval};
 
 /// Removes a type, or an entry with its own comments. It refuses, listing the places, while
 /// anything refers to what would go; with [`cascade`](Self::cascade) those go too.

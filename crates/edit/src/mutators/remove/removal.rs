@@ -12,10 +12,10 @@ use schemast_vocabulary::signature::{Head, Method, Part};
 use schemast_vocabulary::{Field, Value};
 
 use crate::check::{Checker, Finding, Given, Host, Opacity};
+use crate::format::builders::read::{EntryId, Merged, Model, Omissions};
+use crate::format::builders::write::{Change, Revision, unsafe_edit};
 use crate::mutators::rename::set_values;
 use crate::mutators::subject::opaque_mentions;
-use crate::read::{EntryId, Merged, Model, Omissions};
-use crate::write::{Change, Revision, unsafe_edit};
 
 pub(super) struct Removal<'r, 'a> {
     files: &'a Files,

@@ -11,9 +11,9 @@ use schemast_vocabulary::{Value, sql};
 
 use super::renaming::{Renaming, Target};
 use crate::check::Checker;
+use crate::format::builders::read::{EntryId, Kind, Merged, Model, Reading};
+use crate::format::builders::write::{Change, Revision, unsafe_edit};
 use crate::mutators::subject::opaque_mentions;
-use crate::read::{EntryId, Kind, Merged, Model, Reading};
-use crate::write::{Change, Revision, unsafe_edit};
 
 struct Follower<'f, 'r, 'a> {
     renaming: &'f Renaming<'r, 'a>,

@@ -8,7 +8,7 @@ use schemast_vocabulary::signature::{Head, Method, Part};
 use schemast_vocabulary::{Field, annotation};
 
 use super::renaming::{Renaming, Target};
-use crate::read::Model;
+use crate::format::builders::read::Model;
 
 /// Another type, or another field, edge or value of the same owner.
 pub(super) struct Sibling {

@@ -23,8 +23,8 @@ use super::Mutator;
 use super::subject::Subject;
 use crate::Context;
 use crate::check::{Checker, Opacity};
-use crate::read::{Model, Omissions};
-use crate::write::{self, Registration};
+use crate::format::builders::read::{Model, Omissions};
+use crate::format::builders::write::{self, Registration};
 
 pub(super) use self::renaming::{find_value, set_values};
 

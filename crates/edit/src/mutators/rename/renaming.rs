@@ -8,9 +8,9 @@ use schemast_vocabulary::{EnumValue, Field, Value, rules};
 
 use super::hints::Sibling;
 use crate::check::Given;
+use crate::format::builders::read::{Model, Reading};
+use crate::format::builders::write;
 use crate::mutators::subject::Subject;
-use crate::read::{Model, Reading};
-use crate::write;
 
 pub(super) struct Renaming<'r, 'a> {
     /// The type that is renamed, or that has the entry.

@@ -15,8 +15,8 @@ use schemast_vocabulary::{Annotation, Edge, Field, Index, MixinRef};
 
 use super::Mutator;
 use crate::Context;
-use crate::read::{Kind, find, require};
-use crate::write::{self, Revision};
+use crate::format::builders::read::{Kind, find, require};
+use crate::format::builders::write::{self, Revision};
 
 /// Creates a type if it is missing, adds the entries that it lacks, sets the modifiers that are
 /// given and keeps all the rest.

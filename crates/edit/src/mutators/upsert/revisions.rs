@@ -11,9 +11,9 @@ use schemast_vocabulary::signature::{Head, Method, Part};
 use schemast_vocabulary::{Field, rules};
 
 use super::{Mode, UpsertSchema};
+use crate::format::builders::read::{Kind, Merged, Reading, mixins_of, require};
+use crate::format::builders::write::{Change, Namesakes, Revision};
 use crate::mutators::merge::{counterpart, merge, substitute};
-use crate::read::{Kind, Merged, Reading, mixins_of, require};
-use crate::write::{Change, Namesakes, Revision};
 
 impl UpsertSchema {
     pub(super) fn revisions(

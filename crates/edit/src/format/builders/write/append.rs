@@ -12,7 +12,7 @@ use schemast_vocabulary::chain::Chain;
 use schemast_vocabulary::signature::Part;
 
 use super::{Editor, unsafe_edit};
-use crate::read::{Listing, Reading};
+use crate::format::builders::read::{Listing, Reading};
 
 impl<'a> Editor<'a> {
     /// `additions` are in the order of their parts.

@@ -5,7 +5,7 @@ use schemast_source::splice::comment_lines;
 use schemast_vocabulary::signature::Part;
 
 use crate::Context;
-use crate::read::require;
+use crate::format::builders::read::require;
 
 impl Context {
     /// Writes `//` comments into a type: each above the field or edge that it names, or else above the

@@ -287,7 +287,7 @@ fn became_unused(audience: &Audience<'_>, import: &Import, lost: &BTreeSet<Ident
             is_ours
                 && name.starts_with(char::is_uppercase)
                 && place.lookup(name, Namespace::Types).is_none()
-                && !crate::write::is_reserved(name)
+                && !crate::format::builders::write::is_reserved(name)
         };
         let names: BTreeSet<&str> = audience.names(import).collect();
         let may_bring_traits = || is_ours && place.files.with_word("trait").next().is_some();
@@ -316,6 +316,6 @@ fn became_unused(audience: &Audience<'_>, import: &Import, lost: &BTreeSet<Ident
 fn is_missing_type(place: ScopeRef<'_>, name: &str) -> bool {
     name.starts_with(char::is_uppercase)
         && name != "Self"
-        && !crate::write::is_reserved(name)
+        && !crate::format::builders::write::is_reserved(name)
         && place.lookup(name, Namespace::Types).is_none()
 }

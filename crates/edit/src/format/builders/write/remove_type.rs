@@ -12,7 +12,7 @@ use super::references::{Reference, Role, references};
 use super::rename_type::{references_to, users_of};
 use super::{Editor, tidy};
 use crate::Context;
-use crate::read::{Model, Reading, require};
+use crate::format::builders::read::{Model, Reading, require};
 
 pub(crate) struct TypeRemoval {
     name: String,

@@ -13,7 +13,7 @@ use schemast_vocabulary::signature::Part;
 
 use super::{Editor, Namesakes, unsafe_edit};
 use crate::Context;
-use crate::read::{Reading, require};
+use crate::format::builders::read::{Reading, require};
 
 /// What is to become of one list of one type.
 pub(crate) struct Revision {

@@ -12,7 +12,7 @@ use schemast_vocabulary::signature::PRELUDE;
 
 use super::names::spelled;
 use crate::Context;
-use crate::read::{Kind, declarations_in, find};
+use crate::format::builders::read::{Kind, declarations_in, find};
 
 /// Work on the root module, which is put off to the end of an edit so that it is parsed once and
 /// not once for each new type.

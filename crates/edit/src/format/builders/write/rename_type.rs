@@ -11,7 +11,7 @@ use super::names::spelled;
 use super::references::{Reference, Role, references};
 use super::{file_stem, is_exported, is_reserved, unsafe_edit, vacant_name};
 use crate::Context;
-use crate::read::{Model, Reading, require};
+use crate::format::builders::read::{Model, Reading, require};
 
 pub(crate) struct TypeRename {
     old: String,

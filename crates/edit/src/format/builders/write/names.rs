@@ -7,7 +7,7 @@ use schemast_source::syntax::{self, Binding, Ident, Import, Item, Visibility};
 use schemast_vocabulary::reading::VOCABULARY;
 
 use super::{Editor, file_stem, is_exported, is_reserved, vacant_name};
-use crate::read::find;
+use crate::format::builders::read::find;
 
 impl<'a> Editor<'a> {
     /// The spelling of `path`, which leads from the prelude.

@@ -6,9 +6,9 @@ use schemast_source::files::Files;
 use schemast_source::resolve::ScopeRef;
 use schemast_source::syntax::{Condition, ItemKind};
 
-use crate::read::Model;
+use crate::format::builders::read::Model;
 
-pub(super) fn check(files: &Files, model: &Model<'_>) -> Vec<Diagnostic> {
+pub(crate) fn check(files: &Files, model: &Model<'_>) -> Vec<Diagnostic> {
     let mut faults = Vec::new();
     let mut has_paths = false;
     for place in

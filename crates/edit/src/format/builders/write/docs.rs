@@ -5,7 +5,7 @@ use schemast_source::splice::{comment_lines, items};
 
 use super::{Editor, unsafe_edit};
 use crate::Context;
-use crate::read::require;
+use crate::format::builders::read::require;
 
 /// Takes the name of each type with its comment. An empty one takes the comment away.
 pub(crate) fn set_comments(context: &mut Context, comments: &[(&str, &str)]) -> Result<()> {

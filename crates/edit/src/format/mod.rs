@@ -1,0 +1,3 @@
+//! The ways in which Rust files can hold a model.
+
+pub(crate) mod builders;
