@@ -3,6 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
+use crate::suggestion::nearest;
 use crate::{Location, codes};
 
 /// The result of anything that can be refused.
@@ -103,26 +104,31 @@ impl Diagnostic {
     /// Moves the message to where it was caused. Its own place stays, with `label`.
     #[doc(hidden)]
     pub fn caused_at(mut self, location: Location, label: &str) -> Self {
-        let own = self.0.location.replace(location);
-        self.0.related.splice(..0, own.map(|own| (own, label.to_owned())));
+        if let Some(former) = self.0.location.replace(location) {
+            self.0.related.insert(0, (former, label.to_owned()));
+        }
         self
     }
 
+    /// Replaces the code.
     #[doc(hidden)]
     pub fn with_code(mut self, code: &'static str) -> Self {
         self.0.code = code;
         self
     }
 
+    /// Replaces the severity.
     #[doc(hidden)]
     pub fn with_severity(mut self, severity: Severity) -> Self {
         self.0.severity = severity;
         self
     }
 
+    /// Refuses a character that rustc does not allow in a comment.
     #[doc(hidden)]
-    pub fn hidden_character(c: char) -> Self {
-        let message = format!("a Rust comment cannot hold the character U+{:04X}", u32::from(c));
+    pub fn hidden_character(character: char) -> Self {
+        let number = u32::from(character);
+        let message = format!("a Rust comment cannot hold the character U+{number:04X}");
         Diagnostic::error(codes::UNWRITABLE, message)
     }
 
@@ -181,29 +187,11 @@ impl fmt::Display for Diagnostic {
         for (location, label) in self.related() {
             write!(f, "\n  {location}: {label}")?;
         }
-        self.help().map_or(Ok(()), |help| write!(f, "\n  help: {help}"))
-    }
-}
-
-fn nearest(typed: &str, candidates: impl IntoIterator<Item: AsRef<str>>) -> Option<String> {
-    let plain = |name: &str| name.to_lowercase().replace(['_', '-'], "");
-    let wanted = plain(typed);
-    let score = |candidate: &str| {
-        let name = plain(candidate);
-        let (short, long) = (name.len().min(wanted.len()), name.len().max(wanted.len()));
-        let allowed = (long / 3).max(1);
-        // `integer` for `int`, `opt` for `optional`.
-        let shares_start = short >= 3 && (name.starts_with(&wanted) || wanted.starts_with(&name));
-        if long > 200 || (long - short > allowed && !shares_start) {
-            return None;
+        if let Some(help) = self.help() {
+            write!(f, "\n  help: {help}")?;
         }
-        let distance = strsim::osa_distance(&wanted, &name);
-        (distance <= allowed && distance < long || shares_start)
-            .then_some((distance, !shares_start))
-    };
-    let others = candidates.into_iter().filter(|candidate| candidate.as_ref() != typed);
-    let scored = others.filter_map(|candidate| Some((score(candidate.as_ref())?, candidate)));
-    scored.min_by_key(|(score, _)| *score).map(|(_, name)| name.as_ref().to_owned())
+        Ok(())
+    }
 }
 
 /// Why something was refused: one or more [`Diagnostic`]s.
@@ -230,14 +218,17 @@ impl Error {
     /// All the values, or else an error with the faults of all that failed.
     #[doc(hidden)]
     pub fn collect<T>(results: impl IntoIterator<Item = Result<T>>) -> Result<Vec<T>> {
-        let (mut values, mut faults) = (Vec::new(), Vec::new());
+        let mut values = Vec::new();
+        let mut faults = Vec::new();
         for result in results {
             match result {
                 Ok(value) => values.push(value),
                 Err(error) => faults.extend(error.0),
             }
         }
-        Error::unless_empty(faults).map(|()| values)
+
+        Error::unless_empty(faults)?;
+        Ok(values)
     }
 
     /// Every fault found. There is at least one.

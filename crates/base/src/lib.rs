@@ -7,6 +7,7 @@ pub mod codes;
 mod diagnostic;
 pub mod encoding;
 mod json;
+mod suggestion;
 mod text;
 pub mod workers;
 

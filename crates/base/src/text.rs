@@ -7,28 +7,35 @@ use std::sync::{Arc, OnceLock};
 
 use crate::{Error, Result, encoding};
 
+/// The character that some editors put at the start of a file.
 pub const BYTE_ORDER_MARK: char = '\u{feff}';
 
 /// A range of bytes in a text.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Default)]
 pub struct Span {
+    /// The offset of the first byte.
     pub start: usize,
+    /// The offset after the last byte.
     pub end: usize,
 }
 
 impl Span {
+    /// The bytes from `start` up to `end`.
     pub fn new(start: usize, end: usize) -> Span {
         Span { start, end }
     }
 
+    /// The empty span at `offset`.
     pub fn at(offset: usize) -> Span {
         Span::new(offset, offset)
     }
 
+    /// These bytes of `text`.
     pub fn of(self, text: &str) -> &str {
         &text[self.start..self.end]
     }
 
+    /// Whether `other` lies wholly within this span.
     pub fn contains(self, other: Span) -> bool {
         self.start <= other.start && other.end <= self.end
     }
@@ -43,16 +50,20 @@ impl From<Range<usize>> for Span {
 /// A text, and the path by which messages call it.
 #[derive(Debug)]
 pub struct Source {
+    /// The path that messages show.
     pub path: PathBuf,
+    /// The whole text, with its byte-order mark if it has one.
     pub text: String,
     line_starts: OnceLock<Vec<usize>>,
 }
 
 impl Source {
+    /// A text that many locations can share.
     pub fn new(path: impl Into<PathBuf>, text: impl Into<String>) -> Arc<Source> {
         Arc::new(Source { path: path.into(), text: text.into(), line_starts: OnceLock::new() })
     }
 
+    /// The place of `span`, with each end moved back to the start of a character.
     pub fn locate(self: &Arc<Self>, span: Span) -> Location {
         let bound = |offset| self.text.floor_char_boundary(offset);
         Location { source: self.clone(), span: Span::new(bound(span.start), bound(span.end)) }
@@ -62,7 +73,9 @@ impl Source {
     fn line(&self, offset: usize) -> (usize, usize) {
         let starts = self.line_starts.get_or_init(|| {
             let breaks = memchr::memchr_iter(b'\n', self.text.as_bytes());
-            std::iter::once(text_start(&self.text)).chain(breaks.map(|at| at + 1)).collect()
+            let mut starts = vec![text_start(&self.text)];
+            starts.extend(breaks.map(|line_break| line_break + 1));
+            starts
         });
         let number = starts.partition_point(|&start| start <= offset).max(1);
         (number, starts[number - 1])
@@ -88,7 +101,8 @@ impl SourceFile {
     pub fn read(path: impl AsRef<Path>) -> Result<SourceFile> {
         let path = path.as_ref();
         let file = std::fs::File::open(path).map_err(|cause| Error::io("read", path, cause))?;
-        let mut text = encoding::decode_any(encoding::read_limited(file, path, 0)?, path)?;
+        let bytes = encoding::read_limited(file, path, 0)?;
+        let mut text = encoding::decode_any(bytes, path)?;
         text.drain(..text_start(&text));
         Ok(SourceFile::new(path, text))
     }

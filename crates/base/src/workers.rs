@@ -9,6 +9,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 /// pages that are touched take memory.
 const STACK_BYTES: usize = 256 << 20;
 
+/// `None` if the system gives no threads. The work is then done on the caller's.
 fn pool() -> Option<&'static ThreadPool> {
     static POOL: OnceLock<Option<ThreadPool>> = OnceLock::new();
     let build = |stack| ThreadPoolBuilder::new().stack_size(stack).build().ok();
@@ -34,6 +35,7 @@ pub fn map<'a, I: Sync, T: Send>(
     }
 }
 
+/// How many threads there are.
 pub fn count() -> usize {
     pool().map_or(1, ThreadPool::current_num_threads)
 }
