@@ -2,7 +2,7 @@
 //! [`proto`](crate::proto) and [`api`](crate::api).
 
 use super::api::Operation;
-use super::chain::{Arg, Chain};
+use super::chain::{Arg, Call, Chain};
 use super::proto::Rpc;
 use super::signature::{Head, Method};
 use crate::{Dialect, Value};
@@ -94,7 +94,7 @@ impl Annotation {
     /// The path of its function, such as `sql::table`, or the name of a [`custom`] annotation.
     pub fn name(&self) -> String {
         match self.0.head {
-            Head::Custom => self.0.str(0).to_owned(),
+            Head::Custom => self.0.name().to_owned(),
             head => head.name(),
         }
     }
@@ -106,20 +106,16 @@ impl Annotation {
 
     /// The argument of its function: `"users"` for `sql::table("users")`.
     pub fn value(&self) -> Option<&Value> {
-        self.0.args.first().filter(|_| !self.is_custom())?.value()
+        if self.is_custom() {
+            return None;
+        }
+        self.0.argument()?.value()
     }
 
     /// What [`set`](Self::set) gave each key, or each other method was called with. A method
     /// without an argument gives `true`.
     pub fn settings(&self) -> Vec<(&str, &Value)> {
-        let calls = self.0.effective();
-        calls
-            .filter_map(|call| match call.method {
-                Method::Set => call.str(0).zip(call.value(1)),
-                method if call.args.is_empty() => Some((method.name(), &Value::Bool(true))),
-                method => Some(method.name()).zip(call.value(0)),
-            })
-            .collect()
+        self.0.effective().filter_map(setting).collect()
     }
 
     /// In an upsert, takes a setting away from the annotation that exists: `without("oneof")`.
@@ -134,6 +130,17 @@ impl Annotation {
 
     /// One of the [`settings`](Self::settings).
     pub fn get(&self, key: &str) -> Option<&Value> {
-        self.settings().into_iter().find_map(|(name, value)| (name == key).then_some(value))
+        let (_, value) = self.0.effective().filter_map(setting).find(|(name, _)| *name == key)?;
+        Some(value)
+    }
+}
+
+/// The key and the value that one call gives an annotation.
+fn setting(call: &Call) -> Option<(&str, &Value)> {
+    match (call.method, call.args.as_slice()) {
+        (Method::Set, [key, value]) => Some((key.as_str()?, value.value()?)),
+        (Method::Set, _) => None,
+        (method, []) => Some((method.name(), &Value::Bool(true))),
+        (method, [value, ..]) => Some((method.name(), value.value()?)),
     }
 }

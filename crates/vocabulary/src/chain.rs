@@ -3,12 +3,17 @@
 
 use super::annotation::Annotation;
 use super::code::Code;
+use super::field::EnumValue;
 use super::signature::{Head, Method, Slot};
 use super::value::Value;
 
+/// One entry as it was built. `field::string("name").unique()` has the head `field::string`, its
+/// argument `"name"`, and one call.
 #[derive(Debug, Clone)]
 pub struct Chain {
+    /// The function that starts the entry.
     pub head: Head,
+    /// The arguments of the head, type arguments first.
     pub args: Vec<Arg>,
     /// In the order of calling, overridden ones included.
     pub calls: Vec<Call>,
@@ -18,16 +23,23 @@ pub struct Chain {
     pub is_undirected: bool,
 }
 
+/// One call after the head, such as `.max_len(100)`.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Call {
+    /// What is called.
     pub method: Method,
+    /// One for each of the method's [`params`](Method::params).
     pub args: Vec<Arg>,
 }
 
+/// One argument of a head or a call.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Arg {
+    /// A literal, the name of a type, or the spelling of a variant.
     Value(Value),
+    /// A user's function.
     Code(Code),
+    /// The argument of `.annotation(..)`.
     Annotation(Box<Annotation>),
     /// The source text of what the reader could not evaluate.
     #[cfg(feature = "text")]
@@ -35,12 +47,20 @@ pub enum Arg {
 }
 
 impl Arg {
+    /// A text.
     pub fn text(text: impl AsRef<str>) -> Arg {
         Arg::Value(text.as_ref().into())
     }
 
+    /// A list of texts.
     pub fn texts(texts: impl IntoIterator<Item = impl AsRef<str>>) -> Arg {
         Arg::Value(Value::List(texts.into_iter().map(|text| text.as_ref().into()).collect()))
+    }
+
+    /// The values of an enumeration, each as a pair of its name and its stored text.
+    pub fn enum_values(values: impl IntoIterator<Item = EnumValue>) -> Arg {
+        let pairs = values.into_iter().map(|EnumValue { name, value }| Value::from([name, value]));
+        Arg::Value(Value::List(pairs.collect()))
     }
 
     /// The last segment of the type's path.
@@ -50,6 +70,7 @@ impl Arg {
         Arg::text(path.rsplit("::").next().unwrap_or(path))
     }
 
+    /// The value, if this is one.
     pub fn value(&self) -> Option<&Value> {
         match self {
             Arg::Value(value) => Some(value),
@@ -57,18 +78,22 @@ impl Arg {
         }
     }
 
+    /// The text, if this is one.
     pub fn as_str(&self) -> Option<&str> {
         self.value()?.as_str()
     }
 
+    /// The items of a list; none for anything else.
     pub fn items(&self) -> &[Value] {
         self.value().and_then(Value::as_list).unwrap_or_default()
     }
 
+    /// The texts in a list; none for anything else.
     pub fn strs(&self) -> Vec<&str> {
         self.items().iter().filter_map(Value::as_str).collect()
     }
 
+    /// The user's function, if this is one.
     pub fn code(&self) -> Option<&Code> {
         match self {
             Arg::Code(code) => Some(code),
@@ -76,6 +101,7 @@ impl Arg {
         }
     }
 
+    /// The annotation, if this is one.
     pub fn annotation(&self) -> Option<&Annotation> {
         match self {
             Arg::Annotation(annotation) => Some(annotation),
@@ -85,30 +111,51 @@ impl Arg {
 }
 
 impl Call {
+    /// The text of the argument at `position`.
     pub fn str(&self, position: usize) -> Option<&str> {
         self.args.get(position)?.as_str()
     }
 
+    /// The value of the argument at `position`.
     pub fn value(&self, position: usize) -> Option<&Value> {
         self.args.get(position)?.value()
     }
 
+    /// The argument of a method that takes one.
+    pub fn argument(&self) -> Option<&Arg> {
+        self.args.first()
+    }
+
+    /// The arguments of a method that takes two texts.
+    pub fn text_pair(&self) -> Option<(&str, &str)> {
+        self.str(0).zip(self.str(1))
+    }
+
     /// Whether the later of the two calls overrides the earlier.
     pub fn shares_slot(&self, other: &Call) -> bool {
-        match (self.method.slot(), other.method.slot()) {
-            (Slot::PerArgument(a), Slot::PerArgument(b)) if a == b => {
-                match (&self.args[0], &other.args[0]) {
-                    (Arg::Annotation(a), Arg::Annotation(b)) => a.0.shares_subject(&b.0),
-                    (Arg::Code(a), Arg::Code(b)) => a.source().is_some() && a == b,
-                    (a, b) => a == b,
-                }
+        let slot = self.method.slot();
+        if slot != other.method.slot() {
+            return false;
+        }
+        if let Slot::Single(_) = slot {
+            return true;
+        }
+
+        match (self.argument(), other.argument()) {
+            (Some(Arg::Annotation(ours)), Some(Arg::Annotation(theirs))) => {
+                ours.0.shares_subject(&theirs.0)
             }
-            (a, b) => a == b,
+            // Compiled functions have no source by which they could be told apart.
+            (Some(Arg::Code(ours)), Some(Arg::Code(theirs))) => {
+                ours.source().is_some() && ours == theirs
+            }
+            (ours, theirs) => ours == theirs,
         }
     }
 }
 
 impl Chain {
+    /// An entry with no calls yet.
     pub fn new(head: Head, args: impl Into<Vec<Arg>>) -> Chain {
         Chain {
             head,
@@ -119,11 +166,13 @@ impl Chain {
         }
     }
 
+    /// Adds a call.
     pub fn with(mut self, method: Method, args: impl Into<Vec<Arg>>) -> Chain {
         self.calls.push(Call { method, args: args.into() });
         self
     }
 
+    /// Drops the calls of a modifier, and notes that an upsert is to take it away.
     pub fn without(mut self, modifier: &str) -> Chain {
         self.calls.retain(|call| call.method.name() != modifier);
         self.without.push(modifier.to_owned());
@@ -148,62 +197,66 @@ impl Chain {
 
     /// The [`effective`](Self::effective) calls, with their positions.
     pub fn effective_with_positions(&self) -> impl Iterator<Item = (usize, &Call)> {
-        self.calls.iter().enumerate().filter(|(at, _)| self.is_effective(*at))
+        self.calls.iter().enumerate().filter(|(position, _)| self.is_effective(*position))
     }
 
+    /// The effective calls of `method`.
     pub fn all(&self, method: Method) -> impl Iterator<Item = &Call> {
         let calls = self.calls.iter().enumerate();
         calls
-            .filter(move |(at, call)| call.method == method && self.is_effective(*at))
+            .filter(move |(position, call)| call.method == method && self.is_effective(*position))
             .map(|(_, call)| call)
     }
 
+    /// The last effective call of `method`.
     pub fn get(&self, method: Method) -> Option<&Call> {
         self.all(method).last()
     }
 
+    /// Whether `method` has an effective call.
     pub fn has(&self, method: Method) -> bool {
         self.get(method).is_some()
     }
 
+    /// The first argument of `method`, which takes a text.
     pub fn text_of(&self, method: Method) -> Option<&str> {
         self.get(method)?.str(0)
     }
 
+    /// The first argument of `method`, which takes a list of texts.
     pub fn texts_of(&self, method: Method) -> Vec<&str> {
-        self.get(method).map(|call| call.args[0].strs()).unwrap_or_default()
+        self.get(method).and_then(Call::argument).map(Arg::strs).unwrap_or_default()
     }
 
+    /// The attributes for generated Rust code.
     pub fn attributes(&self) -> Vec<&str> {
         self.all(Method::Attribute).filter_map(|call| call.str(0)).collect()
     }
 
+    /// The annotations that no later one overrides.
     pub fn annotations(&self) -> Vec<&Annotation> {
-        self.all(Method::Annotation).filter_map(|call| call.args[0].annotation()).collect()
+        self.all(Method::Annotation).filter_map(|call| call.argument()?.annotation()).collect()
     }
 
     /// The fields and the edges of an index, whichever of them its head names.
     pub fn columns(&self) -> [Vec<&str>; 2] {
-        [(Head::IndexFields, Method::Fields), (Head::IndexEdges, Method::Edges)].map(
-            |(head, method)| match self.get(method) {
-                Some(call) => call.args[0].strs(),
-                None if self.head == head => self.args[0].strs(),
-                None => Vec::new(),
-            },
-        )
+        [self.index_fields(), self.index_edges()]
     }
 
     /// Whether two annotations set the same thing, so that one of them overrides the other.
     pub fn shares_subject(&self, other: &Chain) -> bool {
-        let same = |method| self.get(method) == other.get(method);
-        self.head == other.head
-            && match self.head {
-                Head::SqlCheck if self.has(Method::Named) && other.has(Method::Named) => {
-                    same(Method::Named)
-                }
-                Head::Custom | Head::SqlCheck => self.args == other.args,
-                _ => same(Method::Dialect) && same(Method::Operation),
+        if self.head != other.head {
+            return false;
+        }
+
+        let agree_on = |method| self.get(method) == other.get(method);
+        match self.head {
+            Head::SqlCheck if self.has(Method::Named) && other.has(Method::Named) => {
+                agree_on(Method::Named)
             }
+            Head::Custom | Head::SqlCheck => self.args == other.args,
+            _ => agree_on(Method::Dialect) && agree_on(Method::Operation),
+        }
     }
 
     /// The calls that count, apart from those that name the columns of an index.
@@ -215,15 +268,17 @@ impl Chain {
 /// Equal in meaning: the order of calls does not count, nor do overridden ones.
 impl PartialEq for Chain {
     fn eq(&self, other: &Chain) -> bool {
-        let is_index = |chain: &Chain| matches!(chain.head, Head::IndexFields | Head::IndexEdges);
-        let same_head = match is_index(self) && is_index(other) {
-            true => self.columns() == other.columns(),
-            false => self.head == other.head && self.args == other.args,
+        let has_same_head = if self.is_index() && other.is_index() {
+            self.columns() == other.columns()
+        } else {
+            self.head == other.head && self.args == other.args
         };
-        same_head && {
-            let ours: Vec<&Call> = self.modifiers().collect();
-            let theirs: Vec<&Call> = other.modifiers().collect();
-            ours.len() == theirs.len() && ours.iter().all(|call| theirs.contains(call))
+        if !has_same_head {
+            return false;
         }
+
+        let ours: Vec<&Call> = self.modifiers().collect();
+        let theirs: Vec<&Call> = other.modifiers().collect();
+        ours.len() == theirs.len() && ours.iter().all(|call| theirs.contains(call))
     }
 }

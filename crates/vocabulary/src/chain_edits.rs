@@ -1,36 +1,34 @@
-//! What the reader and the mutators ask of a [`Chain`], and do to one.
+//! What the mutators do to a [`Chain`].
 
 use super::chain::{Arg, Call, Chain};
-use super::signature::{Head, Method};
+use super::signature::Method;
 use crate::Value;
 
 impl Chain {
-    /// The name of a field, an edge or a mixin.
-    pub fn name(&self) -> &str {
-        self.str(usize::from(matches!(self.head, Head::To | Head::From)))
-    }
-
-    /// The mixin, or the target of an edge and the type that it goes through.
-    pub fn named_types(&self) -> impl Iterator<Item = &str> {
-        let has_type = matches!(self.head, Head::Mixin | Head::To | Head::From);
-        let own = self.args.first().filter(|_| has_type).and_then(Arg::as_str);
-        own.into_iter().chain(self.text_of(Method::Through))
-    }
-
+    /// Whether an upsert of this edge leaves the one that exists an `edge::to` or an `edge::from`.
     pub fn keeps_direction(&self) -> bool {
         self.is_undirected && !self.without.iter().any(|name| name == "from")
     }
 
+    /// Adds a call of `method` if there are arguments for it.
     pub fn push_if(&mut self, method: Method, args: Option<Vec<Arg>>) {
-        self.calls.extend(args.map(|args| Call { method, args }));
+        if let Some(args) = args {
+            self.calls.push(Call { method, args });
+        }
     }
 
     /// Replaces a text in one argument of the calls of `method`.
     pub fn replace_text(&mut self, method: Method, position: usize, old: &str, new: &str) {
-        let calls = self.calls.iter_mut().filter(|call| call.method == method);
-        calls.for_each(|call| call.args[position].replace_text(old, new));
+        for call in &mut self.calls {
+            if call.method == method
+                && let Some(arg) = call.args.get_mut(position)
+            {
+                arg.replace_text(old, new);
+            }
+        }
     }
 
+    /// Runs `change` on each annotation of the entry, overridden ones included.
     pub fn edit_annotations(&mut self, mut change: impl FnMut(&mut Chain)) {
         for arg in self.calls.iter_mut().flat_map(|call| &mut call.args) {
             if let Arg::Annotation(annotation) = arg {
@@ -43,15 +41,20 @@ impl Chain {
 impl Arg {
     /// Replaces the text that this is, or that it holds in a list.
     pub fn replace_text(&mut self, old: &str, new: &str) {
-        fn replace(value: &mut Value, old: &str, new: &str) {
-            match value {
-                Value::Text(text) if text == old => new.clone_into(text),
-                Value::List(items) => items.iter_mut().for_each(|item| replace(item, old, new)),
-                _ => {}
+        if let Arg::Value(value) = self {
+            replace_in_value(value, old, new);
+        }
+    }
+}
+
+fn replace_in_value(value: &mut Value, old: &str, new: &str) {
+    match value {
+        Value::Text(text) if text == old => new.clone_into(text),
+        Value::List(items) => {
+            for item in items {
+                replace_in_value(item, old, new);
             }
         }
-        if let Arg::Value(value) = self {
-            replace(value, old, new);
-        }
+        Value::Text(_) | Value::Bool(_) | Value::Int(_) | Value::Float(_) => {}
     }
 }

@@ -85,8 +85,8 @@ impl Edge {
     }
 
     /// Names the columns of the join table: the key of this type, then that of the target.
-    pub fn join_columns(self, own: impl AsRef<str>, target: impl AsRef<str>) -> Self {
-        Self(self.0.with(Method::JoinColumns, [Arg::text(own), Arg::text(target)]))
+    pub fn join_columns(self, source: impl AsRef<str>, target: impl AsRef<str>) -> Self {
+        Self(self.0.with(Method::JoinColumns, [Arg::text(source), Arg::text(target)]))
     }
 
     /// Names the foreign-key constraint, or the two of a join table.
@@ -101,7 +101,7 @@ impl Edge {
 
     /// Names the target that a [`Placeholder`](crate::Placeholder) stands for.
     pub fn with_type(mut self, name: impl AsRef<str>) -> Self {
-        self.0.args[0] = Arg::text(name);
+        self.0.set_edge_target(name);
         self
     }
 
@@ -120,17 +120,17 @@ impl Edge {
 impl Edge {
     /// The name.
     pub fn name(&self) -> &str {
-        self.0.str(1)
+        self.0.name()
     }
 
     /// The name of the type that the edge leads to.
     pub fn target(&self) -> &str {
-        self.0.str(0)
+        self.0.edge_target()
     }
 
     /// For an edge made by [`from`], the name of the edge that it answers.
     pub fn inverse_of(&self) -> Option<&str> {
-        (self.0.head == Head::From).then(|| self.0.str(2))
+        self.0.inverse_name()
     }
 
     /// See [`unique`](Self::unique).
@@ -155,8 +155,7 @@ impl Edge {
 
     /// The type and the edge name given to [`through`](Self::through).
     pub fn get_through(&self) -> Option<(&str, &str)> {
-        let call = self.0.get(Method::Through)?;
-        call.str(0).zip(call.str(1))
+        self.0.through()
     }
 
     /// See [`on_delete`](Self::on_delete).
@@ -171,8 +170,7 @@ impl Edge {
 
     /// See [`join_columns`](Self::join_columns).
     pub fn get_join_columns(&self) -> Option<(&str, &str)> {
-        let call = self.0.get(Method::JoinColumns)?;
-        call.str(0).zip(call.str(1))
+        self.0.join_columns()
     }
 
     /// See [`constraint_names`](Self::constraint_names).

@@ -85,9 +85,7 @@ pub fn enumeration(
     name: impl AsRef<str>,
     values: impl IntoIterator<Item = impl Into<EnumValue>>,
 ) -> Field {
-    let values = values.into_iter().map(Into::into);
-    let pairs = values.map(|EnumValue { name, value }| Value::from([name, value])).collect();
-    let args = [Arg::text(name), Arg::Value(Value::List(pairs))];
+    let args = [Arg::text(name), Arg::enum_values(values.into_iter().map(Into::into))];
     Field(Chain::new(Head::Field(FieldType::Enumeration), args))
 }
 
@@ -187,6 +185,7 @@ pub enum Validator<'a> {
 }
 
 impl<'a> Validator<'a> {
+    /// The rule that a call sets, if it sets one and its arguments are known.
     #[doc(hidden)]
     pub fn of(call: &'a Call) -> Option<Self> {
         let length = || u64::try_from(call.value(0)?.as_int()?).ok();
@@ -201,7 +200,7 @@ impl<'a> Validator<'a> {
             Method::MaxLen => Validator::MaxLen(length()?),
             Method::NotEmpty => Validator::NotEmpty,
             Method::Matches => Validator::Matches(call.str(0)?),
-            Method::Validate => Validator::Custom(call.args[0].code()?),
+            Method::Validate => Validator::Custom(call.argument()?.code()?),
             _ => return None,
         })
     }
@@ -345,25 +344,17 @@ impl Field {
 impl Field {
     /// The name.
     pub fn name(&self) -> &str {
-        self.0.str(0)
+        self.0.name()
     }
 
     /// The type.
     pub fn field_type(&self) -> FieldType {
-        match self.0.head {
-            Head::Field(field_type) => field_type,
-            _ => FieldType::Other,
-        }
+        self.0.field_type().unwrap_or(FieldType::Other)
     }
 
     /// The values of an enumeration; none for any other type.
     pub fn values(&self) -> Vec<EnumValue> {
-        let pairs = self.0.args.get(1).map(Arg::items).unwrap_or_default();
-        let read = |pair: &Value| match pair.as_list()? {
-            [name, value] => Some((name.as_str()?, value.as_str()?).into()),
-            _ => None,
-        };
-        pairs.iter().filter_map(read).collect()
+        self.0.enum_values()
     }
 
     /// See [`optional`](Self::optional).
@@ -407,7 +398,7 @@ impl Field {
             Method::Default => call.value(0).map(DefaultValue::Value),
             Method::DefaultNow => Some(DefaultValue::Now),
             Method::DefaultUuid => Some(DefaultValue::Uuid),
-            Method::DefaultWith => call.args[0].code().map(DefaultValue::With),
+            Method::DefaultWith => call.argument()?.code().map(DefaultValue::With),
             _ => None,
         })
     }
@@ -416,7 +407,7 @@ impl Field {
     pub fn get_update_default(&self) -> Option<DefaultValue<'_>> {
         self.0.effective().find_map(|call| match call.method {
             Method::UpdateDefaultNow => Some(DefaultValue::Now),
-            Method::UpdateDefaultWith => call.args[0].code().map(DefaultValue::With),
+            Method::UpdateDefaultWith => call.argument()?.code().map(DefaultValue::With),
             _ => None,
         })
     }
@@ -433,7 +424,7 @@ impl Field {
 
     /// See [`schema_type`](Self::schema_type).
     pub fn get_schema_type(&self, dialect: Dialect) -> Option<&str> {
-        self.0.all(Method::SchemaType).find(|call| call.str(0) == Some(dialect.name()))?.str(1)
+        self.0.keyed(Method::SchemaType, dialect.name())?.as_str()
     }
 
     /// See [`rust_type`](Self::rust_type).
@@ -463,12 +454,11 @@ impl Field {
 
     /// See [`value_former_names`](Self::value_former_names).
     pub fn get_value_former_names(&self, value: &str) -> Vec<&str> {
-        let call = self.0.all(Method::ValueFormerNames).find(|call| call.str(0) == Some(value));
-        call.and_then(|call| call.args.get(1)).map_or(Vec::new(), Arg::strs)
+        self.0.keyed(Method::ValueFormerNames, value).map(Arg::strs).unwrap_or_default()
     }
 
     /// See [`value_renamed_from`](Self::value_renamed_from).
     pub fn get_value_renamed_from(&self, value: &str) -> Option<&str> {
-        self.0.all(Method::ValueRenamedFrom).find(|call| call.str(0) == Some(value))?.str(1)
+        self.0.keyed(Method::ValueRenamedFrom, value)?.as_str()
     }
 }

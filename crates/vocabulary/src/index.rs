@@ -64,14 +64,12 @@ impl Index {
 impl Index {
     /// The names of its fields.
     pub fn get_fields(&self) -> Vec<&str> {
-        let [fields, _] = self.0.columns();
-        fields
+        self.0.index_fields()
     }
 
     /// The names of its edges.
     pub fn get_edges(&self) -> Vec<&str> {
-        let [_, edges] = self.0.columns();
-        edges
+        self.0.index_edges()
     }
 
     /// See [`unique`](Self::unique).

@@ -65,6 +65,7 @@ pub mod api;
 pub mod chain;
 #[cfg(feature = "text")]
 mod chain_edits;
+mod chain_parts;
 mod code;
 pub mod edge;
 pub mod field;

@@ -17,12 +17,12 @@ pub fn of<T: Mixin>() -> MixinRef {
 impl MixinRef {
     /// Names the mixin that a [`Placeholder`](crate::Placeholder) stands for.
     pub fn with_type(mut self, name: impl AsRef<str>) -> Self {
-        self.0.args[0] = Arg::text(name);
+        self.0.set_name(name);
         self
     }
 
     /// The name of the mixin.
     pub fn name(&self) -> &str {
-        self.0.str(0)
+        self.0.name()
     }
 }

@@ -48,10 +48,11 @@ pub fn numbers(numbers: impl IntoIterator<Item = (impl AsRef<str>, i32)>) -> Ann
 }
 
 fn numbering(head: Head, numbers: impl IntoIterator<Item = (impl AsRef<str>, i32)>) -> Annotation {
-    let pairs = numbers.into_iter();
-    let pairs =
-        pairs.map(|(value, number)| Value::List(vec![value.as_ref().into(), number.into()]));
-    Annotation::new(head, [Arg::Value(Value::List(pairs.collect()))])
+    let mut pairs = Vec::new();
+    for (name, number) in numbers {
+        pairs.push(Value::List(vec![name.as_ref().into(), number.into()]));
+    }
+    Annotation::new(head, [Arg::Value(Value::List(pairs))])
 }
 
 /// Leaves a type, field or edge out of the messages.
