@@ -28,14 +28,13 @@ mod render;
 mod spelling;
 mod statements;
 mod tables;
-mod tokens;
 
 pub use database::{Database, DryRun, Mark, PendingFile, Progress, State, Status};
 pub use drift::Difference;
 pub use import::Import;
 pub use migrations::{Migration, Migrations, Plan, Planning, SqlxConfig};
 use schemast::{Dialect, Graph, Result};
-use schemast_model::sql_lexer::Flavour;
+use schemast_model::sql_lexer::{self as tokens, Flavour};
 
 /// The statements that create the tables of `graph`, laid out and named as ent does it.
 pub fn create_tables(graph: &Graph, dialect: Dialect) -> Result<String> {

@@ -36,6 +36,7 @@ mod protoc;
 mod reading;
 mod removing;
 mod renaming;
+mod renaming_in_sql;
 mod rest_edges;
 mod rest_values;
 mod serving;

@@ -1,67 +1,19 @@
-//! The words of a piece of SQL, as far as finding statements, clauses and literals needs them.
+//! The tokens of SQL, as far as finding statements, clauses, names and strings needs them.
 
 mod flavour;
+mod lexer;
+mod token;
 
 pub use flavour::Flavour;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
-    Word,
-    /// A name in quotes or brackets.
-    Name,
-    Text,
-    Comment,
-    Mark,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct Token<'s> {
-    pub kind: Kind,
-    pub text: &'s str,
-    pub start: usize,
-}
-
-impl Token<'_> {
-    pub fn is(&self, word: &str) -> bool {
-        self.kind == Kind::Word && self.text.eq_ignore_ascii_case(word)
-    }
-
-    pub fn is_any(&self, words: &[&str]) -> bool {
-        words.iter().any(|word| self.is(word))
-    }
-
-    /// Whether it opens or closes MySQL's `/*! .. */`.
-    pub fn is_version_mark(&self) -> bool {
-        self.kind == Kind::Mark && (self.text.starts_with("/*") || self.text == "*/")
-    }
-
-    pub fn end(&self) -> usize {
-        self.start + self.text.len()
-    }
-
-    /// What stands between PostgreSQL's dollar quotes, if it has those.
-    pub fn dollar_quoted(&self) -> Option<&str> {
-        if self.kind != Kind::Text || !self.text.starts_with('$') {
-            return None;
-        }
-        let tag = dollar_tag(self.text)?;
-        self.text.strip_prefix(tag)?.strip_suffix(tag)
-    }
-
-    /// A name or a text without its quotes.
-    pub fn unquoted(&self) -> String {
-        match (self.kind, self.text.get(..1), self.text.get(1..self.text.len().saturating_sub(1))) {
-            (Kind::Name | Kind::Text, Some(quote), Some(inside)) => {
-                inside.replace(&quote.repeat(2), quote)
-            }
-            _ => self.text.to_owned(),
-        }
-    }
-}
+pub(crate) use flavour::quoted;
+pub use lexer::{Lexer, Syntax};
+pub use token::{Kind, Token};
 
 /// The tokens without the comments.
 pub fn split(sql: &str, flavour: Flavour) -> Vec<Token<'_>> {
-    with_comments(sql, flavour).into_iter().filter(|token| token.kind != Kind::Comment).collect()
+    let mut tokens = with_comments(sql, flavour);
+    tokens.retain(|token| token.kind != Kind::Comment);
+    tokens
 }
 
 /// The tokens of a type, an expression or a definition. Types and expressions of every database are
@@ -83,190 +35,51 @@ pub fn with_comments(sql: &str, flavour: Flavour) -> Vec<Token<'_>> {
     tokens
 }
 
-/// The rules by which a database reads SQL.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Syntax {
-    pub flavour: Flavour,
-    /// Whether a backslash escapes the next character of a plain string. Servers have a setting for it.
-    pub backslash_escapes: bool,
+/// The words of `sql`, even those in strings and comments. The body of a function is a string, and
+/// can run SQL from further strings, so only this finds all that a statement may do.
+pub fn words_anywhere(sql: &str) -> impl Iterator<Item = &str> {
+    sql.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty())
 }
 
-impl Syntax {
-    /// That of a server whose settings were left alone.
-    pub fn usual(flavour: Flavour) -> Syntax {
-        Syntax { flavour, backslash_escapes: flavour == Flavour::Mysql }
-    }
-}
-
-/// Yields tokens and comments. What stands in MySQL's `/*! .. */` is SQL, between two marks.
-pub struct Lexer<'s> {
-    sql: &'s str,
-    position: usize,
-    pub syntax: Syntax,
-    is_in_versioned_comment: bool,
-    /// Whether the text ended inside a string, a quoted name or a comment.
-    pub is_cut_short: bool,
-}
-
-impl<'s> Iterator for Lexer<'s> {
-    type Item = Token<'s>;
-
-    fn next(&mut self) -> Option<Token<'s>> {
-        let rest = self.sql[self.position..].trim_start_matches(is_space);
-        let start = self.sql.len() - rest.len();
-        let (kind, length) = self.measure(rest, rest.chars().next()?);
-
-        self.is_cut_short = length.is_none();
-        let text = &rest[..length.unwrap_or(rest.len())];
-        self.position = start + text.len();
-        Some(Token { kind, text, start })
-    }
-}
-
-impl<'s> Lexer<'s> {
-    pub fn new(sql: &'s str, syntax: Syntax) -> Lexer<'s> {
-        Lexer { sql, position: 0, syntax, is_in_versioned_comment: false, is_cut_short: false }
-    }
-
-    /// Goes on from this byte.
-    pub fn go_to(&mut self, position: usize) {
-        self.position = position;
-        self.is_cut_short = false;
-    }
-
-    /// The kind of the token that `rest` starts with, and its length unless it is never closed.
-    fn measure(&mut self, rest: &str, first: char) -> (Kind, Option<usize>) {
-        use Flavour::{Mysql, Postgres, Sqlite};
-        let Syntax { flavour, backslash_escapes } = self.syntax;
-
-        match (first, flavour) {
-            ('-', Sqlite | Postgres) if rest.starts_with("--") => self.line_comment(rest),
-            ('-', Mysql) if is_mysql_dash_comment(rest) => self.line_comment(rest),
-            ('#', Mysql) => self.line_comment(rest),
-            ('/', _) if rest.starts_with("/*") => self.block_comment(rest),
-            ('*', Mysql) if self.is_in_versioned_comment && rest.starts_with("*/") => {
-                self.is_in_versioned_comment = false;
-                (Kind::Mark, Some(2))
-            }
-            ('\'', Postgres) if self.follows_e_prefix(rest) => (Kind::Text, e_string_length(rest)),
-            ('\'', _) => (Kind::Text, quoted_length(rest, first, backslash_escapes)),
-            ('"', Mysql) => (Kind::Name, quoted_length(rest, first, backslash_escapes)),
-            ('"', _) | ('`', Sqlite | Mysql) => (Kind::Name, quoted_length(rest, first, false)),
-            ('[', Sqlite) => (Kind::Name, length_through(rest, 1, "]")),
-            ('$', Postgres) => match dollar_tag(rest) {
-                Some(tag) => (Kind::Text, length_through(rest, tag.len(), tag)),
-                None => (Kind::Mark, Some(1)),
-            },
-            _ if is_word_part(first) => {
-                (Kind::Word, Some(rest.find(|c| !is_word_part(c)).unwrap_or(rest.len())))
-            }
-            _ => (Kind::Mark, Some(first.len_utf8())),
+/// The position of the `)` that closes the `(` at `open`, or else of the last token.
+pub fn closing(tokens: &[Token<'_>], open: usize) -> usize {
+    let mut depth = 0;
+    for (position, token) in tokens.iter().enumerate().skip(open) {
+        depth += token.depth_change();
+        if depth == 0 {
+            return position;
         }
     }
+    tokens.len().saturating_sub(1)
+}
 
-    /// Only PostgreSQL takes a carriage return for the end of a line.
-    fn line_comment(&self, rest: &str) -> (Kind, Option<usize>) {
-        let length = match rest.find(['\n', '\r']) {
-            Some(at) if self.syntax.flavour == Flavour::Postgres => {
-                if rest[at..].starts_with("\r\n") { at + 2 } else { at + 1 }
-            }
-            _ => length_through(rest, 0, "\n").unwrap_or(rest.len()),
-        };
-        (Kind::Comment, Some(length))
+/// `sql` without the parentheses that enclose all of it.
+pub fn unwrapped(sql: &str, flavour: Flavour) -> &str {
+    let all = split(sql, flavour);
+    let mut tokens = &all[..];
+    while tokens.len() > 2 && tokens[0].text == "(" && closing(tokens, 0) == tokens.len() - 1 {
+        tokens = &tokens[1..tokens.len() - 1];
     }
 
-    fn block_comment(&mut self, rest: &str) -> (Kind, Option<usize>) {
-        if self.syntax.flavour == Flavour::Postgres {
-            return (Kind::Comment, nested_comment_length(rest));
-        }
-
-        let versioned = rest.strip_prefix("/*!").or_else(|| rest.strip_prefix("/*M!"));
-        // No server has the version 999999. With it mariadb-dump hides a line that is for its client.
-        if self.syntax.flavour == Flavour::Mysql
-            && let Some(inside) = versioned
-            && !inside.starts_with("999999")
-        {
-            self.is_in_versioned_comment = true;
-            let after_version = inside.trim_start_matches(|c: char| c.is_ascii_digit());
-            return (Kind::Mark, Some(rest.len() - after_version.len()));
-        }
-        (Kind::Comment, length_through(rest, 2, "*/"))
-    }
-
-    /// Whether the word `E` stands directly before `rest`.
-    fn follows_e_prefix(&self, rest: &str) -> bool {
-        let before = &self.sql[..self.sql.len() - rest.len()];
-        before.strip_suffix(['e', 'E']).is_some_and(|before| !before.ends_with(is_word_part))
+    match (tokens.first(), tokens.last()) {
+        (Some(first), Some(last)) => &sql[first.start..last.end()],
+        _ => "",
     }
 }
 
-/// A byte-order mark is also left between files that were joined.
-fn is_space(c: char) -> bool {
-    c.is_ascii_whitespace() || c == '\u{b}' || c == '\u{feff}'
-}
+/// Whether `sql` can stand inside a statement without ending it or reaching past its own end.
+pub fn is_fragment(sql: &str, flavour: Flavour) -> bool {
+    // A string or a comment that is left open swallows this parenthesis.
+    let probe = format!("{sql} )");
+    let tokens = with_comments(&probe, flavour);
+    let Some((last, inside)) = tokens.split_last() else { return false };
 
-/// All three databases take any character outside ASCII for a letter.
-fn is_word_part(c: char) -> bool {
-    c.is_ascii_alphanumeric() || c == '_' || c == '$' || !c.is_ascii()
-}
-
-/// On MySQL `1--2` is a subtraction.
-fn is_mysql_dash_comment(text: &str) -> bool {
-    let Some(after) = text.strip_prefix("--") else { return false };
-    after.chars().next().is_none_or(|next| next == ' ' || next.is_ascii_control())
-}
-
-/// The length up to and with the first `end` after the byte `from`.
-fn length_through(text: &str, from: usize, end: &str) -> Option<usize> {
-    text[from..].find(end).map(|at| from + at + end.len())
-}
-
-fn quoted_length(text: &str, quote: char, has_escapes: bool) -> Option<usize> {
-    let mut chars = text.char_indices().skip(1).peekable();
-    while let Some((at, c)) = chars.next() {
-        if c == '\\' && has_escapes {
-            chars.next();
-        } else if c == quote && chars.next_if(|(_, next)| *next == quote).is_none() {
-            return Some(at + 1);
+    let mut depth = 0;
+    for token in inside {
+        depth += token.depth_change();
+        if depth < 0 || token.text == ";" {
+            return false;
         }
     }
-    None
-}
-
-/// A string that starts on the next line continues an `E` string, and has its escapes too.
-fn e_string_length(text: &str) -> Option<usize> {
-    let mut length = quoted_length(text, '\'', true)?;
-    loop {
-        let next = text[length..].trim_start_matches(is_space);
-        let gap = &text[length..text.len() - next.len()];
-        if !next.starts_with('\'') || !gap.contains(['\n', '\r']) {
-            return Some(length);
-        }
-        length += gap.len() + quoted_length(next, '\'', true)?;
-    }
-}
-
-fn nested_comment_length(text: &str) -> Option<usize> {
-    let mut depth = 0_usize;
-    let mut at = 0;
-    loop {
-        match text.as_bytes().get(at..at + 2)? {
-            b"/*" => depth += 1,
-            b"*/" if depth == 1 => return Some(at + 2),
-            b"*/" => depth -= 1,
-            _ => {
-                at += 1;
-                continue;
-            }
-        }
-        at += 2;
-    }
-}
-
-/// The `$$` or `$name$` that `text` starts with. `$1` is a parameter.
-fn dollar_tag(text: &str) -> Option<&str> {
-    let name_length = text[1..].find(|c| c == '$' || !is_word_part(c))?;
-    let is_tag = text[1 + name_length..].starts_with('$')
-        && !text[1..].starts_with(|c: char| c.is_ascii_digit());
-    is_tag.then(|| &text[..name_length + 2])
+    depth == 0 && last.text == ")"
 }

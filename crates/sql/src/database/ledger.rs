@@ -347,8 +347,7 @@ pub(super) fn is_bookkeeping(table: &Table) -> bool {
 /// The words of an up file, in upper case.
 fn words_of(migration: &Migration) -> Result<Vec<String>> {
     let text = migration.up()?.source.text().to_uppercase();
-    let words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
-    Ok(words.filter(|word| !word.is_empty()).map(str::to_owned).collect())
+    Ok(tokens::words_anywhere(&text).map(str::to_owned).collect())
 }
 
 /// Whether a file changes the search path of later sessions.

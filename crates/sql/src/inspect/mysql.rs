@@ -5,7 +5,6 @@ use schemast::Result;
 use super::{Catalogue, key_clause};
 use crate::Flavour::Mysql;
 use crate::database::{Connection, Row};
-use crate::spelling::unescaped;
 use crate::tables::{Check, Column, EnumValue, ForeignKey, Index, Table};
 use crate::tokens::{self, Kind, unwrapped};
 
@@ -131,7 +130,7 @@ fn column(row: &Row, is_mariadb: bool) -> Column {
         let texts =
             tokens::split(&sql_type, Mysql).into_iter().filter(|token| token.kind == Kind::Text);
         values = texts
-            .map(|token| EnumValue { value: unescaped(&token.unquoted()), ..EnumValue::default() })
+            .map(|token| EnumValue { value: token.unescaped(), ..EnumValue::default() })
             .collect();
         sql_type = "enum".to_owned();
     }

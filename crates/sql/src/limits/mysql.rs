@@ -6,7 +6,7 @@ use super::{ByName, Fault, OTHER_NAME, names_in};
 use crate::Flavour::{self, Mysql};
 use crate::diff::Steps;
 use crate::domain::{Domain, Length};
-use crate::spelling::{Meaning, meaning, names_column, unescaped};
+use crate::spelling::{Meaning, meaning, names_column};
 use crate::tables::{Column, ForeignKey, Table, has_word};
 use crate::tokens::{self, Kind};
 
@@ -241,24 +241,13 @@ fn column_fault(table: &Table, column: &Column) -> Option<Fault> {
         return Some(Fault::new("generated from key", message, "compute it in a query or a view"));
     }
 
-    if !column.values.is_empty()
-        && column.sql_type.to_lowercase().replace(' ', "").starts_with("enum(")
-    {
-        let listed = tokens::split(&column.sql_type, Mysql)
-            .into_iter()
-            .filter(|word| word.kind == Kind::Text);
-        if !listed
-            .map(|word| unescaped(&word.unquoted()))
-            .eq(column.values.iter().map(|listed| listed.value.clone()))
-        {
-            let message =
-                format!("the `schema_type` of {path} lists other values than the field has");
-            return Some(Fault::new(
-                "enum type",
-                message,
-                "take it away; an enumeration is an `enum` of its values without it",
-            ));
-        }
+    if lists_other_values(column) {
+        let message = format!("the `schema_type` of {path} lists other values than the field has");
+        return Some(Fault::new(
+            "enum type",
+            message,
+            "take it away; an enumeration is an `enum` of its values without it",
+        ));
     }
     if column.sql_type == "enum" {
         let ignores_case = !table
@@ -304,6 +293,19 @@ fn column_fault(table: &Table, column: &Column) -> Option<Fault> {
             "change the default, or give the field another `schema_type`",
         )
     })
+}
+
+/// Whether the type of an enumeration spells out an `enum(..)` that does not match its values.
+fn lists_other_values(column: &Column) -> bool {
+    if column.values.is_empty() {
+        return false;
+    }
+    let words = tokens::split(&column.sql_type, Mysql);
+    let [keyword, open, members @ ..] = &words[..] else { return false };
+
+    let listed = members.iter().filter(|word| word.kind == Kind::Text).map(|word| word.unescaped());
+    let values = column.values.iter().map(|listed| listed.value.as_str());
+    keyword.is("enum") && open.text == "(" && !listed.eq(values)
 }
 
 fn foreign_key_fault(table: &Table, key: &ForeignKey, all: &ByName<'_>) -> Option<Fault> {

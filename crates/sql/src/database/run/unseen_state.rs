@@ -8,9 +8,9 @@ use schemast::{Error, Result};
 
 use super::File;
 use super::resume::refusal;
-use crate::Flavour;
 use crate::database::connection::Connection;
 use crate::statements::{Effect, Statement, Words};
+use crate::{Flavour, tokens};
 
 /// The comment by which a person says that the statements below need nothing from those above.
 const NEW_SESSION: &str = "new-session";
@@ -177,7 +177,7 @@ fn writes_rows(statement: &Statement) -> bool {
 /// A `DO` block as they are planned, which changes types and sequences and sets nothing.
 fn is_plain_block(statement: &Statement) -> bool {
     let sql = statement.sql.to_lowercase();
-    let mut words = sql.split(|c: char| !c.is_alphanumeric() && c != '_');
+    let mut words = tokens::words_anywhere(&sql);
     let reaches_session = |word: &str| {
         ["call", "prepare", "reset", "set", "temp", "temporary"].contains(&word)
             || SESSION_FUNCTIONS.contains(&word)
