@@ -5,12 +5,14 @@
 mod mysql;
 mod postgres;
 mod sqlite;
+mod sqlite_text;
 
 use schemast::Result;
-pub(crate) use sqlite::{definitions, table as sqlite_table};
+pub(crate) use sqlite::table as sqlite_table;
+pub(crate) use sqlite_text::definitions;
 
 use crate::Flavour;
-use crate::database::Connection;
+use crate::database::{Connection, Row};
 use crate::tables::Table;
 
 #[derive(Debug, Default)]
@@ -27,6 +29,7 @@ pub(crate) fn tables(connection: &mut Connection) -> Result<Catalogue> {
         Flavour::Postgres => postgres::catalogue(connection),
         Flavour::Mysql => mysql::catalogue(connection),
     }?;
+
     catalogue
         .tables
         .retain(|table| !["_sqlx_migrations", "_schemast_progress"].contains(&table.name.as_str()));
@@ -37,8 +40,8 @@ pub(crate) fn tables(connection: &mut Connection) -> Result<Catalogue> {
 impl Catalogue {
     /// The tables must be in the order of their names.
     fn table(&mut self, name: &str) -> Option<&mut Table> {
-        let at = self.tables.binary_search_by(|table| table.name.as_str().cmp(name)).ok()?;
-        Some(&mut self.tables[at])
+        let position = self.tables.binary_search_by(|table| table.name.as_str().cmp(name)).ok()?;
+        Some(&mut self.tables[position])
     }
 
     fn leave_index(&mut self, table: &str, index: &str) {
@@ -48,11 +51,19 @@ impl Catalogue {
 }
 
 /// The part of a foreign key after its delete rule.
-fn key_clause(on_update: &str, deferral: &str) -> Option<String> {
-    let on_update = if ["NO ACTION", ""].contains(&on_update) {
-        String::new()
-    } else {
-        format!("ON UPDATE {on_update}")
-    };
-    Some(format!("{on_update} {deferral}").trim().to_owned()).filter(|clause| !clause.is_empty())
+fn key_clause(on_update: &str) -> Option<String> {
+    let is_usual = ["NO ACTION", ""].contains(&on_update);
+    if is_usual { None } else { Some(format!("ON UPDATE {on_update}")) }
+}
+
+fn add_to_clause(clause: &mut Option<String>, words: &str) {
+    match clause {
+        Some(clause) => *clause += &format!(" {words}"),
+        None => *clause = Some(words.to_owned()),
+    }
+}
+
+/// What each of the rows has in one column.
+fn texts<'r>(rows: impl IntoIterator<Item = &'r Row>, column: usize) -> Vec<String> {
+    rows.into_iter().map(|row| row.text(column)).collect()
 }
