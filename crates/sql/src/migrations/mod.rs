@@ -3,6 +3,7 @@
 mod listing;
 mod planning;
 mod references;
+mod replay;
 mod script;
 mod snapshot;
 mod sqlx_config;
@@ -119,49 +120,45 @@ impl Migrations {
         is_wanted: impl Fn(i64) -> bool,
     ) -> Result<Option<(Dialect, Vec<Table>)>> {
         let wanted = self.all.iter().filter(|migration| is_wanted(migration.version));
-        for own in wanted.clone().filter(|own| own.snapshot.is_none()) {
-            if own.up()?.source.text().contains(PLANNED) {
-                let fault = Diagnostic::error(
-                    codes::BAD_SNAPSHOT,
-                    format!("{} has lost its snapshot", own.up.display()),
-                );
-                return Err(fault
-                    .with_help(format!(
-                        "bring {}{SNAPSHOT_END} back from version control",
-                        own.stem
-                    ))
-                    .into());
+        for migration in wanted.clone() {
+            if migration.snapshot.is_none() && migration.up()?.source.text().contains(PLANNED) {
+                let message = format!("{} has lost its snapshot", migration.up.display());
+                let help =
+                    format!("bring {}{SNAPSHOT_END} back from version control", migration.stem);
+                return Err(Diagnostic::error(codes::BAD_SNAPSHOT, message).with_help(help).into());
             }
         }
-        let read = wanted.filter_map(|own| {
-            Some(
-                Snapshot::read(own.snapshot.as_ref()?)
-                    .map(|snapshot| (own.stem.as_str(), snapshot)),
-            )
-        });
-        snapshot::replay(Error::collect(read)?)
+
+        let mut snapshots = Vec::new();
+        for migration in wanted {
+            if let Some(path) = &migration.snapshot {
+                snapshots.push(Snapshot::read(path).map(|read| (migration.stem.as_str(), read)));
+            }
+        }
+        replay::tables(Error::collect(snapshots)?)
     }
 
     /// Refuses migrations that are for another database, or that conflict.
     pub(crate) fn tables_for(&self, dialect: Dialect, last: i64) -> Result<Option<Vec<Table>>> {
-        match self.tables(|version| version <= last)? {
-            Some((own, _)) if own != dialect => {
-                let fault = Diagnostic::error(
-                    codes::WRONG_DIALECT,
-                    format!(
-                        "the migrations in {} are for {own}, not for {dialect}",
-                        self.dir.display()
-                    ),
-                );
-                Err(fault.with_help("keep one directory for each kind of database, and name it with `--migrations`").into())
-            }
-            found => Ok(found.map(|(_, tables)| tables)),
+        let Some((planned_for, tables)) = self.tables(|version| version <= last)? else {
+            return Ok(None);
+        };
+
+        if planned_for != dialect {
+            let message = format!(
+                "the migrations in {} are for {planned_for}, not for {dialect}",
+                self.dir.display()
+            );
+            let help =
+                "keep one directory for each kind of database, and name it with `--migrations`";
+            return Err(Diagnostic::error(codes::WRONG_DIALECT, message).with_help(help).into());
         }
+        Ok(Some(tables))
     }
 
     /// The kind of database that they are for, unless no migration has a snapshot.
     pub fn dialect(&self) -> Result<Option<Dialect>> {
-        let last = self.all.iter().rev().find_map(|own| own.snapshot.as_ref());
+        let last = self.all.iter().rev().find_map(|migration| migration.snapshot.as_ref());
         last.map(|path| Snapshot::read(path)?.dialect()).transpose()
     }
 }

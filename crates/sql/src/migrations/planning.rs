@@ -69,13 +69,16 @@ pub struct Plan {
 impl Migrations {
     /// Compares the tables of `graph` with those that the migrations leave. It needs no database.
     pub fn plan(&self, graph: &Graph, planning: &Planning) -> Result<Plan> {
-        let (stem, dialect) = (self.next_stem(&planning.name)?, planning.dialect);
+        let stem = self.next_stem(&planning.name)?;
+        let dialect = planning.dialect;
         let (old, new) = std::thread::scope(|scope| {
             let old = scope.spawn(|| self.tables_for(dialect, i64::MAX));
             let new = layout::tables(graph, dialect);
             (old.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), new)
         });
-        let (old, new) = (old?.unwrap_or_default(), new?);
+        let old = old?.unwrap_or_default();
+        let new = new?;
+
         let renames = Renames::new(&planning.renames);
         let up = diff::between(&old, &new, dialect.into(), renames, planning.allows_destructive)?;
         let fills = Fills::given(&up, &planning.fills)?;

@@ -56,8 +56,12 @@ fn shared_enums(steps: &Steps<'_>) -> Vec<Target> {
     }
     let types: Vec<&str> = newcomers.iter().filter_map(|column| column.native_enum()).collect();
 
+    if types.is_empty() {
+        return Vec::new();
+    }
+
     let mut targets = Vec::new();
-    for table in steps.old_tables().filter(|_| !types.is_empty()) {
+    for table in steps.old_tables() {
         let is_shared =
             |column: &&Column| column.native_enum().is_some_and(|name| types.contains(&name));
         let columns: Vec<Column> = table.columns.iter().filter(is_shared).cloned().collect();

@@ -20,12 +20,12 @@ impl Script {
             Err(fault) => fault,
         };
 
-        let at = fault.utf8_error().valid_up_to();
-        let readable = SourceFile::new(path, String::from_utf8_lossy(&fault.as_bytes()[..at]));
+        let offset = fault.utf8_error().valid_up_to();
+        let readable = SourceFile::new(path, String::from_utf8_lossy(&fault.as_bytes()[..offset]));
         let help = "save it as UTF-8; for binary values in a dump, give mysqldump `--hex-blob`";
         let fault =
             Diagnostic::error(codes::BAD_SQL, "a migration must be UTF-8, and from here it is not");
-        Err(fault.at(readable.locate(at..at)).with_help(help).into())
+        Err(fault.at(readable.locate(offset..offset)).with_help(help).into())
     }
 
     /// Whether its first line asks to be run outside a transaction.
