@@ -62,43 +62,54 @@ pub fn key_column(owner: &str, edge: &str) -> String {
 /// A name in snake case: `HTTPServer` gives `http_server`.
 pub fn snake(name: &str) -> String {
     let chars: Vec<char> = name.chars().collect();
-    let (mut snake, mut word_start) = (String::new(), 0);
-    for (at, c) in chars.iter().enumerate() {
-        if let (Some(before), Some(after)) =
-            (at.checked_sub(1).map(|at| chars[at]), chars.get(at + 1))
-            && c.is_uppercase()
-            && (before.is_lowercase()
-                || word_start != at - 1 && after.is_lowercase() && before.is_alphabetic())
+    let mut snake = String::new();
+    let mut word_start = 0;
+
+    for (position, &letter) in chars.iter().enumerate() {
+        // Neither the first nor the last letter starts a word.
+        if letter.is_uppercase()
+            && position > 0
+            && let Some(after) = chars.get(position + 1)
         {
-            word_start = at;
-            snake.push('_');
+            let before = chars[position - 1];
+            let ends_acronym =
+                word_start != position - 1 && before.is_alphabetic() && after.is_lowercase();
+            if before.is_lowercase() || ends_acronym {
+                word_start = position;
+                snake.push('_');
+            }
         }
-        snake.extend(c.to_lowercase());
+        snake.extend(letter.to_lowercase());
     }
     snake
 }
 
 /// The plural of a name.
 pub fn plural(word: &str) -> String {
-    let inflected = || by_ending(word, &PLURALS).or_else(|| after_consonant(word, "y", "ies"));
     if is_uncountable(word) {
-        word.to_owned()
-    } else {
-        inflected().unwrap_or_else(|| format!("{word}s"))
+        return word.to_owned();
     }
+    by_ending(word, &PLURALS)
+        .or_else(|| after_consonant(word, "y", "ies"))
+        .unwrap_or_else(|| format!("{word}s"))
 }
 
 /// The singular of a name.
 pub fn singular(word: &str) -> String {
-    let is_listed = ["zombies", "movies", "series"].iter().any(|end| word.ends_with(end));
-    let inflected = match word {
-        "oxen" => Some("ox".to_owned()),
-        "quizzes" => Some("quiz".to_owned()),
-        _ => after_consonant(word, "ies", "y")
-            .filter(|_| !is_listed)
-            .or_else(|| by_ending(word, &SINGULARS)),
-    };
-    inflected.filter(|_| !is_uncountable(word)).unwrap_or_else(|| word.to_owned())
+    if is_uncountable(word) {
+        return word.to_owned();
+    }
+    match word {
+        "oxen" => return "ox".to_owned(),
+        "quizzes" => return "quiz".to_owned(),
+        _ => {}
+    }
+
+    let keeps_ie = ["zombies", "movies", "series"].iter().any(|ending| word.ends_with(ending));
+    if !keeps_ie && let Some(singular) = after_consonant(word, "ies", "y") {
+        return singular;
+    }
+    by_ending(word, &SINGULARS).unwrap_or_else(|| word.to_owned())
 }
 
 /// The names that Rust's own prelude gives.
@@ -173,20 +184,22 @@ fn after_consonant(word: &str, ending: &str, becomes: &str) -> Option<String> {
 /// A legal name for the type of a table that may be called anything: `OrderDetail` for `Order Details`.
 #[doc(hidden)]
 pub fn type_name(table: &str) -> String {
-    let words = heck::AsSnakeCase(table).to_string();
+    let mut words = heck::AsSnakeCase(table).to_string();
     // ent's rules would make `statu` of `status`, and `los` of `loss`.
     let is_singular = ["ss", "us", "is", "ta", "ia"].iter().any(|end| words.ends_with(end));
-    let one = Some(singular(&words)).filter(|own| !is_singular && !own.is_empty()).unwrap_or(words);
-    let name: String = heck::AsUpperCamelCase(one)
-        .to_string()
-        .chars()
-        .filter(char::is_ascii_alphanumeric)
-        .take(100)
-        .collect();
-    match name.starts_with(|c: char| c.is_ascii_uppercase()) {
-        true if is_reserved(&name) => name + "Row",
-        true => name,
-        false => format!("Table{name}"),
+    let singular = singular(&words);
+    if !is_singular && !singular.is_empty() {
+        words = singular;
+    }
+
+    let camel_case = heck::AsUpperCamelCase(words).to_string();
+    let name: String = camel_case.chars().filter(char::is_ascii_alphanumeric).take(100).collect();
+    if !name.starts_with(|c: char| c.is_ascii_uppercase()) {
+        format!("Table{name}")
+    } else if is_reserved(&name) {
+        name + "Row"
+    } else {
+        name
     }
 }
 

@@ -257,15 +257,14 @@ impl Table {
 
     /// Whether no two rows can have the same values in `columns`.
     pub(crate) fn is_unique(&self, columns: &[String]) -> bool {
-        let is_same = |other: &[String]| {
-            other.len() == columns.len() && other.iter().all(|name| columns.contains(name))
-        };
-        is_same(&self.key)
-            || self
-                .indexes
-                .iter()
-                .any(|index| index.unique && index.partial.is_none() && is_same(&index.columns))
+        let mut unique =
+            self.indexes.iter().filter(|index| index.unique && index.partial.is_none());
+        is_same_set(&self.key, columns) || unique.any(|index| is_same_set(&index.columns, columns))
     }
+}
+
+fn is_same_set(a: &[String], b: &[String]) -> bool {
+    a.len() == b.len() && a.iter().all(|name| b.contains(name))
 }
 
 impl Column {
@@ -283,6 +282,11 @@ impl Column {
         // The databases agree on what comes before the expression.
         let words = tokens::split(clause, Flavour::Sqlite);
         words.windows(2).any(|pair| pair[0].is("as") && pair[1].text == "(")
+    }
+
+    /// Its clause, if that says how the database computes it.
+    pub(crate) fn generating_clause(&self) -> Option<&str> {
+        if self.is_generated() { self.clause.as_deref() } else { None }
     }
 
     /// Whether rows that exist cannot get this column without being given a value.

@@ -33,17 +33,17 @@ pub(crate) struct Connection {
 pub(crate) struct Row(Vec<Option<String>>);
 
 impl Row {
-    pub(crate) fn get(&self, at: usize) -> Option<&str> {
-        self.0.get(at)?.as_deref()
+    pub(crate) fn get(&self, column: usize) -> Option<&str> {
+        self.0.get(column)?.as_deref()
     }
 
     /// `""` for NULL.
-    pub(crate) fn text(&self, at: usize) -> String {
-        self.get(at).unwrap_or_default().to_owned()
+    pub(crate) fn text(&self, column: usize) -> String {
+        self.get(column).unwrap_or_default().to_owned()
     }
 
-    pub(crate) fn flag(&self, at: usize) -> bool {
-        matches!(self.get(at), Some("1" | "t" | "YES"))
+    pub(crate) fn flag(&self, column: usize) -> bool {
+        matches!(self.get(column), Some("1" | "t" | "YES"))
     }
 }
 
@@ -140,8 +140,8 @@ impl Connection {
 
                     let mut rows = Vec::new();
                     for row in &found {
-                        let cells = (0..row.len()).map(|at| {
-                            let cell: Option<$cell> = row.try_get_unchecked(at)?;
+                        let cells = (0..row.len()).map(|column| {
+                            let cell: Option<$cell> = row.try_get_unchecked(column)?;
                             Ok(cell.map(Vec::from))
                         });
                         rows.push(cells.collect::<sqlx::Result<_>>()?);

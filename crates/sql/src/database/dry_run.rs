@@ -125,10 +125,10 @@ fn try_on_copy(
             statement.starts_with("ATTACH")
                 || statement.starts_with("VACUUM") && statement.words().has(&["INTO"])
         });
-        if let Some((at, _)) = reaches_out {
+        if let Some((position, _)) = reaches_out {
             let message = "nothing was tried, since this statement could change another file";
             return Ok(vec![
-                Diagnostic::warning(codes::NOT_TRIED, message).at(rest.file.locate(at)),
+                Diagnostic::warning(codes::NOT_TRIED, message).at(rest.file.locate(position)),
             ]);
         }
     }
@@ -143,7 +143,7 @@ fn try_on_copy(
     let target = Flavour::Sqlite.text(&format!("{address}?mode=rwc"));
     connection.execute(format!("VACUUM INTO {target}"))?;
 
-    let mut copy = Database::at(Address::of_sqlite_file(&path))?;
+    let mut copy = Database::position(Address::of_sqlite_file(&path))?;
     let outcome = copy.apply(migrations, |_| ());
     let mut findings = copy.take_notices();
     if let Err(error) = outcome {
@@ -174,7 +174,9 @@ fn try_guards(connection: &mut Connection, rests: &[Rest<'_>]) -> Result<Vec<Dia
             is_unchanged = end_of_tried == rest.file.statements.len();
         }
 
-        for (at, statement) in rest.statements().filter(|(at, _)| *at >= end_of_tried) {
+        for (position, statement) in
+            rest.statements().filter(|(position, _)| *position >= end_of_tried)
+        {
             if statement.stated_reason().is_none() {
                 continue;
             }
@@ -182,7 +184,7 @@ fn try_guards(connection: &mut Connection, rests: &[Rest<'_>]) -> Result<Vec<Dia
                 Some(_) => "it depends on statements before it, which have not run",
                 None => "it is not a query that only reads",
             };
-            findings.push(not_evaluated(&rest.file, at, cause));
+            findings.push(not_evaluated(&rest.file, position, cause));
         }
     }
 
@@ -206,21 +208,21 @@ fn try_leading_guards(
     })?;
 
     let mut end = file.statements.len();
-    for (at, statement) in file.statements.iter().enumerate() {
-        let has_run = at < rest.start;
+    for (position, statement) in file.statements.iter().enumerate() {
+        let has_run = position < rest.start;
         match statement.effect {
             Effect::Setting if is_about_transactions(statement) => {}
             Effect::Setting => {
                 if let Err(failure) = connection.execute(&statement.sql) {
-                    findings.push(file.fault(at, &failure.message));
-                    end = at;
+                    findings.push(file.fault(position, &failure.message));
+                    end = position;
                     break;
                 }
                 defaults.restore_after(connection, statement)?;
             }
             _ if has_run => {}
             Effect::Read if statement.guard_reason().is_some() => {
-                findings.extend(try_guard(connection, file, at)?)
+                findings.extend(try_guard(connection, file, position)?)
             }
             Effect::Read | Effect::Begin | Effect::Commit | Effect::Rollback => {}
             Effect::LockTables | Effect::UnlockTables => {}
@@ -229,7 +231,7 @@ fn try_leading_guards(
             | Effect::Rows
             | Effect::Structure
             | Effect::Unknown => {
-                end = at;
+                end = position;
                 break;
             }
         }
@@ -247,17 +249,17 @@ fn is_about_transactions(statement: &Statement) -> bool {
 fn try_guard(
     connection: &mut Connection,
     file: &File<'_>,
-    at: usize,
+    position: usize,
 ) -> Result<Option<Diagnostic>> {
-    let statement = &file.statements[at];
+    let statement = &file.statements[position];
     guards::prepare(connection, statement, true)?;
     let finding = match connection.execute(&statement.sql) {
         Ok(()) => None,
         // One that cannot be evaluated here would fail in the real run too, unless it writes.
         Err(failure) if failure.message.to_lowercase().replace('-', " ").contains("read only") => {
-            Some(not_evaluated(file, at, &failure.message))
+            Some(not_evaluated(file, position, &failure.message))
         }
-        Err(failure) => Some(guards::explain(connection, file, at, &failure)),
+        Err(failure) => Some(guards::explain(connection, file, position, &failure)),
     };
 
     if connection.flavour == Flavour::Postgres {
@@ -267,9 +269,9 @@ fn try_guard(
     Ok(finding)
 }
 
-fn not_evaluated(file: &File<'_>, at: usize, cause: &str) -> Diagnostic {
-    let reason = file.statements[at].stated_reason().unwrap_or("rows are at fault");
+fn not_evaluated(file: &File<'_>, position: usize, cause: &str) -> Diagnostic {
+    let reason = file.statements[position].stated_reason().unwrap_or("rows are at fault");
     Diagnostic::warning(codes::NOT_TRIED, format!("it is not known whether {reason}"))
-        .at(file.locate(at))
+        .at(file.locate(position))
         .with_help(format!("this guard was not evaluated: {cause}"))
 }

@@ -55,15 +55,17 @@ fn has_stopped(statement: &Statement, failure: &Failure) -> bool {
         || failure.number.is_none() && failure.message.contains(start)
 }
 
-/// The failure of the guard at `at`, with its reason in place of the message of its trick.
+/// The failure of the guard at `position`, with its reason in place of the message of its trick.
 pub(super) fn explain(
     connection: &mut Connection,
     file: &File<'_>,
-    at: usize,
+    position: usize,
     failure: &Failure,
 ) -> Diagnostic {
-    let statement = &file.statements[at];
-    let Some(reason) = statement.stated_reason() else { return file.fault(at, &failure.message) };
+    let statement = &file.statements[position];
+    let Some(reason) = statement.stated_reason() else {
+        return file.fault(position, &failure.message);
+    };
     let query = statement.guard_reason().and_then(|_| statement.rows_at_fault());
     let rows = query.map(|query| {
         if connection.flavour == Flavour::Postgres {
@@ -73,7 +75,7 @@ pub(super) fn explain(
         describe_rows(connection, &query)
     });
 
-    let fault = file.fault(at, reason);
+    let fault = file.fault(position, reason);
     match (has_stopped(statement, failure), rows) {
         (true, Some(Ok(Some(rows)))) => fault.with_help(rows),
         (true, Some(Err(failure))) => {
@@ -85,7 +87,7 @@ pub(super) fn explain(
             fault.with_help(format!("{rows}\nthe database said: {}", failure.message))
         }
         (false, _) => file
-            .fault(at, &failure.message)
+            .fault(position, &failure.message)
             .with_help(format!("this statement is meant to stop the file if {reason}")),
     }
 }

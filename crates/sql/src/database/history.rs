@@ -65,8 +65,8 @@ impl Checksums {
     }
 }
 
-fn number<T: std::str::FromStr>(row: &Row, at: usize, table: &str) -> Result<T> {
-    let text = row.text(at);
+fn number<T: std::str::FromStr>(row: &Row, column: usize, table: &str) -> Result<T> {
+    let text = row.text(column);
     text.parse().map_err(|_| Error::new(format!("{table} has `{text}` where a number belongs")))
 }
 
@@ -234,8 +234,8 @@ impl Stop {
     /// Says which statements ran.
     pub(super) fn extent(&self, statements: &[Statement], source: &SourceFile) -> String {
         let mut text = format!("{} of its {} statements ran", self.done, statements.len());
-        if let Some(at) = self.statement_in_doubt(statements) {
-            let line = source.locate(statements[at].span.clone()).line();
+        if let Some(position) = self.statement_in_doubt(statements) {
+            let line = source.locate(statements[position].span.clone()).line();
             text += &format!(", and the one on line {line} may have");
         }
         text
@@ -245,7 +245,8 @@ impl Stop {
         if !self.is_in_doubt {
             return None;
         }
-        (self.done..statements.len()).find(|&at| statements[at].effect.changes_database())
+        (self.done..statements.len())
+            .find(|&position| statements[position].effect.changes_database())
     }
 }
 

@@ -150,12 +150,13 @@ impl Ledger {
     }
 
     fn doubt_about(&self, other: &Ledger) -> Error {
-        let (own, other) = (self.records(), other.records());
+        let expected = self.records();
+        let other = other.records();
         let message = format!(
-            "there is no history at {own}, but {other} further along the search path has these migrations"
+            "there is no history at {expected}, but {other} further along the search path has these migrations"
         );
         let help = format!(
-            "to go on with that history, take the first schema out of the search path; for a new one, run `CREATE TABLE {own} (LIKE {other} INCLUDING ALL)`"
+            "to go on with that history, take the first schema out of the search path; for a new one, run `CREATE TABLE {expected} (LIKE {other} INCLUDING ALL)`"
         );
         Diagnostic::error(codes::HIDDEN_HISTORY, message).with_help(help).into()
     }
@@ -252,7 +253,8 @@ impl Ledger {
 
     /// Records a migration as begun. It fails if a program that takes no lock has recorded it meanwhile.
     pub(super) fn add(&self, connection: &mut Connection, migration: &Migration) -> Result<()> {
-        let (records, version) = (self.records(), migration.version());
+        let records = self.records();
+        let version = migration.version();
         // The times must show what ran last, also within one second or after the clock was set back.
         // Between equal times the version decides.
         let time = match self.flavour {
@@ -359,14 +361,14 @@ fn moves_search_path(words: &[String]) -> bool {
 }
 
 fn creates_schema(words: &[String], schema: &str) -> bool {
-    words.array_windows().enumerate().any(|(at, [verb, object])| {
-        let name = words[at + 2..]
+    words.array_windows().enumerate().any(|(position, [verb, object])| {
+        let name = words[position + 2..]
             .iter()
             .find(|word| !["IF", "NOT", "EXISTS", "AUTHORIZATION"].contains(&word.as_str()));
-        let is_it = name.is_some_and(|name| {
+        let is_that_schema = name.is_some_and(|name| {
             *name == schema.to_uppercase()
                 || ["CURRENT_USER", "CURRENT_ROLE", "SESSION_USER"].contains(&name.as_str())
         });
-        verb == "CREATE" && object == "SCHEMA" && is_it
+        verb == "CREATE" && object == "SCHEMA" && is_that_schema
     })
 }

@@ -85,15 +85,15 @@ pub struct Progress<'m> {
 impl Database {
     /// Connects to `sqlite://FILE`, `postgres://…` or `mysql://…`. No message holds the password.
     pub fn open(url: &str) -> Result<Database> {
-        Database::at(Address::parse(url, false)?)
+        Database::position(Address::parse(url, false)?)
     }
 
     /// Like [`open`](Self::open), but a SQLite file that is missing is created.
     pub fn create(url: &str) -> Result<Database> {
-        Database::at(Address::parse(url, true)?)
+        Database::position(Address::parse(url, true)?)
     }
 
-    fn at(address: Address) -> Result<Database> {
+    fn position(address: Address) -> Result<Database> {
         Ok(Database {
             connection: Connection::open(address)?,
             cleanup: Cleanup::Nothing,
@@ -257,9 +257,11 @@ fn unknown_version(version: i64) -> Error {
 
 /// The advice for a conflict is to revert, so it says what that would undo.
 fn with_last_applied(fault: Diagnostic, migrations: &Migrations, history: &History) -> Diagnostic {
-    let Some(help) = fault.help().filter(|_| fault.code() == codes::MIGRATION_CONFLICT) else {
+    if fault.code() != codes::MIGRATION_CONFLICT {
         return fault;
-    };
+    }
+    let Some(help) = fault.help() else { return fault };
+
     let last = history.records.last().and_then(|record| migrations.find(record.version));
     let help = match last {
         Some(last) if fault.message().contains(last.name()) => {

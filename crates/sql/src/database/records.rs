@@ -151,7 +151,9 @@ fn move_stop(
     let version = migration.version();
     let direction = history.stop_of(version).map_or(Direction::Up, |stop| stop.direction);
     let file = File::read(connection, ledger, migration, direction)?;
-    let Some(done) = (0..file.statements.len()).find(|&at| file.locate(at).line() == line) else {
+    let Some(done) =
+        (0..file.statements.len()).find(|&position| file.locate(position).line() == line)
+    else {
         let message = format!("no statement starts on line {line} of {}", file.path());
         let help = "give the line of the first statement that has not run";
         return Err(Diagnostic::error(codes::BAD_MARK, message).with_help(help).into());

@@ -58,11 +58,12 @@ impl Defaults {
                 continue;
             }
             let mut statements = file.statements.iter();
-            if let Some(at) = statements.position(|statement| resets_inside(statement, name)) {
+            if let Some(position) = statements.position(|statement| resets_inside(statement, name))
+            {
                 let cause =
                     format!("inside a statement, {name} would be reset to the driver's value");
                 let help = format!("set it to '{value}', or reset it in a statement of its own");
-                return Err(file.fault(at, &cause).with_help(help).into());
+                return Err(file.fault(position, &cause).with_help(help).into());
             }
         }
         Ok(())
@@ -79,7 +80,7 @@ fn resets_inside(statement: &Statement, name: &str) -> bool {
 
     words.iter().filter_map(|word| word.dollar_quoted()).any(|body| {
         let body = Words::of(body, statement.syntax);
-        sets_null(&body) || (0..body.len()).any(|at| resets_at(&body, at, name))
+        sets_null(&body) || (0..body.len()).any(|position| resets_at(&body, position, name))
     })
 }
 

@@ -28,7 +28,10 @@ impl<'t> Pairing<'t> {
         let by_old_name = self.by_old_name();
         let mut moves = Vec::new();
         for (position, pair) in self.kept.iter().enumerate() {
-            for key in pair.new.foreign_keys.iter().filter(|_| pair.old != pair.new) {
+            if pair.old == pair.new {
+                continue;
+            }
+            for key in &pair.new.foreign_keys {
                 if let Some(former) = former_key(pair, key, &by_old_name) {
                     moves.extend(
                         former
@@ -171,10 +174,10 @@ fn former_key<'t>(
     let is_declared_by_holder =
         |table: &Table, edge: &Origin| edge.owner.as_ref() == Some(&table.origin.name);
     let is_same_edge = |old: &ForeignKey, new: &ForeignKey| {
-        let Some(after) = edge_of(pair.new, new).filter(|_| has_same_target(old, new, by_old_name))
-        else {
+        let Some(after) = edge_of(pair.new, new) else { return false };
+        if !has_same_target(old, new, by_old_name) {
             return false;
-        };
+        }
         let Some(before) = edge_of(pair.old, old) else { return old.name == new.name };
         before.first_name() == after.first_name()
             && is_declared_by_holder(pair.old, before) == is_declared_by_holder(pair.new, after)

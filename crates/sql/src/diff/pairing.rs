@@ -287,8 +287,9 @@ impl<'t> Pairer<'t> {
             Flavour::Postgres => old.native_enum().is_none(),
             Flavour::Mysql => old.sql_type != "enum",
         };
-        for added in values.added.iter().filter(|_| is_text) {
-            if let Some(former) = added.was.as_deref()
+        for added in &values.added {
+            if is_text
+                && let Some(former) = added.was.as_deref()
                 && former != added.value
                 && !old.has_value(former)
             {

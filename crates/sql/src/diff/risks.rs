@@ -179,45 +179,41 @@ const HARMLESS_IN_MYSQL_COLUMNS: &str =
 fn has_only(clause: &str, words: &str) -> bool {
     let tokens = tokens::split(clause, Flavour::Mysql);
     // Any other string could be the name of an engine.
-    let count = |test: fn(&&tokens::Token<'_>) -> bool| tokens.iter().filter(test).count();
-    let has_comment = count(|token| token.kind == Kind::Text) == count(|token| token.is("comment"));
+    let strings = tokens.iter().filter(|token| token.kind == Kind::Text).count();
+    let comments = tokens.iter().filter(|token| token.is("comment")).count();
+
     tokens.iter().all(|token| match token.kind {
         Kind::Word => {
             token.text.parse::<u64>().is_ok() || words.split(' ').any(|word| token.is(word))
         }
-        Kind::Text => has_comment,
+        Kind::Text => strings == comments,
         Kind::Mark => true,
-        _ => false,
+        Kind::Name | Kind::Comment => false,
     })
 }
 
 /// SQL that still has the former name of a value would compute something else, or apply to no row.
 fn of_stale_expressions(table: &TableSteps<'_>, flavour: Flavour) -> Vec<Risk> {
-    let mut expressions: Vec<(String, &String)> = Vec::new();
-    for column in table.new.columns.iter().filter(|column| column.is_generated()) {
-        expressions
-            .extend(column.clause.iter().map(|sql| (format!("the column `{}`", column.name), sql)));
+    let mut expressions: Vec<(String, &str)> = Vec::new();
+    for column in &table.new.columns {
+        if let Some(clause) = column.generating_clause() {
+            expressions.push((format!("the column `{}`", column.name), clause));
+        }
     }
     for check in &table.new.checks {
         expressions.push((format!("the check `{}`", check.name), &check.condition));
     }
     for index in &table.new.indexes {
-        expressions
-            .extend(index.partial.iter().map(|sql| (format!("the index `{}`", index.name), sql)));
+        if let Some(condition) = &index.partial {
+            expressions.push((format!("the index `{}`", index.name), condition));
+        }
     }
 
     let mut risks = Vec::new();
     for (subject, sql) in expressions {
-        let words = tokens::split(sql, flavour);
-        // On MySQL, double quotes make a string too.
-        let is_text = |word: &tokens::Token<'_>| {
-            word.kind == Kind::Text || flavour == Flavour::Mysql && word.text.starts_with('"')
-        };
         for change in table.changed.iter().filter(|change| names_column(sql, &change.new.name)) {
-            for (old, _) in
-                change.values.renamed.iter().filter(|(old, _)| !change.new.has_value(old))
-            {
-                if words.iter().any(|word| is_text(word) && word.unquoted() == *old) {
+            for (old, _) in &change.values.renamed {
+                if !change.new.has_value(old) && has_string(sql, old, flavour) {
                     let message = format!(
                         "{subject} still has {old:?} in its SQL, which is no value of `{}.{}` any more",
                         table.new.name, change.new.name
@@ -228,6 +224,15 @@ fn of_stale_expressions(table: &TableSteps<'_>, flavour: Flavour) -> Vec<Risk> {
         }
     }
     risks
+}
+
+fn has_string(sql: &str, value: &str, flavour: Flavour) -> bool {
+    tokens::split(sql, flavour).iter().any(|token| {
+        // On MySQL, double quotes make a string too.
+        let is_string =
+            token.kind == Kind::Text || flavour == Flavour::Mysql && token.text.starts_with('"');
+        is_string && token.unquoted() == value
+    })
 }
 
 fn of_required_columns(table: &TableSteps<'_>, fills: &Fills) -> Vec<Risk> {

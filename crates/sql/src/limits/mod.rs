@@ -52,7 +52,9 @@ pub(crate) fn check(steps: &Steps<'_>, graph: &Graph) -> Result<Vec<Diagnostic>>
     let mut refusals = Vec::new();
     for (old, new) in tables {
         let mut faults = faults_of(new, &new_tables, steps.flavour);
-        if let Some(old) = old.filter(|_| !faults.is_empty()) {
+        if let Some(old) = old
+            && !faults.is_empty()
+        {
             for known in faults_of(old, &old_tables, steps.flavour) {
                 let same = faults.iter().position(|fault| *fault == known);
                 if let Some(position) =

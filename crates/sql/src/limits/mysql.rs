@@ -233,7 +233,7 @@ fn column_fault(table: &Table, column: &Column) -> Option<Fault> {
         return Some(Fault::new("generated default", message, "take the default away"));
     }
 
-    if let Some(expression) = column.clause.as_deref().filter(|_| column.is_generated())
+    if let Some(expression) = column.generating_clause()
         && let Some(key) =
             table.columns.iter().find(|key| key.increments && names_column(expression, &key.name))
     {

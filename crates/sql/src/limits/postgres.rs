@@ -81,7 +81,7 @@ fn column_fault(table: &Table, column: &Column, all: &ByName<'_>) -> Option<Faul
         }
     }
 
-    let expression = column.clause.as_deref().filter(|_| column.is_generated())?;
+    let expression = column.generating_clause()?;
     if column.default.is_some() {
         let message = format!("{path} is generated, so it can have no default");
         return Some(Fault::new("generated default", message, "take the default away"));

@@ -165,7 +165,7 @@ fn value(column: &Column, text: &str, flavour: Flavour) -> Result<String> {
         if is_bare { text.to_owned() } else { format!("'{}'", text.replace('\'', "''")) }
     );
     if !column.values.is_empty() && !column.has_value(text) {
-        let values: Vec<&str> = column.values.iter().map(|own| own.value.as_str()).collect();
+        let values: Vec<&str> = column.values.iter().map(|listed| listed.value.as_str()).collect();
         return Err(Diagnostic::error(
             codes::BAD_FILL,
             format!("`{text}` is not one of its values"),

@@ -186,7 +186,8 @@ fn alter_table(script: &mut Script, table: &TableSteps<'_>, fills: &Fills) {
         script.alter(table_name, changes.join(",\n  "));
     }
 
-    if let Some(clause) = table.new.clause.as_ref().filter(|_| table.old.clause != table.new.clause)
+    if let Some(clause) = &table.new.clause
+        && table.old.clause != table.new.clause
     {
         script.alter(table_name, clause);
     }

@@ -233,7 +233,9 @@ fn alter_column(
 
     if conversion.is_retyped || change.is_recollated {
         let mut action = format!("TYPE {}", definitions::column_type(&plain_type(new), Postgres));
-        if let Some(value) = converted(&column, change).filter(|_| conversion.is_retyped) {
+        if conversion.is_retyped
+            && let Some(value) = converted(&column, change)
+        {
             action += &format!(" USING {value}");
         }
         alter(script, &action);
@@ -249,8 +251,10 @@ fn alter_column(
         script.fill(table, new, value);
     }
 
-    let so_far =
-        Column { default: old.default.clone().filter(|_| !drops_default), ..(*old).clone() };
+    let mut so_far = (*old).clone();
+    if drops_default {
+        so_far.default = None;
+    }
     finish_column(script, table, &so_far, new);
     let draws_numbers = |column: &Column| {
         column.is_numbered() || column.default.as_ref().is_some_and(|sql| sql.contains("nextval"))
@@ -270,7 +274,9 @@ fn finish_column(script: &mut Script, table: &Table, so_far: &Column, new: &Colu
     let alter = |script: &mut Script, action: &str| {
         script.alter(&table.name, format!("ALTER COLUMN {column} {action}"));
     };
-    if let Some(default) = new.default.as_ref().filter(|_| so_far.default != new.default) {
+    if let Some(default) = &new.default
+        && so_far.default != new.default
+    {
         alter(script, &format!("SET DEFAULT {default}"));
     }
     if so_far.nullable != new.nullable {

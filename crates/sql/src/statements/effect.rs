@@ -184,10 +184,11 @@ fn of_query(words: &Words<'_>, flavour: Flavour) -> Effect {
 
 fn of_mysql_set(words: &Words<'_>) -> Effect {
     // `@@global.name` without an `=` after it is only read.
-    let sets_server = (1..words.len()).any(|at| {
-        let is_scope = words.is_any_at(at, &["GLOBAL", "PERSIST", "PERSIST_ONLY"]);
-        let is_keyword = at == 1 || words[at - 1].text == ",";
-        let is_assigned = words.has_at(at + 3, &["="]) || words.has_at(at + 3, &[":", "="]);
+    let sets_server = (1..words.len()).any(|position| {
+        let is_scope = words.is_any_at(position, &["GLOBAL", "PERSIST", "PERSIST_ONLY"]);
+        let is_keyword = position == 1 || words[position - 1].text == ",";
+        let is_assigned =
+            words.has_at(position + 3, &["="]) || words.has_at(position + 3, &[":", "="]);
         is_scope && (is_keyword || is_assigned)
     });
     if sets_server || words.is_any_at(1, &["PASSWORD", "DEFAULT", "STATEMENT", "RESOURCE"]) {
@@ -244,14 +245,15 @@ fn only_ensures_enum(words: &Words<'_>) -> bool {
     let body = Words::of(body, Syntax::usual(Flavour::Postgres));
 
     let handler = ["EXCEPTION", "WHEN", "duplicate_object", "THEN"];
-    let is_repeatable = |at: usize| {
-        let start = if body.has_at(at, &handler) { at + handler.len() } else { at };
+    let is_repeatable = |position: usize| {
+        let start =
+            if body.has_at(position, &handler) { position + handler.len() } else { position };
         let after_name = start + 2 + body.path_at(start + 2).len();
         body.is_any_at(start, &["NULL", "END"])
             || body.has_at(start, &["ALTER", "TYPE"])
                 && body.has_at(after_name, &["ADD", "VALUE", "IF", "NOT", "EXISTS"])
     };
-    let mut later_statements = (1..body.len()).filter(|&at| body[at - 1].text == ";");
+    let mut later_statements = (1..body.len()).filter(|&position| body[position - 1].text == ";");
     body.starts_with(&["BEGIN", "CREATE", "TYPE"])
         && body.has(&["AS", "ENUM"])
         && body.has(&handler)

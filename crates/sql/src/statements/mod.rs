@@ -61,7 +61,7 @@ impl Statement {
         let words = self.words();
         let with_clause = &self.sql[..main_select(&words)?];
 
-        for open in (0..words.len()).filter(|&at| words[at].text == "(") {
+        for open in (0..words.len()).filter(|&position| words[position].text == "(") {
             let close = tokens::closing(&words, open);
             if words.has_at(close + 1, &["AS", "at_fault"])
                 || words.has_at(close + 1, &["at_fault"])
@@ -87,12 +87,13 @@ impl Statement {
 
 /// The byte at which the first `SELECT` outside any parentheses starts.
 fn main_select(words: &Words<'_>) -> Option<usize> {
-    let mut at = 0;
+    let mut position = 0;
     loop {
-        let word = words.get(at)?;
+        let word = words.get(position)?;
         if word.is("SELECT") {
             return Some(word.start);
         }
-        at = if word.text == "(" { tokens::closing(words, at) + 1 } else { at + 1 };
+        position =
+            if word.text == "(" { tokens::closing(words, position) + 1 } else { position + 1 };
     }
 }

@@ -26,9 +26,13 @@ pub(crate) fn read(source: &SourceFile, syntax: Syntax) -> Result<Vec<Statement>
         statements: Vec::new(),
     };
 
-    if let Some(at) = text.find('\0') {
+    if let Some(offset) = text.find('\0') {
         let help = "save the file as UTF-8, and write binary values in hexadecimal";
-        return Err(reader.refusal(at..at + 1, "a migration cannot hold a NUL character", help));
+        return Err(reader.refusal(
+            offset..offset + 1,
+            "a migration cannot hold a NUL character",
+            help,
+        ));
     }
     while let Some(token) = reader.lexer.next() {
         reader.take(token)?;
@@ -70,12 +74,12 @@ impl<'s> Reader<'s> {
     }
 
     fn take(&mut self, token: Token<'s>) -> Result<()> {
-        if let Some(at) = self.chosen_delimiter_in(&token) {
-            if at > token.start {
-                self.add(Token { text: &token.text[..at - token.start], ..token });
+        if let Some(offset) = self.chosen_delimiter_in(&token) {
+            if offset > token.start {
+                self.add(Token { text: &token.text[..offset - token.start], ..token });
             }
-            self.lexer.go_to(at + self.delimiter.len());
-            return self.end_statement(at + self.delimiter.len());
+            self.lexer.go_to(offset + self.delimiter.len());
+            return self.end_statement(offset + self.delimiter.len());
         }
 
         if self.lexer.is_cut_short {
@@ -110,7 +114,7 @@ impl<'s> Reader<'s> {
         }
         let searched = if token.kind == Kind::Word { token.text.len() } else { 1 };
         (token.start..token.start + searched)
-            .find(|&at| self.text.as_bytes()[at..].starts_with(self.delimiter.as_bytes()))
+            .find(|&offset| self.text.as_bytes()[offset..].starts_with(self.delimiter.as_bytes()))
     }
 
     fn add(&mut self, token: Token<'s>) {

@@ -68,7 +68,9 @@ fn a_file_that_is_cut_anywhere_is_read_or_refused() {
                 {
                     match read(flavour, &text) {
                         Ok(statements) => {
-                            assert!(statements.iter().all(|own| text.contains(&own.sql)))
+                            assert!(
+                                statements.iter().all(|statement| text.contains(&statement.sql))
+                            )
                         }
                         Err(error) => assert_eq!(error.code(), "bad-sql"),
                     }

@@ -91,7 +91,7 @@ impl<'s> Words<'s> {
         let name = self.get(position + 1)?;
         let is_attached = position
             .checked_sub(1)
-            .map(|at| &self[at])
+            .map(|before| &self[before])
             .is_some_and(|previous| previous.end() == self[position].start && previous.text == "@");
         let is_variable = self[position].text == "@" && name.kind != Kind::Mark && !is_attached;
         is_variable.then(|| name.unquoted().to_lowercase())

@@ -13,8 +13,8 @@ pub(super) struct Autocommit {
 }
 
 impl Autocommit {
-    /// Takes in the statement at `at`, and returns whether it makes the server commit without a `COMMIT`.
-    pub(super) fn commits_at(&mut self, at: usize, statement: &Statement) -> bool {
+    /// Takes in the statement at `statement_position`, and returns whether it makes the server commit without a `COMMIT`.
+    pub(super) fn commits_at(&mut self, statement_position: usize, statement: &Statement) -> bool {
         match statement.effect {
             Effect::Structure => true,
             Effect::Begin | Effect::LockTables => {
@@ -22,13 +22,15 @@ impl Autocommit {
                 true
             }
             Effect::UnlockTables => std::mem::take(&mut self.has_locked_tables),
-            Effect::Setting | Effect::Session => self.follow_set(at, &statement.words()),
+            Effect::Setting | Effect::Session => {
+                self.follow_set(statement_position, &statement.words())
+            }
             _ => false,
         }
     }
 
     /// Returns whether it turns the setting on again, which commits.
-    fn follow_set(&mut self, at: usize, words: &Words<'_>) -> bool {
+    fn follow_set(&mut self, statement_position: usize, words: &Words<'_>) -> bool {
         if !words.starts_with(&["SET"]) {
             return false;
         }
@@ -51,7 +53,7 @@ impl Autocommit {
             if self.means_on(words, sign_at + 1) {
                 commits |= self.off_since.take().is_some();
             } else {
-                self.off_since = self.off_since.or(Some(at));
+                self.off_since = self.off_since.or(Some(statement_position));
             }
         }
         commits

@@ -38,35 +38,35 @@ impl<'m> File<'m> {
             Flavour::Mysql => connection.value("SELECT DATABASE()")?,
             Flavour::Sqlite | Flavour::Postgres => None,
         };
-        for (at, statement) in file.statements.iter().enumerate() {
+        for (position, statement) in file.statements.iter().enumerate() {
             if !matches!(statement.effect, Effect::Rows | Effect::Read)
                 && let Some((message, help)) =
                     objection(&statement.words(), ledger, database.as_deref())
             {
-                return Err(file.refusal(at, message, &help));
+                return Err(file.refusal(position, message, &help));
             }
         }
         file.expect_closed_transactions()?;
         Ok(file)
     }
 
-    pub(in crate::database) fn locate(&self, at: usize) -> Location {
-        self.script.source.locate(self.statements[at].span.clone())
+    pub(in crate::database) fn locate(&self, position: usize) -> Location {
+        self.script.source.locate(self.statements[position].span.clone())
     }
 
     pub(in crate::database) fn path(&self) -> String {
         self.script.source.locate(0..0).path().display().to_string()
     }
 
-    /// The failure of the statement at `at`, or past the last, of the file as a whole.
-    pub(in crate::database) fn fault(&self, at: usize, cause: &str) -> Diagnostic {
+    /// The failure of the statement at `position`, or past the last, of the file as a whole.
+    pub(in crate::database) fn fault(&self, position: usize, cause: &str) -> Diagnostic {
         let message = format!("{} failed: {cause}", self.migration.name());
-        let location = (at < self.statements.len()).then(|| self.locate(at));
+        let location = (position < self.statements.len()).then(|| self.locate(position));
         Diagnostic::error(codes::MIGRATION_FAILED, message).at(location)
     }
 
-    fn refusal(&self, at: usize, message: &str, help: &str) -> Error {
-        Diagnostic::error(codes::BAD_SQL, message).at(self.locate(at)).with_help(help).into()
+    fn refusal(&self, position: usize, message: &str, help: &str) -> Error {
+        Diagnostic::error(codes::BAD_SQL, message).at(self.locate(position)).with_help(help).into()
     }
 
     /// A client would drop what is not committed, and the file would be recorded without its effect.
@@ -78,8 +78,8 @@ impl<'m> File<'m> {
         let mut has_ended_one = false;
         let mut autocommit = Autocommit::default();
 
-        for (at, statement) in self.statements.iter().enumerate() {
-            if self.syntax.flavour == Flavour::Mysql && autocommit.commits_at(at, statement) {
+        for (position, statement) in self.statements.iter().enumerate() {
+            if self.syntax.flavour == Flavour::Mysql && autocommit.commits_at(position, statement) {
                 has_kept_changes |= std::mem::take(&mut has_open_changes);
                 begin = None;
             }
@@ -88,18 +88,18 @@ impl<'m> File<'m> {
             }
 
             match statement.effect {
-                Effect::Begin => begin = begin.or(Some(at)),
+                Effect::Begin => begin = begin.or(Some(position)),
                 Effect::Commit | Effect::Rollback => {
                     if statement.effect == Effect::Commit {
                         has_kept_changes |= has_open_changes;
                     } else if has_open_changes {
-                        last_discard = Some(at);
+                        last_discard = Some(position);
                     } else if begin.is_none() && !has_ended_one && self.starts_in_transaction() {
                         let message =
                             "this `ROLLBACK` has no `BEGIN`, so it would undo the whole file";
-                        return Err(self.refusal(at, message, "delete it"));
+                        return Err(self.refusal(position, message, "delete it"));
                     }
-                    begin = is_chained(statement).then_some(at);
+                    begin = is_chained(statement).then_some(position);
                     has_open_changes = false;
                     has_ended_one = true;
                 }
@@ -119,7 +119,7 @@ impl<'m> File<'m> {
                     {
                         let message = "this `SAVEPOINT` stands outside any transaction";
                         return Err(self.refusal(
-                            at,
+                            position,
                             message,
                             "put `BEGIN` before it, and `COMMIT` after its `RELEASE`",
                         ));
@@ -128,14 +128,18 @@ impl<'m> File<'m> {
             }
         }
 
-        if let Some(at) = begin.filter(|_| has_open_changes) {
+        if let Some(position) = begin
+            && has_open_changes
+        {
             let help = "end it with `COMMIT`; if the file is a dump, it was cut short";
-            return Err(self.refusal(at, "this transaction is never committed", help));
+            return Err(self.refusal(position, "this transaction is never committed", help));
         }
-        if let Some(at) = last_discard.filter(|_| !has_kept_changes) {
+        if let Some(position) = last_discard
+            && !has_kept_changes
+        {
             let message = "this undoes all that the file does, so it cannot count as having run";
             return Err(self.refusal(
-                at,
+                position,
                 message,
                 "write `COMMIT`; to try a file, use `migrate apply --dry-run`",
             ));

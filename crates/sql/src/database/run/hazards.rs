@@ -25,16 +25,16 @@ fn foreign_keys_set_by(statement: &Statement) -> Option<bool> {
 }
 
 /// `is_wrapped` says that the statement is in a transaction which the file has not asked for.
-pub(super) fn check_before(run: &mut Run<'_>, at: usize, is_wrapped: bool) -> Result<()> {
-    let statement = &run.file.statements[at];
+pub(super) fn check_before(run: &mut Run<'_>, position: usize, is_wrapped: bool) -> Result<()> {
+    let statement = &run.file.statements[position];
     match run.connection.flavour {
-        Sqlite if statement.starts_with("DROP") => expect_no_cascade(run, at),
+        Sqlite if statement.starts_with("DROP") => expect_no_cascade(run, position),
         Sqlite if statement.starts_with("PRAGMA") => {
             if is_wrapped {
-                expect_pragma_to_count(run, at)?;
+                expect_pragma_to_count(run, position)?;
             }
-            storage_pragmas::expect_effect(run, at)?;
-            report_broken_keys(run, at)
+            storage_pragmas::expect_effect(run, position)?;
+            report_broken_keys(run, position)
         }
         Postgres
             if statement.effect == Effect::Rows
@@ -51,22 +51,22 @@ fn has_foreign_keys_on(run: &mut Run<'_>) -> Result<bool> {
     Ok(run.connection.value("PRAGMA foreign_keys")?.as_deref() == Some("1"))
 }
 
-fn expect_pragma_to_count(run: &mut Run<'_>, at: usize) -> Result<()> {
+fn expect_pragma_to_count(run: &mut Run<'_>, position: usize) -> Result<()> {
     let statements = &run.file.statements;
-    let Some(wanted) = foreign_keys_set_by(&statements[at]) else { return Ok(()) };
-    let matters = statements[at + 1..].iter().any(|later| later.effect.changes_database());
+    let Some(wanted) = foreign_keys_set_by(&statements[position]) else { return Ok(()) };
+    let matters = statements[position + 1..].iter().any(|later| later.effect.changes_database());
     if !matters || has_foreign_keys_on(run)? == wanted {
         return Ok(());
     }
 
     let cause = "SQLite would pass over this pragma, since the file runs in a transaction";
     let help = "move it to the top of the file, or make `-- no-transaction` the first line";
-    Err(run.file.fault(at, cause).with_help(help).into())
+    Err(run.file.fault(position, cause).with_help(help).into())
 }
 
 /// The client would print what this pragma finds.
-fn report_broken_keys(run: &mut Run<'_>, at: usize) -> Result<()> {
-    let statement = &run.file.statements[at];
+fn report_broken_keys(run: &mut Run<'_>, position: usize) -> Result<()> {
+    let statement = &run.file.statements[position];
     if statement.words().pragma().as_deref() != Some("foreign_key_check") {
         return Ok(());
     }
@@ -74,7 +74,7 @@ fn report_broken_keys(run: &mut Run<'_>, at: usize) -> Result<()> {
     let rows = run
         .connection
         .query(&statement.sql)
-        .map_err(|failure| run.file.fault(at, &failure.message))?;
+        .map_err(|failure| run.file.fault(position, &failure.message))?;
     if let Some(first) = rows.first() {
         let message = format!(
             "this check finds {} broken foreign keys, the first from `{}` to `{}`",
@@ -82,23 +82,24 @@ fn report_broken_keys(run: &mut Run<'_>, at: usize) -> Result<()> {
             first.text(0),
             first.text(2)
         );
-        run.notices.push(Diagnostic::warning(codes::BROKEN_KEYS, message).at(run.file.locate(at)));
+        run.notices
+            .push(Diagnostic::warning(codes::BROKEN_KEYS, message).at(run.file.locate(position)));
     }
     Ok(())
 }
 
 /// With foreign keys on, which they are not in the sqlite3 client, `DROP TABLE` first deletes every row,
 /// and that cascades. A table that is dropped in the same breath has nothing to lose.
-fn expect_no_cascade(run: &mut Run<'_>, at: usize) -> Result<()> {
-    let drops = run.file.statements[at..].iter().map(Statement::words);
+fn expect_no_cascade(run: &mut Run<'_>, position: usize) -> Result<()> {
+    let drops = run.file.statements[position..].iter().map(Statement::words);
     let drops = drops.take_while(|words| words.starts_with(&["DROP"]));
     let dropped: Vec<String> = drops
         .filter(|words| words.has_at(1, &["TABLE"]))
         .filter_map(|words| words.name_at(2))
         .collect();
-    let is_table = run.file.statements[at].words().has_at(1, &["TABLE"]);
-    let Some(table) = dropped.first().filter(|_| is_table) else { return Ok(()) };
-    if !has_foreign_keys_on(run)? {
+    let is_table = run.file.statements[position].words().has_at(1, &["TABLE"]);
+    let Some(table) = dropped.first() else { return Ok(()) };
+    if !is_table || !has_foreign_keys_on(run)? {
         return Ok(());
     }
 
@@ -125,7 +126,7 @@ fn expect_no_cascade(run: &mut Run<'_>, at: usize) -> Result<()> {
             let help = format!(
                 "to keep them, start the file with `PRAGMA foreign_keys = OFF;`; to lose them, put `DELETE FROM {table};` first"
             );
-            return Err(run.file.fault(at, &cause).with_help(help).into());
+            return Err(run.file.fault(position, &cause).with_help(help).into());
         }
     }
     Ok(())
@@ -133,8 +134,8 @@ fn expect_no_cascade(run: &mut Run<'_>, at: usize) -> Result<()> {
 
 /// A concurrent build that fails leaves an invalid index, which `IF NOT EXISTS` later takes for done.
 /// `outcome` is that of the statement.
-pub(super) fn check_index(run: &mut Run<'_>, at: usize, outcome: Result<()>) -> Result<()> {
-    let index = match (invalid_index(run, at), &outcome) {
+pub(super) fn check_index(run: &mut Run<'_>, position: usize, outcome: Result<()>) -> Result<()> {
+    let index = match (invalid_index(run, position), &outcome) {
         (Ok(Some(index)), _) => index,
         (Err(error), Ok(())) => return Err(error),
         (Ok(None) | Err(_), _) => return outcome,
@@ -146,17 +147,19 @@ pub(super) fn check_index(run: &mut Run<'_>, at: usize, outcome: Result<()>) -> 
     outcome?;
     Err(run
         .file
-        .fault(at, "an index of this name exists, but a build that failed has left it invalid")
+        .fault(
+            position,
+            "an index of this name exists, but a build that failed has left it invalid",
+        )
         .into())
 }
 
-fn invalid_index(run: &mut Run<'_>, at: usize) -> Result<Option<String>> {
-    let words = run.file.statements[at].words();
-    let Some(keywords) =
-        words.find(&["INDEX", "CONCURRENTLY"]).filter(|_| words.starts_with(&["CREATE"]))
-    else {
+fn invalid_index(run: &mut Run<'_>, position: usize) -> Result<Option<String>> {
+    let words = run.file.statements[position].words();
+    if !words.starts_with(&["CREATE"]) {
         return Ok(None);
-    };
+    }
+    let Some(keywords) = words.find(&["INDEX", "CONCURRENTLY"]) else { return Ok(None) };
     let Some(on) = words.find(&["ON"]) else { return Ok(None) };
 
     let table: String = words.path_at(on + 1).iter().map(|word| word.text).collect();

@@ -84,8 +84,8 @@ fn follow_variables(
     words: &Words<'_>,
     effect: Effect,
 ) -> Vec<(LostKind, String)> {
-    let uses_lost = variables(words).any(|(at, name)| {
-        !is_assigned_at(words, at)
+    let uses_lost = variables(words).any(|(position, name)| {
+        !is_assigned_at(words, position)
             && state.iter().any(|lost| lost.kind == LostKind::Variable && lost.name == name)
     });
     let assigned = assigned_variables(words);
@@ -116,12 +116,12 @@ fn first_user(lost: &Lost, file: &File<'_>, all: &[Words<'_>], done: usize) -> O
         LostKind::Prepared => false,
     };
 
-    for (at, words) in all.iter().enumerate().skip(done) {
-        let statement = &file.statements[at];
+    for (position, words) in all.iter().enumerate().skip(done) {
+        let statement = &file.statements[position];
         let (is_remade, is_needed) = match lost.kind {
             LostKind::Variable => {
                 let is_read = variables(words)
-                    .any(|(at, name)| name == lost.name && !is_assigned_at(words, at));
+                    .any(|(position, name)| name == lost.name && !is_assigned_at(words, position));
                 (is_named(words) && !is_read, is_read || words.starts_with(&["CALL"]))
             }
             LostKind::Temporary => {
@@ -146,7 +146,7 @@ fn first_user(lost: &Lost, file: &File<'_>, all: &[Words<'_>], done: usize) -> O
             return None;
         }
         if is_needed || works_unseen && statement.effect.changes_database() {
-            return Some(at);
+            return Some(position);
         }
     }
     None
@@ -156,17 +156,17 @@ fn temporary_made_by(words: &Words<'_>) -> Option<String> {
     if !words.starts_with(&["CREATE"]) && !words.starts_with(&["SELECT"]) {
         return None;
     }
-    let keyword = (1..words.len()).find(|&at| {
-        words.is_any_at(at, &["TEMP", "TEMPORARY"])
-            && words.is_any_at(at - 1, &["CREATE", "REPLACE", "LOCAL", "GLOBAL", "INTO"])
+    let keyword = (1..words.len()).find(|&position| {
+        words.is_any_at(position, &["TEMP", "TEMPORARY"])
+            && words.is_any_at(position - 1, &["CREATE", "REPLACE", "LOCAL", "GLOBAL", "INTO"])
     });
-    if let Some(at) = keyword {
-        let has_kind = words.is_any_at(at + 1, &["TABLE", "VIEW", "TRIGGER", "SEQUENCE"]);
-        return words.name_at(at + 1 + usize::from(has_kind));
+    if let Some(position) = keyword {
+        let has_kind = words.is_any_at(position + 1, &["TABLE", "VIEW", "TRIGGER", "SEQUENCE"]);
+        return words.name_at(position + 1 + usize::from(has_kind));
     }
 
-    let kind =
-        (1..4).find(|&at| words.is_any_at(at, &["TABLE", "VIEW", "FUNCTION", "PROCEDURE"]))?;
+    let kind = (1..4)
+        .find(|&position| words.is_any_at(position, &["TABLE", "VIEW", "FUNCTION", "PROCEDURE"]))?;
     match words.path_at(kind + 1) {
         [schema, _, name] if schema.is("pg_temp") || schema.is("temp") => Some(name.unquoted()),
         _ => None,
@@ -180,39 +180,41 @@ fn variables<'w>(words: &'w Words<'_>) -> impl Iterator<Item = (usize, String)> 
         || words.has_at(1, &["USER"]);
     (0..words.len())
         .filter(move |_| !has_accounts)
-        .filter_map(|at| Some((at, words.variable_at(at)?)))
+        .filter_map(|position| Some((position, words.variable_at(position)?)))
 }
 
 fn assigned_variables(words: &Words<'_>) -> Vec<String> {
-    let may_be_set = |at: usize| is_assigned_at(words, at) || words.starts_with(&["CALL"]);
-    variables(words).filter(|(at, _)| may_be_set(*at)).map(|(_, name)| name).collect()
+    let may_be_set =
+        |position: usize| is_assigned_at(words, position) || words.starts_with(&["CALL"]);
+    variables(words).filter(|(position, _)| may_be_set(*position)).map(|(_, name)| name).collect()
 }
 
-fn is_assigned_at(words: &Words<'_>, at: usize) -> bool {
+fn is_assigned_at(words: &Words<'_>, position: usize) -> bool {
     let is_set_target = words.is_any_at(0, &["SET", "GET"])
-        && starts_assignment(words, at)
-        && words.has_at(at + 2, &["="]);
+        && starts_assignment(words, position)
+        && words.has_at(position + 2, &["="]);
 
     // Back over the other names of `INTO @a, @b`.
-    let mut first = at;
+    let mut first = position;
     while first >= 3 && words[first - 1].text == "," && words[first - 3].text == "@" {
         first -= 3;
     }
     let is_into_target = first > 0 && words[first - 1].is("INTO");
-    is_set_target || is_into_target || words.has_at(at + 2, &[":", "="])
+    is_set_target || is_into_target || words.has_at(position + 2, &[":", "="])
 }
 
-fn starts_assignment(words: &Words<'_>, at: usize) -> bool {
-    let count = |mark: &str| words[..at].iter().filter(|word| word.text == mark).count();
-    at == 1
-        || at > 0
-            && (words[at - 1].is("DIAGNOSTICS")
-                || words[at - 1].text == "," && count("(") == count(")"))
+fn starts_assignment(words: &Words<'_>, position: usize) -> bool {
+    let count = |mark: &str| words[..position].iter().filter(|word| word.text == mark).count();
+    position == 1
+        || position > 0
+            && (words[position - 1].is("DIAGNOSTICS")
+                || words[position - 1].text == "," && count("(") == count(")"))
 }
 
 /// Whether it is a `SET` of anything but user variables.
 fn sets_setting(words: &Words<'_>) -> bool {
     words.starts_with(&["SET"])
-        && (1..words.len())
-            .any(|at| starts_assignment(words, at) && words.variable_at(at).is_none())
+        && (1..words.len()).any(|position| {
+            starts_assignment(words, position) && words.variable_at(position).is_none()
+        })
 }

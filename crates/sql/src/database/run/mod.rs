@@ -134,21 +134,21 @@ impl Run<'_> {
     fn prepare_session(&mut self) -> Result<()> {
         let file = self.file;
         self.defaults = session::prepare(self.connection, file, self.notices)?;
-        for at in resume::settings_before(file, self.done) {
-            self.execute(at)?;
+        for position in resume::settings_before(file, self.done) {
+            self.execute(position)?;
         }
         Ok(())
     }
 
     /// Sends one statement of the file.
-    fn execute(&mut self, at: usize) -> Result<()> {
-        let statement = &self.file.statements[at];
+    fn execute(&mut self, position: usize) -> Result<()> {
+        let statement = &self.file.statements[position];
         if statement.depends_on_escapes() && session::syntax(self.connection)? != statement.syntax {
             let cause =
                 "the server now has another rule for backslashes than this statement was read by";
             return Err(self
                 .file
-                .fault(at, cause)
+                .fault(position, cause)
                 .with_help("write a quote in a string as `''`")
                 .into());
         }
@@ -157,28 +157,29 @@ impl Run<'_> {
             Some(data) => self.connection.copy_in(&statement.sql, data),
             None => self.keeper.execute(self.connection, statement),
         };
-        outcome.or_else(|failure| self.judge(at, &failure))?;
+        outcome.or_else(|failure| self.judge(position, &failure))?;
         Ok(self.defaults.restore_after(self.connection, statement)?)
     }
 
     /// A failure is none if it shows that a run which was cut short got through this statement.
-    fn judge(&mut self, at: usize, failure: &Failure) -> Result<()> {
-        if self.in_doubt == Some(at) && resume::shows_it_ran(failure) {
+    fn judge(&mut self, position: usize, failure: &Failure) -> Result<()> {
+        if self.in_doubt == Some(position) && resume::shows_it_ran(failure) {
             let message = format!(
                 "the run that was cut short got through this statement: {}",
                 failure.message
             );
-            self.notices
-                .push(Diagnostic::note(codes::ALREADY_DONE, message).at(self.file.locate(at)));
+            self.notices.push(
+                Diagnostic::note(codes::ALREADY_DONE, message).at(self.file.locate(position)),
+            );
             return Ok(());
         }
 
         self.failure_number = failure.number;
-        let statement = &self.file.statements[at];
+        let statement = &self.file.statements[position];
         if statement.stated_reason().is_some() {
-            return Err(guards::explain(self.connection, self.file, at, failure).into());
+            return Err(guards::explain(self.connection, self.file, position, failure).into());
         }
-        let mut fault = self.file.fault(at, &failure.message);
+        let mut fault = self.file.fault(position, &failure.message);
         if hazards::refuses_transaction(&failure.message) && self.file.starts_in_transaction() {
             fault = fault.with_help("make `-- no-transaction` the very first line of the file");
         }
@@ -297,7 +298,7 @@ impl Run<'_> {
         }
     }
 
-    fn effect(&self, at: usize) -> Effect {
-        self.file.statements[at].effect
+    fn effect(&self, position: usize) -> Effect {
+        self.file.statements[position].effect
     }
 }

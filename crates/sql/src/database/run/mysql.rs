@@ -30,21 +30,21 @@ pub(super) fn run(run: &mut Run<'_>) -> Result<()> {
     run.prepare_session()?;
 
     let statements = &run.file.statements;
-    if let Some(at) = lock_in_force(&statements[..run.done]) {
-        lock_tables(run, at)?;
+    if let Some(position) = lock_in_force(&statements[..run.done]) {
+        lock_tables(run, position)?;
     }
 
-    let mut at = run.done;
-    while at < statements.len() {
-        let step = step_from(statements, at);
-        run.report(at);
+    let mut position = run.done;
+    while position < statements.len() {
+        let step = step_from(statements, position);
+        run.report(position);
         run_step(run, step.clone(), &without_rollback)?;
 
-        let statement = &statements[at];
+        let statement = &statements[position];
         if statement.effect == Effect::Structure && may_make_table_without_rollback(statement) {
             without_rollback.extend(statement.words().name_at(2));
         }
-        at = step.end;
+        position = step.end;
     }
 
     run.save(statements.len(), false)?;
@@ -70,7 +70,7 @@ pub(super) fn clean_up(run: &mut Run<'_>) -> Result<()> {
         run.leave("a table without transactions keeps the rows that were written to it");
     }
     // A doubt from an earlier run stands until its statement has been got through.
-    let has_old_doubt = run.in_doubt.is_some_and(|at| at >= run.done);
+    let has_old_doubt = run.in_doubt.is_some_and(|position| position >= run.done);
     let is_in_doubt = is_incomplete || run.failed_in_part || has_old_doubt;
     if run.is_half_done {
         // The rollback may have taken back the record of a statement that had committed by itself.
@@ -122,13 +122,13 @@ fn run_step(run: &mut Run<'_>, step: Range<usize>, without_rollback: &[String]) 
     execute_all(run, step.start + 1..step.end)
 }
 
-/// Whether the statements directly before `at` change rows. A transaction of others may be read-only.
-fn is_writing(run: &Run<'_>, at: usize) -> bool {
-    run.done == at && run.effect(at - 1) == Effect::Rows
+/// Whether the statements directly before `position` change rows. A transaction of others may be read-only.
+fn is_writing(run: &Run<'_>, position: usize) -> bool {
+    run.done == position && run.effect(position - 1) == Effect::Rows
 }
 
 fn execute_all(run: &mut Run<'_>, step: Range<usize>) -> Result<()> {
-    step.into_iter().try_for_each(|at| run.execute(at))
+    step.into_iter().try_for_each(|position| run.execute(position))
 }
 
 /// `BEGIN` would free the tables that the file has locked, and turning `autocommit` off does not.
@@ -198,13 +198,13 @@ fn is_in_transaction(run: &mut Run<'_>) -> Result<bool> {
 }
 
 /// A session that has locked tables can use no others, so ours is locked with them.
-fn lock_tables(run: &mut Run<'_>, at: usize) -> Result<()> {
-    let statement = &run.file.statements[at];
+fn lock_tables(run: &mut Run<'_>, position: usize) -> Result<()> {
+    let statement = &run.file.statements[position];
     let mut sql = statement.sql.clone();
     if let Some(tables) = statement.words().get(1) {
         sql.insert_str(tables.end(), &format!(" {} WRITE, ", run.ledger.progress()));
     }
-    run.connection.execute(sql).or_else(|failure| run.judge(at, &failure))
+    run.connection.execute(sql).or_else(|failure| run.judge(position, &failure))
 }
 
 /// The `LOCK TABLES` that still holds after these statements.

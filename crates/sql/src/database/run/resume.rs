@@ -55,13 +55,13 @@ pub(in crate::database) fn starting_point<'h>(
             &format!("bring those back, or say where to go on with {mark}"),
         ));
     }
-    if let Some(at) = stop.statement_in_doubt(&file.statements)
-        && !is_safe_to_repeat(&file.statements[at])
+    if let Some(position) = stop.statement_in_doubt(&file.statements)
+        && !is_safe_to_repeat(&file.statements[position])
     {
         let cause = "this statement may have run, in whole or in part, and must not run twice";
         return Err(refusal(
             file,
-            Some(at),
+            Some(position),
             cause,
             &format!("see what the database has, and say where to go on with {mark}"),
         ));
@@ -97,10 +97,15 @@ pub(in crate::database) fn outlook(
     ))
 }
 
-pub(super) fn refusal(file: &File<'_>, at: Option<usize>, cause: &str, advice: &str) -> Error {
+pub(super) fn refusal(
+    file: &File<'_>,
+    position: Option<usize>,
+    cause: &str,
+    advice: &str,
+) -> Error {
     let message = format!("{} is half done: {cause}", file.migration.name());
     Diagnostic::error(codes::STOPPED_MIGRATION, message)
-        .at(at.map(|at| file.locate(at)))
+        .at(position.map(|position| file.locate(position)))
         .with_help(format!("{advice}\nor {}", by_hand(file.migration, file.direction)))
         .into()
 }
@@ -129,13 +134,14 @@ fn is_safe_to_repeat(statement: &Statement) -> bool {
     let count = |verbs: &[&str]| words.iter().filter(|word| word.is_any(verbs)).count();
     let renames = count(&["RENAME", "CHANGE"]);
     let reuses_name = renames > 1 || renames + count(&["DROP"]).min(1) + count(&["ADD"]).min(1) > 1;
-    let adds_unnamed = (0..words.len()).any(|at| {
+    let adds_unnamed = (0..words.len()).any(|position| {
         let kind = ["INDEX", "KEY", "UNIQUE", "FULLTEXT", "SPATIAL"];
-        words[at].is("ADD")
-            && (words.is_any_at(at + 1, &["FOREIGN", "CHECK", "PARTITION"])
-                || words.is_any_at(at + 1, &kind)
-                    && (words.has_at(at + 2, &["("])
-                        || words.is_any_at(at + 2, &kind) && words.has_at(at + 3, &["("])))
+        words[position].is("ADD")
+            && (words.is_any_at(position + 1, &["FOREIGN", "CHECK", "PARTITION"])
+                || words.is_any_at(position + 1, &kind)
+                    && (words.has_at(position + 2, &["("])
+                        || words.is_any_at(position + 2, &kind)
+                            && words.has_at(position + 3, &["("])))
     });
     !reuses_name && !adds_unnamed && !words.has(&["EXCHANGE"])
 }
@@ -144,11 +150,11 @@ fn is_safe_to_repeat(statement: &Statement) -> bool {
 pub(super) fn settings_before(file: &File<'_>, done: usize) -> Vec<usize> {
     let mut settings = Vec::new();
     let mut before_transaction = 0;
-    for (at, statement) in file.statements[..done].iter().enumerate() {
+    for (position, statement) in file.statements[..done].iter().enumerate() {
         match statement.effect {
             // These were for one transaction, which is over.
             Effect::Setting if statement.words().starts_with(&["SET", "TRANSACTION"]) => {}
-            Effect::Setting => settings.push(at),
+            Effect::Setting => settings.push(position),
             Effect::Begin => before_transaction = settings.len(),
             Effect::Rollback if file.syntax.flavour == Flavour::Postgres => {
                 settings.truncate(before_transaction);

@@ -6,9 +6,9 @@ use schemast::Result;
 use super::Run;
 
 /// Refuses such a pragma unless it asks for what holds already, or will take effect.
-pub(super) fn expect_effect(run: &mut Run<'_>, at: usize) -> Result<()> {
+pub(super) fn expect_effect(run: &mut Run<'_>, position: usize) -> Result<()> {
     let statements = &run.file.statements;
-    let words = statements[at].words();
+    let words = statements[position].words();
     let Some(name) = words.pragma() else { return Ok(()) };
     let is_about_storage = ["auto_vacuum", "encoding", "page_size"].contains(&name.as_str());
     let is_for_attached = words.has_at(2, &["."]) && !words.has_at(1, &["main"]);
@@ -27,7 +27,7 @@ pub(super) fn expect_effect(run: &mut Run<'_>, at: usize) -> Result<()> {
         return Ok(());
     }
 
-    let mut later = statements[at + 1..].iter().map(|statement| statement.words());
+    let mut later = statements[position + 1..].iter().map(|statement| statement.words());
     let is_rewritten = later.any(|words| words.starts_with(&["VACUUM"]) && !words.has(&["INTO"]));
     let has_log = run.connection.value("PRAGMA journal_mode")?.as_deref() == Some("wal");
     let help = match name.as_str() {
@@ -42,7 +42,7 @@ pub(super) fn expect_effect(run: &mut Run<'_>, at: usize) -> Result<()> {
     };
     let cause =
         "SQLite would pass over this pragma, since the database has a table, if only its history";
-    Err(run.file.fault(at, cause).with_help(help).into())
+    Err(run.file.fault(position, cause).with_help(help).into())
 }
 
 fn plain_spelling(value: &str) -> String {

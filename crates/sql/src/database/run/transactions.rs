@@ -62,16 +62,16 @@ impl Transactions<'_, '_> {
         }
 
         let end = self.statements.len();
-        for at in self.run.done..end {
-            self.run.report(at);
-            match self.run.effect(at) {
-                Effect::Begin => self.begin_for_file(at)?,
-                Effect::Commit if self.open.is_some() && self.is_last_needed(at) => {
-                    return self.conclude(at);
+        for position in self.run.done..end {
+            self.run.report(position);
+            match self.run.effect(position) {
+                Effect::Begin => self.begin_for_file(position)?,
+                Effect::Commit if self.open.is_some() && self.is_last_needed(position) => {
+                    return self.conclude(position);
                 }
-                Effect::Commit | Effect::Rollback => self.end_for_file(at)?,
-                _ if self.open.is_some() => self.execute(at)?,
-                _ => self.execute_alone(at)?,
+                Effect::Commit | Effect::Rollback => self.end_for_file(position)?,
+                _ if self.open.is_some() => self.execute(position)?,
+                _ => self.execute_alone(position)?,
             }
         }
 
@@ -85,17 +85,17 @@ impl Transactions<'_, '_> {
     fn set_foreign_keys_first(&mut self) -> Result<()> {
         let leading =
             self.statements.iter().take_while(|statement| statement.starts_with("PRAGMA"));
-        for (at, statement) in leading.enumerate() {
+        for (position, statement) in leading.enumerate() {
             if hazards::is_foreign_keys_pragma(statement) {
-                self.run.execute(at)?;
+                self.run.execute(position)?;
             }
         }
         Ok(())
     }
 
     /// Whether all that follows is sure to succeed and means nothing once the session ends.
-    fn is_last_needed(&self, at: usize) -> bool {
-        self.statements[at + 1..].iter().all(hazards::is_foreign_keys_pragma)
+    fn is_last_needed(&self, position: usize) -> bool {
+        self.statements[position + 1..].iter().all(hazards::is_foreign_keys_pragma)
     }
 
     fn begin(&mut self, owner: Owner) -> Result<()> {
@@ -122,10 +122,10 @@ impl Transactions<'_, '_> {
         Ok(())
     }
 
-    fn begin_for_file(&mut self, at: usize) -> Result<()> {
+    fn begin_for_file(&mut self, position: usize) -> Result<()> {
         let is_sqlite = self.run.connection.flavour == Flavour::Sqlite;
-        let is_plain = is_sqlite || self.statements[at].words().len() <= 2;
-        let mut effects = self.statements[at..].iter().map(|statement| statement.effect);
+        let is_plain = is_sqlite || self.statements[position].words().len() <= 2;
+        let mut effects = self.statements[position..].iter().map(|statement| statement.effect);
         let is_committed = effects
             .find(|effect| matches!(effect, Effect::Commit | Effect::Rollback))
             != Some(Effect::Rollback);
@@ -136,26 +136,26 @@ impl Transactions<'_, '_> {
                 self.open = Some(Owner::File);
                 return Ok(());
             }
-            self.commit(at, "COMMIT")?;
+            self.commit(position, "COMMIT")?;
         }
 
         if is_sqlite && self.open.is_none() {
             return self.begin(Owner::File);
         }
-        self.run.execute(at)?;
+        self.run.execute(position)?;
         self.open = Some(Owner::File);
         self.note_views()
     }
 
-    fn end_for_file(&mut self, at: usize) -> Result<()> {
-        let statement = &self.statements[at];
+    fn end_for_file(&mut self, position: usize) -> Result<()> {
+        let statement = &self.statements[position];
         if statement.effect == Effect::Commit && self.open.is_some() {
-            if self.statements[at + 1..].iter().all(|later| later.effect != Effect::Commit) {
-                self.check_views(at)?;
+            if self.statements[position + 1..].iter().all(|later| later.effect != Effect::Commit) {
+                self.check_views(position)?;
             }
-            self.commit(at + 1, &statement.sql)?;
+            self.commit(position + 1, &statement.sql)?;
         } else {
-            self.run.execute(at)?;
+            self.run.execute(position)?;
             self.has_changes = false;
             self.has_added_values = false;
         }
@@ -163,11 +163,11 @@ impl Transactions<'_, '_> {
         Ok(())
     }
 
-    fn execute(&mut self, at: usize) -> Result<()> {
-        let statement = &self.statements[at];
-        hazards::check_before(self.run, at, self.open == Some(Owner::Runner))?;
+    fn execute(&mut self, position: usize) -> Result<()> {
+        let statement = &self.statements[position];
+        hazards::check_before(self.run, position, self.open == Some(Owner::Runner))?;
         guards::prepare(self.run.connection, statement, self.open.is_some())?;
-        self.run.execute(at)?;
+        self.run.execute(position)?;
         guards::release(self.run.connection, statement, self.open.is_some())?;
 
         self.has_changes |= statement.effect.changes_database();
@@ -176,17 +176,17 @@ impl Transactions<'_, '_> {
     }
 
     /// Runs a statement that the file has put outside any transaction.
-    fn execute_alone(&mut self, at: usize) -> Result<()> {
-        let statement = &self.statements[at];
+    fn execute_alone(&mut self, position: usize) -> Result<()> {
+        let statement = &self.statements[position];
         if !statement.effect.changes_database() {
-            self.execute(at)?;
+            self.execute(position)?;
             self.note_commit();
             return Ok(());
         }
         if can_share_transaction(statement) {
             self.run.connection.begin()?;
-            match self.execute(at) {
-                Ok(()) => return self.commit(at + 1, "COMMIT"),
+            match self.execute(position) {
+                Ok(()) => return self.commit(position + 1, "COMMIT"),
                 // An extension can make any statement one of those that refuse a transaction.
                 Err(error)
                     if error
@@ -201,18 +201,18 @@ impl Transactions<'_, '_> {
         }
 
         self.save_alone(self.run.done, true)?;
-        let outcome = self.execute(at);
-        let outcome = hazards::check_index(self.run, at, outcome);
+        let outcome = self.execute(position);
+        let outcome = hazards::check_index(self.run, position, outcome);
         if outcome.is_ok() {
-            self.run.done = at + 1;
+            self.run.done = position + 1;
             self.has_changes = false;
-            return self.save_alone(at + 1, false);
+            return self.save_alone(position + 1, false);
         }
 
         // A block or a procedure can commit a part of its work.
         let may_commit = statement.starts_with("CALL")
             || statement.starts_with("DO") && statement.sql.to_uppercase().contains("COMMIT");
-        if !may_commit && self.run.in_doubt != Some(at) {
+        if !may_commit && self.run.in_doubt != Some(position) {
             // If this fails too, the doubt stays, which is the safe side.
             let _ = self.save_alone(self.run.done, false);
         }
@@ -260,11 +260,11 @@ impl Transactions<'_, '_> {
         }
     }
 
-    /// Commits for the last time. `at` is the file's `COMMIT`, or its end.
-    fn conclude(&mut self, at: usize) -> Result<()> {
-        self.check_views(at)?;
+    /// Commits for the last time. `position` is the file's `COMMIT`, or its end.
+    fn conclude(&mut self, position: usize) -> Result<()> {
+        self.check_views(position)?;
         if !self.has_changes && self.open == Some(Owner::File) {
-            self.commit(at, "COMMIT")?;
+            self.commit(position, "COMMIT")?;
             self.begin_for_record()?;
         }
 
@@ -278,16 +278,16 @@ impl Transactions<'_, '_> {
             .run
             .connection
             .execute("COMMIT")
-            .map_err(|failure| file.fault(at, &failure.message))?)
+            .map_err(|failure| file.fault(position, &failure.message))?)
     }
 
-    fn check_views(&mut self, at: usize) -> Result<()> {
+    fn check_views(&mut self, position: usize) -> Result<()> {
         let file = self.run.file;
         Ok(self
             .run
             .keeper
             .finish(self.run.connection)
-            .map_err(|failure| file.fault(at, &failure.message))?)
+            .map_err(|failure| file.fault(position, &failure.message))?)
     }
 
     /// A role that the file has taken may not write the history. Checks that were deferred run first,

@@ -52,18 +52,20 @@ pub(super) fn expect_none(connection: &mut Connection, file: &File<'_>, done: us
     let rest = || done..statements.len();
     let is_planned = file.migration.is_planned();
 
-    let first_change = rest().find(|&at| {
-        statements[at].effect.changes_database() || statements[at].guard_reason().is_some()
+    let first_change = rest().find(|&position| {
+        statements[position].effect.changes_database()
+            || statements[position].guard_reason().is_some()
     });
-    let first_look_back = rest().find(|&at| looks_back(&statements[at], at == done));
+    let first_look_back =
+        rest().find(|&position| looks_back(&statements[position], position == done));
     // A plan relies on nothing that a trigger leaves, but a statement that was added to it may.
     let first_after_trigger = if is_planned {
-        rest().find(|&at| reads_own_variable(&statements[at]))
+        rest().find(|&position| reads_own_variable(&statements[position]))
     } else {
         first_change
     };
-    let first_hidden_reader = rest().find(|&at| {
-        let statement = &statements[at];
+    let first_hidden_reader = rest().find(|&position| {
+        let statement = &statements[position];
         code.is_run_by(statement, is_planned) || !is_planned && code.may_be_triggered_by(statement)
     });
 
@@ -130,13 +132,14 @@ impl StoredCode {
         };
 
         // The file may have dropped what it used, or have yet to create it.
-        for (at, statement) in file.statements.iter().enumerate() {
+        for (position, statement) in file.statements.iter().enumerate() {
             if statement.effect != Effect::Structure {
                 continue;
             }
             let words = statement.words();
-            code.functions.extend(words.find(&["FUNCTION"]).and_then(|at| words.name_at(at + 1)));
-            code.has_triggers |= at < done && words.has_any(&["TRIGGER"]);
+            code.functions
+                .extend(words.find(&["FUNCTION"]).and_then(|position| words.name_at(position + 1)));
+            code.has_triggers |= position < done && words.has_any(&["TRIGGER"]);
         }
         Ok(code)
     }
@@ -216,6 +219,6 @@ fn looks_back(statement: &Statement, is_first_of_rest: bool) -> bool {
 /// Whether it reads a variable other than those in which a plan keeps the former settings.
 fn reads_own_variable(statement: &Statement) -> bool {
     let words = statement.words();
-    let mut variables = (0..words.len()).filter_map(|at| words.variable_at(at));
+    let mut variables = (0..words.len()).filter_map(|position| words.variable_at(position));
     variables.any(|name| !name.starts_with("schemast_")) || calls(&words, "current_setting")
 }

@@ -114,7 +114,9 @@ impl<'t> Siblings<'_, 't> {
             } else if let Some(links) =
                 self.by_former_names(&group).or_else(|| self.unmoved(&group))
             {
-                links.into_iter().for_each(|link| settled.add(link));
+                for link in links {
+                    settled.add(link);
+                }
             } else {
                 doubts.extend(rivals(&group));
             }

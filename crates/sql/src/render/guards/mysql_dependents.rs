@@ -108,7 +108,9 @@ fn guard_foreign_keys(script: &mut Script, steps: &Steps<'_>) {
         columns.extend(table.columns.dropped.iter().map(|column| &column.name));
         let unique = table.indexes.dropped.iter().filter(|index| index.unique);
         let mut referred_to: Vec<&String> = unique.flat_map(|index| &index.columns).collect();
-        referred_to.extend(table.old.key.iter().filter(|_| table.changes_key));
+        if table.changes_key {
+            referred_to.extend(&table.old.key);
+        }
         referred_to.extend(&columns);
         if referred_to.is_empty() {
             continue;
