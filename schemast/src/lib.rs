@@ -44,12 +44,15 @@ pub use schemast_vocabulary::{
 pub use schemast_base::{Diagnostic, Error, Location, Result, Severity, SourceFile};
 #[cfg(feature = "edit")]
 pub use schemast_edit::{
-    Action, Change, Comparison, Config, Context, Definition, FileChange, Kind, Mutator, Plan,
-    Remove, Rename, Subject, UpsertSchema, compare, mutate, pair_by_name, write_files,
+    Config, Context, FileChange, Mutator, Plan, Remove, Rename, UpsertSchema, compare, mutate,
+    write_files,
 };
 #[cfg(feature = "edit")]
+pub use schemast_model::compare::{Action, Change, Comparison, Subject, pair_by_name};
+#[cfg(feature = "edit")]
 pub use schemast_model::{
-    Cardinality, Diagram, Graph, JoinTable, KeyColumn, Link, Member, Node, Storage, naming,
+    Cardinality, Definition, Diagram, Graph, JoinTable, KeyColumn, Kind, Link, Member, Node,
+    Storage, naming,
 };
 
 #[cfg(feature = "edit")]

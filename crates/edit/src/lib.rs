@@ -1,15 +1,16 @@
 //! A schema directory in memory: loading it, editing it with mutators, and writing it back.
+//!
+//! A mutator plans its change on a draft of the model. The engine has a format turn that into byte
+//! edits, reads the files back, and checks them.
 
-mod check;
-mod compare;
 mod config;
 mod context;
+mod draft;
+mod engine;
 mod format;
-mod graph;
 mod mutators;
+mod workspace;
 
-pub use compare::{Action, Change, Comparison, Subject, compare, pair_by_name};
 pub use config::Config;
-pub use context::{Context, FileChange, write_files};
-pub use format::builders::read::{Definition, Kind};
+pub use context::{Context, FileChange, compare, write_files};
 pub use mutators::{Mutator, Plan, Remove, Rename, UpsertSchema, mutate};

@@ -14,6 +14,7 @@ mod import_db;
 mod import_ent;
 mod import_sea_orm;
 mod installing;
+mod long_plans;
 mod manual;
 mod migrating;
 mod migration_conversions;

@@ -4,7 +4,6 @@ use schemast_base::Result;
 use schemast_vocabulary::{Annotation, Edge, Field, Index};
 
 use super::Context;
-use crate::format::builders::write::{self, Registration};
 use crate::mutators::{Mode, Mutator};
 use crate::{Remove, UpsertSchema};
 
@@ -14,7 +13,7 @@ use crate::{Remove, UpsertSchema};
 impl Context {
     /// Creates the root module, if the directory has none.
     pub fn init(&mut self) -> Result<()> {
-        self.transaction(|context| write::register(context, Registration::Always))
+        self.transaction(|context| context.workspace.format.init(&mut context.workspace))
     }
 
     /// Adds a schema with no entries, in a file of its own, unless it exists.
@@ -66,6 +65,17 @@ impl Context {
     /// `"sql::table"`, or the check that is [`named`](Annotation::named) so.
     pub fn remove_annotation(&mut self, type_name: &str, name: &str) -> Result<()> {
         Remove::annotation(type_name, name).mutate(self)
+    }
+}
+
+impl Context {
+    /// Writes `//` comments into a type: each above the field or edge that it names, or else above the
+    /// `impl`. One that the file already has there is not repeated.
+    #[doc(hidden)]
+    pub fn add_remarks(&mut self, type_name: &str, remarks: &[(Option<&str>, &str)]) -> Result<()> {
+        self.transaction(|context| {
+            context.workspace.format.add_remarks(&mut context.workspace, type_name, remarks)
+        })
     }
 }
 

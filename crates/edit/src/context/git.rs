@@ -48,7 +48,7 @@ impl Context {
             Ok((name, text))
         });
         let mut context = Context::of(&shown, decoded.collect::<Result<_>>()?);
-        context.files.module_name =
+        context.workspace.files.module_name =
             real.file_name().unwrap_or_default().to_string_lossy().into_owned();
         Ok(context)
     }

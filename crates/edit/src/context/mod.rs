@@ -4,33 +4,31 @@ mod edits;
 mod git;
 mod output;
 mod patch;
+mod reading;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use schemast_base::{Diagnostic, Error, Result, Source, codes};
+use schemast_model::Kind;
 use schemast_source::files::Files;
 use schemast_source::rustfmt::StandbyRustfmt;
 use schemast_source::store::{self, Lock};
-use schemast_vocabulary::reading::VOCABULARY;
 
-use crate::format::builders::read::{self, Merged};
-use crate::format::builders::write::{self, PendingModules, Registration};
-use crate::{Definition, Kind};
+use crate::engine::{self, Edit};
+use crate::format::{Builders, Format};
+use crate::workspace::{Pending, Workspace};
 
 pub use output::{FileChange, write_files};
+pub use reading::compare;
 
 /// The files of a schema directory, with the edits that have been made to them in memory.
 ///
 /// Nothing reaches the disk before [`print`](Self::print). An edit that fails changes nothing.
 pub struct Context {
-    pub(crate) files: Files,
-    pub(crate) waiting: PendingModules,
-    pub(crate) notices: Vec<Diagnostic>,
-    /// Whether the directory was there to be loaded.
-    exists: bool,
+    pub(crate) workspace: Workspace,
     /// What the directory held when it was loaded or last printed to.
     on_disk: Mutex<Texts>,
     /// What it is to hold. Formatting runs rustfmt, so it is done once.
@@ -98,22 +96,32 @@ impl Context {
 
     fn load_locked(dir: &Path) -> Result<Context> {
         let lock = Lock::exclusive(dir)?;
-        let notices = store::recover(dir)?.into_iter().collect();
-        Ok(Context { notices, lock: Some(lock), ..Context::of(dir, store::scan(dir)?) })
+        let recovery = store::recover(dir)?;
+
+        let mut context = Context::of(dir, store::scan(dir)?);
+        context.workspace.notices.extend(recovery);
+        context.lock = Some(lock);
+        Ok(context)
     }
 
     fn absent(dir: &Path) -> Result<Context> {
-        Ok(Context { exists: false, ..Context::of(dir, store::scan_absent(dir)?) })
+        let mut context = Context::of(dir, store::scan_absent(dir)?);
+        context.workspace.exists = false;
+        Ok(context)
     }
 
     fn of(dir: &Path, texts: Vec<(String, String)>) -> Context {
-        let files = Files::new(dir, &VOCABULARY, texts);
+        let format = &Builders;
+        let files = Files::new(dir, format.library(), texts);
         let on_disk = files.all().map(|file| (file.name.clone(), file.source.clone())).collect();
         Context {
-            files,
-            waiting: PendingModules::default(),
-            notices: Vec::new(),
-            exists: true,
+            workspace: Workspace {
+                format,
+                files,
+                notices: Vec::new(),
+                pending: Pending::default(),
+                exists: true,
+            },
             on_disk: Mutex::new(on_disk),
             output: OnceLock::new(),
             header: None,
@@ -125,69 +133,24 @@ impl Context {
 
     /// The directory, as it was given.
     pub fn dir(&self) -> &Path {
-        &self.files.dir
+        &self.workspace.files.dir
     }
 
     /// What the edits so far have to say, such as that an edge leads to a type that is missing.
     pub fn notices(&self) -> &[Diagnostic] {
-        &self.notices
+        &self.workspace.notices
     }
 
     /// Adds to the [`notices`](Self::notices). It is taken back if the edit fails.
     pub fn notify(&mut self, notice: Diagnostic) {
-        self.notices.push(notice);
+        self.workspace.notices.push(notice);
     }
 
-    /// Whether a schema or a mixin is called `name`. A file that does not parse has none; see
-    /// [`definition`](Self::definition) to tell the two apart.
-    pub fn has_type(&self, name: &str) -> bool {
-        let declared = |file| read::declarations_in(&self.files, file).unwrap_or_default();
-        let files = self.files.that_may_declare(name);
-        files.iter().flat_map(|file| declared(file)).any(|declaration| declaration.name == name)
-    }
-
-    /// What the methods of one type return.
-    pub fn definition(&self, name: &str) -> Result<Definition> {
-        Ok(Merged::alone(&read::require(&self.files, name)?.read()).definition())
-    }
-
-    /// One type, with the entries of its mixins before its own.
-    pub fn merged_definition(&self, name: &str) -> Result<Definition> {
-        let reading = read::require(&self.files, name)?.read();
-        let mixins = read::mixins_of(&self.files, &reading)?;
-        let find = |name: &str| mixins.iter().find(|mixin| mixin.name() == name);
-        Ok(Merged::new(&reading, find, |_| true).definition())
-    }
-
-    /// Every schema and mixin in the order of their names, as [`definition`](Self::definition)
-    /// gives them, and a warning for each piece of code that may declare more.
-    pub fn definitions(&self) -> Result<(Vec<Definition>, Vec<Diagnostic>)> {
-        let model = self.model()?;
-        let all = model.readings.iter().map(|reading| Merged::alone(reading).definition());
-        Ok((all.collect(), model.faults))
-    }
-
-    /// Like [`definitions`](Self::definitions), with the entries of each type's mixins.
-    pub fn merged_definitions(&self) -> Result<(Vec<Definition>, Vec<Diagnostic>)> {
-        let model = self.model()?;
-        let all = model.readings.iter().map(|reading| model.merged(reading).definition());
-        Ok((all.collect(), model.faults))
-    }
-
-    /// All types, unless a file does not parse or a name is declared twice.
-    pub(crate) fn model(&self) -> Result<read::Model<'_>> {
-        self.expect_present()?;
-        read::Model::of(&self.files).whole()
-    }
-
-    /// A mistyped path must not pass for an empty model.
-    pub(crate) fn expect_present(&self) -> Result<()> {
-        if self.exists || self.files.all().next().is_some() {
-            return Ok(());
-        }
-        let message = format!("there is no schema directory at {}", self.dir().display());
-        let help = "give the right path, or start one with `schemast init` or `schemast upsert`";
-        Err(Diagnostic::error(codes::NO_DIRECTORY, message).with_help(help).into())
+    /// Makes the edits in order, all of them or none.
+    pub(crate) fn apply(&mut self, edits: &[&dyn Edit]) -> Result<()> {
+        self.transaction(|context| {
+            engine::apply(&mut context.workspace, edits).map_err(|failure| failure.error)
+        })
     }
 
     /// Keeps all that `work` does, or none of it.
@@ -195,45 +158,47 @@ impl Context {
         &mut self,
         work: impl FnOnce(&mut Context) -> Result<T>,
     ) -> Result<T> {
-        let (mark, notices) = (self.files.mark(), self.notices.len());
-        let is_outermost = !std::mem::replace(&mut self.is_editing, true);
+        let checkpoint = self.workspace.checkpoint();
+        let is_outermost = !self.is_editing;
+        self.is_editing = true;
+
         let mut outcome = work(self);
         if is_outermost {
             outcome = outcome.and_then(|value| self.conclude().map(|()| value));
         }
         if outcome.is_err() {
-            self.files.roll_back(mark);
-            self.notices.truncate(notices);
+            self.workspace.roll_back(checkpoint);
         }
+
         if is_outermost {
-            (self.is_editing, self.waiting) = (false, PendingModules::default());
-            self.files.forget_marks();
+            self.is_editing = false;
+            self.workspace.pending = Pending::default();
+            self.workspace.files.forget_marks();
         }
         self.output.take();
         outcome
     }
 
+    /// Does what was put off to the end of the outermost transaction.
     fn conclude(&mut self) -> Result<()> {
-        write::register(self, Registration::AsNeeded)?;
-        let mut notices = std::mem::take(&mut self.notices);
-        let expected = std::mem::take(&mut self.waiting.expected_types);
-        notices.extend(expected.into_iter().filter(|(name, _)| !self.has_type(name)).map(
-            |(name, kind)| {
-                let flag = if kind == Kind::Mixin { " --as-mixin" } else { "" };
-                Diagnostic::warning(
-                    codes::MISSING_TYPE,
-                    format!("the type `{name}` is still missing"),
-                )
-                .with_help(format!(
-                    "the directory compiles once it exists: `schemast upsert {name}{flag}`"
-                ))
-            },
-        ));
-        let mut seen = std::collections::HashSet::new();
-        notices.retain(|notice| seen.insert(notice.to_string()));
-        self.notices = notices;
+        self.workspace.format.finish(&mut self.workspace)?;
+
+        for (name, kind) in std::mem::take(&mut self.workspace.pending.expected_types) {
+            if !self.has_type(&name) {
+                self.notify(still_missing(&name, kind));
+            }
+        }
+
+        let mut seen = HashSet::new();
+        self.workspace.notices.retain(|notice| seen.insert(notice.to_string()));
         Ok(())
     }
+}
+
+fn still_missing(name: &str, kind: Kind) -> Diagnostic {
+    let flag = if kind == Kind::Mixin { " --as-mixin" } else { "" };
+    Diagnostic::warning(codes::MISSING_TYPE, format!("the type `{name}` is still missing"))
+        .with_help(format!("the directory compiles once it exists: `schemast upsert {name}{flag}`"))
 }
 
 impl fmt::Debug for Context {

@@ -145,16 +145,17 @@ impl Context {
 
     /// The loaded file that the file `name` came from.
     fn model_for(&self, name: &str) -> Option<PathBuf> {
-        Some(loaded(self.files.get(name)?)?.source.path.clone())
+        Some(loaded(self.workspace.files.get(name)?)?.source.path.clone())
     }
 
     fn output(&self) -> &Texts {
         self.output.get_or_init(|| {
-            let all = self.files.all().map(|file| (file.name.clone(), file.source.clone()));
+            let all =
+                self.workspace.files.all().map(|file| (file.name.clone(), file.source.clone()));
             let mut texts: Texts = all.collect();
             let is_edited =
                 |file: &&Arc<File>| loaded(file).is_none_or(|old| old.text() != file.text());
-            let edited: Vec<_> = self.files.all().filter(is_edited).collect();
+            let edited: Vec<_> = self.workspace.files.all().filter(is_edited).collect();
             let dir = store::real_path(self.dir());
             let jobs = workers::map(&edited, |file| Job {
                 path: match file.origin {
@@ -168,7 +169,7 @@ impl Context {
                 texts.insert(file.name.clone(), Source::new(&file.source.path, text));
             }
             if let Some(header) = &self.header {
-                let sound = self.files.all().filter(|file| file.tree().is_ok());
+                let sound = self.workspace.files.all().filter(|file| file.tree().is_ok());
                 for file in sound {
                     let text = with_header(&texts[&file.name].text, header);
                     texts.insert(file.name.clone(), Source::new(&file.source.path, text));

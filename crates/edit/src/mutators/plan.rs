@@ -9,6 +9,7 @@ use schemast_source::toml_file::{Table, TomlFile};
 
 use super::{Mutator, Remove, Rename, UpsertSchema};
 use crate::Context;
+use crate::engine::{self, Edit};
 
 /// Upserts, renames and removals that are made in order, all of them or none.
 ///
@@ -26,14 +27,24 @@ use crate::Context;
 /// ```
 #[derive(Debug, Clone)]
 pub struct Plan {
-    edits: Vec<(Edit, Location)>,
+    edits: Vec<(Step, Location)>,
 }
 
 #[derive(Debug, Clone)]
-enum Edit {
+enum Step {
     Upsert(UpsertSchema),
     Rename(Rename),
     Remove(Remove),
+}
+
+impl Step {
+    fn as_edit(&self) -> &dyn Edit {
+        match self {
+            Step::Upsert(upsert) => upsert,
+            Step::Rename(rename) => rename,
+            Step::Remove(remove) => remove,
+        }
+    }
 }
 
 const UPSERT_KEYS: [&str; 9] = [
@@ -72,32 +83,14 @@ impl FromStr for Plan {
 
 impl Mutator for Plan {
     fn mutate(&self, context: &mut Context) -> Result<()> {
+        let edits: Vec<&dyn Edit> = self.edits.iter().map(|(step, _)| step.as_edit()).collect();
         context.transaction(|context| {
-            for run in self
-                .edits
-                .chunk_by(|a, b| matches!((&a.0, &b.0), (Edit::Upsert(_), Edit::Upsert(_))))
-            {
-                let upserts = run.iter().filter_map(|(edit, _)| match edit {
-                    Edit::Upsert(upsert) => Some(upsert.clone()),
-                    _ => None,
-                });
-                // If they fail together, making them one by one shows which is at fault.
-                if run.len() > 1 && upserts.collect::<Vec<_>>().mutate(context).is_ok() {
-                    continue;
-                }
-                for (edit, location) in run {
-                    let outcome = match edit {
-                        Edit::Upsert(upsert) => upsert.mutate(context),
-                        Edit::Rename(rename) => rename.mutate(context),
-                        Edit::Remove(remove) => remove.mutate(context),
-                    };
-                    outcome.map_err(|error| {
-                        error
-                            .map(|fault| fault.caused_at(location.clone(), "it concerns this code"))
-                    })?;
-                }
-            }
-            Ok(())
+            engine::apply(&mut context.workspace, &edits).map_err(|failure| {
+                let (_, location) = &self.edits[failure.position];
+                failure
+                    .error
+                    .map(|fault| fault.caused_at(location.clone(), "it concerns this code"))
+            })
         })
     }
 }
@@ -118,10 +111,10 @@ fn plan(root: Table<'_>) -> Result<Plan> {
     Ok(Plan { edits: Error::collect(root.tables("edit")?.iter().map(edit))? })
 }
 
-fn edit(table: &Table<'_>) -> Result<(Edit, Location)> {
+fn edit(table: &Table<'_>) -> Result<(Step, Location)> {
     let verbs = ["upsert", "rename", "remove"].map(|verb| table.text(verb));
     let (edit, subject) = match <[_; 3]>::try_from(Error::collect(verbs)?) {
-        Ok([Some(name), None, None]) => (Edit::Upsert(upsert(table, &name.text)?), name),
+        Ok([Some(name), None, None]) => (Step::Upsert(upsert(table, &name.text)?), name),
         Ok([None, Some(path), None]) => {
             table.expect_keys(&RENAME_KEYS)?;
             let missing = || {
@@ -129,11 +122,11 @@ fn edit(table: &Table<'_>) -> Result<(Edit, Location)> {
                     .at(path.location.clone())
             };
             (
-                Edit::Rename(Rename::new(&path.text, table.text("to")?.ok_or_else(missing)?.text)),
+                Step::Rename(Rename::new(&path.text, table.text("to")?.ok_or_else(missing)?.text)),
                 path,
             )
         }
-        Ok([None, None, Some(path)]) => (Edit::Remove(remove(table, &path.text)?), path),
+        Ok([None, None, Some(path)]) => (Step::Remove(remove(table, &path.text)?), path),
         _ => {
             table.expect_keys(&[&UPSERT_KEYS[..], &RENAME_KEYS, &REMOVE_KEYS].concat())?;
             let fault = Diagnostic::error(

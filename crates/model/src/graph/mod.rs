@@ -31,8 +31,7 @@ pub struct Graph {
 }
 
 impl Graph {
-    #[doc(hidden)]
-    pub fn new(nodes: Vec<Node>, opaque: Vec<Diagnostic>) -> Graph {
+    pub(crate) fn new(nodes: Vec<Node>, opaque: Vec<Diagnostic>) -> Graph {
         Graph { nodes, opaque }
     }
 
@@ -55,6 +54,7 @@ impl Graph {
 
 /// One schema.
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct Node {
     /// The name of the struct.
     pub name: String,
@@ -118,6 +118,7 @@ impl Node {
 
 /// An entry, and where it comes from. It dereferences to the entry.
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct Member<T> {
     /// The entry.
     pub entry: T,
@@ -137,6 +138,7 @@ impl<T> Deref for Member<T> {
 
 /// An edge, and the relation that it is one side of.
 #[derive(Debug, Clone)]
+#[non_exhaustive]
 pub struct Link {
     /// The edge.
     pub edge: Member<Edge>,
@@ -199,6 +201,7 @@ pub enum Storage {
 
 /// A column of a foreign key.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct KeyColumn {
     /// The name of the column.
     pub column: String,
@@ -210,6 +213,7 @@ pub struct KeyColumn {
 
 /// The table of a many-to-many relation.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct JoinTable {
     /// The name of the table.
     pub table: String,

@@ -7,21 +7,20 @@
 //! ```
 
 mod removal;
+mod unnamed;
 
-use schemast_base::{Diagnostic, Location, Result, codes};
-use schemast_vocabulary::chain::Chain;
-use schemast_vocabulary::reading::WrittenEntry;
+use schemast_base::{Diagnostic, Result, codes};
+use schemast_model::GivenEntry;
+use schemast_vocabulary::Index;
 use schemast_vocabulary::signature::{Method, Part};
-use schemast_vocabulary::{Annotation, Index};
 
-use self::removal::Removal;
+use self::removal::{Described, Removal};
+use self::unnamed::Unnamed;
 use super::Mutator;
-use super::merge::counterpart;
-use super::rename::find_value;
-use super::subject::Subject;
+use super::subject::{Subject, find_value};
 use crate::Context;
-use crate::format::builders::read::{Model, Reading};
-use crate::format::builders::write::{self, Registration, TypeRemoval};
+use crate::draft::{Cause, Draft, Focus};
+use crate::engine::Edit;
 
 /// Removes a type, or an entry with its own comments. It refuses, listing the places, while
 /// anything refers to what would go; with [`cascade`](Self::cascade) those go too.
@@ -32,15 +31,8 @@ use crate::format::builders::write::{self, Registration, TypeRemoval};
 pub struct Remove {
     subject: Subject,
     /// An entry of the subject's type that has no name of its own.
-    other: Option<Other>,
+    unnamed: Option<Unnamed>,
     cascades: bool,
-}
-
-#[derive(Debug, Clone)]
-enum Other {
-    Index(Index),
-    Annotation(String),
-    Mixin(String),
 }
 
 impl Remove {
@@ -75,18 +67,18 @@ impl Remove {
 
     /// Removes the index that has the storage key of `index`, or else its columns.
     pub fn index(type_name: impl Into<String>, index: Index) -> Self {
-        Remove::of(Subject::of_type(type_name), Some(Other::Index(index)))
+        Remove::of(Subject::of_type(type_name), Some(Unnamed::Index(index)))
     }
 
-    /// Removes the annotations of a type that have this [name](Annotation::name), or the check that
-    /// is [`named`](Annotation::named) so.
+    /// Removes the annotations of a type that have this [name](schemast_vocabulary::Annotation::name), or the check that
+    /// is [`named`](schemast_vocabulary::Annotation::named) so.
     pub fn annotation(type_name: impl Into<String>, name: impl Into<String>) -> Self {
-        Remove::of(Subject::of_type(type_name), Some(Other::Annotation(name.into())))
+        Remove::of(Subject::of_type(type_name), Some(Unnamed::Annotation(name.into())))
     }
 
     /// Stops a type from taking a mixin in.
     pub fn mixin(type_name: impl Into<String>, name: impl Into<String>) -> Self {
-        Remove::of(Subject::of_type(type_name), Some(Other::Mixin(name.into())))
+        Remove::of(Subject::of_type(type_name), Some(Unnamed::Mixin(name.into())))
     }
 
     /// Also removes the edges, indexes, annotations and `impl` blocks that refer to what goes, and
@@ -95,167 +87,150 @@ impl Remove {
         Remove { cascades: true, ..self }
     }
 
-    fn of(subject: Subject, other: Option<Other>) -> Self {
-        Remove { subject, other, cascades: false }
+    fn of(subject: Subject, unnamed: Option<Unnamed>) -> Self {
+        Remove { subject, unnamed, cascades: false }
     }
 }
 
 impl Mutator for Remove {
     fn mutate(&self, context: &mut Context) -> Result<()> {
-        context.transaction(|context| {
-            write::register(context, Registration::AsNeeded)?;
-            let mark = context.files.mark();
-            let model = context.model()?;
-            let mut removal = Removal::new(&context.files, &model);
-            let (what, location) = self.start(&mut removal)?;
+        context.apply(&[self])
+    }
+}
+
+impl Edit for Remove {
+    fn plan(&self, draft: &mut Draft<'_>) -> Result<()> {
+        let mut focus = self.focus();
+        loop {
+            let surroundings = draft.surroundings(&focus)?;
+            let mut removal = Removal::new(&surroundings.model);
+            let subject = self.mark_subject(&mut removal)?;
             removal.spread()?;
-            let of_type = match removal.omitted.types.is_empty() {
-                true => None,
-                false => Some(TypeRemoval::prepare(&model, &self.subject.type_name)?),
-            };
-            let blocks = of_type
-                .iter()
-                .flat_map(|removal| &removal.impls)
-                .map(|place| (place.clone(), "this `impl`".to_owned()));
-            removal.dependents.extend(blocks);
-            if !self.cascades && !removal.dependents.is_empty() {
-                let fault = Diagnostic::error(codes::STILL_USED, format!("{what} is still in use"))
-                    .at(location);
-                let places = removal.dependents.into_iter();
-                let fault = places.fold(fault, |fault, (place, what)| {
-                    fault.with_related(place, format!("{what} depends on it"))
-                });
-                return Err(fault
-                    .with_help("remove those first, or add `--cascade` to remove them too")
-                    .into());
+
+            // What goes along may have dependents of its own, further out.
+            if surroundings.covers(removal.touched()) {
+                return self.carry_out(draft, removal, subject);
             }
-            let (revisions, notices) = removal.finish();
-            context.notices.extend(notices);
-            write::revise(context, revisions)?;
-            match of_type {
-                Some(removal) => removal.apply(context, mark),
-                None => write::tidy(context, mark),
-            }
-        })
+            focus.entries.extend(removal.touched());
+        }
     }
 }
 
 impl Remove {
+    fn focus(&self) -> Focus {
+        let mut focus = self.subject.focus();
+        if let Some(unnamed) = &self.unnamed {
+            focus.is_whole_type = false;
+            focus.word = Some(unnamed.spelling());
+        }
+        focus.like = match &self.unnamed {
+            Some(Unnamed::Index(index)) => Some(index.0.clone()),
+            Some(_) => None,
+            None => self.path_as_index().map(|index| index.0),
+        };
+        focus
+    }
+
+    /// `User.name,age` and `User.by_name` may name an index.
+    fn path_as_index(&self) -> Option<Index> {
+        let member = self.subject.member.as_ref()?;
+        if member.part.is_none() { member.name.parse().ok() } else { None }
+    }
+
     /// Marks what was asked for, and says what and where it is.
-    fn start(&self, removal: &mut Removal<'_, '_>) -> Result<(String, Location)> {
-        let (model, type_name) = (removal.model, &self.subject.type_name);
-        let reading = self.subject.reading(model)?;
-        let entries = match (&self.other, self.subject.entry(model), &self.subject.value) {
-            (Some(other), ..) => other.find(model, reading)?,
-            (_, Ok(None), _) => {
-                removal.omitted.types.insert(type_name.clone());
-                return Ok((format!("`{type_name}`"), reading.declaration.location()));
+    fn mark_subject(&self, removal: &mut Removal<'_>) -> Result<Described> {
+        let model = removal.model;
+        let owner = self.subject.declaration(model)?;
+        if let Some(unnamed) = &self.unnamed {
+            return Ok(mark_entries(removal, &unnamed.find(model, owner)?));
+        }
+
+        let member = match self.subject.entry(model) {
+            Ok(Some(member)) => member,
+            Ok(None) => {
+                removal.omitted.types.insert(owner.name.clone());
+                return Ok(Described {
+                    what: format!("`{}`", owner.name),
+                    location: owner.location.clone(),
+                });
             }
-            (_, Ok(Some(field)), Some(value)) => {
-                removal.drop_value(field, &find_value(field, value)?.value)?;
-                return Ok((format!("the value `{value}`"), field.entry.location_of_text(value)));
-            }
-            (_, Ok(Some(given)), None) => {
-                let name = self.subject.member.as_ref().map_or("", |(name, _)| name);
-                if name != given.name() {
-                    let fault = Diagnostic::error(
-                        codes::UNKNOWN_NAME,
-                        format!("`{name}` comes with the `through` of the edge `{}`", given.name()),
-                    );
-                    return Err(fault
-                        .at(given.entry.location_of(Method::Through))
-                        .with_help("upsert that edge with `no-through`")
-                        .into());
+            Err(error) => {
+                if error.code() == codes::UNKNOWN_NAME
+                    && let Some(index) = self.path_as_index()
+                    && let Ok(indexes) = Unnamed::Index(index).find(model, owner)
+                {
+                    return Ok(mark_entries(removal, &indexes));
                 }
-                removal.heed_opaque(given)?;
-                vec![given.entry]
-            }
-            // `User.name,age` and `User.by_name` name an index.
-            (_, Err(error), _) => {
-                let index = self
-                    .subject
-                    .member
-                    .as_ref()
-                    .filter(|(_, part)| part.is_none())
-                    .and_then(|(spec, _)| spec.parse().ok());
-                index
-                    .and_then(|index| Other::Index(index).find(model, reading).ok())
-                    .filter(|_| error.code() == codes::UNKNOWN_NAME)
-                    .ok_or(error)?
+                return Err(error);
             }
         };
-        removal.omitted.entries.extend(entries.iter().map(|entry| entry.id()));
-        Ok((format!("{} of `{type_name}`", entries[0].chain.describe()), entries[0].location()))
+
+        if let Some(value) = &self.subject.value {
+            removal.drop_value(member, &find_value(member, value)?.value)?;
+            let location = member.entry.locate_list_item(value);
+            return Ok(Described { what: format!("the value `{value}`"), location });
+        }
+
+        let name = self.subject.name();
+        if name != member.name() {
+            let message =
+                format!("`{name}` comes with the `through` of the edge `{}`", member.name());
+            let fault = Diagnostic::error(codes::UNKNOWN_NAME, message)
+                .at(member.entry.locate_call(Method::Through))
+                .with_help("upsert that edge with `no-through`");
+            return Err(fault.into());
+        }
+        removal.heed_opaque(member)?;
+        Ok(mark_entries(removal, &[member]))
+    }
+
+    fn carry_out(
+        &self,
+        draft: &mut Draft<'_>,
+        mut removal: Removal<'_>,
+        subject: Described,
+    ) -> Result<()> {
+        let owner = self.subject.declaration(removal.model)?;
+        let removes_type = removal.omitted.types.contains(&owner.name);
+        if removes_type {
+            for location in draft.code_of_type(owner.id)? {
+                removal.dependents.push(Described { what: "this `impl`".to_owned(), location });
+            }
+        }
+        if !self.cascades && !removal.dependents.is_empty() {
+            return Err(still_used(subject, removal.dependents).into());
+        }
+
+        for Described { what, location } in removal.dependents {
+            let message = format!("also removed {what}, at {location}");
+            draft.notify([Diagnostic::note(codes::REMOVED, message)]);
+        }
+        draft.notify(removal.notices);
+
+        for (id, chain) in removal.trimmed {
+            draft.set(id, chain, Cause::Edit);
+        }
+        for id in removal.omitted.entries {
+            draft.remove(id, Cause::Edit);
+        }
+        if removes_type {
+            draft.remove_type(owner.id);
+        }
+        Ok(())
     }
 }
 
-impl Other {
-    /// At least one entry of `reading`.
-    fn find<'r, 'a>(
-        &self,
-        model: &'r Model<'a>,
-        reading: &'r Reading<'a>,
-    ) -> Result<Vec<&'r WrittenEntry<'a>>> {
-        let (part, wanted) = match self {
-            Other::Index(index) => (Part::Index, index.to_string()),
-            Other::Annotation(name) => (Part::Annotation, name.clone()),
-            Other::Mixin(name) => (Part::Mixin, name.clone()),
-        };
-        let spelled = |chain: &Chain| {
-            if part == Part::Annotation {
-                Annotation(chain.clone()).name()
-            } else {
-                chain.to_string()
-            }
-        };
-        let find_in = |giver: &'r Reading<'a>| -> Vec<&'r WrittenEntry<'a>> {
-            let entries = giver.entries(part);
-            let is_named = |chain: &Chain| {
-                [Method::Named, Method::StorageKey]
-                    .iter()
-                    .any(|&method| chain.text_of(method) == Some(&wanted))
-            };
-            let named: Vec<_> = entries
-                .iter()
-                .filter(|entry| is_named(&entry.chain) || spelled(&entry.chain) == wanted)
-                .collect();
-            match self {
-                Other::Index(index) if named.is_empty() => {
-                    let chains: Vec<&Chain> = entries.iter().map(|entry| &entry.chain).collect();
-                    counterpart(&chains, &index.0).map(|at| &entries[at]).into_iter().collect()
-                }
-                _ => named,
-            }
-        };
-        let (found, type_name, noun) = (find_in(reading), reading.name(), part.noun());
-        if !found.is_empty() {
-            return Ok(found);
-        }
-        let inherited = model
-            .merged(reading)
-            .mixins
-            .into_iter()
-            .find_map(|mixin| Some((mixin.name(), *find_in(mixin).first()?)));
-        let fault = match inherited {
-            Some((mixin, entry)) => Diagnostic::error(
-                codes::FROM_MIXIN,
-                format!("`{type_name}` has this {noun} from the mixin `{mixin}`"),
-            )
-            .at(entry.location())
-            .with_help(format!(
-                "remove it from `{mixin}`, which goes for every type that uses the mixin"
-            )),
-            None => {
-                let known: Vec<String> =
-                    reading.entries(part).iter().map(|entry| spelled(&entry.chain)).collect();
-                let fault = Diagnostic::error(
-                    codes::UNKNOWN_NAME,
-                    format!("`{type_name}` has no {noun} `{wanted}`"),
-                )
-                .at(reading.declaration.location());
-                if known.is_empty() { fault } else { fault.choosing(&wanted, &known) }
-            }
-        };
-        Err(fault.into())
+/// `entries` is not empty.
+fn mark_entries(removal: &mut Removal<'_>, entries: &[GivenEntry<'_>]) -> Described {
+    removal.omitted.entries.extend(entries.iter().map(|given| given.entry.id));
+    Described::entry(entries[0])
+}
+
+fn still_used(subject: Described, dependents: Vec<Described>) -> Diagnostic {
+    let message = format!("{} is still in use", subject.what);
+    let mut fault = Diagnostic::error(codes::STILL_USED, message).at(subject.location);
+    for Described { what, location } in dependents {
+        fault = fault.with_related(location, format!("{what} depends on it"));
     }
+    fault.with_help("remove those first, or add `--cascade` to remove them too")
 }

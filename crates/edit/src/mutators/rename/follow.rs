@@ -1,318 +1,260 @@
 //! What a rename makes of the entries that refer to the old name.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use schemast_base::{Diagnostic, Location, Result, codes};
-use schemast_model::graph::Storage;
-use schemast_model::{naming, sql_text};
+use schemast_base::{Diagnostic, Result, codes};
+use schemast_model::check::{Checker, Omissions, Opacity};
+use schemast_model::{Entry, EntryId, GivenEntry, Model, Storage, WithMixins, naming, sql_text};
+use schemast_vocabulary::Value;
 use schemast_vocabulary::chain::{Arg, Chain};
-use schemast_vocabulary::reading::WrittenEntry;
-use schemast_vocabulary::signature::{Head, Method, Part};
-use schemast_vocabulary::{Value, sql};
+use schemast_vocabulary::signature::{Head, Method};
 
 use super::renaming::{Renaming, Target};
-use crate::check::Checker;
-use crate::format::builders::read::{EntryId, Kind, Merged, Model, Reading};
-use crate::format::builders::write::{Change, Revision, unsafe_edit};
-use crate::mutators::subject::opaque_mentions;
+use crate::draft::Cause;
+use crate::format::unsafe_edit;
+use crate::mutators::subject::may_refer;
 
-struct Follower<'f, 'r, 'a> {
-    renaming: &'f Renaming<'r, 'a>,
-    /// The types that have what is renamed: its owner, and those that take the owner in.
-    holders: FxHashSet<&'r str>,
-    /// For each type, the columns of its table that get another name.
-    columns: FxHashMap<&'r str, Vec<(String, String)>>,
-    notices: Vec<Diagnostic>,
+/// What a rename does to the entries of a model.
+#[derive(Default)]
+pub(super) struct Consequences<'m> {
+    /// Each entry that changes, and what it becomes.
+    pub(super) changes: Vec<(GivenEntry<'m>, Chain, Cause)>,
+    pub(super) notices: Vec<Diagnostic>,
+    /// Whether some SQL already has the new name of a column, so that the two can no longer be told apart.
+    pub(super) merges_names_in_sql: bool,
 }
 
-pub(super) fn references<'r, 'a>(
-    model: &'r Model<'a>,
-    checker: &Checker<'r, 'a>,
-    renaming: &Renaming<'r, 'a>,
-) -> Result<(Vec<Revision>, Vec<Diagnostic>)> {
-    let all: Vec<Merged<'r, 'a>> =
-        model.readings.iter().map(|reading| model.merged(reading)).collect();
-    let holders = all
-        .iter()
-        .filter(|host| host.readings().any(|reading| reading.name() == renaming.owner.name()));
-    let holders = holders.map(|host| host.own.name()).collect();
+struct ColumnRename {
+    old: String,
+    new: String,
+}
+
+struct Follower<'f, 'm> {
+    renaming: &'f Renaming<'m>,
+    /// The types that have what is renamed: its owner, and those that take the owner in.
+    receivers: FxHashSet<&'m str>,
+    /// For each type, the columns of its table that get another name.
+    columns: FxHashMap<String, Vec<ColumnRename>>,
+    consequences: Consequences<'m>,
+}
+
+pub(super) fn consequences<'m>(
+    model: &'m Model,
+    renaming: &Renaming<'m>,
+) -> Result<Consequences<'m>> {
+    let receivers = model.receivers_of(&renaming.owner.name).iter().map(WithMixins::name).collect();
+    let columns = renamed_columns(model, renaming, &receivers);
     let mut follower =
-        Follower { renaming, holders, columns: FxHashMap::default(), notices: Vec::new() };
-    follower.find_columns(checker);
+        Follower { renaming, receivers, columns, consequences: Consequences::default() };
 
     // The entries of a mixin mean what they do in the types that take it in, which must agree.
-    let taken_in: FxHashSet<&str> =
-        all.iter().flat_map(|host| &host.mixins).map(|mixin| mixin.name()).collect();
-    let mut targets: FxHashMap<EntryId, (&str, Option<Chain>)> = FxHashMap::default();
-    for host in all.iter().filter(|host| !taken_in.contains(host.own.name())) {
-        let own = host.own.all_entries().map(|entry| (entry, false));
-        let inherited = host.mixins.iter().flat_map(|mixin| mixin.all_entries());
-        for (entry, is_shared) in inherited.map(|entry| (entry, true)).chain(own) {
-            let target = follower.follow(host.own.name(), entry);
-            if target.is_none() && !is_shared {
+    let declarations = model.declarations().iter();
+    let types: Vec<WithMixins<'m>> =
+        declarations.map(|declaration| model.with_mixins(declaration)).collect();
+    let taken_in: FxHashSet<_> =
+        types.iter().flat_map(|user| &user.mixins).map(|mixin| mixin.id).collect();
+    let mut verdicts: FxHashMap<EntryId, (&str, Option<(Chain, Cause)>)> = FxHashMap::default();
+
+    for user in types.iter().filter(|user| !taken_in.contains(&user.declaration.id)) {
+        for giver in user.givers() {
+            for entry in giver.all_entries() {
+                let verdict = follower.follow(user.name(), entry);
+                if giver.id != user.declaration.id {
+                    if let Some((first_user, first_verdict)) = verdicts.get(&entry.id) {
+                        if *first_verdict != verdict {
+                            return Err(disagreement(entry, first_user, user.name()).into());
+                        }
+                        continue;
+                    }
+                    verdicts.insert(entry.id, (user.name(), verdict.clone()));
+                }
+                if let Some((chain, cause)) = verdict {
+                    follower.consequences.changes.push((GivenEntry { giver, entry }, chain, cause));
+                }
+            }
+        }
+    }
+    Ok(follower.consequences)
+}
+
+fn disagreement(entry: &Entry, first_user: &str, second_user: &str) -> Diagnostic {
+    let cause = format!(
+        "`{first_user}` and `{second_user}` share this entry, but the rename concerns only one of them"
+    );
+    unsafe_edit(entry.location.clone(), cause)
+}
+
+/// A field names its column, and a type and an edge together name a key column.
+fn renamed_columns(
+    model: &Model,
+    renaming: &Renaming<'_>,
+    receivers: &FxHashSet<&str>,
+) -> FxHashMap<String, Vec<ColumnRename>> {
+    let Renaming { old, new, target, .. } = renaming;
+    let mut columns: FxHashMap<String, Vec<ColumnRename>> = FxHashMap::default();
+    match target {
+        Target::Field(field) if !field.chain().has(Method::StorageKey) => {
+            for receiver in receivers {
+                let column = ColumnRename { old: old.clone(), new: new.clone() };
+                columns.insert((*receiver).to_owned(), vec![column]);
+            }
+            return columns;
+        }
+        Target::Type | Target::Edge(_) => {}
+        Target::Field(_) | Target::Through(_) | Target::Value(_) | Target::ValueName(_) => {
+            return columns;
+        }
+    }
+
+    let nothing = Omissions::default();
+    let checker = Checker::relating(model, &nothing, Opacity::HidesNothing);
+    for schema in checker.schemas.iter().filter(|schema| receivers.contains(schema.name())) {
+        for (edge, relation) in schema.edges.iter().zip(&schema.relations) {
+            let Some(relation) = relation else { continue };
+            if edge.chain().head != Head::To || edge.chain().has(Method::StorageKey) {
                 continue;
             }
-            let (first, agreed) =
-                targets.entry(entry.id()).or_insert_with(|| (host.own.name(), target.clone()));
-            if *agreed != target {
-                let cause = format!(
-                    "`{first}` and `{}` share this entry, but the rename concerns only one of them",
-                    host.own.name()
-                );
-                return Err(unsafe_edit(entry.location(), cause).into());
-            }
-        }
-    }
-    let target =
-        |entry: &WrittenEntry<'a>| targets.get(&entry.id()).and_then(|(_, target)| target.as_ref());
-    expect_unshared(model, |entry| target(entry).is_some())?;
 
-    let mut revisions = Vec::new();
-    for reading in &model.readings {
-        for part in Part::ALL {
-            let is_own_annotations =
-                part == Part::Annotation && reading.name() == renaming.owner.name();
-            if is_own_annotations
-                || reading.entries(part).iter().any(|entry| target(entry).is_some())
+            let new_column = match target {
+                Target::Type if schema.name() == old => naming::key_column(new, edge.name()),
+                Target::Edge(_) if edge.name() == old => naming::key_column(schema.name(), new),
+                _ => continue,
+            };
+            let (table_owner, key) = match &relation.storage {
+                Storage::OwnKey(key) => (schema.name(), key),
+                Storage::TargetKey(key) => (checker.schemas[relation.target].name(), key),
+                Storage::JoinTable(_) => continue,
+            };
+            if let [key] = &key[..]
+                && key.field.is_none()
+                && key.column == naming::key_column(schema.name(), edge.name())
             {
-                let mut revision = Revision::of(reading, part);
-                revision.shared_too = true;
-                for (at, chain) in reading
-                    .entries(part)
-                    .iter()
-                    .enumerate()
-                    .filter_map(|(at, entry)| Some((at, target(entry)?)))
-                {
-                    revision.set(at, chain.clone());
-                }
-                if is_own_annotations {
-                    annotate(&mut revision, &all, renaming);
-                }
-                revisions.push(revision);
+                let column = ColumnRename { old: key.column.clone(), new: new_column };
+                columns.entry(table_owner.to_owned()).or_default().push(column);
             }
         }
     }
-    follower.warn_of_opaque(model, &all);
-    Ok((revisions, follower.notices))
+    columns
 }
 
-/// A helper that gives entries to two types cannot change for one of them.
-fn expect_unshared<'a>(
-    model: &Model<'a>,
-    changes: impl Fn(&WrittenEntry<'a>) -> bool,
-) -> Result<()> {
-    let entries = || {
-        model
-            .readings
-            .iter()
-            .flat_map(|reading| reading.all_entries().map(move |entry| (reading, entry)))
-    };
-    let changed: FxHashSet<_> = entries()
-        .filter(|(_, entry)| changes(entry))
-        .map(|(_, entry)| std::ptr::from_ref(entry.head.call))
-        .collect();
-    match entries().find(|(_, entry)| {
-        !changes(entry) && changed.contains(&std::ptr::from_ref(entry.head.call))
-    }) {
-        Some((reading, entry)) => {
-            let cause = format!(
-                "this code also gives {} of `{}`, which is to stay as it is",
-                entry.chain.describe(),
-                reading.name()
-            );
-            Err(unsafe_edit(entry.location(), cause).into())
-        }
-        None => Ok(()),
-    }
-}
-
-/// Records a type's former name, or that a field that is no longer called `id` is still the key.
-fn annotate(revision: &mut Revision, all: &[Merged<'_, '_>], renaming: &Renaming<'_, '_>) {
-    let own = renaming.owner.entries(Part::Annotation);
-    match renaming.target {
-        Target::Type if renaming.owner.declaration.kind == Kind::Schema => {
-            let current = own.iter().rposition(|entry| entry.chain.head == Head::RenamedFrom);
-            match (current, renaming.annotation_of_type(current.map(|at| &own[at].chain))) {
-                (None, Some(hint)) => revision.added.push(hint),
-                (Some(at), Some(hint)) if hint != own[at].chain => revision.set(at, hint),
-                (Some(at), None) => revision.changes[at] = Change::Remove,
-                _ => {}
-            }
-        }
-        Target::Field(_) if renaming.old == "id" => {
-            let host = all.iter().find(|host| host.own.name() == renaming.owner.name());
-            if host.is_some_and(|host| {
-                host.entries(Part::Annotation)
-                    .iter()
-                    .all(|(_, entry)| entry.chain.head != Head::SqlKey)
-            }) {
-                revision.added.push(sql::key([&renaming.new]).0);
-            }
-        }
-        _ => {}
-    }
-}
-
-impl<'r, 'a> Follower<'_, 'r, 'a> {
-    /// A field names its column, and a type and an edge together name a key column.
-    fn find_columns(&mut self, checker: &Checker<'r, 'a>) {
-        let Renaming { old, new, target, .. } = self.renaming;
-        if matches!(target, Target::Field(field) if !field.chain().has(Method::StorageKey)) {
-            self.columns.extend(
-                self.holders.iter().map(|&holder| (holder, vec![(old.clone(), new.clone())])),
-            );
-        }
-        for host in checker.hosts.iter().filter(|host| self.holders.contains(host.name())) {
-            for (edge, relation) in host
-                .edges
-                .iter()
-                .zip(&host.relations)
-                .filter(|(edge, _)| edge.chain().head == Head::To)
-            {
-                let renamed = match target {
-                    Target::Type if host.name() == old => naming::key_column(new, edge.name()),
-                    Target::Edge(_) if edge.name() == old => naming::key_column(host.name(), new),
-                    _ => continue,
-                };
-                let (holder, key) = match relation
-                    .as_ref()
-                    .map(|relation| (&relation.storage, relation.target))
-                {
-                    Some((Storage::OwnKey(key), _)) => (host.name(), key),
-                    Some((Storage::TargetKey(key), target)) => (checker.hosts[target].name(), key),
-                    _ => continue,
-                };
-                if let [key] = &key[..]
-                    && key.field.is_none()
-                    && key.column == naming::key_column(host.name(), edge.name())
-                    && !edge.chain().has(Method::StorageKey)
-                {
-                    self.columns.entry(holder).or_default().push((key.column.clone(), renamed));
-                }
-            }
-        }
-    }
-
-    /// What `entry` becomes as a part of the type `host`, unless it stays.
-    fn follow(&mut self, host: &str, entry: &WrittenEntry<'a>) -> Option<Chain> {
-        let Renaming { old, new, target, .. } = self.renaming;
-        let (is_holder, columns) = (self.holders.contains(host), self.columns.get(host));
-        if !is_holder
-            && columns.is_none()
-            && !entry.chain.named_types().any(|name| self.holders.contains(name))
-        {
+impl Follower<'_, '_> {
+    /// What `entry` becomes as a part of the type `user`, unless it stays.
+    fn follow(&mut self, user: &str, entry: &Entry) -> Option<(Chain, Cause)> {
+        let is_receiver = self.receivers.contains(user);
+        let names_receiver = entry.chain.named_types().any(|name| self.receivers.contains(name));
+        if !is_receiver && !names_receiver && !self.columns.contains_key(user) {
             return None;
         }
+
         let mut chain = entry.chain.clone();
-        let is_subject =
-            self.renaming.entry().is_some_and(|subject| subject.entry.id() == entry.id());
-        match (target, chain.head) {
-            // Types that are named as types are renamed in the code, and not here.
-            (Target::Type, _) => {
-                if entry.with_type.is_some() {
-                    chain.args[0].replace_text(old, new);
-                }
-                if entry
-                    .written(Method::Through)
-                    .is_some_and(|written| written.call.types.is_empty())
-                {
-                    chain.replace_text(Method::Through, 0, old, new);
-                }
-            }
-            (Target::Field(_), Head::IndexFields | Head::IndexEdges) if is_holder => {
-                rename_in_index(&mut chain, Head::IndexFields, Method::Fields, old, new)
-            }
-            (Target::Edge(_), Head::IndexFields | Head::IndexEdges) if is_holder => {
-                rename_in_index(&mut chain, Head::IndexEdges, Method::Edges, old, new)
-            }
-            (Target::Field(_), Head::SqlKey)
-            | (Target::Field(_) | Target::Edge(_), Head::ProtoNumbers)
-                if is_holder =>
-            {
-                chain.args[0].replace_text(old, new)
-            }
-            (Target::Field(_), Head::To | Head::From) => {
-                let of_target = self.holders.contains(chain.str(0)).then_some(Method::References);
-                let own = [Method::Field, Method::KeyFields].into_iter().filter(|_| is_holder);
-                own.chain(of_target).for_each(|method| chain.replace_text(method, 0, old, new));
-            }
-            (Target::Edge(_), Head::From) if self.holders.contains(chain.str(0)) => {
-                chain.args[2].replace_text(old, new)
-            }
-            (Target::Value(field), _) if is_holder => {
-                sql_text::edit(&mut chain, &mut |sql| {
-                    sql_text::rename_value(sql, field.column(), is_subject, old, new)
-                });
-                if sql_text::any(&chain, &|sql| {
-                    sql_text::has_value(sql, old) && sql_text::has_column(sql, field.column())
-                }) {
-                    self.notices.push(may_refer("this SQL", entry.location(), old));
-                }
-            }
-            _ => {}
+        self.follow_member_name(&mut chain, is_receiver);
+        let is_subject = self.renaming.entry().is_some_and(|subject| subject.entry.id == entry.id);
+        if is_receiver && let Target::Value(field) = self.renaming.target {
+            self.follow_value_into_sql(&mut chain, entry, field.column(), is_subject);
         }
-        for (old, new) in columns.into_iter().flatten() {
-            sql_text::edit(&mut chain, &mut |sql| sql_text::rename_column(sql, old, new));
-            if sql_text::needs_quotes(new)
-                && sql_text::any(&chain, &|sql| sql.contains(&format!("\"{new}\"")))
-            {
-                let notice = Diagnostic::warning(
-                    codes::QUOTED_COLUMN,
-                    format!("this SQL now has \"{new}\" in quotes"),
-                );
-                self.notices
-                    .push(notice.at(entry.location()).with_help("MySQL wants backticks there"));
-            }
-        }
+        self.follow_columns_into_sql(&mut chain, entry, user);
         if is_subject {
             self.renaming.rename_entry(&mut chain);
         }
-        if is_holder && has_own_text(&chain, old, is_subject && matches!(target, Target::Value(_)))
+
+        let old = &self.renaming.old;
+        let is_value_of_entry = is_subject && matches!(self.renaming.target, Target::Value(_));
+        if is_receiver
+            && (is_in_settings(&chain, old) || is_value_of_entry && is_in_code(&chain, old))
         {
-            self.notices.push(may_refer("an annotation or a function here", entry.location(), old));
+            let notice = may_refer("an annotation or a function here", entry.location.clone(), old);
+            self.consequences.notices.push(notice);
         }
-        Some(chain).filter(|chain| *chain != entry.chain)
+
+        let cause = if chain == entry.chain { Cause::TypeName } else { Cause::Rename };
+        if matches!(self.renaming.target, Target::Type) {
+            self.follow_type_name(&mut chain);
+        }
+        (chain != entry.chain).then_some((chain, cause))
     }
 
-    fn warn_of_opaque(&mut self, model: &Model<'a>, all: &[Merged<'r, 'a>]) {
-        let Renaming { old, target, .. } = self.renaming;
-        let holders = all.iter().filter(|host| self.holders.contains(host.own.name()));
-        let holders = holders.flat_map(Merged::readings).collect::<Vec<_>>().into_iter();
-        let mut places = match target {
-            Target::Type | Target::Edge(_) => opaque_mentions(model.readings.iter(), old),
-            _ => opaque_mentions(holders.clone(), old),
-        };
-        // A type's name in a macro is renamed with the rest.
-        places.retain(|place| {
-            !matches!(target, Target::Type) || place.text().contains(&format!("\"{old}\""))
-        });
-        let mut lists: Vec<(&Reading<'a>, Part)> = Vec::new();
-        if matches!(target, Target::Field(_) | Target::Edge(_) | Target::Value(_)) {
-            lists.extend(holders.flat_map(|reading| {
-                [Part::Edge, Part::Index, Part::Annotation].map(|part| (reading, part))
-            }));
+    fn follow_type_name(&self, chain: &mut Chain) {
+        let Renaming { old, new, .. } = self.renaming;
+        if chain.head == Head::Mixin && chain.name() == old {
+            chain.set_name(new);
         }
-        if let Target::Edge(edge) = target {
-            lists.extend(model.get(edge.chain().str(0)).map(|reading| (reading, Part::Edge)));
+        if chain.is_edge() && chain.edge_target() == old {
+            chain.set_edge_target(new);
         }
-        let opaque = lists.into_iter().flat_map(|(reading, part)| {
-            reading
-                .list(part)
-                .opaque
-                .iter()
-                .chain(reading.entries(part).iter().flat_map(|entry| &entry.opaque))
+        chain.replace_text(Method::Through, 0, old, new);
+    }
+
+    /// `is_receiver` says whether the type of `chain` has the field or edge that is renamed.
+    fn follow_member_name(&self, chain: &mut Chain, is_receiver: bool) {
+        let Renaming { old, new, target, .. } = self.renaming;
+        let leads_to_receiver = chain.is_edge() && self.receivers.contains(chain.edge_target());
+        match (target, chain.head) {
+            (Target::Field(_), Head::IndexFields | Head::IndexEdges) if is_receiver => {
+                rename_in_index(chain, Head::IndexFields, Method::Fields, old, new);
+            }
+            (Target::Edge(_), Head::IndexFields | Head::IndexEdges) if is_receiver => {
+                rename_in_index(chain, Head::IndexEdges, Method::Edges, old, new);
+            }
+            (Target::Field(_), Head::SqlKey)
+            | (Target::Field(_) | Target::Edge(_), Head::ProtoNumbers)
+                if is_receiver =>
+            {
+                chain.args[0].replace_text(old, new);
+            }
+            (Target::Field(_), Head::To | Head::From) => {
+                if is_receiver {
+                    chain.replace_text(Method::Field, 0, old, new);
+                    chain.replace_text(Method::KeyFields, 0, old, new);
+                }
+                if leads_to_receiver {
+                    chain.replace_text(Method::References, 0, old, new);
+                }
+            }
+            (Target::Edge(_), Head::From)
+                if leads_to_receiver && chain.inverse_name() == Some(old) =>
+            {
+                chain.set_inverse_name(Some(new));
+            }
+            _ => {}
+        }
+    }
+
+    fn follow_value_into_sql(
+        &mut self,
+        chain: &mut Chain,
+        entry: &Entry,
+        column: &str,
+        is_on_column: bool,
+    ) {
+        let Renaming { old, new, .. } = self.renaming;
+        sql_text::edit(chain, &mut |sql| {
+            sql_text::rename_value(sql, column, is_on_column, old, new)
         });
-        let own = self
-            .renaming
-            .entry()
-            .into_iter()
-            .flat_map(|given| &given.entry.opaque)
-            .filter(|_| matches!(target, Target::Value(_)));
-        places.extend(opaque.chain(own).filter_map(Diagnostic::location).cloned());
-        self.notices
-            .extend(places.into_iter().map(|place| may_refer("this opaque code", place, old)));
+        if sql_text::any(chain, &|sql| {
+            sql_text::has_value(sql, old) && sql_text::has_column(sql, column)
+        }) {
+            self.consequences.notices.push(may_refer("this SQL", entry.location.clone(), old));
+        }
+    }
+
+    fn follow_columns_into_sql(&mut self, chain: &mut Chain, entry: &Entry, user: &str) {
+        for ColumnRename { old, new } in self.columns.get(user).into_iter().flatten() {
+            self.consequences.merges_names_in_sql |=
+                sql_text::any(chain, &|sql| sql_text::has_column(sql, new));
+            sql_text::edit(chain, &mut |sql| sql_text::rename_column(sql, old, new));
+
+            if sql_text::any(chain, &|sql| {
+                sql.contains(&format!("\"{new}\"")) && sql_text::needs_quotes(new)
+            }) {
+                let message = format!("this SQL now has \"{new}\" in quotes");
+                let notice =
+                    Diagnostic::warning(codes::QUOTED_COLUMN, message).at(entry.location.clone());
+                self.consequences.notices.push(notice.with_help("MySQL wants backticks there"));
+            }
+        }
     }
 }
 
+/// `head` and `method` are the two ways in which an index names members of the renamed kind.
 fn rename_in_index(index: &mut Chain, head: Head, method: Method, old: &str, new: &str) {
     if index.head == head {
         index.args[0].replace_text(old, new);
@@ -321,24 +263,23 @@ fn rename_in_index(index: &mut Chain, head: Head, method: Method, old: &str, new
     index.replace_text(Method::Descending, 0, old, new);
 }
 
-/// Whether `name` is among the settings of a custom annotation or, `in_code` too, in a closure.
-fn has_own_text(chain: &Chain, name: &str, in_code: bool) -> bool {
-    fn has(value: &Value, name: &str) -> bool {
-        value.as_str() == Some(name)
-            || value.as_list().is_some_and(|items| items.iter().any(|item| has(item, name)))
-    }
+/// Whether `name` is among the settings of a custom annotation.
+fn is_in_settings(chain: &Chain, name: &str) -> bool {
     chain.effective().any(|call| match &call.args[..] {
-        [_, Arg::Value(value)] if call.method == Method::Set => has(value, name),
-        [Arg::Annotation(annotation)] => has_own_text(&annotation.0, name, false),
-        [Arg::Code(code)] => {
-            in_code && code.source().is_some_and(|code| code.contains(&format!("\"{name}\"")))
-        }
+        [_, Arg::Value(value)] if call.method == Method::Set => holds_text(value, name),
+        [Arg::Annotation(annotation)] => is_in_settings(&annotation.0, name),
         _ => false,
     })
 }
 
-fn may_refer(what: &str, location: Location, old: &str) -> Diagnostic {
-    Diagnostic::warning(codes::POSSIBLE_REFERENCE, format!("{what} may refer to `{old}`"))
-        .at(location)
-        .with_help("it was left as it is; look it over")
+fn holds_text(value: &Value, text: &str) -> bool {
+    value.as_str() == Some(text)
+        || value.as_list().is_some_and(|items| items.iter().any(|item| holds_text(item, text)))
+}
+
+/// Whether a closure has `text` as a string.
+fn is_in_code(chain: &Chain, text: &str) -> bool {
+    let literal = format!("\"{text}\"");
+    let mut codes = chain.effective().filter_map(|call| call.args.first()?.code()?.source());
+    codes.any(|code| code.contains(&literal))
 }

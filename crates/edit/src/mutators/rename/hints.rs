@@ -3,12 +3,13 @@
 //! `renamed_from` holds the first name. That is enough until a name is used again: then two items have
 //! one first name, and each also lists the names that it gives up in `former_names`.
 
+use schemast_model::Model;
 use schemast_vocabulary::chain::{Arg, Chain};
 use schemast_vocabulary::signature::{Head, Method, Part};
 use schemast_vocabulary::{Field, annotation};
 
 use super::renaming::{Renaming, Target};
-use crate::format::builders::read::Model;
+use crate::draft::{Cause, Draft};
 
 /// Another type, or another field, edge or value of the same owner.
 pub(super) struct Sibling {
@@ -27,26 +28,25 @@ struct Hint {
     former_names: Vec<String>,
 }
 
-impl Renaming<'_, '_> {
-    pub(super) fn find_siblings(&self, model: &Model<'_>) -> Vec<Sibling> {
+impl Renaming<'_> {
+    pub(super) fn find_siblings(&self, model: &Model) -> Vec<Sibling> {
         let mut siblings = Vec::new();
         match self.target {
             Target::Type => {
-                for reading in &model.readings {
-                    let mut annotations = reading.entries(Part::Annotation).iter();
+                for declaration in model.declarations() {
+                    let mut annotations = declaration.entries(Part::Annotation).iter();
                     let hint = annotations.rfind(|entry| entry.chain.head == Head::RenamedFrom);
-                    siblings
-                        .push(Sibling::new(reading.name(), hint.map(|entry| entry.chain.str(0))));
+                    siblings.push(Sibling::new(
+                        &declaration.name,
+                        hint.map(|entry| entry.chain.str(0)),
+                    ));
                 }
             }
             Target::Field(given) | Target::Edge(given) => {
-                for host in model.readings.iter().map(|reading| model.merged(reading)) {
-                    if host.readings().all(|reading| reading.name() != self.owner.name()) {
-                        continue;
-                    }
-                    for (_, entry) in host.entries(given.entry.part()) {
-                        let hint = entry.chain.text_of(Method::RenamedFrom);
-                        siblings.push(Sibling::new(entry.chain.name(), hint));
+                for receiver in model.receivers_of(&self.owner.name) {
+                    for other in receiver.entries(given.entry.part()) {
+                        let hint = other.chain().text_of(Method::RenamedFrom);
+                        siblings.push(Sibling::new(other.name(), hint));
                     }
                 }
             }
@@ -124,8 +124,26 @@ impl Renaming<'_, '_> {
         }
     }
 
+    /// Adds, changes or removes the annotation with the former name of a type.
+    pub(super) fn record_in_type(&self, draft: &mut Draft<'_>) {
+        let mut annotations = self.owner.entries(Part::Annotation).iter();
+        let current = annotations.rfind(|entry| entry.chain.head == Head::RenamedFrom);
+        let wanted = self.annotation_of_type(current.map(|entry| &entry.chain));
+
+        match (current, wanted) {
+            (None, Some(hint)) => {
+                draft.add(self.owner.id, hint, Cause::Rename);
+            }
+            (Some(entry), Some(hint)) if hint != entry.chain => {
+                draft.set(entry.id, hint, Cause::Rename)
+            }
+            (Some(entry), None) => draft.remove(entry.id, Cause::Rename),
+            (Some(_), Some(_)) | (None, None) => {}
+        }
+    }
+
     /// The annotation that a type is to have in place of its `current` one.
-    pub(super) fn annotation_of_type(&self, current: Option<&Chain>) -> Option<Chain> {
+    fn annotation_of_type(&self, current: Option<&Chain>) -> Option<Chain> {
         let former_names = current.map_or(Vec::new(), |chain| chain.texts_of(Method::FormerNames));
         let hint = self.hint(current.map(|chain| chain.str(0)), former_names)?;
         let mut annotation = annotation::renamed_from(hint.first_name);

@@ -10,23 +10,21 @@
 
 mod follow;
 mod hints;
+mod opaque;
 mod renaming;
 
-use std::collections::HashMap;
+use schemast_base::{Diagnostic, Result, codes};
+use schemast_model::{EntryId, Kind, Model};
+use schemast_vocabulary::signature::{Head, Part};
+use schemast_vocabulary::sql;
 
-use schemast_base::{Diagnostic, Error, Result, codes, workers};
-use schemast_source::files::Files;
-use schemast_vocabulary::signature::Part;
-
-use self::renaming::Renaming;
+use self::follow::Consequences;
+use self::renaming::{Renaming, Target};
 use super::Mutator;
 use super::subject::Subject;
 use crate::Context;
-use crate::check::{Checker, Opacity};
-use crate::format::builders::read::{Model, Omissions};
-use crate::format::builders::write::{self, Registration};
-
-pub(super) use self::renaming::{find_value, set_values};
+use crate::draft::{Cause, Draft, Sight, must_wait};
+use crate::engine::Edit;
 
 /// Renames something and follows every reference in the directory: file names, `mod` lines,
 /// imports, edges, inverses, indexes, keys, defaults, and the SQL of checks and partial indexes.
@@ -86,61 +84,96 @@ impl Rename {
 
 impl Mutator for Rename {
     fn mutate(&self, context: &mut Context) -> Result<()> {
-        context.transaction(|context| {
-            write::register(context, Registration::AsNeeded)?;
-            context.expect_present()?;
-            let (mark, old) = (context.files.mark(), context.files.clone());
-            let model = Model::of(&old).whole()?;
-            let Some(renaming) = Renaming::of(&old, &model, &self.subject, &self.to)? else {
-                let notice = Diagnostic::note(
-                    codes::ALREADY_DONE,
-                    format!("it is already called `{}`", self.to),
-                );
-                context.notify(notice);
+        context.apply(&[self])
+    }
+}
+
+impl Edit for Rename {
+    fn plan(&self, draft: &mut Draft<'_>) -> Result<()> {
+        let mut focus = self.subject.focus();
+        focus.other_names.push(self.new_name().to_owned());
+
+        loop {
+            let surroundings = draft.surroundings(&focus)?;
+            let model = &surroundings.model;
+            let Some(renaming) = Renaming::of(model, &self.subject, self.new_name())? else {
+                let message = format!("it is already called `{}`", self.to);
+                draft.notify([Diagnostic::note(codes::ALREADY_DONE, message)]);
                 return Ok(());
             };
-            let nothing = Omissions::default();
-            let before = Checker::relating(&old, &model, &nothing, Opacity::HidesNothing);
-            let (revisions, notices) = follow::references(&model, &before, &renaming)?;
-            let type_rename =
-                renaming.of_type().map(|name| write::TypeRename::prepare(&model, name, &self.to));
-            let drops_hint =
-                type_rename.is_some() && revisions.iter().any(write::Revision::is_emptied);
-            context.notices.extend(notices);
-            write::revise(context, revisions)?;
-            if drops_hint {
-                write::remove_empty_method(context, &self.subject.type_name, Part::Annotation)?;
+            if matches!(renaming.target, Target::Type) {
+                draft.expect_free_name(&renaming.new)?;
             }
-            write::tidy(context, mark)?;
-            type_rename.map_or(Ok(()), |rename| rename.apply(context))?;
-            // A name that leads to one of the two may lead elsewhere now, in a file that is as it was.
-            let names = [self.subject.type_name.as_str(), &self.to];
-            let model = model.after_edit(&context.files, |reading| {
-                let mut named = reading.all_entries().flat_map(|entry| entry.chain.named_types());
-                names.contains(&reading.name()) || named.any(|name| names.contains(&name))
-            });
-            expect_no_new_faults(errors(&context.files, model), &old)
-        })
+
+            let consequences = follow::consequences(model, &renaming)?;
+            if consequences.merges_names_in_sql && draft.sight() == Sight::Surroundings {
+                // Alone, it is checked at once. Later edits must not go by SQL that may be wrong.
+                return Err(must_wait());
+            }
+
+            // Every type that takes a mixin in has a say in a change to its entries.
+            let changes = consequences.changes.iter();
+            let of_mixins: Vec<EntryId> = changes
+                .filter(|(given, _, cause)| {
+                    given.giver.kind == Kind::Mixin && *cause == Cause::Rename
+                })
+                .map(|(given, ..)| given.entry.id)
+                .collect();
+            if surroundings.covers(of_mixins.iter().copied()) {
+                return carry_out(draft, model, &renaming, consequences);
+            }
+            focus.entries.extend(of_mixins);
+        }
+    }
+
+    /// The new name may be one that a table or a column already has.
+    fn checked_as(&self) -> Option<&'static str> {
+        Some("this rename")
     }
 }
 
-/// The new name may be one that a table or a column already has.
-fn expect_no_new_faults(mut faults: Vec<Diagnostic>, old: &Files) -> Result<()> {
-    if faults.is_empty() {
-        return Ok(());
+impl Rename {
+    /// `rename User.name User.full_name` can mean nothing else than `full_name`.
+    fn new_name(&self) -> &str {
+        let Subject { type_name, member, value } = &self.subject;
+        if member.is_some()
+            && value.is_none()
+            && let Some(name) = self.to.strip_prefix(&format!("{type_name}."))
+        {
+            return name;
+        }
+        &self.to
     }
-    let mut growth: HashMap<&'static str, isize> = HashMap::new();
-    for (all, step) in [(&faults, 1), (&errors(old, Model::of(old)), -1)] {
-        all.iter().for_each(|fault| *growth.entry(fault.code()).or_default() += step);
-    }
-    faults.retain(|fault| growth[fault.code()] > 0);
-    Error::unless_empty(faults.into_iter().map(|own| own.prefixed("after this rename")).collect())
 }
 
-fn errors(files: &Files, model: Model<'_>) -> Vec<Diagnostic> {
-    let nothing = Omissions::default();
-    let checker = Checker::run(files, &model, &nothing, Opacity::HidesNothing);
-    let errors = checker.errors().map(|finding| finding.diagnostic.clone()).collect();
-    workers::free(model.readings);
-    errors
+fn carry_out(
+    draft: &mut Draft<'_>,
+    model: &Model,
+    renaming: &Renaming<'_>,
+    consequences: Consequences<'_>,
+) -> Result<()> {
+    draft.notify(consequences.notices);
+    draft.notify(opaque::warnings(model, renaming));
+    for (given, chain, cause) in consequences.changes {
+        draft.set(given.entry.id, chain, cause);
+    }
+
+    let owner = renaming.owner;
+    match renaming.target {
+        Target::Type => {
+            if owner.kind == Kind::Schema {
+                renaming.record_in_type(draft);
+            }
+            draft.rename_type(owner.id, &renaming.new)?;
+        }
+        // A field that is no longer called `id` is still the key.
+        Target::Field(_)
+            if renaming.old == "id"
+                && model.with_mixins(owner).annotation(Head::SqlKey).is_none() =>
+        {
+            draft.add(owner.id, sql::key([&renaming.new]).0, Cause::Rename);
+        }
+        _ => {}
+    }
+    Ok(())
 }

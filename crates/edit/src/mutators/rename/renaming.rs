@@ -1,93 +1,61 @@
 //! What a rename is of, whether it can be made, and what it makes of the renamed entry itself.
 
-use schemast_base::{Diagnostic, Result, codes};
-use schemast_source::files::Files;
-use schemast_vocabulary::chain::{Arg, Chain};
+use schemast_base::{Diagnostic, Location, Result, codes};
+use schemast_model::{Declaration, GivenEntry, Model};
+use schemast_vocabulary::chain::Chain;
 use schemast_vocabulary::signature::{Head, Method, Part};
-use schemast_vocabulary::{EnumValue, Field, Value, rules};
+use schemast_vocabulary::{EnumValue, Field, rules};
 
 use super::hints::Sibling;
-use crate::check::Given;
-use crate::format::builders::read::{Model, Reading};
-use crate::format::builders::write;
-use crate::mutators::subject::Subject;
+use crate::mutators::subject::{Member, Subject, find_value};
 
-pub(super) struct Renaming<'r, 'a> {
+pub(super) struct Renaming<'m> {
     /// The type that is renamed, or that has the entry.
-    pub(super) owner: &'r Reading<'a>,
-    pub(super) target: Target<'r, 'a>,
+    pub(super) owner: &'m Declaration,
+    pub(super) target: Target<'m>,
     pub(super) old: String,
     pub(super) new: String,
     pub(super) siblings: Vec<Sibling>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Target<'r, 'a> {
+pub(super) enum Target<'m> {
     Type,
-    Field(Given<'r, 'a>),
-    Edge(Given<'r, 'a>),
+    Field(GivenEntry<'m>),
+    Edge(GivenEntry<'m>),
     /// The name that this edge gives to `through`.
-    Through(Given<'r, 'a>),
+    Through(GivenEntry<'m>),
     /// A stored value of this field.
-    Value(Given<'r, 'a>),
+    Value(GivenEntry<'m>),
     /// The name that a value of this field has in generated code.
-    ValueName(Given<'r, 'a>),
+    ValueName(GivenEntry<'m>),
 }
 
-impl<'r, 'a> Renaming<'r, 'a> {
+impl<'m> Renaming<'m> {
     /// `None` if the rename has been made.
-    pub(super) fn of(
-        files: &Files,
-        model: &'r Model<'a>,
-        subject: &Subject,
-        new: &str,
-    ) -> Result<Option<Self>> {
-        let old = subject
-            .value
-            .as_ref()
-            .or(subject.member.as_ref().map(|(name, _)| name))
-            .unwrap_or(&subject.type_name);
-        // `rename User.name User.full_name` can mean nothing else.
-        let new = new
-            .strip_prefix(&format!("{}.", subject.type_name))
-            .filter(|_| subject.member.is_some() && subject.value.is_none())
-            .unwrap_or(new);
-        let target = match Self::target(model, subject) {
-            Err(_) if is_made(model, subject, old, new) => return Ok(None),
+    pub(super) fn of(model: &'m Model, subject: &Subject, new: &str) -> Result<Option<Self>> {
+        let old = subject.name();
+        let target = match target_of(model, subject) {
             Ok(_) if old == new => return Ok(None),
-            target => target?,
+            Ok(target) => target,
+            Err(_) if is_made(model, subject, new) => return Ok(None),
+            Err(error) => return Err(error),
         };
+
         let mut renaming = Renaming {
-            owner: subject.reading(model)?,
+            owner: subject.declaration(model)?,
             target,
-            old: old.clone(),
+            old: old.to_owned(),
             new: new.to_owned(),
             siblings: Vec::new(),
         };
         renaming.siblings = renaming.find_siblings(model);
-        renaming.expect_free_name(files, model)?;
+        renaming.expect_name_not_taken(model)?;
         Ok(Some(renaming))
     }
 
-    fn target(model: &'r Model<'a>, subject: &Subject) -> Result<Target<'r, 'a>> {
-        let Some(given) = subject.entry(model)? else {
-            return subject.reading(model).map(|_| Target::Type);
-        };
-        let is_own_name = subject.member.as_ref().is_some_and(|(name, _)| name == given.name());
-        Ok(match (&subject.value, given.entry.part()) {
-            (Some(value), _) if find_value(given, value)?.value == *value => Target::Value(given),
-            (Some(_), _) => Target::ValueName(given),
-            (None, Part::Field) => Target::Field(given),
-            (None, _) if is_own_name => Target::Edge(given),
-            (None, _) => Target::Through(given),
-        })
-    }
-
-    pub(super) fn of_type(&self) -> Option<&str> {
-        matches!(self.target, Target::Type).then_some(&self.old)
-    }
-
-    pub(super) fn entry(&self) -> Option<Given<'r, 'a>> {
+    /// The entry that is renamed, or that has what is.
+    pub(super) fn entry(&self) -> Option<GivenEntry<'m>> {
         match self.target {
             Target::Type => None,
             Target::Field(given)
@@ -98,151 +66,136 @@ impl<'r, 'a> Renaming<'r, 'a> {
         }
     }
 
-    fn expect_free_name(&self, files: &Files, model: &Model<'_>) -> Result<()> {
-        let new = self.new.as_str();
-        let taken = |owner: &str, location| {
-            Err(Diagnostic::error(codes::NAME_TAKEN, format!("{owner} already has `{new}`"))
-                .at(location)
-                .into())
-        };
+    fn expect_name_not_taken(&self, model: &Model) -> Result<(), Diagnostic> {
         match self.target {
-            Target::Type => match model.get(new) {
-                Some(other) => taken("the directory", other.declaration.location()),
-                None => write::expect_free_name(files, new),
+            Target::Type => match model.get(&self.new) {
+                Some(other) => Err(self.taken("the directory", other.location.clone())),
+                None => Ok(()),
             },
-            Target::Value(field) | Target::ValueName(field) => {
-                let others = Field(field.chain().clone())
-                    .values()
-                    .into_iter()
-                    .filter(|value| ![&value.name, &value.value].contains(&&self.old));
-                match others.flat_map(|value| [value.name, value.value]).any(|other| other == new) {
-                    true => taken(
-                        &format!("`{}.{}`", self.owner.name(), field.name()),
-                        field.entry.location_of_text(new),
-                    ),
-                    false => Ok(()),
-                }
-            }
+            Target::Value(field) | Target::ValueName(field) => self.expect_free_value(field),
             Target::Field(_) | Target::Edge(_) | Target::Through(_) => {
-                rules::name_fault(new).map_or(Ok(()), Err)?;
-                let hosts = model.readings.iter().map(|reading| model.merged(reading));
-                for host in hosts.filter(|host| {
-                    host.readings().any(|reading| reading.name() == self.owner.name())
-                }) {
-                    let mut entries =
-                        [Part::Field, Part::Edge].into_iter().flat_map(|part| host.entries(part));
-                    if let Some((_, entry)) = entries.find(|(_, entry)| entry.chain.name() == new) {
-                        return taken(&format!("`{}`", host.own.name()), entry.location());
-                    }
-                    let keys = host
-                        .entries(Part::Annotation)
-                        .into_iter()
-                        .filter(|(_, entry)| entry.chain.head == Head::SqlKey);
-                    if new == "id" && keys.count() == 0 {
-                        let fault = Diagnostic::error(
-                            codes::NAME_TAKEN,
-                            format!("`{}` already has an implicit `id`", host.own.name()),
-                        );
-                        return Err(fault
-                            .at(host.own.declaration.location())
-                            .with_help(
-                                "to make this field the key, annotate the type with `sql::key`",
-                            )
-                            .into());
-                    }
-                }
-                Ok(())
+                self.expect_free_member(model)
             }
         }
+    }
+
+    fn expect_free_value(&self, field: GivenEntry<'_>) -> Result<(), Diagnostic> {
+        let is_called = |value: &EnumValue, name: &str| value.name == name || value.value == name;
+        let values = field.chain().enum_values();
+        if values.iter().any(|value| is_called(value, &self.new) && !is_called(value, &self.old)) {
+            let owner = format!("`{}.{}`", self.owner.name, field.name());
+            return Err(self.taken(&owner, field.entry.locate_list_item(&self.new)));
+        }
+        Ok(())
+    }
+
+    fn expect_free_member(&self, model: &Model) -> Result<(), Diagnostic> {
+        if let Some(fault) = rules::name_fault(&self.new) {
+            return Err(fault);
+        }
+
+        for receiver in model.receivers_of(&self.owner.name) {
+            let members = [receiver.entries(Part::Field), receiver.entries(Part::Edge)].concat();
+            if let Some(other) = members.iter().find(|given| given.name() == self.new) {
+                return Err(
+                    self.taken(&format!("`{}`", receiver.name()), other.entry.location.clone())
+                );
+            }
+
+            if self.new == "id" && receiver.annotation(Head::SqlKey).is_none() {
+                let message = format!("`{}` already has an implicit `id`", receiver.name());
+                return Err(Diagnostic::error(codes::NAME_TAKEN, message)
+                    .at(receiver.declaration.location.clone())
+                    .with_help("to make this field the key, annotate the type with `sql::key`"));
+            }
+        }
+        Ok(())
+    }
+
+    fn taken(&self, owner: &str, location: Location) -> Diagnostic {
+        Diagnostic::error(codes::NAME_TAKEN, format!("{owner} already has `{}`", self.new))
+            .at(location)
     }
 
     /// Renames the entry that the rename is about.
     pub(super) fn rename_entry(&self, chain: &mut Chain) {
-        let (old, new) = (self.old.as_str(), self.new.as_str());
+        let Renaming { old, new, .. } = self;
         match self.target {
             Target::Type => {}
             Target::Field(_) | Target::Edge(_) => {
-                chain.args[usize::from(chain.head.part() == Part::Edge)] = Arg::text(new);
+                chain.set_name(new);
                 self.record_in_entry(chain);
             }
             Target::Through(_) => chain.replace_text(Method::Through, 1, old, new),
-            Target::ValueName(_) => set_values(chain, |value| {
-                let name = if value.name == old { new } else { &value.name };
-                Some((name, &value.value).into())
-            }),
-            Target::Value(_) => {
-                set_values(chain, |value| match (value.value == old, value.name == old) {
-                    (true, true) => Some(new.into()),
-                    (true, false) => Some((&value.name, new).into()),
-                    (false, _) => Some(value),
-                });
-                chain.replace_text(Method::Default, 0, old, new);
-                self.record_in_values(chain);
-                chain.edit_annotations(|annotation| {
-                    if annotation.head == Head::ProtoEnumeration {
-                        annotation.args[0].replace_text(old, new);
-                    }
-                });
+            Target::ValueName(_) => {
+                let mut values = chain.enum_values();
+                for value in values.iter_mut().filter(|value| value.name == *old) {
+                    value.name.clone_from(new);
+                }
+                chain.set_enum_values(values);
             }
+            Target::Value(_) => self.rename_value(chain),
         }
+    }
+
+    fn rename_value(&self, field: &mut Chain) {
+        let Renaming { old, new, .. } = self;
+        let mut values = field.enum_values();
+        for value in values.iter_mut().filter(|value| value.value == *old) {
+            // A value without a name of its own is named as it is stored.
+            if value.name == *old {
+                value.name.clone_from(new);
+            }
+            value.value.clone_from(new);
+        }
+        field.set_enum_values(values);
+
+        field.replace_text(Method::Default, 0, old, new);
+        self.record_in_values(field);
+        field.edit_annotations(|annotation| {
+            if annotation.head == Head::ProtoEnumeration {
+                annotation.args[0].replace_text(old, new);
+            }
+        });
     }
 }
 
-/// Whether the old name is gone and the new one records it.
-fn is_made(model: &Model<'_>, subject: &Subject, old: &str, new: &str) -> bool {
-    let Some((_, part)) = &subject.member else {
-        let mut annotations =
-            model.get(new).into_iter().flat_map(|reading| reading.entries(Part::Annotation));
+fn target_of<'m>(model: &'m Model, subject: &Subject) -> Result<Target<'m>> {
+    let Some(given) = subject.entry(model)? else {
+        subject.declaration(model)?;
+        return Ok(Target::Type);
+    };
+
+    if let Some(value) = &subject.value {
+        let is_stored_value = find_value(given, value)?.value == *value;
+        return Ok(if is_stored_value { Target::Value(given) } else { Target::ValueName(given) });
+    }
+    Ok(if given.entry.part() == Part::Field {
+        Target::Field(given)
+    } else if given.name() == subject.name() {
+        Target::Edge(given)
+    } else {
+        Target::Through(given)
+    })
+}
+
+/// Whether something called `new` records that it was the subject.
+fn is_made(model: &Model, subject: &Subject, new: &str) -> bool {
+    let old = subject.name();
+    let Some(member) = &subject.member else {
+        let Some(renamed) = model.get(new) else { return false };
+        let mut annotations = renamed.entries(Part::Annotation).iter();
         return annotations
             .any(|entry| entry.chain.head == Head::RenamedFrom && entry.chain.str(0) == old);
     };
-    match subject.value {
-        Some(_) => subject.entry(model).is_ok_and(|field| {
-            field.is_some_and(|field| {
-                Field(field.chain().clone()).get_value_renamed_from(new) == Some(old)
-            })
-        }),
-        None => {
-            let renamed = Subject { member: Some((new.to_owned(), *part)), ..subject.clone() };
-            renamed.entry(model).is_ok_and(|entry| {
-                entry.is_some_and(|entry| entry.chain().text_of(Method::RenamedFrom) == Some(old))
-            })
-        }
+
+    if subject.value.is_some() {
+        let Ok(Some(field)) = subject.entry(model) else { return false };
+        return Field(field.chain().clone()).get_value_renamed_from(new) == Some(old);
     }
-}
-
-/// The value that is stored as `wanted`, or else that is named so.
-pub(in crate::mutators) fn find_value(field: Given<'_, '_>, wanted: &str) -> Result<EnumValue> {
-    let (values, name) = (Field(field.chain().clone()).values(), field.name());
-    let found = values
-        .iter()
-        .find(|value| value.value == wanted)
-        .or(values.iter().find(|value| value.name == wanted));
-    let fault = || match (field.chain().head, field.chain().args.get(1)) {
-        (Head::Field(_), Some(Arg::Opaque(_))) => write::unsafe_edit(
-            field.entry.head_arg_location(1),
-            format!("the values of `{name}` are opaque code"),
-        ),
-        (Head::Field(_), Some(_)) => {
-            Diagnostic::error(codes::UNKNOWN_NAME, format!("`{name}` has no value `{wanted}`"))
-                .at(field.entry.head_arg_location(1))
-                .choosing(wanted, &values.iter().map(|value| &value.value).collect::<Vec<_>>())
-        }
-        _ => Diagnostic::error(
-            codes::UNKNOWN_NAME,
-            format!("`{name}` is not an enumeration, so it has no values"),
-        )
-        .at(field.entry.location()),
+    let member = Member { name: new.to_owned(), part: member.part };
+    let Ok(Some(renamed)) = Subject { member: Some(member), ..subject.clone() }.entry(model) else {
+        return false;
     };
-    found.cloned().ok_or_else(|| fault().into())
-}
-
-/// Changes or drops each value of an enumeration.
-pub(in crate::mutators) fn set_values(
-    field: &mut Chain,
-    change: impl Fn(EnumValue) -> Option<EnumValue>,
-) {
-    let values = Field(field.clone()).values().into_iter().filter_map(change);
-    field.args[1] =
-        Arg::Value(Value::List(values.map(|value| [value.name, value.value].into()).collect()));
+    renamed.chain().text_of(Method::RenamedFrom) == Some(old)
 }

@@ -5,18 +5,23 @@
 //! field::string("email").max_len(100).unique()
 //! ```
 
-mod revisions;
+mod lists;
+mod names;
 
-use schemast_base::{Diagnostic, Error, Result, codes, workers};
-use schemast_source::files::Files;
+use std::collections::{HashMap, HashSet};
+
+use schemast_base::{Diagnostic, Result, codes};
+use schemast_model::{Declaration, Kind, Model, TypeId};
 use schemast_vocabulary::chain::Chain;
 use schemast_vocabulary::signature::Part;
 use schemast_vocabulary::{Annotation, Edge, Field, Index, MixinRef};
 
+use self::lists::ListUpsert;
+use self::names::{MemberNames, needed_members};
 use super::Mutator;
 use crate::Context;
-use crate::format::builders::read::{Kind, find, require};
-use crate::format::builders::write::{self, Revision};
+use crate::draft::Draft;
+use crate::engine::Edit;
 
 /// Creates a type if it is missing, adds the entries that it lacks, sets the modifiers that are
 /// given and keeps all the rest.
@@ -145,82 +150,63 @@ impl UpsertSchema {
 
 impl Mutator for UpsertSchema {
     fn mutate(&self, context: &mut Context) -> Result<()> {
-        std::slice::from_ref(self).mutate(context)
+        context.apply(&[self])
     }
 }
 
-/// The same as one after another, but on all cores.
+/// The same as one after another, but each file is written once.
 impl Mutator for [UpsertSchema] {
     fn mutate(&self, context: &mut Context) -> Result<()> {
-        // Work is handed from one of the workers to the others quicker than from outside.
-        context.transaction(|context| workers::on_deep_stack(|| in_batches(context, self)))
+        let edits: Vec<&dyn Edit> = self.iter().map(|upsert| upsert as &dyn Edit).collect();
+        context.apply(&edits)
     }
 }
 
-fn in_batches(context: &mut Context, mut rest: &[UpsertSchema]) -> Result<()> {
-    while !rest.is_empty() {
-        // An upsert depends on earlier ones of its own type and of mixins.
-        let mut seen = std::collections::HashSet::new();
-        let is_mixin = workers::map(&rest[..rest.len().min(MAX_BATCH)], |upsert| {
-            upsert.is_mixin(&context.files)
-        });
-        let is_apart = |(upsert, is_mixin): &(&UpsertSchema, bool)| {
-            !is_mixin && seen.insert(upsert.name.clone())
-        };
-        let count = rest.iter().zip(is_mixin).take_while(is_apart).count().max(1);
-        together(context, &rest[..count])?;
-        rest = &rest[count..];
-    }
-    Ok(())
-}
+impl Edit for UpsertSchema {
+    fn plan(&self, draft: &mut Draft<'_>) -> Result<()> {
+        self.expect_one_of_each()?;
+        let id = self.find_or_create(draft)?;
+        self.note_missing_types(draft)?;
 
-/// Enough to keep the cores busy. Looking further ahead would be wasted where batches are short.
-const MAX_BATCH: usize = 64;
-
-fn together(context: &mut Context, upserts: &[UpsertSchema]) -> Result<()> {
-    let mark = context.files.mark();
-    for upsert in upserts {
-        upsert.expect_one_of_each()?;
-        upsert.find_or_create(context)?;
-    }
-    let targets = workers::map(upserts, |upsert| upsert.missing_targets(&context.files));
-    context.waiting.expected_types.extend(Error::collect(targets)?.into_iter().flatten());
-    let mut alters_entries = false;
-    // The mixins come first, since they decide which entries a type already has.
-    for parts in [&Part::ALL[..1], &Part::ALL[1..]] {
-        let wanted: Vec<_> = upserts
-            .iter()
-            .filter(|upsert| parts != [Part::Mixin] || upsert.given(Part::Mixin).next().is_some())
-            .collect();
-        let planned = workers::map(&wanted, |upsert| {
-            let mut notices = Vec::new();
-            upsert
-                .revisions(&context.files, parts, &mut notices)
-                .map(|revisions| (revisions, notices))
-        });
-        let mut all = Vec::new();
-        for (upsert, (revisions, notices)) in wanted.iter().zip(Error::collect(planned)?) {
-            context.waiting.named_types.extend(
-                revisions.iter().any(|revision| !revision.is_idle()).then(|| upsert.name.clone()),
-            );
-            context.notices.extend(notices);
-            all.extend(revisions);
+        // The mixins come first, since they decide which entries a type already has.
+        let mut has_changes = false;
+        if self.gives_mixins() {
+            let model = draft.namesakes(id, &[], &[])?;
+            let owner = model.with_mixins(self.declaration_in(&model));
+            has_changes |= ListUpsert::plan(self, &owner, Part::Mixin)?.apply(draft);
         }
-        alters_entries |= all.iter().any(Revision::alters_entries);
-        write::revise(context, all)?;
+        has_changes |= self.plan_other_lists(draft, id)?;
+
+        if has_changes {
+            draft.workspace.pending.named_types.insert(self.name.clone());
+        }
+        if let Some(comment) = &self.comment {
+            draft.set_comment(id, comment);
+        }
+        Ok(())
     }
-    let comments: Vec<_> = upserts
-        .iter()
-        .filter_map(|upsert| Some((upsert.name.as_str(), upsert.comment.as_deref()?)))
-        .collect();
-    write::set_comments(context, &comments)?;
-    if alters_entries { write::tidy(context, mark) } else { Ok(()) }
+
+    fn types_to_read(&self) -> Vec<&str> {
+        self.entries.iter().flat_map(Chain::named_types).chain([self.name.as_str()]).collect()
+    }
 }
 
 impl UpsertSchema {
+    fn gives_mixins(&self) -> bool {
+        self.given(Part::Mixin).next().is_some()
+    }
+
+    fn members(&self) -> impl Iterator<Item = &Chain> {
+        self.given(Part::Field).chain(self.given(Part::Edge))
+    }
+
+    fn declaration_in<'m>(&self, model: &'m Model) -> &'m Declaration {
+        model.get(&self.name).expect("the draft gives the type that it is asked for")
+    }
+
     fn expect_one_of_each(&self) -> Result<()> {
-        let mut seen = std::collections::HashMap::new();
-        for chain in self.given(Part::Field).chain(self.given(Part::Edge)) {
+        let mut seen = HashMap::new();
+        for chain in self.members() {
             if seen.insert(chain.name(), chain).is_some_and(|other| other != chain) {
                 let message = format!("`{}` is given twice for `{}`", chain.name(), self.name);
                 return Err(Diagnostic::error(codes::DUPLICATE_NAME, message).into());
@@ -229,54 +215,91 @@ impl UpsertSchema {
         Ok(())
     }
 
-    fn is_mixin(&self, files: &Files) -> bool {
-        self.kind == Some(Kind::Mixin)
-            || find(files, &self.name)
-                .is_ok_and(|found| found.is_some_and(|found| found.kind == Kind::Mixin))
-    }
-
-    fn find_or_create(&self, context: &mut Context) -> Result<()> {
-        match find(&context.files, &self.name)? {
-            Some(found) if self.kind.is_some_and(|kind| kind != found.kind) => {
-                let message = format!("`{}` is a schema, not a mixin", self.name);
-                Err(Diagnostic::error(codes::WRONG_KIND, message).at(found.location()).into())
+    fn find_or_create(&self, draft: &mut Draft<'_>) -> Result<TypeId> {
+        let Some(id) = draft.find(&self.name)? else {
+            if self.mode == Mode::Append {
+                return Err(draft.workspace.unknown_type(&self.name));
             }
-            Some(_) => Ok(()),
-            None if self.mode == Mode::Append => require(&context.files, &self.name).map(drop),
-            None => write::create_type(
-                context,
-                &self.name,
-                self.kind.unwrap_or(Kind::Schema),
-                self.comment.as_deref().unwrap_or_default(),
-            ),
+            let comment = self.comment.as_deref().unwrap_or_default();
+            return draft.create_type(&self.name, self.kind.unwrap_or(Kind::Schema), comment);
+        };
+
+        let found = draft.written(id);
+        if self.kind.is_some_and(|kind| kind != found.kind) {
+            let message = format!("`{}` is a schema, not a mixin", self.name);
+            return Err(Diagnostic::error(codes::WRONG_KIND, message)
+                .at(found.location.clone())
+                .into());
         }
+        Ok(id)
     }
 
     /// The types that entries name must be of the right kind, or be able to exist.
-    fn missing_targets(&self, files: &Files) -> Result<Vec<(String, Kind)>> {
-        let mut missing = Vec::new();
+    fn note_missing_types(&self, draft: &mut Draft<'_>) -> Result<()> {
         for chain in &self.entries {
-            let (kind, noun) = match chain.head.part() {
-                Part::Mixin => (Kind::Mixin, "mixin"),
-                _ => (Kind::Schema, "schema"),
-            };
+            let kind = if chain.head.part() == Part::Mixin { Kind::Mixin } else { Kind::Schema };
             for name in chain.named_types().filter(|name| *name != "Placeholder") {
-                match find(files, name)? {
-                    Some(found) if found.kind != kind => {
-                        let fault = Diagnostic::error(
-                            codes::WRONG_KIND,
-                            format!("`{name}` is not a {noun}"),
-                        );
-                        return Err(fault.at(found.location()).into());
-                    }
-                    Some(_) => {}
-                    None => {
-                        write::expect_free_name(files, name)?;
-                        missing.push((name.to_owned(), kind));
-                    }
+                let Some(id) = draft.find(name)? else {
+                    draft.expect_free_name(name)?;
+                    draft.workspace.pending.expected_types.insert(name.to_owned(), kind);
+                    continue;
+                };
+
+                let found = draft.written(id);
+                if found.kind != kind {
+                    let message = format!("`{name}` is not a {}", kind.noun());
+                    return Err(Diagnostic::error(codes::WRONG_KIND, message)
+                        .at(found.location.clone())
+                        .into());
                 }
             }
         }
-        Ok(missing)
+        Ok(())
+    }
+
+    /// Returns whether anything changes.
+    fn plan_other_lists(&self, draft: &mut Draft<'_>, id: TypeId) -> Result<bool> {
+        let model = self.model_to_see(draft, id)?;
+        let owner = model.with_mixins(self.declaration_in(&model));
+        let fields = ListUpsert::plan(self, &owner, Part::Field)?;
+        let edges = ListUpsert::plan(self, &owner, Part::Edge)?;
+        let indexes = ListUpsert::plan(self, &owner, Part::Index)?;
+        let annotations = ListUpsert::plan(self, &owner, Part::Annotation)?;
+
+        let names = MemberNames::after(&owner, &fields, &edges)?;
+        if self.gives_mixins() {
+            names.expect_mixins_to_fit()?;
+        }
+        let warnings = names.missing(self);
+
+        let mut has_changes = false;
+        for list in [fields, edges, indexes, annotations] {
+            has_changes |= list.apply(draft);
+        }
+        draft.notify(warnings);
+        Ok(has_changes)
+    }
+
+    /// The type and its mixins, with as few of their entries as will do.
+    fn model_to_see(&self, draft: &mut Draft<'_>, id: TypeId) -> Result<Model> {
+        if self.mode == Mode::Replace || self.gives_mixins() {
+            return draft.type_with_mixins(id);
+        }
+
+        let needed: Vec<&str> =
+            self.entries.iter().flat_map(needed_members).map(|(_, name)| name).collect();
+        let given: Vec<&str> = self.members().map(Chain::name).collect();
+        let model = draft.namesakes(id, &self.entries, &[&needed[..], &given].concat())?;
+
+        // The warning about a name that is missing suggests one from among them all.
+        let entries = model.declarations().iter().flat_map(|declaration| declaration.all_entries());
+        let members = entries.filter(|entry| matches!(entry.part(), Part::Field | Part::Edge));
+        let present: HashSet<&str> =
+            members.map(|entry| entry.chain.name()).chain(given).chain(["id"]).collect();
+        if needed.iter().all(|name| present.contains(name)) {
+            Ok(model)
+        } else {
+            draft.type_with_mixins(id)
+        }
     }
 }

@@ -1,12 +1,11 @@
-//! The reader: what the files mean, found without compiling or running them.
+//! The reader: what builder files mean, found without compiling or running them.
 
 mod declaration;
-mod definition;
-mod model;
+mod hidden;
+mod lists;
+mod types;
 
-pub(crate) use declaration::{Listing, Reading};
-pub(crate) use declaration::{declarations_in, find, require};
-pub use definition::{Definition, Kind};
-pub(crate) use definition::{Merged, mixins_of};
-pub(crate) use model::{Model, Omissions};
-pub(crate) use schemast_vocabulary::reading::EntryId;
+pub(super) use declaration::declaration;
+pub(super) use hidden::{hidden_types, may_hide_type};
+pub(super) use lists::{EvaluatedType, WrittenList};
+pub(super) use types::{WrittenType, find, require, types_in, types_named};

@@ -12,13 +12,13 @@ use schemast_vocabulary::chain::Chain;
 use schemast_vocabulary::signature::Part;
 
 use super::{Editor, unsafe_edit};
-use crate::format::builders::read::{Listing, Reading};
+use crate::format::builders::read::{EvaluatedType, WrittenList};
 
 impl<'a> Editor<'a> {
     /// `additions` are in the order of their parts.
     pub(super) fn append(
         &mut self,
-        reading: &Reading<'a>,
+        reading: &EvaluatedType<'a>,
         additions: &[(Part, &[Chain])],
     ) -> Result<()> {
         let mut methods = Vec::new();
@@ -46,7 +46,7 @@ impl<'a> Editor<'a> {
         &mut self,
         place: ScopeRef<'a>,
         method: &'a Item,
-        listing: &Listing<'a>,
+        listing: &WrittenList<'a>,
         part: Part,
         chains: &[Chain],
     ) -> Result<()> {
@@ -128,7 +128,11 @@ impl<'a> Editor<'a> {
         Ok(())
     }
 
-    fn add_methods(&mut self, reading: &Reading<'a>, methods: &[(Part, &[Chain])]) -> Result<()> {
+    fn add_methods(
+        &mut self,
+        reading: &EvaluatedType<'a>,
+        methods: &[(Part, &[Chain])],
+    ) -> Result<()> {
         let (place, block) = (reading.declaration.place, reading.declaration.block);
         let (layout, outer) = (place.layout(), place.layout().indent(block.span.start));
         let unit = layout.unit();

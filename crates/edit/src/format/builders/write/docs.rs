@@ -3,13 +3,13 @@
 use schemast_base::{Diagnostic, Result};
 use schemast_source::splice::{comment_lines, items};
 
-use super::{Editor, unsafe_edit};
-use crate::Context;
+use super::{Editor, step, unsafe_edit};
 use crate::format::builders::read::require;
+use crate::workspace::Workspace;
 
 /// Takes the name of each type with its comment. An empty one takes the comment away.
-pub(crate) fn set_comments(context: &mut Context, comments: &[(&str, &str)]) -> Result<()> {
-    context.step(|editor| {
+pub(crate) fn set_comments(workspace: &mut Workspace, comments: &[(String, String)]) -> Result<()> {
+    step(workspace, |editor| {
         editor.each(comments, |editor, (type_name, text)| editor.set_comment(type_name, text))
     })
 }

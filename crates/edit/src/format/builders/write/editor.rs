@@ -8,12 +8,12 @@ use schemast_source::resolve::ScopeRef;
 use schemast_source::splice::{Splice, items};
 use schemast_source::syntax::{Expr, Item, ItemKind, Visibility};
 
-use super::{PendingModules, unsafe_edit};
-use crate::Context;
+use super::unsafe_edit;
+use crate::workspace::{Pending, Workspace};
 
 pub(crate) struct Editor<'a> {
     pub(crate) files: &'a Files,
-    pub(super) waiting: &'a PendingModules,
+    pub(super) pending: &'a Pending,
     /// Whether to write whole paths, as in code under `#[cfg]`, where an import might go unused.
     pub(super) avoids_imports: bool,
     pub(crate) notices: Vec<Diagnostic>,
@@ -34,34 +34,36 @@ struct ConstantUse<'a> {
     literal: String,
 }
 
-impl Context {
-    /// Lets `work` collect changes, and makes them.
-    pub(crate) fn step<T>(
-        &mut self,
-        work: impl for<'a> FnOnce(&mut Editor<'a>) -> Result<T>,
-    ) -> Result<T> {
-        let mut editor = Editor::new(&self.files, &self.waiting);
-        let outcome = work(&mut editor)?;
-        let texts = editor.finish()?;
-        let Editor { notices, named_types, .. } = editor;
-        self.notices.extend(notices);
-        self.waiting.named_types.extend(named_types);
-        let names: Vec<String> = texts.iter().map(|(name, _)| name.clone()).collect();
-        texts.into_iter().for_each(|(name, text)| self.files.set(&name, text));
-        let parsed = workers::map(&names, |name| {
-            self.files.get(name).map_or(Ok(()), |file| file.tree().map(drop))
-        });
-        let help = "the edit would cause this, so it was not made; make it by hand";
-        Error::collect(parsed).map_err(|error| error.map(|fault| fault.with_help(help)))?;
-        Ok(outcome)
+/// Lets `work` collect changes, and makes them.
+pub(super) fn step<T>(
+    workspace: &mut Workspace,
+    work: impl for<'a> FnOnce(&mut Editor<'a>) -> Result<T>,
+) -> Result<T> {
+    let mut editor = Editor::new(&workspace.files, &workspace.pending);
+    let outcome = work(&mut editor)?;
+    let texts = editor.finish()?;
+    let Editor { notices, named_types, .. } = editor;
+    workspace.notices.extend(notices);
+    workspace.pending.named_types.extend(named_types);
+
+    let mut names = Vec::new();
+    for (name, text) in texts {
+        workspace.files.set(&name, text);
+        names.push(name);
     }
+
+    let changed: Vec<_> = names.iter().filter_map(|name| workspace.files.get(name)).collect();
+    let help = "the edit would cause this, so it was not made; make it by hand";
+    Error::collect(workers::map(&changed, |file| file.tree().map(drop)))
+        .map_err(|error| error.map(|fault| fault.with_help(help)))?;
+    Ok(outcome)
 }
 
 impl<'a> Editor<'a> {
-    fn new(files: &'a Files, waiting: &'a PendingModules) -> Self {
+    fn new(files: &'a Files, pending: &'a Pending) -> Self {
         Editor {
             files,
-            waiting,
+            pending,
             avoids_imports: false,
             notices: Vec::new(),
             named_types: BTreeSet::new(),
@@ -77,9 +79,9 @@ impl<'a> Editor<'a> {
         items: &[I],
         work: impl Fn(&mut Editor<'a>, &I) -> Result<()> + Send + Sync,
     ) -> Result<()> {
-        let (files, waiting) = (self.files, self.waiting);
+        let (files, pending) = (self.files, self.pending);
         let editors = workers::map(items, |item| {
-            let mut editor = Editor::new(files, waiting);
+            let mut editor = Editor::new(files, pending);
             work(&mut editor, item).map(|()| editor)
         });
         for editor in editors {

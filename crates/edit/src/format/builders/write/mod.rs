@@ -6,7 +6,6 @@ mod editor;
 mod modify;
 mod modules;
 mod names;
-mod namesakes;
 mod references;
 mod remarks;
 mod remove_type;
@@ -15,21 +14,45 @@ mod render;
 mod revise;
 mod tidy;
 
-pub(crate) use docs::set_comments;
-pub(crate) use editor::Editor;
-pub(crate) use modules::{
-    PendingModules, Registration, create_type, expect_free_name, file_stem, is_exported,
-    is_reserved, register, vacant_name,
-};
-pub(crate) use namesakes::Namesakes;
-pub(crate) use remove_type::{TypeRemoval, remove_empty_method};
-pub(crate) use rename_type::TypeRename;
-pub(crate) use revise::{Change, Revision, revise};
-pub(crate) use tidy::tidy;
+use schemast_base::Result;
 
-use schemast_base::{Diagnostic, Location, codes};
+use self::editor::{Editor, step};
+pub(super) use self::modules::{Registration, create_type, expect_free_name, register};
+use self::modules::{file_stem, is_exported, is_reserved, vacant_name};
+use self::references::MovedFiles;
+pub(super) use self::remarks::add_remarks;
+pub(super) use self::remove_type::other_impls;
+pub(super) use self::render::expect_expressible;
+use crate::format::{Changes, Reach, unsafe_edit};
+use crate::workspace::Workspace;
 
-/// A refusal to edit code whose other uses or whose outcome we cannot see.
-pub(crate) fn unsafe_edit(location: Location, cause: impl Into<String>) -> Diagnostic {
-    Diagnostic::error(codes::UNSAFE_EDIT, cause).at(location).with_help("make this change by hand")
+pub(super) fn write(workspace: &mut Workspace, changes: &Changes) -> Result<()> {
+    // References are found through the root module, which must have the new types by then.
+    let mut moved_files = MovedFiles::default();
+    if !changes.type_renames.is_empty() {
+        register(workspace, Registration::AsNeeded)?;
+    }
+    for round in &changes.type_renames {
+        rename_type::rename_types(workspace, round, &mut moved_files)?;
+    }
+
+    let mark = workspace.files.mark();
+    revise::revise(workspace, &changes.lists)?;
+    docs::set_comments(workspace, &changes.comments)?;
+
+    if !changes.type_removals.is_empty() {
+        register(workspace, Registration::AsNeeded)?;
+        remove_type::remove_types(workspace, &changes.type_removals, &moved_files, mark)
+    } else if changes.lists.iter().any(|list| !list.altered.is_empty()) {
+        tidy::tidy(workspace, mark)
+    } else {
+        Ok(())
+    }
+}
+
+impl Reach {
+    /// Whether the code that the interpreter reached in this way may be changed.
+    fn allows(self, provenance: &schemast_source::evaluate::Provenance<'_>) -> bool {
+        self == Reach::AllWhoShare && !provenance.is_repeated || provenance.is_exclusive()
+    }
 }

@@ -11,19 +11,17 @@ use schemast_vocabulary::reading::{WrittenCall, WrittenEntry};
 use schemast_vocabulary::signature::Param;
 
 use super::{Editor, unsafe_edit};
+use crate::format::Reach;
 
 impl<'a> Editor<'a> {
-    /// With `shared_too`, code that other entries share is changed for them all, as a rename needs.
     pub(super) fn modify(
         &mut self,
         entry: &WrittenEntry<'a>,
         target: &Chain,
-        shared_too: bool,
+        reach: Reach,
     ) -> Result<()> {
         let chain = &entry.chain;
-        let may_change = |written: &WrittenCall<'_>| {
-            !written.provenance.is_repeated && shared_too || written.provenance.is_exclusive()
-        };
+        let may_change = |written: &WrittenCall<'_>| reach.allows(&written.provenance);
         let shared = |written: &WrittenCall<'_>| {
             unsafe_edit(written.location(), "this code must change, but other entries may share it")
         };
@@ -44,7 +42,7 @@ impl<'a> Editor<'a> {
                 .filter(|_| chain.is_effective(at));
             match successor {
                 Some(position) if may_change(written) => {
-                    self.modify_call(written, old, wanted.remove(position), shared_too)?
+                    self.modify_call(written, old, wanted.remove(position), reach)?
                 }
                 Some(_) => overrides = true,
                 None if target.effective().any(|new| new == old || new.shares_slot(old)) => {}
@@ -63,7 +61,7 @@ impl<'a> Editor<'a> {
             return Ok(());
         }
         let (provenance, outer) = &entry.outer;
-        if !(shared_too && !provenance.is_repeated || provenance.is_exclusive()) {
+        if !reach.allows(provenance) {
             let cause = "this code must change, but other entries may share it";
             return Err(unsafe_edit(provenance.place.locate(outer.span), cause).into());
         }
@@ -103,13 +101,13 @@ impl<'a> Editor<'a> {
         written: &WrittenCall<'a>,
         old: &Call,
         new: &Call,
-        shared_too: bool,
+        reach: Reach,
     ) -> Result<()> {
         let place = written.provenance.place;
         if let (Some(entry), [Arg::Annotation(target)]) = (&written.annotation, &new.args[..])
-            && (shared_too || entry.head.provenance.is_exclusive())
+            && (reach == Reach::AllWhoShare || entry.head.provenance.is_exclusive())
         {
-            return self.modify(entry, &target.0, shared_too);
+            return self.modify(entry, &target.0, reach);
         }
         if old.method == new.method && written.annotation.is_none() {
             return self.modify_arguments(written, new.method.params(), &old.args, &new.args);

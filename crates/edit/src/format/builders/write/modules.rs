@@ -1,9 +1,8 @@
 //! New files, and the root module that declares them.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use heck::{ToSnakeCase, ToUpperCamelCase};
 use schemast_base::{Diagnostic, Result, codes};
+use schemast_model::Kind;
 use schemast_source::files::{File, Files};
 use schemast_source::resolve::{Namespace, Resolution, ScopeRef};
 use schemast_source::splice::{comment_lines, items, line_end_at};
@@ -11,20 +10,9 @@ use schemast_source::syntax::{self, ItemKind, Visibility};
 use schemast_vocabulary::signature::PRELUDE;
 
 use super::names::spelled;
-use crate::Context;
-use crate::format::builders::read::{Kind, declarations_in, find};
-
-/// Work on the root module, which is put off to the end of an edit so that it is parsed once and
-/// not once for each new type.
-#[derive(Debug, Default, Clone)]
-pub(crate) struct PendingModules {
-    /// The files to declare, with their types.
-    pub(crate) files: BTreeSet<String>,
-    /// The types that new code names. Their files are declared too.
-    pub(crate) named_types: BTreeSet<String>,
-    /// The types that were missing when an entry named them.
-    pub(crate) expected_types: BTreeMap<String, Kind>,
-}
+use super::step;
+use crate::format::builders::read::{find, types_in};
+use crate::workspace::{Pending, Workspace};
 
 /// How much [`register`] is to do.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,7 +22,7 @@ pub(crate) enum Registration {
     Always,
 }
 
-impl PendingModules {
+impl Pending {
     /// Whether the root module does not have `name` yet, but will.
     pub(super) fn will_export(&self, files: &Files, home: ScopeRef<'_>, name: &str) -> bool {
         let is_declared = |stem| files.get(&files.root).is_some_and(|root| root.has_word(stem));
@@ -50,8 +38,7 @@ pub(crate) fn is_reserved(name: &str) -> bool {
 
 /// Whether the root module can re-export `name` without breaking the code that sees its names.
 pub(crate) fn is_exported(files: &Files, name: &str) -> bool {
-    let is_for_root =
-        |root: &File| syntax::mentions(root.text()).iter().any(|found| found.path == [name]);
+    let is_for_root = |root: &File| root.mentions_of(name).any(|found| found.is_bare());
     !is_reserved(name)
         || !(files.with_globs().any(|file| globs_root(files, file))
             || files.get(&files.root).is_some_and(|root| is_for_root(root)))
@@ -101,13 +88,12 @@ pub(crate) fn vacant_name(files: &Files, folder: &str, stem: &str, type_name: &s
                 .any(|item| matches!(item.kind, ItemKind::FileModule { has_path: false }))
         };
         let is_used = |file: &File| {
-            syntax::mentions(file.text()).iter().any(|found| {
+            file.mentions().iter().any(|found| {
                 found.path.len() == 2 && found.path[0] == *stem && found.name() != type_name
             })
         };
         let hides_crate = || {
-            let seeing =
-                files.with_globs().filter(|file| file.has_word(stem) && globs_root(files, file));
+            let seeing = files.with_globs_and_word(stem).filter(|file| globs_root(files, file));
             seeing
                 .chain(files.of_module(&module).filter(|parent| parent.has_word(stem)))
                 .any(|file| is_used(file))
@@ -175,7 +161,7 @@ pub(crate) fn expect_free_name(files: &Files, name: &str) -> Result<()> {
 
 /// Creates the file of a type with no entries.
 pub(crate) fn create_type(
-    context: &mut Context,
+    workspace: &mut Workspace,
     name: &str,
     kind: Kind,
     comment: &str,
@@ -185,7 +171,7 @@ pub(crate) fn create_type(
         .lines()
         .map(|line| format!("{line}\n"))
         .collect();
-    let files = &mut context.files;
+    let files = &mut workspace.files;
     expect_free_name(files, name)?;
     let trait_name = kind.trait_name();
     let text = match name == trait_name {
@@ -198,7 +184,7 @@ pub(crate) fn create_type(
     };
     let file = format!("{}.rs", vacant_name(files, "", &file_stem(name), name));
     files.set(&file, text.replace('\n', line_end(files)));
-    context.waiting.files.insert(file);
+    workspace.pending.files.insert(file);
     Ok(())
 }
 
@@ -209,10 +195,10 @@ fn line_end(files: &Files) -> &'static str {
 }
 
 /// Declares the waiting files in the root module, and re-exports their types.
-pub(crate) fn register(context: &mut Context, registration: Registration) -> Result<()> {
-    // They stay waiting, since the edit may yet be taken back to before this point.
-    let PendingModules { files: mut names, named_types, .. } = context.waiting.clone();
-    let files = &mut context.files;
+pub(crate) fn register(workspace: &mut Workspace, registration: Registration) -> Result<()> {
+    // They stay pending, since the edit may yet be taken back to before this point.
+    let Pending { files: mut names, named_types, .. } = workspace.pending.clone();
+    let files = &mut workspace.files;
     let root = files.root.clone();
     for name in named_types {
         let file = find(files, &name)?.map(|declaration| declaration.place.file);
@@ -229,7 +215,7 @@ pub(crate) fn register(context: &mut Context, registration: Registration) -> Res
         );
         files.set(&root, format!("//! The data model.{}", line_end(files)));
     }
-    context.step(|editor| {
+    step(workspace, |editor| {
         let files = editor.files;
         let Some(root) = files.get(&root) else { return Ok(()) };
         let place = ScopeRef::of(files, root)?;
@@ -249,7 +235,7 @@ pub(crate) fn register(context: &mut Context, registration: Registration) -> Res
             }
             let is_globbed =
                 place.globs().any(|glob| glob.path.last().is_some_and(|last| last.text == *stem));
-            for declaration in declarations_in(files, file).unwrap_or_default() {
+            for declaration in types_in(files, file).unwrap_or_default() {
                 let name = declaration.name.as_str();
                 let is_public = declaration.item.is_some_and(|(home, item)| {
                     home.index == 0

@@ -56,9 +56,8 @@ impl<'a> Editor<'a> {
         // It may come from a glob of the user's own prelude, or mean something else.
         let is_mentioned = is_free && is_mentioned(place, first);
         let is_used_so = || {
-            syntax::mentions(place.file.text())
-                .iter()
-                .any(|found| found.path == path[..path.len().min(2)])
+            let start = &path[..path.len().min(2)];
+            place.file.mentions_of(start[start.len() - 1]).any(|found| found.path == start)
         };
         let imports_by_name = || {
             imports_at(place).any(|(scope, import)| {
@@ -149,7 +148,7 @@ impl<'a> Editor<'a> {
     ) -> Result<Vec<Ident>> {
         let (name, from, module) = (item.name.text.as_str(), place.module(), home.module());
         if item.visibility != Visibility::Private
-            && self.waiting.will_export(self.files, home, name)
+            && self.pending.will_export(self.files, home, name)
         {
             return Ok(Vec::new());
         }
@@ -198,10 +197,11 @@ fn imports_at(place: ScopeRef<'_>) -> impl Iterator<Item = (ScopeRef<'_>, &Impor
 fn is_mentioned(place: ScopeRef<'_>, name: &str) -> bool {
     let may_be_type =
         |found: &syntax::Mention| found.continues || name.starts_with(char::is_uppercase);
-    place.file.has_word(name)
-        && syntax::mentions(place.text(place.module_place().scope().body))
-            .iter()
-            .any(|found| found.path == [name] && may_be_type(found))
+    let module = place.module_place().scope().body;
+    place
+        .file
+        .mentions_of(name)
+        .any(|found| module.contains(found.span) && found.is_bare() && may_be_type(found))
 }
 
 /// The path to `module` that the file's imports use, or else the relative one.

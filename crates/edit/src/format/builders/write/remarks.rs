@@ -1,49 +1,53 @@
 //! Plain comments above entries and types.
 
+use rustc_hash::FxHashMap;
 use schemast_base::{Diagnostic, Result};
+use schemast_source::resolve::ScopeRef;
 use schemast_source::splice::comment_lines;
 use schemast_vocabulary::signature::Part;
 
-use crate::Context;
+use super::{Editor, step};
 use crate::format::builders::read::require;
+use crate::workspace::Workspace;
 
-impl Context {
-    /// Writes `//` comments into a type: each above the field or edge that it names, or else above the
-    /// `impl`. One that the file already has there is not repeated.
-    #[doc(hidden)]
-    pub fn add_remarks(&mut self, type_name: &str, remarks: &[(Option<&str>, &str)]) -> Result<()> {
-        self.transaction(|context| {
-            context.step(|editor| {
-                let reading = require(editor.files, type_name)?.read();
-                for (subject, text) in remarks {
-                    let mut entries = [Part::Field, Part::Edge]
-                        .into_iter()
-                        .flat_map(|part| reading.entries(part));
-                    let (place, at) = match entries
-                        .find(|entry| Some(entry.chain.name()) == *subject)
-                    {
-                        Some(entry) => (entry.outer.0.place, entry.outer.1.span.start),
-                        None => (reading.declaration.place, reading.declaration.block.span.start),
-                    };
-                    let (layout, lines) = (
-                        place.layout(),
-                        comment_lines("//", text).map_err(Diagnostic::hidden_character)?,
-                    );
-                    let start = layout.line_start(at);
-                    let above = layout.text[..start]
-                        .lines()
-                        .rev()
-                        .map(str::trim)
-                        .take_while(|line| line.starts_with("//"));
-                    let new = lines.lines().filter(|line| !above.clone().any(|own| own == *line));
-                    editor.splice(place).insert(
-                        start,
-                        new.map(|line| format!("{}{line}\n", layout.indent(at)))
-                            .collect::<String>(),
-                    );
-                }
-                Ok(())
-            })
-        })
+pub(crate) fn add_remarks(
+    workspace: &mut Workspace,
+    type_name: &str,
+    remarks: &[(Option<&str>, &str)],
+) -> Result<()> {
+    step(workspace, |editor| {
+        let owner = require(editor.files, type_name)?.read();
+        let mut starts = FxHashMap::default();
+        for entry in owner.entries(Part::Field).iter().chain(owner.entries(Part::Edge)) {
+            let (provenance, expr) = &entry.outer;
+            starts.entry(entry.chain.name()).or_insert((provenance.place, expr.span.start));
+        }
+        let start_of_impl = (owner.declaration.place, owner.declaration.block.span.start);
+
+        for (subject, text) in remarks {
+            let start = subject.and_then(|name| starts.get(name).copied());
+            let (place, offset) = start.unwrap_or(start_of_impl);
+            editor.add_remark(place, offset, text)?;
+        }
+        Ok(())
+    })
+}
+
+impl<'a> Editor<'a> {
+    /// Writes the lines of `text` above the line of `offset`, unless they are there.
+    fn add_remark(&mut self, place: ScopeRef<'a>, offset: usize, text: &str) -> Result<()> {
+        let layout = place.layout();
+        let line_start = layout.line_start(offset);
+        let lines_above = layout.text[..line_start].lines().rev().map(str::trim);
+        let present: Vec<&str> = lines_above.take_while(|line| line.starts_with("//")).collect();
+
+        let mut new_text = String::new();
+        for line in comment_lines("//", text).map_err(Diagnostic::hidden_character)?.lines() {
+            if !present.contains(&line) {
+                new_text += &format!("{}{line}\n", layout.indent(offset));
+            }
+        }
+        self.splice(place).insert(line_start, new_text);
+        Ok(())
     }
 }

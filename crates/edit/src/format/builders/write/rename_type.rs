@@ -1,170 +1,194 @@
-//! Renames a type in the code, and the file that is named after it.
+//! Renames types in the code, and the files that are named after them.
 
-use std::collections::HashSet;
+use std::path::Path;
 
-use schemast_base::{Diagnostic, Result, codes};
+use rustc_hash::FxHashSet;
+use schemast_base::{Diagnostic, Error, Result, codes, workers};
 use schemast_source::files::Files;
 use schemast_source::resolve::{Namespace, Resolution, ScopeRef};
-use schemast_source::syntax::{self, Ident, ItemKind};
+use schemast_source::syntax::{Ident, ItemKind};
 
 use super::names::spelled;
-use super::references::{Reference, Role, references};
-use super::{file_stem, is_exported, is_reserved, unsafe_edit, vacant_name};
-use crate::Context;
-use crate::format::builders::read::{Model, Reading, require};
+use super::references::{MovedFiles, Reference, Role, references, references_to_type};
+use super::{Editor, file_stem, is_exported, is_reserved, step, vacant_name};
+use crate::format::TypeRename;
+use crate::format::builders::read::require;
+use crate::workspace::Workspace;
 
-pub(crate) struct TypeRename {
-    old: String,
-    new: String,
-    /// The files in which entries name the type. There the name means it even if it leads out of
-    /// the directory, or nowhere.
-    users: HashSet<String>,
+/// A module that is named after a type, and gets the type's new name.
+struct ModuleMove {
+    parent: Vec<Ident>,
+    old_stem: Ident,
+    new_stem: String,
 }
 
-/// The files with entries that name the type.
-pub(super) fn users_of(model: &Model<'_>, name: &str) -> HashSet<String> {
-    let entries = model.readings.iter().flat_map(Reading::all_entries);
-    let naming = entries.filter(|entry| entry.chain.named_types().any(|other| other == name));
-    naming.map(|entry| entry.head.provenance.place.file.name.clone()).collect()
-}
-
-/// The references to the type `name`.
-pub(super) fn references_to<'a>(
-    files: &'a Files,
-    name: &str,
-    users: &HashSet<String>,
-) -> Result<Vec<Reference<'a>>> {
-    let declaration = require(files, name)?;
-    let Some((_, item)) = declaration.item else {
-        return Err(unsafe_edit(
-            declaration.location(),
-            format!("the struct of `{name}` is not in the directory"),
-        )
-        .into());
-    };
-    let mut found = references(files, name)?;
-    found.retain(|reference| match &reference.meaning {
-        Resolution::Elsewhere(_) => users.contains(&reference.place.file.name),
-        Resolution::Foreign(path) => {
-            path.len() == 1 && users.contains(&reference.place.file.name) && !is_reserved(name)
-        }
-        meaning => meaning.is_item(item),
-    });
-    Ok(found)
-}
-
-impl TypeRename {
-    pub(crate) fn prepare(model: &Model<'_>, old: &str, new: &str) -> TypeRename {
-        TypeRename { old: old.to_owned(), new: new.to_owned(), users: users_of(model, old) }
+impl ModuleMove {
+    fn module(&self) -> Vec<Ident> {
+        [&self.parent[..], std::slice::from_ref(&self.old_stem)].concat()
     }
 
-    pub(crate) fn apply(self, context: &mut Context) -> Result<()> {
-        let TypeRename { old, new, users } = &self;
-        let moved = self.module_move(&context.files)?;
-        context.step(|editor| {
-            let files = editor.files;
-            let mut checked = HashSet::new();
-            for Reference { place, span, role, .. } in references_to(files, old, users)? {
-                let is_bound_here = match role {
-                    Role::Import(import) => import.name.as_deref() == Some(old.as_str()),
-                    Role::Bare | Role::Start => true,
-                    Role::Qualified => false,
-                };
-                if is_bound_here && checked.insert((&place.file.name, place.index)) {
-                    self.expect_no_capture(place)?;
-                }
-                editor.splice(place).replace(span, new.as_str());
+    /// The folder that holds its file, with a `/` at the end unless it is the top.
+    fn folder(&self) -> String {
+        self.parent.iter().map(|name| format!("{name}/")).collect()
+    }
+}
+
+/// No two of `renames` have a name in common.
+pub(super) fn rename_types(
+    workspace: &mut Workspace,
+    renames: &[TypeRename],
+    moved_files: &mut MovedFiles,
+) -> Result<()> {
+    let moves = module_moves(&workspace.files, renames)?;
+
+    step(workspace, |editor| {
+        editor.each(renames, |editor, rename| editor.rename_type(rename, moved_files))?;
+        editor.each(&moves, Editor::rename_module)
+    })?;
+
+    for module_move in &moves {
+        move_files(&mut workspace.files, module_move, moved_files);
+    }
+    Ok(())
+}
+
+impl Editor<'_> {
+    fn rename_type(&mut self, rename: &TypeRename, moved_files: &MovedFiles) -> Result<()> {
+        let mut checked_scopes = FxHashSet::default();
+        for Reference { place, span, role, .. } in
+            references_to_type(self.files, &rename.old, &rename.uses, moved_files)?
+        {
+            let is_bound_here = match role {
+                Role::Import(import) => import.name.as_deref() == Some(rename.old.as_str()),
+                Role::Bare | Role::Start => true,
+                Role::Qualified => false,
+            };
+            if is_bound_here && checked_scopes.insert((&place.file.name, place.index)) {
+                expect_no_capture(place, &rename.new)?;
             }
-            let Some((module, stem)) = &moved else { return Ok(()) };
-            let Some((name, parent)) = module.split_last() else { return Ok(()) };
-            for Reference { place, span, meaning, role } in references(files, name)? {
-                let is_declaration = place.module() == parent
-                    && place.scope().items_named(name).any(|item| item.name.span == span);
-                let is_path = !matches!(role, Role::Bare)
-                    && matches!(meaning, Resolution::Module(found) if found == *module);
-                if is_declaration || is_path {
-                    editor.splice(place).replace(span, spelled(stem));
-                }
-            }
-            Ok(())
-        })?;
-        if let Some((module, stem)) = moved {
-            let inside = context.files.all().filter(|file| file.module.starts_with(&module));
-            for name in inside.map(|file| file.name.clone()).collect::<Vec<_>>() {
-                let end = module.join("/").len();
-                let start = end - module.last().map_or(0, Ident::len);
-                context.files.rename(&name, &format!("{}{stem}{}", &name[..start], &name[end..]));
-            }
+            self.splice(place).replace(span, rename.new.as_str());
         }
         Ok(())
     }
 
-    /// The new name must not take the place of another that the code uses.
-    fn expect_no_capture(&self, place: ScopeRef<'_>) -> Result<()> {
-        let new = self.new.as_str();
-        let mentions = place.file.has_word(new).then(|| syntax::mentions(place.file.text()));
-        let mention = mentions.into_iter().flatten().find(|found| {
-            found.path == [new] && !found.is_in_string && !place.tree.variants.contains(&found.span)
-        });
-        // An entry that already waits for a type of this name loses nothing.
-        let means_other = is_reserved(new)
-            || !matches!(
-                place.lookup(new, Namespace::Types),
-                None | Some(Resolution::Elsewhere(_))
-            );
-        let location = match mention.filter(|_| means_other) {
-            Some(mention) => Some(place.locate(mention.span)),
-            None if is_exported(place.files, new) => return Ok(()),
-            None => None,
-        };
-        let fault = Diagnostic::error(
-            codes::NAME_TAKEN,
-            format!("`{new}` already means something else in this code"),
-        );
-        Err(fault.at(location).with_help("choose another name").into())
-    }
-
-    /// The module that is named after the type, and its new name.
-    fn module_move(&self, files: &Files) -> Result<Option<(Vec<Ident>, String)>> {
-        let Some((home, _)) = require(files, &self.old)?.item else { return Ok(None) };
-        let Some((own, parent)) = home.file.module.split_last() else { return Ok(None) };
-        let (old_stem, new_stem) = (file_stem(&self.old), file_stem(&self.new));
-        let numbered = own
-            .strip_prefix(old_stem.trim_end_matches('_'))
-            .map(|rest| rest.trim_start_matches('_'));
-        let is_named_so =
-            numbered.is_some_and(|rest| rest.bytes().all(|byte| byte.is_ascii_digit()));
-        let folder = files.dir.join(home.file.module.join("/"));
-        // Only Rust files would move, and a link would become a copy.
-        let must_stay = home.file.source.path.is_symlink()
-            || folder.is_symlink()
-            || folder.is_dir() && !holds_only_sources(&folder);
-        let has_path = |place: ScopeRef<'_>| {
-            place
-                .scope()
-                .items
-                .iter()
-                .any(|item| matches!(item.kind, ItemKind::FileModule { has_path: true }))
-        };
-        let is_placed_by_hand = files
-            .containing("path")
-            .filter_map(|file| ScopeRef::of(files, file).ok())
-            .flat_map(ScopeRef::scopes)
-            .any(has_path);
-        if !is_named_so || *own == new_stem || must_stay || is_placed_by_hand {
-            return Ok(None);
+    fn rename_module(&mut self, module_move: &ModuleMove) -> Result<()> {
+        let ModuleMove { parent, old_stem, new_stem } = module_move;
+        let module = module_move.module();
+        for Reference { place, span, meaning, role } in references(self.files, old_stem)? {
+            let is_mod_line = place.module() == *parent
+                && place.scope().items_named(old_stem).any(|item| item.name.span == span);
+            let is_path = !matches!(role, Role::Bare)
+                && matches!(meaning, Resolution::Module(found) if found == module);
+            if is_mod_line || is_path {
+                self.splice(place).replace(span, spelled(new_stem));
+            }
         }
-        let folder: String = parent.iter().map(|name| format!("{name}/")).collect();
-        Ok(Some((home.file.module.clone(), vacant_name(files, &folder, &new_stem, &self.new))))
+        Ok(())
     }
 }
 
-fn holds_only_sources(folder: &std::path::Path) -> bool {
+/// The new name must not take the place of another that the code uses.
+fn expect_no_capture(place: ScopeRef<'_>, new: &str) -> Result<()> {
+    let message = format!("`{new}` already means something else in this code");
+    let fault = || Diagnostic::error(codes::NAME_TAKEN, &message).with_help("choose another name");
+
+    let mention = place.file.mentions_of(new).find(|mention| {
+        mention.is_bare() && !mention.is_in_string && !place.tree.variants.contains(&mention.span)
+    });
+    // An entry that already waits for a type of this name loses nothing.
+    if let Some(mention) = mention
+        && (is_reserved(new)
+            || !matches!(
+                place.lookup(new, Namespace::Types),
+                None | Some(Resolution::Elsewhere(_))
+            ))
+    {
+        return Err(fault().at(place.locate(mention.span)).into());
+    }
+    if !is_exported(place.files, new) {
+        return Err(fault().into());
+    }
+    Ok(())
+}
+
+fn module_moves(files: &Files, renames: &[TypeRename]) -> Result<Vec<ModuleMove>> {
+    if places_files_by_hand(files) {
+        return Ok(Vec::new());
+    }
+    let moves = Error::collect(workers::map(renames, |rename| module_move(files, rename)))?;
+    let moves: Vec<ModuleMove> = moves.into_iter().flatten().collect();
+
+    // Each move was worked out as if it were the only one. The engine makes them one by one if they meet.
+    let mut sources = FxHashSet::default();
+    let mut destinations = FxHashSet::default();
+    let mut are_apart = moves.iter().all(|module_move| {
+        sources.insert(module_move.module())
+            && destinations.insert((&module_move.parent, module_move.new_stem.to_lowercase()))
+    });
+    for ModuleMove { parent, .. } in &moves {
+        are_apart &= (1..=parent.len()).all(|depth| !sources.contains(&parent[..depth]));
+    }
+    if !are_apart {
+        return Err(Error::new("these files cannot be moved at the same time"));
+    }
+    Ok(moves)
+}
+
+/// Whether any `mod` line has `#[path]`, which may name any file.
+fn places_files_by_hand(files: &Files) -> bool {
+    let tops = files.with_word("path").filter_map(|file| ScopeRef::of(files, file).ok());
+    let mut items = tops.flat_map(ScopeRef::scopes).flat_map(|place| &place.scope().items);
+    items.any(|item| matches!(item.kind, ItemKind::FileModule { has_path: true }))
+}
+
+fn module_move(files: &Files, rename: &TypeRename) -> Result<Option<ModuleMove>> {
+    let Some((home, _)) = require(files, &rename.old)?.item else { return Ok(None) };
+    let Some((old_stem, parent)) = home.file.module.split_last() else { return Ok(None) };
+    let wanted_stem = file_stem(&rename.new);
+    if !is_named_after(old_stem, &rename.old) || *old_stem == wanted_stem {
+        return Ok(None);
+    }
+
+    // Only Rust files would move, and a link would become a copy.
+    let folder = files.dir.join(home.file.module.join("/"));
+    let has_other_files = folder.is_dir() && !holds_only_sources(&folder);
+    if home.file.source.path.is_symlink() || folder.is_symlink() || has_other_files {
+        return Ok(None);
+    }
+
+    let mut module_move =
+        ModuleMove { parent: parent.to_vec(), old_stem: old_stem.clone(), new_stem: String::new() };
+    module_move.new_stem = vacant_name(files, &module_move.folder(), &wanted_stem, &rename.new);
+    Ok(Some(module_move))
+}
+
+/// Whether `stem` is `user` or `user_2` for the type `User`.
+fn is_named_after(stem: &str, type_name: &str) -> bool {
+    let Some(rest) = stem.strip_prefix(file_stem(type_name).trim_end_matches('_')) else {
+        return false;
+    };
+    rest.trim_start_matches('_').bytes().all(|byte| byte.is_ascii_digit())
+}
+
+fn holds_only_sources(folder: &Path) -> bool {
     let is_source = |entry: std::fs::DirEntry| match entry.file_type() {
         Ok(kind) if kind.is_dir() => holds_only_sources(&entry.path()),
-        Ok(kind) => kind.is_file() && entry.path().extension().is_some_and(|end| end == "rs"),
+        Ok(kind) => kind.is_file() && entry.path().extension().is_some_and(|ending| ending == "rs"),
         Err(_) => false,
     };
     std::fs::read_dir(folder)
         .is_ok_and(|mut entries| entries.all(|entry| entry.is_ok_and(is_source)))
+}
+
+fn move_files(files: &mut Files, module_move: &ModuleMove, moved_files: &mut MovedFiles) {
+    let folder = module_move.folder();
+    let old_start = format!("{folder}{}", module_move.old_stem);
+    let names: Vec<String> =
+        files.in_module(&module_move.module()).map(|file| file.name.clone()).collect();
+
+    for old_name in names {
+        let new_name = format!("{folder}{}{}", module_move.new_stem, &old_name[old_start.len()..]);
+        files.rename(&old_name, &new_name);
+        moved_files.record(files.dir.join(old_name), files.dir.join(new_name));
+    }
 }

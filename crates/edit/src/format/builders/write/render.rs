@@ -167,12 +167,27 @@ fn literal(value: &Value, peers: &[&Value]) -> Result<String> {
     })
 }
 
-fn code_snippet(code: &Code) -> Result<Snippet> {
-    let Some(text) = code.source() else {
+/// The builders have a call for all that an entry can mean, but only code with a text can be written.
+pub(crate) fn expect_expressible(old: Option<&Chain>, new: &Chain) -> Result<()> {
+    for call in new.effective() {
+        if let [Arg::Code(code)] = &call.args[..]
+            && !old.is_some_and(|old| old.calls.contains(call))
+        {
+            source_of(code)?;
+        }
+    }
+    Ok(())
+}
+
+fn source_of(code: &Code) -> Result<&str> {
+    code.source().ok_or_else(|| {
         let fault = unwritable("a compiled closure or function has no source text to write");
-        return Err(fault.with_help("wrap it in `schemast::code!(..)`").into());
-    };
-    let text = text.replace("\r\n", "\n");
+        fault.with_help("wrap it in `schemast::code!(..)`").into()
+    })
+}
+
+fn code_snippet(code: &Code) -> Result<Snippet> {
+    let text = source_of(code)?.replace("\r\n", "\n");
     let expr = syntax::parse_expr(&Source::new("", text.as_str())).map_err(|fault| {
         unwritable(format!("`{text}` is not a Rust expression: {}", fault.message()))
     })?;

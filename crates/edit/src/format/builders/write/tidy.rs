@@ -4,7 +4,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use schemast_base::{Diagnostic, Result, Span, codes};
+use rustc_hash::FxHashMap;
+use schemast_base::{Diagnostic, Result, Span, codes, workers};
 use schemast_source::files::{File, Files};
 use schemast_source::resolve::{Namespace, Resolution, ScopeRef};
 use schemast_source::splice::items;
@@ -12,42 +13,60 @@ use schemast_source::syntax::{
     self, Block, Ident, Import, Item, ItemKind, Mention, Pattern, StatementKind, Visibility,
 };
 
-use super::Editor;
-use crate::Context;
+use super::{Editor, step};
+use crate::workspace::Workspace;
 
 /// Tidies after the changes since `mark`.
-pub(crate) fn tidy(context: &mut Context, mark: usize) -> Result<()> {
-    let mut lost_names = BTreeSet::new();
-    let mut before: Vec<Arc<File>> = context.files.changed_since(mark);
+pub(super) fn tidy(workspace: &mut Workspace, mut mark: usize) -> Result<()> {
+    let mut all_lost = BTreeSet::new();
     // An import that goes may have been the last use of another.
-    while !before.is_empty() {
-        let mark = context.files.mark();
-        context.step(|editor| {
-            for old in &before {
-                let new = editor.files.get(&old.name);
-                let lost = lost_mentions(old, new.map_or("", |file| file.text()));
-                if let Some(new) = new.filter(|_| !lost.is_empty()) {
-                    editor.tidy_file(ScopeRef::of(editor.files, new)?, &lost);
+    loop {
+        let losses = losses_since(&workspace.files, mark);
+        if losses.is_empty() {
+            break;
+        }
+
+        mark = workspace.files.mark();
+        step(workspace, |editor| {
+            editor.each(&losses, |editor, (name, lost)| {
+                if let Some(file) = editor.files.get(name) {
+                    editor.tidy_file(ScopeRef::of(editor.files, file)?, lost);
                 }
-                // A module's imports also serve the modules inside it.
-                let outer = (0..old.module.len())
-                    .filter_map(|length| editor.files.of_module(&old.module[..length]));
-                for file in outer.filter(|file| before.iter().all(|other| other.name != file.name))
-                {
-                    if !lost.is_empty() && has_private_use(file.text()) {
-                        editor.tidy_file(ScopeRef::of(editor.files, file)?, &lost);
-                    }
-                }
-                lost_names.extend(lost);
-            }
-            Ok(())
+                Ok(())
+            })
         })?;
-        before = context.files.changed_since(mark);
+        all_lost.extend(losses.into_iter().flat_map(|(_, lost)| lost));
     }
-    context.step(|editor| {
-        lost_names.iter().for_each(|name| editor.allow_if_dead(name));
+
+    step(workspace, |editor| {
+        for name in &all_lost {
+            editor.allow_if_dead(name);
+        }
         Ok(())
     })
+}
+
+/// For each file, the names that it or a module inside it mentions less often than at `mark`.
+fn losses_since(files: &Files, mark: usize) -> Vec<(String, BTreeSet<Ident>)> {
+    let old_files = files.changed_since(mark);
+    let lost_names = workers::map(&old_files, |old| lost_mentions(old, files.get(&old.name)));
+
+    let mut losses: BTreeMap<String, BTreeSet<Ident>> = BTreeMap::new();
+    let mut has_imports: BTreeMap<&str, bool> = BTreeMap::new();
+    for (old, lost) in old_files.iter().zip(lost_names) {
+        if lost.is_empty() {
+            continue;
+        }
+        // A module's imports also serve the modules inside it.
+        for depth in 0..old.module.len() {
+            let Some(outer) = files.of_module(&old.module[..depth]) else { continue };
+            if *has_imports.entry(&outer.name).or_insert_with(|| has_private_use(outer.text())) {
+                losses.entry(outer.name.clone()).or_default().extend(lost.iter().cloned());
+            }
+        }
+        losses.entry(old.name.clone()).or_default().extend(lost);
+    }
+    losses.into_iter().collect()
 }
 
 fn has_private_use(text: &str) -> bool {
@@ -55,14 +74,18 @@ fn has_private_use(text: &str) -> bool {
 }
 
 /// The names that `old` has more often than `new`.
-fn lost_mentions(old: &File, new: &str) -> BTreeSet<Ident> {
-    let mut counts: BTreeMap<Ident, isize> = BTreeMap::new();
-    for (text, step) in [(old.text(), 1), (new, -1)] {
-        for mention in syntax::mentions(text) {
-            *counts.entry(mention.name().into()).or_default() += step;
+fn lost_mentions(old: &File, new: Option<&Arc<File>>) -> BTreeSet<Ident> {
+    let old_mentions = syntax::mentions(old.text());
+    let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
+    for mention in &old_mentions {
+        *counts.entry(mention.name()).or_default() += 1;
+    }
+    for mention in syntax::mentions(new.map_or("", |file| file.text())) {
+        if let Some(count) = counts.get_mut(mention.name()) {
+            *count = count.saturating_sub(1);
         }
     }
-    counts.into_iter().filter(|(_, count)| *count > 0).map(|(name, _)| name).collect()
+    counts.into_iter().filter(|(_, count)| *count > 0).map(|(name, _)| name.into()).collect()
 }
 
 /// The code that can see the imports of one scope.
@@ -99,9 +122,11 @@ impl Audience<'_> {
     fn inner_files(&self) -> impl Iterator<Item = &Arc<File>> {
         let module = self.place.module();
         let is_module = self.place.scope().outer.is_none();
-        self.place.files.all().filter(move |file| {
-            is_module && file.module.len() > module.len() && file.module.starts_with(&module)
-        })
+        let depth = module.len();
+        self.place
+            .files
+            .in_module(&module)
+            .filter(move |file| is_module && file.module.len() > depth)
     }
 
     fn inner_files_use(&self, name: &str) -> bool {
@@ -127,7 +152,7 @@ fn takes_from_outside(files: &Files, file: &File, name: &str) -> bool {
             .filter(|import| import.path.iter().any(|segment| segment.text == name));
         by_name.into_iter().any(|import| ["super", "crate"].contains(&import.path[0].text.as_str()))
     };
-    syntax::mentions(file.text()).iter().filter(|found| found.name() == name).any(|found| {
+    file.mentions_of(name).any(|found| {
         let place = top.at(found.span.start).module_place();
         ["super", "crate"].contains(&found.path[0].as_str())
             || is_imported(place)
@@ -205,8 +230,11 @@ impl<'a> Editor<'a> {
         if ["fields", "edges"].contains(&name) {
             return;
         }
-        let homes: Vec<_> =
-            files.all().filter(defines).filter_map(|file| ScopeRef::of(files, file).ok()).collect();
+        let homes: Vec<_> = files
+            .with_word(name)
+            .filter(defines)
+            .filter_map(|file| ScopeRef::of(files, file).ok())
+            .collect();
         for place in homes.iter().flat_map(|top| top.scopes()) {
             let inherent = place
                 .scope()
@@ -223,11 +251,7 @@ impl<'a> Editor<'a> {
             {
                 let is_dead = match item.visibility {
                     Visibility::Private if homes.len() > 1 => {
-                        syntax::mentions(place.file.text())
-                            .iter()
-                            .filter(|found| found.name() == name)
-                            .count()
-                            == 1
+                        place.file.mentions_of(name).count() == 1
                     }
                     _ => files.count_mentions(name) == 1,
                 };
@@ -287,7 +311,7 @@ fn became_unused(audience: &Audience<'_>, import: &Import, lost: &BTreeSet<Ident
             is_ours
                 && name.starts_with(char::is_uppercase)
                 && place.lookup(name, Namespace::Types).is_none()
-                && !crate::format::builders::write::is_reserved(name)
+                && !super::is_reserved(name)
         };
         let names: BTreeSet<&str> = audience.names(import).collect();
         let may_bring_traits = || is_ours && place.files.with_word("trait").next().is_some();
@@ -316,6 +340,6 @@ fn became_unused(audience: &Audience<'_>, import: &Import, lost: &BTreeSet<Ident
 fn is_missing_type(place: ScopeRef<'_>, name: &str) -> bool {
     name.starts_with(char::is_uppercase)
         && name != "Self"
-        && !crate::format::builders::write::is_reserved(name)
+        && !super::is_reserved(name)
         && place.lookup(name, Namespace::Types).is_none()
 }

@@ -4,90 +4,91 @@
 use std::collections::{HashMap, HashSet};
 
 use schemast_base::{Diagnostic, codes};
-use schemast_model::graph::{Cardinality, JoinTable, KeyColumn, Storage};
-use schemast_model::naming;
 use schemast_vocabulary::rules::Shape;
 use schemast_vocabulary::signature::{Head, Method, Part};
 use schemast_vocabulary::{Edge, FieldType, OnDelete};
 
-use super::host::Relation;
-use super::{Checker, Finding, Given, Host};
+use super::merged_schema::Relation;
+use super::{Checker, Finding, MergedSchema};
+use crate::graph::{Cardinality, JoinTable, KeyColumn, Storage};
+use crate::{GivenEntry, Piece, naming};
 
 /// What only the edge on the side of the key can say.
 const KEY_METHODS: [Method; 3] = [Method::Field, Method::KeyFields, Method::References];
 
-/// The position of a host, and of one of its edges.
+/// The position of a schema, and of one of its edges.
 type Place = (usize, usize);
 
 /// One end of a relation, with the edge that leaves it if there is one.
 #[derive(Clone, Copy)]
-struct End<'c, 'r, 'a> {
-    host: &'c Host<'r, 'a>,
-    edge: Option<Given<'r, 'a>>,
+struct End<'c, 'm> {
+    schema: &'c MergedSchema<'m>,
+    edge: Option<GivenEntry<'m>>,
 }
 
-impl<'r> End<'_, 'r, '_> {
+impl<'m> End<'_, 'm> {
     fn has(self, method: Method) -> bool {
         self.edge.is_some_and(|edge| edge.chain().has(method))
     }
 
-    fn text_of(self, method: Method) -> Option<&'r str> {
+    fn text_of(self, method: Method) -> Option<&'m str> {
         self.edge?.chain().text_of(method)
     }
 }
 
 /// A relation, from the end that declares it with `edge::to`.
-struct Pair<'c, 'r, 'a> {
-    ends: [End<'c, 'r, 'a>; 2],
-    name: &'r str,
+struct Pair<'c, 'm> {
+    ends: [End<'c, 'm>; 2],
+    name: &'m str,
     cardinality: Cardinality,
     is_symmetric: bool,
-    findings: Vec<Finding<'r, 'a>>,
+    findings: Vec<Finding<'m>>,
 }
 
-impl<'r, 'a> Checker<'r, 'a> {
+impl<'m> Checker<'m> {
     fn places(&self, head: Head) -> Vec<(Place, usize)> {
-        let edges = self.hosts.iter().enumerate().flat_map(|(at, host)| {
-            host.edges.iter().enumerate().map(move |(position, edge)| ((at, position), edge))
+        let edges = self.schemas.iter().enumerate().flat_map(|(at, schema)| {
+            schema.edges.iter().enumerate().map(move |(position, edge)| ((at, position), edge))
         });
         // Of two edges with one name, the second has been reported.
-        let edges = edges.filter(|((host, at), edge)| {
-            edge.chain().head == head && self.hosts[*host].edge_position(edge.name()) == Some(*at)
+        let edges = edges.filter(|((schema, at), edge)| {
+            edge.chain().head == head
+                && self.schemas[*schema].edge_position(edge.name()) == Some(*at)
         });
         edges
-            .filter_map(|(place, edge)| Some((place, self.host_position(edge.chain().str(0))?)))
+            .filter_map(|(place, edge)| Some((place, self.schema_position(edge.chain().str(0))?)))
             .collect()
     }
 
     pub(super) fn relate(&mut self) {
         let (mut answers, mut unanswered) = (HashMap::<Place, usize>::new(), HashSet::new());
         for ((at, position), target) in self.places(Head::From) {
-            let (host, edge) = (&self.hosts[at], self.hosts[at].edges[position]);
-            let answered = inverse(host, edge, &self.hosts[target]).and_then(|found| match answers
-                .get(&(target, found))
-            {
-                Some(&first) => Err(Some(second_inverse(host.edges[first], edge))),
-                None => Ok(found),
+            let (schema, edge) = (&self.schemas[at], self.schemas[at].edges[position]);
+            let answered = inverse(schema, edge, &self.schemas[target]).and_then(|found| {
+                match answers.get(&(target, found)) {
+                    Some(&first) => Err(Some(second_inverse(schema.edges[first], edge))),
+                    None => Ok(found),
+                }
             });
             match answered {
                 Ok(found) => drop(answers.insert((target, found), position)),
                 Err(fault) => {
                     unanswered.insert((target, at));
                     self.findings.extend(fault.map(|fault| {
-                        host.finding(edge, fault.at(edge.entry.head_arg_location(2)))
+                        schema.finding(edge, fault.at(edge.entry.locate(&Piece::HeadArgument(2))))
                     }));
                 }
             }
         }
         for ((at, position), target) in self.places(Head::To) {
             let inverse = answers.get(&(at, position)).copied();
-            let (owner, other) = (&self.hosts[at], &self.hosts[target]);
+            let (owner, other) = (&self.schemas[at], &self.schemas[target]);
             let ends = [
-                End { host: owner, edge: Some(owner.edges[position]) },
-                End { host: other, edge: inverse.map(|at| other.edges[at]) },
+                End { schema: owner, edge: Some(owner.edges[position]) },
+                End { schema: other, edge: inverse.map(|at| other.edges[at]) },
             ];
             let is_unread =
-                |end: &End<'_, '_, '_>| end.edge.is_some_and(|edge| !edge.entry.opaque.is_empty());
+                |end: &End<'_, '_>| end.edge.is_some_and(|edge| !edge.entry.opaque.is_empty());
             let may_be_answered = inverse.is_none()
                 && (unanswered.contains(&(at, target)) || other.is_open(Part::Edge));
             let is_certain = !may_be_answered && !ends.iter().any(is_unread);
@@ -98,7 +99,7 @@ impl<'r, 'a> Checker<'r, 'a> {
             self.findings.extend(findings.into_iter().filter(|_| is_certain));
             if let Some(inverse) = inverse {
                 let storage = storage.reversed();
-                self.hosts[target].relations[inverse] = Some(Relation {
+                self.schemas[target].relations[inverse] = Some(Relation {
                     target: at,
                     inverse: Some(position),
                     cardinality: back,
@@ -107,7 +108,7 @@ impl<'r, 'a> Checker<'r, 'a> {
                     is_certain,
                 });
             }
-            self.hosts[at].relations[position] =
+            self.schemas[at].relations[position] =
                 Some(Relation { target, inverse, cardinality, is_symmetric, storage, is_certain });
         }
     }
@@ -116,15 +117,16 @@ impl<'r, 'a> Checker<'r, 'a> {
 /// The position of the edge of `target` that `edge` answers. There is no fault to report if opaque
 /// code may give it.
 fn inverse(
-    host: &Host<'_, '_>,
-    edge: Given<'_, '_>,
-    target: &Host<'_, '_>,
+    schema: &MergedSchema<'_>,
+    edge: GivenEntry<'_>,
+    target: &MergedSchema<'_>,
 ) -> Result<usize, Option<Diagnostic>> {
     let (name, own, other) =
-        (edge.chain().args[2].as_str().ok_or(None)?, host.name(), target.name());
+        (edge.chain().args[2].as_str().ok_or(None)?, schema.name(), target.name());
     let leads_here =
-        |edge: &&Given<'_, '_>| edge.chain().head == Head::To && edge.chain().str(0) == own;
-    let candidates: Vec<&str> = target.edges.iter().filter(leads_here).map(Given::name).collect();
+        |edge: &&GivenEntry<'_>| edge.chain().head == Head::To && edge.chain().str(0) == own;
+    let candidates: Vec<&str> =
+        target.edges.iter().filter(leads_here).map(GivenEntry::name).collect();
     let advised = |fault: Diagnostic| match &candidates[..] {
         [] => fault.with_help(format!(
             "`{other}` needs an edge to `{own}`, such as `edge::to::<{own}>({name:?})`"
@@ -144,16 +146,16 @@ fn inverse(
         _ => return Ok(position),
     };
     let fault = Diagnostic::error(codes::WRONG_INVERSE, format!("`{other}.{name}` {cause}"));
-    Err(Some(advised(fault.with_related(found.entry.location(), "it is declared here"))))
+    Err(Some(advised(fault.with_related(found.entry.location.clone(), "it is declared here"))))
 }
 
-fn second_inverse(first: Given<'_, '_>, second: Given<'_, '_>) -> Diagnostic {
+fn second_inverse(first: GivenEntry<'_>, second: GivenEntry<'_>) -> Diagnostic {
     let chain = second.chain();
     Diagnostic::error(
         codes::DUPLICATE_INVERSE,
         format!("`{}.{}` has two inverses", chain.str(0), chain.str(2)),
     )
-    .with_related(first.entry.location(), format!("`{}` already answers it", first.name()))
+    .with_related(first.entry.location.clone(), format!("`{}` already answers it", first.name()))
     .with_help(format!(
         "give `{}` another edge for `{}` to answer",
         chain.str(0),
@@ -161,10 +163,10 @@ fn second_inverse(first: Given<'_, '_>, second: Given<'_, '_>) -> Diagnostic {
     ))
 }
 
-impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
-    fn new(ends: [End<'c, 'r, 'a>; 2], name: &'r str) -> Self {
+impl<'c, 'm> Pair<'c, 'm> {
+    fn new(ends: [End<'c, 'm>; 2], name: &'m str) -> Self {
         let is_unique = ends[0].has(Method::Unique);
-        let is_symmetric = ends[1].edge.is_none() && ends[0].host.name() == ends[1].host.name();
+        let is_symmetric = ends[1].edge.is_none() && ends[0].schema.name() == ends[1].schema.name();
         let inverse_is_unique = match ends[1].edge {
             Some(_) => ends[1].has(Method::Unique),
             None => is_unique == is_symmetric,
@@ -179,17 +181,17 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
     }
 
     /// Reports a fault at a call of `method` on one of the edges.
-    fn report(&mut self, end: End<'c, 'r, 'a>, method: Method, fault: Diagnostic) {
+    fn report(&mut self, end: End<'c, 'm>, method: Method, fault: Diagnostic) {
         self.findings.extend(
-            end.edge.map(|edge| end.host.finding(edge, fault.at(edge.entry.location_of(method)))),
+            end.edge.map(|edge| end.schema.finding(edge, fault.at(edge.entry.locate_call(method)))),
         );
     }
 
-    fn text_of(&self, method: Method) -> Option<&'r str> {
+    fn text_of(&self, method: Method) -> Option<&'m str> {
         self.ends.iter().find_map(|end| end.text_of(method))
     }
 
-    fn storage(&mut self, checker: &'c Checker<'r, 'a>) -> Storage {
+    fn storage(&mut self, checker: &'c Checker<'m>) -> Storage {
         let [near, far] = self.ends;
         if near.has(Method::Required) && far.has(Method::Required) {
             let fault =
@@ -226,7 +228,7 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
         }
     }
 
-    fn key_column(&mut self, holder: End<'c, 'r, 'a>, other: End<'c, 'r, 'a>) -> Vec<KeyColumn> {
+    fn key_column(&mut self, holder: End<'c, 'm>, other: End<'c, 'm>) -> Vec<KeyColumn> {
         for (end, method) in [Method::Through, Method::JoinColumns]
             .into_iter()
             .flat_map(|method| [(holder, method), (other, method)])
@@ -245,7 +247,7 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
         }
         if let Some(method) = KEY_METHODS.into_iter().find(|&method| other.has(method)) {
             let message =
-                format!("the key of this edge is in `{}`, on the other side", holder.host.name());
+                format!("the key of this edge is in `{}`, on the other side", holder.schema.name());
             let fault = Diagnostic::error(codes::BAD_EDGE_FIELD, message);
             self.report(other, method, fault.with_help("`field` belongs on the unique `edge::from`, or on a unique `edge::to` whose inverse is not"));
         }
@@ -267,12 +269,12 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
         };
         let fields = texts(Method::KeyFields)
             .unwrap_or_else(|| holder.text_of(Method::Field).into_iter().collect());
-        let targets = texts(Method::References).unwrap_or_else(|| other.host.key());
+        let targets = texts(Method::References).unwrap_or_else(|| other.schema.key());
         if targets.len() != fields.len().max(1) {
             let message = format!(
                 "this edge refers to {} fields of `{}`, but has a key of {}",
                 targets.len(),
-                other.host.name(),
+                other.schema.name(),
                 fields.len().max(1)
             );
             let fault = Diagnostic::error(codes::BAD_EDGE, message)
@@ -286,17 +288,17 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
         for fault in texts(Method::References)
             .into_iter()
             .flatten()
-            .filter_map(|name| other.host.missing_field(name))
+            .filter_map(|name| other.schema.missing_field(name))
         {
             self.report(holder, Method::References, fault);
         }
         let Some(first) = targets.first().filter(|_| fields.is_empty()) else {
-            let part = |(name, target): (&&'r str, &&'r str)| {
+            let part = |(name, target): (&&'m str, &&'m str)| {
                 let method = if fields.len() > 1 { Method::KeyFields } else { Method::Field };
-                edge_field_fault(holder, name, other.host, target)
+                edge_field_fault(holder, name, other.schema, target)
                     .into_iter()
                     .for_each(|fault| self.report(holder, method, fault));
-                let column = holder.host.field(name).map_or(*name, |field| field.column());
+                let column = holder.schema.field(name).map_or(*name, |field| field.column());
                 KeyColumn {
                     column: column.to_owned(),
                     field: Some((*name).to_owned()),
@@ -305,17 +307,17 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
             };
             return fields.iter().zip(&targets).map(part).collect();
         };
-        let derived = || naming::key_column(self.ends[0].host.name(), self.name);
+        let derived = || naming::key_column(self.ends[0].schema.name(), self.name);
         let column = self.text_of(Method::StorageKey).map_or_else(derived, str::to_owned);
         vec![KeyColumn { column, field: None, references: (*first).to_owned() }]
     }
 
-    fn expect_single_key(&mut self, host: &Host<'r, 'a>) {
-        if host.key().len() > 1 {
+    fn expect_single_key(&mut self, schema: &MergedSchema<'m>) {
+        if schema.key().len() > 1 {
             let message = format!(
                 "this edge would refer to `{}` by one column, but its key has {}",
-                host.name(),
-                host.key().len()
+                schema.name(),
+                schema.key().len()
             );
             let fault = Diagnostic::error(codes::BAD_EDGE, message)
                 .with_help("give that type an `id`, and make the columns a unique index");
@@ -323,7 +325,7 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
         }
     }
 
-    fn join_table(&mut self, checker: &'c Checker<'r, 'a>) -> JoinTable {
+    fn join_table(&mut self, checker: &'c Checker<'m>) -> JoinTable {
         let [near, far] = self.ends;
         for end in self
             .ends
@@ -336,13 +338,13 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
             );
             self.report(end, Method::Field, fault.with_help("make the edge unique"));
         }
-        self.ends.into_iter().for_each(|end| self.expect_single_key(end.host));
-        let given = |end: End<'c, 'r, 'a>| {
+        self.ends.into_iter().for_each(|end| self.expect_single_key(end.schema));
+        let given = |end: End<'c, 'm>| {
             let call = end.edge?.chain().get(Method::JoinColumns)?;
             Some([call.str(0)?.to_owned(), call.str(1)?.to_owned()])
         };
         let derived = || {
-            let [own, target] = self.ends.map(|end| naming::snake(end.host.name()));
+            let [own, target] = self.ends.map(|end| naming::snake(end.schema.name()));
             let target = if own == target {
                 naming::singular(far.edge.map_or(self.name, |edge| edge.name()))
             } else {
@@ -355,12 +357,12 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
         let columns = given(near).or(given(far).map(|[a, b]| [b, a])).unwrap_or_else(derived);
         let through = self
             .text_of(Method::Through)
-            .and_then(|name| checker.host_position(name))
-            .map(|at| &checker.hosts[at]);
+            .and_then(|name| checker.schema_position(name))
+            .map(|at| &checker.schemas[at]);
         let (table, [own_column, target_column]) = match through {
             Some(through) => (through.table(), self.through_columns(through, columns)),
             None => {
-                let derived = || format!("{}_{}", naming::snake(near.host.name()), self.name);
+                let derived = || format!("{}_{}", naming::snake(near.schema.name()), self.name);
                 (self.text_of(Method::StorageKey).map_or_else(derived, str::to_owned), columns)
             }
         };
@@ -380,9 +382,10 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
     }
 
     /// The columns of the edges that lead from `through` to the two ends.
-    fn through_columns(&mut self, through: &Host<'r, 'a>, wanted: [String; 2]) -> [String; 2] {
-        let columns_to = |end: End<'c, 'r, 'a>| -> Vec<&str> {
-            let edges = through.edges.iter().filter(|edge| edge.chain().str(0) == end.host.name());
+    fn through_columns(&mut self, through: &MergedSchema<'m>, wanted: [String; 2]) -> [String; 2] {
+        let columns_to = |end: End<'c, 'm>| -> Vec<&str> {
+            let edges =
+                through.edges.iter().filter(|edge| edge.chain().str(0) == end.schema.name());
             edges
                 .filter_map(|edge| {
                     Some(through.field(edge.chain().text_of(Method::Field)?)?.column())
@@ -390,7 +393,7 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
                 .collect()
         };
         let [near, far] = self.ends.map(columns_to);
-        let pick = |columns: &[&'r str], wanted: &str, taken: &str| {
+        let pick = |columns: &[&'m str], wanted: &str, taken: &str| {
             let free = || columns.iter().copied().filter(|column| *column != taken);
             free().find(|column| *column == wanted).or(free().next())
         };
@@ -400,12 +403,12 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
             return [own.to_owned(), target.to_owned()];
         }
         if !through.is_open(Part::Edge) && !through.is_open(Part::Field) {
-            let [a, b] = self.ends.map(|end| end.host.name());
+            let [a, b] = self.ends.map(|end| end.schema.name());
             let fault = Diagnostic::error(
                 codes::BAD_THROUGH,
                 format!("`{}` does not hold the keys of both `{a}` and `{b}`", through.name()),
             )
-            .with_related(through.merged.own.declaration.location(), "it is declared here")
+            .with_related(through.merged.declaration.location.clone(), "it is declared here")
             .with_help("give it a unique, required edge with a `field` to each of them");
             self.report(
                 self.ends[usize::from(!self.ends[0].has(Method::Through))],
@@ -419,18 +422,18 @@ impl<'c, 'r, 'a> Pair<'c, 'r, 'a> {
 
 /// `name` is the field of `holder` that is to hold the key of `target`.
 fn edge_field_fault(
-    holder: End<'_, '_, '_>,
+    holder: End<'_, '_>,
     name: &str,
-    target: &Host<'_, '_>,
+    target: &MergedSchema<'_>,
     key: &str,
 ) -> Option<Diagnostic> {
-    let Some(own) = holder.host.field_type(name) else {
-        return holder.host.missing_field(name);
+    let Some(own) = holder.schema.field_type(name) else {
+        return holder.schema.missing_field(name);
     };
     let is_in_doubt = target.has_implicit_id()
         && (target.is_open(Part::Field) || target.is_open(Part::Annotation));
     let wanted = target.field_type(key).filter(|_| !is_in_doubt).unwrap_or(own);
-    let field = holder.host.field(name);
+    let field = holder.schema.field(name);
     let is_optional = field.is_some_and(|field| field.chain().has(Method::Optional));
     let mismatch = || {
         format!(
@@ -466,7 +469,9 @@ fn edge_field_fault(
         return None;
     };
     Some(match field {
-        Some(field) => fault.with_related(field.entry.location(), "the field is declared here"),
+        Some(field) => {
+            fault.with_related(field.entry.location.clone(), "the field is declared here")
+        }
         None => fault,
     })
 }

@@ -2,24 +2,24 @@
 
 use std::collections::HashMap;
 
-use schemast_model::sql_text;
 use schemast_vocabulary::Field;
 use schemast_vocabulary::chain::{Call, Chain};
 use schemast_vocabulary::signature::{Head, Method};
 
 use super::risk::{self, Risk};
 use super::{Action, Change, Subject, pair_by_name};
-use crate::check::{Given, Host};
+use crate::check::MergedSchema;
+use crate::{GivenEntry, sql_text};
 
-pub(super) struct Differ<'r> {
+pub(super) struct Differ<'m> {
     /// The new name of each type that stays.
-    pub(super) types: HashMap<&'r str, &'r str>,
+    pub(super) types: HashMap<&'m str, &'m str>,
     pub(super) changes: Vec<Change>,
 }
 
-type Pairs<'t, 'r, 'a> = Vec<(Option<&'t Given<'r, 'a>>, Option<&'t Given<'r, 'a>>)>;
+type Pairs<'t, 'm> = Vec<(Option<&'t GivenEntry<'m>>, Option<&'t GivenEntry<'m>>)>;
 
-fn paired<'t, 'r, 'a>(old: &'t [Given<'r, 'a>], new: &'t [Given<'r, 'a>]) -> Pairs<'t, 'r, 'a> {
+fn paired<'t, 'm>(old: &'t [GivenEntry<'m>], new: &'t [GivenEntry<'m>]) -> Pairs<'t, 'm> {
     pair_by_name(old, new, |given| (given.name(), given.chain().text_of(Method::RenamedFrom)))
 }
 
@@ -56,7 +56,11 @@ impl Differ<'_> {
         }
     }
 
-    pub(super) fn of_types(&mut self, old: Option<&Host<'_, '_>>, new: Option<&Host<'_, '_>>) {
+    pub(super) fn of_types(
+        &mut self,
+        old: Option<&MergedSchema<'_>>,
+        new: Option<&MergedSchema<'_>>,
+    ) {
         let (old, new) = match (old, new) {
             (Some(old), Some(new)) => (old, new),
             (Some(old), None) => {
@@ -91,17 +95,17 @@ impl Differ<'_> {
             // A written `id` takes the place of the implicit one.
             let implicit = schemast_vocabulary::field::int("id").0;
             let is_id = before.or(after).is_some_and(|field| field.name() == "id");
-            let [before, after] = [(before, old), (after, new)].map(|(field, host)| {
+            let [before, after] = [(before, old), (after, new)].map(|(field, schema)| {
                 field
-                    .map(Given::chain)
-                    .or(Some(&implicit).filter(|_| is_id && host.has_implicit_id()))
+                    .map(GivenEntry::chain)
+                    .or(Some(&implicit).filter(|_| is_id && schema.has_implicit_id()))
             });
             values.extend(self.of_fields(new.name(), before, after, &names));
         }
         for (before, after) in edges {
             self.of_edges((old, before), (new, after), &names);
         }
-        let carried = |given: &Given<'_, '_>| {
+        let carried = |given: &GivenEntry<'_>| {
             let mut chain = under_new_names(given.chain(), &names);
             for (column, old, new) in &values {
                 sql_text::edit(&mut chain, &mut |sql| {
@@ -131,12 +135,12 @@ impl Differ<'_> {
     /// Returns the column, the old value and the new one of each value that is renamed.
     fn of_fields(
         &mut self,
-        host: &str,
+        schema: &str,
         old: Option<&Chain>,
         new: Option<&Chain>,
         names: &Names<'_>,
     ) -> Vec<(String, String, String)> {
-        let Some((path, old, new)) = self.of_named(Subject::Field, host, old, new) else {
+        let Some((path, old, new)) = self.of_named(Subject::Field, schema, old, new) else {
             return Vec::new();
         };
         let mut old = under_new_names(old, names);
@@ -200,19 +204,19 @@ impl Differ<'_> {
 
     fn of_edges(
         &mut self,
-        old: (&Host<'_, '_>, Option<&Given<'_, '_>>),
-        new: (&Host<'_, '_>, Option<&Given<'_, '_>>),
+        old: (&MergedSchema<'_>, Option<&GivenEntry<'_>>),
+        new: (&MergedSchema<'_>, Option<&GivenEntry<'_>>),
         names: &Names<'_>,
     ) {
-        let cardinality = |(host, edge): (&Host<'_, '_>, Option<&Given<'_, '_>>)| {
-            Some(host.relations[host.edge_position(edge?.name())?].as_ref()?.cardinality)
+        let cardinality = |(schema, edge): (&MergedSchema<'_>, Option<&GivenEntry<'_>>)| {
+            Some(schema.relations[schema.edge_position(edge?.name())?].as_ref()?.cardinality)
         };
         let cardinalities = [old, new].map(cardinality);
         let Some((path, old, new)) = self.of_named(
             Subject::Edge,
             new.0.name(),
-            old.1.map(Given::chain),
-            new.1.map(Given::chain),
+            old.1.map(GivenEntry::chain),
+            new.1.map(GivenEntry::chain),
         ) else {
             return;
         };
@@ -254,11 +258,11 @@ impl Differ<'_> {
     fn of_named<'c>(
         &mut self,
         subject: Subject,
-        host: &str,
+        schema: &str,
         old: Option<&'c Chain>,
         new: Option<&'c Chain>,
     ) -> Option<(String, &'c Chain, &'c Chain)> {
-        let path = format!("{host}.{}", new.or(old)?.name());
+        let path = format!("{schema}.{}", new.or(old)?.name());
         match (old, new) {
             (Some(old), Some(new)) => self.renamed(subject, &path, old.name(), new.name()),
             (Some(old), None) => self.push(
@@ -297,9 +301,9 @@ impl Differ<'_> {
     fn of_unnamed(
         &mut self,
         subject: Subject,
-        host: &str,
+        schema: &str,
         old: Vec<Chain>,
-        new: &[Given<'_, '_>],
+        new: &[GivenEntry<'_>],
         is_same: fn(&Chain, &Chain) -> bool,
     ) {
         let new: Vec<Chain> = new.iter().map(|given| without_records(given.chain())).collect();
@@ -319,7 +323,7 @@ impl Differ<'_> {
             self.push(
                 action,
                 subject,
-                host,
+                schema,
                 [before, after].map(|chain| chain.map(Chain::to_string)),
                 risk::of_entry(before, after),
             );
@@ -328,7 +332,7 @@ impl Differ<'_> {
 }
 
 /// The old and the new name of each field and edge that is renamed.
-type Names<'r> = Vec<(&'r str, &'r str)>;
+type Names<'m> = Vec<(&'m str, &'m str)>;
 
 /// Goes by way of names that nothing has, so that two names can change places.
 fn in_two_steps(renames: &[(&str, &str)]) -> Vec<(String, String)> {

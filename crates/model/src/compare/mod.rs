@@ -11,9 +11,8 @@ use schemast_base::{Diagnostic, Error, Result, Severity, codes};
 use schemast_vocabulary::Code;
 use schemast_vocabulary::signature::Head;
 
-use crate::Context;
-use crate::check::{Checker, Host, Opacity};
-use crate::format::builders::read::{Omissions, Reading};
+use crate::check::{Checker, MergedSchema, Omissions, Opacity};
+use crate::{Declaration, Model};
 
 pub use pairing::pair_by_name;
 
@@ -82,14 +81,13 @@ pub enum Subject {
     Annotation,
 }
 
-/// Compares two models. They need not pass a check, but their files must parse, and a type's opaque
-/// code must be the same in both.
-pub fn compare(old: &Context, new: &Context) -> Result<Comparison> {
-    let (old_model, new_model, nothing) = (old.model()?, new.model()?, Omissions::default());
-    let before = Checker::run(&old.files, &old_model, &nothing, Opacity::MayHideEntries);
-    let after = Checker::run(&new.files, &new_model, &nothing, Opacity::MayHideEntries);
-    let pairs = pair_by_name(&before.hosts, &after.hosts, |host| {
-        (host.name(), host.annotation(Head::RenamedFrom).map(|hint| hint.chain().str(0)))
+/// Compares two models. They need not pass a check, but a type's opaque code must be the same in both.
+pub fn compare(old_model: &Model, new_model: &Model) -> Result<Comparison> {
+    let nothing = Omissions::default();
+    let before = Checker::run(old_model, &nothing, Opacity::MayHideEntries);
+    let after = Checker::run(new_model, &nothing, Opacity::MayHideEntries);
+    let pairs = pair_by_name(&before.schemas, &after.schemas, |schema| {
+        (schema.name(), schema.annotation(Head::RenamedFrom).map(|hint| hint.chain().str(0)))
     });
     let mut warnings = shared_opaque(old_model.faults.clone(), new_model.faults.clone())?;
     let both = pairs.iter().filter_map(|(old, new)| old.zip(*new));
@@ -101,17 +99,17 @@ pub fn compare(old: &Context, new: &Context) -> Result<Comparison> {
     let types: HashMap<&str, &str> = both.map(|(old, new)| (old.name(), new.name())).collect();
     let mut differ = entries::Differ { types, changes: Vec::new() };
     let mut pairs = pairs;
-    pairs.sort_by_key(|(old, new)| new.or(*old).map(Host::name));
+    pairs.sort_by_key(|(old, new)| new.or(*old).map(MergedSchema::name));
     pairs.into_iter().for_each(|(old, new)| differ.of_types(old, new));
     Ok(Comparison { changes: differ.changes, warnings })
 }
 
-fn opaque(host: &Host<'_, '_>) -> Vec<Diagnostic> {
-    let missing = host.merged.missing.iter().map(|entry| {
+fn opaque(schema: &MergedSchema<'_>) -> Vec<Diagnostic> {
+    let missing = schema.merged.missing.iter().map(|entry| {
         Diagnostic::warning(codes::OPAQUE, format!("there is no mixin `{}`", entry.chain.name()))
-            .at(entry.location())
+            .at(entry.location.clone())
     });
-    host.merged.readings().flat_map(Reading::opaque).cloned().chain(missing).collect()
+    schema.merged.givers().flat_map(Declaration::opaque).cloned().chain(missing).collect()
 }
 
 /// `new`, if it is the same code as `old`.

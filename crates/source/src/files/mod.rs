@@ -1,0 +1,307 @@
+//! The files of a directory in memory. Each is parsed when it is first needed, and every change
+//! can be taken back.
+
+mod file;
+mod word_index;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Bound;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use schemast_base::Source;
+
+pub use self::file::{File, Origin};
+use self::word_index::WordIndex;
+use crate::resolve::Library;
+use crate::syntax::{self, Ident};
+
+type FileNames = BTreeSet<Ident>;
+
+/// Stands for the name of a type that a comment keeps [`declared_names`] from seeing.
+const ANY_NAME: &str = "";
+
+/// The Rust files of one directory.
+#[derive(Debug)]
+pub struct Files {
+    /// The directory, as it was given.
+    pub dir: PathBuf,
+    /// The crate that the files use.
+    pub library: &'static Library,
+    /// The name of the file of the directory's own module, which need not exist yet.
+    pub root: String,
+    /// The directory's own name, by which `crate::` paths enter it.
+    pub module_name: String,
+    by_name: BTreeMap<Ident, Arc<File>>,
+    /// For each type name, the files that may declare it, or once did.
+    by_declared_name: FxHashMap<Ident, FileNames>,
+    /// For each module path in lower case, the files that are or were in or under it.
+    by_module_path: FxHashMap<Ident, FileNames>,
+    /// The files that have or had a glob other than that of the library's prelude.
+    with_globs: FileNames,
+    words: WordIndex,
+    loaded: FileNames,
+    /// Each change: the name, and the file that had it before.
+    undo: Vec<(Ident, Option<Arc<File>>)>,
+}
+
+impl Files {
+    /// Takes the name of each file within `dir`, and its text.
+    pub fn new(dir: &Path, library: &'static Library, texts: Vec<(String, String)>) -> Files {
+        let loaded: FileNames = texts.iter().map(|(name, _)| name.into()).collect();
+        let real_dir = dir.canonicalize().unwrap_or_else(|_| dir.to_owned());
+        let module_name = dir.file_name().or(real_dir.file_name()).unwrap_or_default();
+
+        let mut files = Files {
+            dir: dir.to_owned(),
+            library,
+            root: root_among(&loaded).to_owned(),
+            module_name: module_name.to_string_lossy().into_owned(),
+            by_name: BTreeMap::new(),
+            by_declared_name: FxHashMap::default(),
+            by_module_path: FxHashMap::default(),
+            with_globs: FileNames::new(),
+            words: WordIndex::default(),
+            loaded,
+            undo: Vec::new(),
+        };
+        for (name, text) in texts {
+            files.put(&name, text, Origin::Loaded);
+        }
+        files.forget_marks();
+        files
+    }
+
+    /// The file of this name.
+    pub fn get(&self, name: &str) -> Option<&Arc<File>> {
+        self.by_name.get(name)
+    }
+
+    /// Every file, in the order of their names.
+    pub fn all(&self) -> impl Iterator<Item = &Arc<File>> {
+        self.by_name.values()
+    }
+
+    /// The files in which `word` stands whole, in the order of their names.
+    pub fn with_word<'f>(&'f self, word: &str) -> impl Iterator<Item = &'f Arc<File>> + use<'f> {
+        let mut files: Vec<&Arc<File>> = match self.words.candidates(word) {
+            Some(names) => names.iter().filter_map(|name| self.get(name)).collect(),
+            None => self.all().collect(),
+        };
+        files.retain(|file| file.has_word(word));
+        files.into_iter()
+    }
+
+    /// At least those files that have a glob other than that of the library's prelude.
+    pub fn with_globs(&self) -> impl Iterator<Item = &Arc<File>> {
+        self.with_globs.iter().filter_map(|name| self.get(name))
+    }
+
+    /// Those of [`with_globs`](Self::with_globs) that have `word`.
+    pub fn with_globs_and_word(&self, word: &str) -> impl Iterator<Item = &Arc<File>> {
+        let mut files = Vec::new();
+        if !self.with_globs.is_empty() {
+            files.extend(self.with_word(word));
+            files.retain(|file| self.with_globs.contains(file.name.as_str()));
+        }
+        files.into_iter()
+    }
+
+    /// The file of a module, and those of the modules inside it.
+    pub fn in_module<'f>(
+        &'f self,
+        module: &[Ident],
+    ) -> impl Iterator<Item = &'f Arc<File>> + use<'f> {
+        let stem = module.join("/");
+        let own_file = self.get(&format!("{stem}.rs"));
+
+        let folder = if module.is_empty() { stem } else { stem + "/" };
+        let from_folder =
+            self.by_name.range::<str, _>((Bound::Included(&*folder), Bound::Unbounded));
+        let inside = from_folder.take_while(move |(name, _)| name.starts_with(&folder));
+        own_file.into_iter().chain(inside.map(|(_, file)| file))
+    }
+
+    /// Whether a file has this module path, or lies under it, in any case.
+    pub fn has_module_like(&self, path: &str) -> bool {
+        let names = self.by_module_path.get(path.to_lowercase().as_str());
+        names.is_some_and(|names| names.iter().any(|name| self.by_name.contains_key(name)))
+    }
+
+    /// Whether the directory had a file of this name when it was loaded.
+    pub fn was_loaded(&self, name: &str) -> bool {
+        self.loaded.contains(name)
+    }
+
+    /// How often the code has `name` outside of imports, its definition included.
+    pub fn count_mentions(&self, name: &str) -> usize {
+        let mut count = 0;
+        for file in self.with_word(name) {
+            let mentions = file.mentions_of(name);
+            count += mentions.filter(|mention| file.use_around(mention.span).is_none()).count();
+        }
+        count
+    }
+
+    /// The files that may declare `name`, found without parsing any.
+    pub fn that_may_declare(&self, name: &str) -> Vec<&Arc<File>> {
+        let mut names = BTreeSet::new();
+        for key in [name, ANY_NAME] {
+            names.extend(self.by_declared_name.get(key).into_iter().flatten());
+        }
+        let files = names.into_iter().filter_map(|file_name| self.get(file_name));
+        files.filter(|file| file.has_word(name)).collect()
+    }
+
+    /// The file of a module that is not inline.
+    pub fn of_module(&self, module: &[Ident]) -> Option<&Arc<File>> {
+        if module.is_empty() {
+            return self.get(&self.root);
+        }
+        let stem = module.join("/");
+        self.get(&format!("{stem}.rs")).or_else(|| self.get(&format!("{stem}/mod.rs")))
+    }
+
+    /// Creates a file, or replaces its text.
+    pub fn set(&mut self, name: &str, text: String) {
+        let origin = match self.get(name) {
+            Some(file) if file.text() == text => return,
+            Some(file) => origin_of_successor(file),
+            None => Origin::Created,
+        };
+        self.put(name, text, origin);
+    }
+
+    /// Gives a file another name.
+    pub fn rename(&mut self, from: &str, to: &str) {
+        if let Some(file) = self.get(from).cloned() {
+            self.remove(from);
+            self.put(to, file.text().to_owned(), origin_of_successor(&file)).take_tree_of(&file);
+        }
+    }
+
+    /// Takes a file out.
+    pub fn remove(&mut self, name: &str) {
+        let old = self.by_name.remove(name);
+        self.undo.push((name.into(), old));
+    }
+
+    fn put(&mut self, name: &str, text: String, origin: Origin) -> Arc<File> {
+        for declared in declared_names(&text) {
+            self.by_declared_name.entry(declared.into()).or_default().insert(name.into());
+        }
+        if has_foreign_glob(&text, self.library) {
+            self.with_globs.insert(name.into());
+        }
+
+        let stem = name.trim_end_matches(".rs");
+        if !self.by_name.contains_key(name) {
+            let folder_ends = stem.match_indices('/').map(|(offset, _)| offset);
+            for end in folder_ends.chain([stem.len()]) {
+                let path = stem[..end].to_lowercase();
+                self.by_module_path.entry(path.into()).or_default().insert(name.into());
+            }
+        }
+
+        let module = if name == self.root {
+            Vec::new()
+        } else {
+            stem.strip_suffix("/mod").unwrap_or(stem).split('/').map(Ident::from).collect()
+        };
+        let file =
+            Arc::new(File::new(name, module, Source::new(self.dir.join(name), text), origin));
+        self.words.add(name.into(), file.source.clone());
+        let old = self.by_name.insert(name.into(), file.clone());
+        self.undo.push((name.into(), old));
+        file
+    }
+
+    /// A point to [`roll_back`](Self::roll_back) to.
+    pub fn mark(&self) -> usize {
+        self.undo.len()
+    }
+
+    /// Takes back all changes after `mark`.
+    pub fn roll_back(&mut self, mark: usize) {
+        for (name, file) in self.undo.drain(mark..).rev() {
+            match file {
+                Some(file) => self.by_name.insert(name, file),
+                None => self.by_name.remove(&name),
+            };
+        }
+    }
+
+    /// The files that were changed or removed after `mark`, as they were then.
+    pub fn changed_since(&self, mark: usize) -> Vec<Arc<File>> {
+        let mut seen = BTreeSet::new();
+        let first_changes = self.undo[mark..].iter().filter(|(name, _)| seen.insert(name));
+        first_changes.filter_map(|(_, file)| file.clone()).collect()
+    }
+
+    /// Frees what was kept to take changes back.
+    pub fn forget_marks(&mut self) {
+        self.undo.clear();
+    }
+}
+
+/// The file of the directory's own module: in it, beside it, or else the one to create.
+fn root_among(names: &FileNames) -> &str {
+    let inside = ["mod.rs", "lib.rs", "main.rs"].into_iter().find(|root| names.contains(*root));
+    let beside = || names.iter().map(Ident::as_str).find(|name| name.starts_with("../"));
+    inside.or_else(beside).unwrap_or("mod.rs")
+}
+
+fn origin_of_successor(file: &Arc<File>) -> Origin {
+    match &file.origin {
+        Origin::Loaded => Origin::Edited(file.clone()),
+        origin => origin.clone(),
+    }
+}
+
+/// Whether the text may have a glob other than that of the library's prelude.
+fn has_foreign_glob(text: &str, library: &Library) -> bool {
+    memchr::memchr_iter(b'*', text.as_bytes()).any(|offset| {
+        let before = &text[..offset];
+        let is_of_prelude =
+            before.strip_suffix("::prelude::").is_some_and(|start| start.ends_with(library.name));
+        before.trim_end().ends_with([':', '{', ',']) && !is_of_prelude
+    })
+}
+
+/// The names after `struct` and `for`, and so at least every name of a type that has an `impl` here.
+fn declared_names(text: &str) -> Vec<&str> {
+    let mut names = Vec::new();
+    for keyword in ["struct", "for"] {
+        for start in syntax::word_offsets(text, keyword) {
+            if !is_in_line_comment(text, start) {
+                names.extend(name_at_start(text[start + keyword.len()..].trim_start()));
+            }
+        }
+    }
+    names
+}
+
+fn is_in_line_comment(text: &str, offset: usize) -> bool {
+    let line_start = text[..offset].rfind('\n').map_or(0, |line_end| line_end + 1);
+    let line = &text[line_start..offset];
+    // If a block comment ends on this line, the `//` was inside it.
+    line.trim_start().starts_with("//") && !line.contains("*/")
+}
+
+/// The last name of the path that `code` starts with.
+fn name_at_start(code: &str) -> Option<&str> {
+    let is_in_path = |character: char| character.is_alphanumeric() || "_:#".contains(character);
+    let (path, rest) =
+        code.split_at(code.find(|character| !is_in_path(character)).unwrap_or(code.len()));
+    let name = path.rsplit([':', '#']).next().unwrap_or(path);
+
+    let is_interrupted = name.is_empty() && rest.starts_with(['/', ' ']) || rest.starts_with(" ::");
+    if is_interrupted {
+        Some(ANY_NAME)
+    } else if name.is_empty() {
+        None
+    } else {
+        Some(name)
+    }
+}
