@@ -6,36 +6,20 @@
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use schemast_tests::{Project, Run, binary, time};
+use schemast_tests::{Project, Run, binary, plan_of_large_model, time};
 
 const ROUNDS: usize = 15;
 
 /// After this a command gets no more rounds, once it has had three.
 const PATIENCE: Duration = Duration::from_secs(20);
 
-const FIELDS: [&str; 12] = [
-    "name:string:max_len=100:not_empty",
-    "email:string:unique",
-    "bio:text:optional:comment=What they say of themselves.",
-    "age:int:optional:positive",
-    "score:float:default=0.5",
-    "active:bool:default=true",
-    "role:enum(admin,member,guest):default=member",
-    "token:uuid:sensitive",
-    "tags:strings:optional",
-    "extra:json:optional",
-    "created_at:time:default_now:immutable",
-    "updated_at:time:default_now:update_default_now",
-];
-
-const COMMANDS: [&str; 17] = [
+const COMMANDS: [&str; 16] = [
     "upsert Type7 --field added:int:optional",
     "check",
     "rename Type7 Renamed",
     "rename Type7.bio about",
     "remove Type7.bio",
     "remove Type7 --cascade",
-    "apply plan.toml",
     "list",
     "show --json",
     "diff before",
@@ -62,26 +46,13 @@ impl Model {
     /// Each type has 12 fields, 2 edges and an index, and `Type7` has `more` fields besides.
     fn new(types: usize, more: usize) -> Model {
         let model = Model { folder: Project::empty() };
-        let more_of = |at: usize| 0..if at == 7 { more } else { 0 };
-        let plan = |lists: &dyn Fn(usize) -> String| -> String {
-            (0..types)
-                .map(|at| format!("[[edit]]\nupsert = \"Type{at}\"\n{}\n", lists(at)))
-                .collect()
-        };
-        let create = plan(&|at| {
-            let (next, previous) = ((at + 1) % types, (at + types - 1) % types);
-            let others = more_of(at).map(|number| format!("f{number}:string:optional:max_len=9"));
-            let fields: Vec<String> = FIELDS.into_iter().map(str::to_owned).chain(others).collect();
-            let edges =
-                [format!("items:Type{next}"), format!("owner:Type{previous}:from=items:unique")];
-            format!("fields = {fields:?}\nedges = {edges:?}\nindexes = [\"name,role\"]")
-        });
-        let messages = (0..types).map(|at| {
-            let fields = (0..12 + more_of(at).len())
+        let more_of = |type_number: usize| 0..if type_number == 7 { more } else { 0 };
+        let messages = (0..types).map(|type_number| {
+            let fields = (0..12 + more_of(type_number).len())
                 .map(|number| format!("string f{number} = {};", number + 20_000));
             format!(
-                "message Type{at} {{ Type{} next = 1; {} }}\n",
-                (at + 1) % types,
+                "message Type{type_number} {{ Type{} next = 1; {} }}\n",
+                (type_number + 1) % types,
                 fields.collect::<String>()
             )
         });
@@ -89,11 +60,8 @@ impl Model {
             "model.proto",
             format!("syntax = \"proto3\";\n{}", messages.collect::<String>()),
         );
-        model.folder.write("create.toml", create);
-        model
-            .folder
-            .write("first/plan.toml", plan(&|_| "fields = [\"added:int:optional\"]".to_owned()));
-        model.shell("cd first && \"$0\" apply ../create.toml && \"$0\" migrate diff first --dialect postgres");
+        model.folder.write("create.toml", plan_of_large_model(types, more));
+        model.shell("mkdir first && cd first && \"$0\" apply ../create.toml && \"$0\" migrate diff first --dialect postgres");
         model.shell(
             "cd first && cp -r schema before && \"$0\" upsert Type3 --field changed:int:optional",
         );
@@ -104,7 +72,7 @@ impl Model {
         Run::of(self.folder.command("sh").args(["-c", line]).arg(binary("schemast")), b"").exits(0);
     }
 
-    /// One run, on the files as they were at first.
+    /// One run, on the files as they were type_number first.
     fn cost(&self, program: &Path, line: &str) -> Cost {
         let mut command = self.folder.command("time");
         command.args(["-f", "%M", "-o", "../cost"]).arg(program).args(line.split(' '));
@@ -138,15 +106,16 @@ fn table(title: &str, sizes: &[usize], model: impl Fn(usize) -> Model, commands:
     for line in commands {
         let (mut runs, start) = (vec![(Vec::new(), Vec::new()); sizes.len()], Instant::now());
         for _ in (0..ROUNDS).take_while(|&round| round < 3 || start.elapsed() < PATIENCE) {
-            for ((model, first), (own, baseline)) in models.iter().zip(&baselines).zip(&mut runs) {
+            for ((model, first), (costs, baseline)) in models.iter().zip(&baselines).zip(&mut runs)
+            {
                 baseline.push(if first.time.as_secs() < 1 { model.baseline() } else { *first });
-                own.push(model.cost(&binary("schemast"), line));
+                costs.push(model.cost(&binary("schemast"), line));
             }
         }
         println!("{line}");
         let mut smaller: Option<Cost> = None;
-        for (size, (own, baseline)) in sizes.iter().zip(&mut runs) {
-            let cost = median(own);
+        for (size, (costs, baseline)) in sizes.iter().zip(&mut runs) {
+            let cost = median(costs);
             let growth = smaller.replace(cost).map(|before| {
                 let time = cost.time.div_duration_f64(before.time);
                 format!(

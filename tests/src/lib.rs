@@ -3,6 +3,7 @@
 mod app;
 pub mod conformance;
 mod database;
+mod large_model;
 pub mod model;
 mod project;
 mod server;
@@ -13,6 +14,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub use app::App;
 pub use database::{Db, SqlxRunner};
+pub use large_model::plan_of_large_model;
 pub use project::{Project, Run, repository};
 pub use server::{Crate, Reply, Server};
 pub use tools::{binary, time};
