@@ -91,6 +91,16 @@ impl<'w> Draft<'w> {
         Ok(self.id_of(name))
     }
 
+    /// Like [`find`](Self::find), for a type that must exist.
+    pub(crate) fn require(&mut self, name: &str) -> Result<TypeId> {
+        self.find(name)?.ok_or_else(|| self.workspace.unknown_type(name))
+    }
+
+    /// A type with its own entries, as it is now.
+    pub(crate) fn declaration(&self, id: TypeId) -> Arc<Declaration> {
+        self.types[&id].declaration()
+    }
+
     /// Reads all types, unless a file does not parse or a name is declared twice.
     pub(crate) fn read_all(&mut self) -> Result<()> {
         if self.base.is_some() {

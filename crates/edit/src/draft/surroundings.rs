@@ -112,7 +112,7 @@ impl Draft<'_> {
     /// A type and its mixins, with all their entries. It reads no other type.
     pub(crate) fn type_with_mixins(&mut self, id: TypeId) -> Result<Model> {
         let givers = self.read_givers(id)?;
-        let declarations = givers.iter().map(|giver| self.types[giver].declaration());
+        let declarations = givers.iter().map(|giver| self.declaration(*giver));
         Ok(Model::new(declarations.collect(), Vec::new()))
     }
 

@@ -92,8 +92,11 @@ fn together(workspace: &mut Workspace, edits: &[&dyn Edit]) -> Result<(), Setbac
         edit.plan(&mut draft).map_err(|error| Setback { position: Some(position), error })?;
     }
 
-    let outcome = draft.finish();
-    outcome
-        .and_then(|outcome| verify::write_and_verify(workspace, outcome, edits))
-        .map_err(|error| Setback { position: None, error })
+    let of_all = |error| Setback { position: None, error };
+    // The check compares the whole model with what it was.
+    if edits.iter().any(|edit| edit.checked_as().is_some()) {
+        draft.read_all().map_err(of_all)?;
+    }
+    let outcome = draft.finish().map_err(of_all)?;
+    verify::write_and_verify(workspace, outcome, edits).map_err(of_all)
 }

@@ -216,10 +216,10 @@ impl UpsertSchema {
     }
 
     fn find_or_create(&self, draft: &mut Draft<'_>) -> Result<TypeId> {
+        if self.mode == Mode::Append {
+            draft.require(&self.name)?;
+        }
         let Some(id) = draft.find(&self.name)? else {
-            if self.mode == Mode::Append {
-                return Err(draft.workspace.unknown_type(&self.name));
-            }
             let comment = self.comment.as_deref().unwrap_or_default();
             return draft.create_type(&self.name, self.kind.unwrap_or(Kind::Schema), comment);
         };
