@@ -16,55 +16,74 @@ pub fn append(
     new: &[CallSnippet],
     in_any_order: bool,
 ) {
-    let unit = layout.unit();
-    let on_own_line = last.filter(|last| layout.starts_line(last.start));
-    let flat = new.iter().map(CallSnippet::flat).collect::<Option<String>>();
-    let fits = |text: &String| layout.column(chain.end) + width(text) < MAX_WIDTH;
-    if let Some(text) = flat.filter(|text| on_own_line.is_none() && fits(text)) {
-        return splice.insert(chain.end, text);
+    let last_on_own_line = last.filter(|last| layout.starts_line(last.start));
+    if last_on_own_line.is_none()
+        && let Some(flat) = new.iter().map(CallSnippet::flat).collect::<Option<String>>()
+        && layout.column_up_to(chain.end, MAX_WIDTH) + width(&flat) < MAX_WIDTH
+    {
+        return splice.insert(chain.end, flat);
     }
-    let indent = match on_own_line {
+
+    let unit = layout.unit();
+    let indent = match last_on_own_line {
         Some(last) => layout.indent(last.start).to_owned(),
         None if layout.is_one_line(chain) => format!("{}{unit}", layout.indent(chain.start)),
         None => layout.indent(chain.end).to_owned(),
     };
-    let lines =
-        new.iter().map(|call| format!("\n{indent}{}", call.lay_out(&indent, unit, width(&indent))));
+    let lines: String = new.iter().map(|call| call.on_new_line(&indent, unit)).collect();
+
+    if in_any_order
+        && let Some(last) = last_on_own_line
+        && has_comment_beside_end(layout, chain)
+        && let Some(before_last) = layout.end_with_comments(layout.previous_token(last.start))
+    {
+        splice.insert(before_last, lines);
+    } else {
+        splice.insert(chain.end, lines);
+    }
+}
+
+fn has_comment_beside_end(layout: Layout<'_>, chain: Span) -> bool {
     let end = layout.comma_after(chain.end).unwrap_or(chain.end);
-    let has_comment = layout
-        .end_with_comments(end)
-        .is_some_and(|line_end| !layout.comments_in(Span::new(chain.end, line_end)).is_empty());
-    let before_last = on_own_line
-        .filter(|_| has_comment && in_any_order)
-        .and_then(|last| layout.end_with_comments(layout.previous_token(last.start)));
-    splice.insert(before_last.unwrap_or(chain.end), lines.collect::<String>());
+    let Some(line_end) = layout.end_with_comments(end) else { return false };
+    !layout.comments_in(Span::new(chain.end, line_end)).is_empty()
 }
 
 /// Removes method calls, given in the order in which they are written. Each takes the comments
 /// above it along, and the one beside it unless that ends the chain and so is the whole chain's.
 pub fn remove(layout: Layout<'_>, splice: &mut Splice, calls: &[Span]) {
-    for run in calls.chunk_by(|a, b| layout.next_token(a.end) == b.start) {
-        let (first, last) = (run[0], run[run.len() - 1]);
-        let whole = Span::new(layout.start_with_comments(first.start), last.end);
-        let previous = layout.previous_token(first.start);
-        let ends_chain = !layout.text[layout.next_token(last.end)..].starts_with('.');
-        let gap = Span::new(previous, whole.start);
-        match layout.comma_after(last.end) {
-            _ if !ends_chain && layout.starts_line(whole.start) => layout.remove(splice, whole),
-            _ if layout.comments_in(gap).is_empty() => {
-                splice.delete(Span::new(previous, whole.end))
-            }
-            Some(comma)
-                if layout.own_lines(Span::new(whole.start, comma))
-                    == Some(Span::new(layout.line_start(whole.start), layout.next_line(comma)))
-                    && layout
-                        .comments_in(Span::new(whole.end, layout.line_end(comma)))
-                        .is_empty() =>
-            {
-                splice.insert(previous, ",");
-                layout.remove(splice, Span::new(whole.start, comma));
-            }
-            _ => splice.delete(whole),
-        }
+    for run in calls.chunk_by(|call, next| layout.next_token(call.end) == next.start) {
+        remove_run(layout, splice, Span::new(run[0].start, run[run.len() - 1].end));
     }
+}
+
+/// Removes calls that follow each other.
+fn remove_run(layout: Layout<'_>, splice: &mut Splice, run: Span) {
+    let whole = Span::new(layout.start_with_comments(run.start), run.end);
+    let ends_chain = !layout.text[layout.next_token(run.end)..].starts_with('.');
+    if !ends_chain && layout.starts_line(whole.start) {
+        return layout.remove(splice, whole);
+    }
+
+    let previous_end = layout.previous_token(run.start);
+    if layout.comments_in(Span::new(previous_end, whole.start)).is_empty() {
+        return splice.delete(Span::new(previous_end, whole.end));
+    }
+
+    // The call before has a comment. A comma that would be left alone on its line moves before that.
+    if let Some(comma) = layout.comma_after(run.end)
+        && fills_lines_up_to_comma(layout, whole, comma)
+    {
+        splice.insert(previous_end, ",");
+        layout.remove(splice, Span::new(whole.start, comma));
+    } else {
+        splice.delete(whole);
+    }
+}
+
+/// Whether `calls` and the comma after them have their lines to themselves, with no comment after.
+fn fills_lines_up_to_comma(layout: Layout<'_>, calls: Span, comma: usize) -> bool {
+    let Some(lines) = layout.own_lines(Span::new(calls.start, comma)) else { return false };
+    lines.end == layout.next_line(comma)
+        && layout.comments_in(Span::new(calls.end, layout.line_end(comma))).is_empty()
 }

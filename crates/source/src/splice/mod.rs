@@ -1,16 +1,24 @@
 //! Changing Rust source by byte ranges, in the style of the text around each change. It knows
 //! nothing of the vocabulary.
+//!
+//! A function that takes many places looks at the list or the file around them once, not once for
+//! each place.
 
 pub mod calls;
+mod imports;
 pub mod items;
 mod layout;
 pub mod list;
+mod literals;
+mod seams;
+mod siblings;
 mod snippet;
 
 pub use layout::{Layout, line_end_at};
-pub use snippet::{CallSnippet, Snippet, comment_lines, string_literal};
+pub use literals::{comment_lines, string_literal};
+pub use snippet::{CallSnippet, Snippet};
 
-use schemast_base::{Span, text_start};
+use schemast_base::Span;
 
 /// Changes to one text. All ranges refer to the text as it was.
 #[derive(Debug, Default)]
@@ -22,92 +30,109 @@ pub struct Splice {
 struct Change {
     span: Span,
     text: String,
-    kind: Kind,
+    kind: ChangeKind,
 }
 
 #[derive(Debug, PartialEq)]
-enum Kind {
+enum ChangeKind {
     /// New text, whose `\n` become the line end that is used there.
     Written,
     /// Text from elsewhere in the file.
     Moved,
     /// Whole lines go, and so does a blank line that only set them apart.
-    Lines,
+    DeletedLines,
 }
 
 impl Splice {
+    /// Puts `text` in place of `span`. Its `\n` become the line end that is used there.
     pub fn replace(&mut self, span: Span, text: impl Into<String>) {
-        self.changes.push(Change { span, text: text.into(), kind: Kind::Written });
+        self.changes.push(Change { span, text: text.into(), kind: ChangeKind::Written });
     }
 
     /// Insertions at one offset come out in the order of calling.
-    pub fn insert(&mut self, at: usize, text: impl Into<String>) {
-        self.replace(Span::at(at), text);
+    pub fn insert(&mut self, offset: usize, text: impl Into<String>) {
+        self.replace(Span::at(offset), text);
     }
 
+    /// Takes out `span`. Deletions may overlap each other.
     pub fn delete(&mut self, span: Span) {
         self.replace(span, "");
     }
 
+    /// Adds the changes of `other`, which are to the same text.
     pub fn absorb(&mut self, other: Splice) {
         self.changes.extend(other.changes);
     }
 
     fn put_moved(&mut self, span: Span, text: String) {
-        self.changes.push(Change { span, text, kind: Kind::Moved });
+        self.changes.push(Change { span, text, kind: ChangeKind::Moved });
     }
 
     fn delete_lines(&mut self, span: Span) {
-        self.changes.push(Change { span, text: String::new(), kind: Kind::Lines });
+        self.changes.push(Change { span, text: String::new(), kind: ChangeKind::DeletedLines });
     }
 
-    /// Fails with the place where two changes contradict each other.
+    /// The changed text. Fails with the place where two changes contradict each other.
     pub fn apply(mut self, text: &str) -> Result<String, Span> {
         self.changes.sort_by_key(|change| change.span);
-        self.changes.dedup_by(|a, b| a == b && a.span.start < a.span.end);
-        let (mut new, mut done, mut seams) = (String::with_capacity(text.len()), 0, Vec::new());
-        let mut was_deletion = false;
-        for Change { span, text: written, kind } in self.changes {
-            if span.start < done && !(was_deletion && written.is_empty()) {
-                return Err(span);
+        // The same replacement twice is one, but the same insertion twice is two.
+        self.changes.dedup_by(|next, first| next == first && next.span.start < next.span.end);
+
+        let mut changed = String::with_capacity(text.len());
+        let mut seams = Vec::new();
+        let mut line_ends = LineEnds::new(text);
+        let mut consumed = 0;
+        let mut follows_deletion = false;
+        for change in self.changes {
+            let is_deletion = change.text.is_empty();
+            if change.span.start >= consumed {
+                changed.push_str(&text[consumed..change.span.start]);
+            } else if !(follows_deletion && is_deletion) {
+                return Err(change.span);
             }
-            new.push_str(&text[done..span.start.max(done)]);
-            match kind {
-                Kind::Written => {
-                    new.push_str(&written.replace('\n', line_end_at(text, span.start)))
+
+            match change.kind {
+                ChangeKind::Written if change.text.contains('\n') => {
+                    changed.push_str(&change.text.replace('\n', line_ends.at(change.span.start)));
                 }
-                Kind::Moved => new.push_str(&written),
-                Kind::Lines => seams.push(new.len()),
+                ChangeKind::Written | ChangeKind::Moved => changed.push_str(&change.text),
+                ChangeKind::DeletedLines => seams.push(changed.len()),
             }
-            (done, was_deletion) = (done.max(span.end), written.is_empty());
+            consumed = consumed.max(change.span.end);
+            follows_deletion = is_deletion;
         }
-        new.push_str(&text[done..]);
-        let lost_last_line = seams.last() == Some(&new.len());
-        let mut closed = usize::MAX;
-        for seam in seams.into_iter().rev() {
-            closed = close_seam(&mut new, seam.min(closed));
-        }
+        changed.push_str(&text[consumed..]);
+
+        let lost_last_line = seams.last() == Some(&changed.len());
+        let mut changed = seams::close(changed, &seams);
         if lost_last_line && !text.ends_with('\n') {
-            new.truncate(new.trim_end_matches(['\r', '\n']).len());
+            changed.truncate(changed.trim_end_matches(['\r', '\n']).len());
         }
-        Ok(new)
+        Ok(changed)
     }
 }
 
-/// Takes out a blank line at `seam` that no longer sets anything apart. Returns where the seam is
-/// afterwards.
-fn close_seam(text: &mut String, seam: usize) -> usize {
-    let (before, after) = (&text[text_start(text).min(seam)..seam], &text[seam..]);
-    let above = before.split_inclusive('\n').next_back().unwrap_or_default();
-    let below = after.split_inclusive('\n').next().unwrap_or_default();
-    let is_blank = |line: &str| !line.is_empty() && line.trim().is_empty();
-    let opens = above.is_empty() || above.trim_end().ends_with(['[', '{', '(']);
-    let closes = below.is_empty() || below.trim_start().starts_with([']', '}', ')']);
-    let gone = match (is_blank(above), is_blank(below)) {
-        (blank, true) if blank || opens => seam..seam + below.len(),
-        (true, _) if closes => seam - above.len()..seam,
-        _ => seam..seam,
-    };
-    text.replace_range(gone.clone(), "");
-    gone.start
+/// Does what [`line_end_at`] does for offsets that never go down, and reads each line once.
+struct LineEnds<'a> {
+    text: &'a str,
+    /// `line_end` holds for the offsets before this one.
+    known_until: usize,
+    line_end: &'static str,
+}
+
+impl<'a> LineEnds<'a> {
+    fn new(text: &'a str) -> Self {
+        LineEnds { text, known_until: 0, line_end: "\n" }
+    }
+
+    fn at(&mut self, offset: usize) -> &'static str {
+        if offset >= self.known_until {
+            self.line_end = line_end_at(self.text, offset);
+            self.known_until = match self.text[offset..].find('\n') {
+                Some(distance) => offset + distance + 1,
+                None => usize::MAX,
+            };
+        }
+        self.line_end
+    }
 }

@@ -3,27 +3,32 @@
 
 use super::layout::width;
 
+/// The widest line.
 pub(super) const MAX_WIDTH: usize = 100;
 /// The widest chain, array or list of arguments that stays on one line.
 pub(super) const MAX_RUN: usize = 60;
 /// Items up to this width fill their lines.
-pub(super) const SHORT_ITEM: usize = 10;
+const SHORT_ITEM: usize = 10;
 
+/// An expression that is yet to be broken into lines.
 #[derive(Debug, Clone)]
 pub enum Snippet {
     /// Written as it is.
     Atom(String),
     /// Lines that follow the indentation, each level inside them being four spaces.
     Lines(String),
+    /// Items between square brackets.
     Array(Vec<Snippet>),
     /// A call and the methods called on it. A tuple is a call of nothing.
     Chain(Vec<CallSnippet>),
 }
 
+/// One call of a function or a method.
 #[derive(Debug, Clone)]
 pub struct CallSnippet {
     /// All that comes before the opening parenthesis.
     pub callee: String,
+    /// What comes between the parentheses.
     pub args: Vec<Snippet>,
 }
 
@@ -32,40 +37,43 @@ impl Snippet {
     pub(super) fn flat(&self) -> Option<String> {
         match self {
             Snippet::Atom(text) | Snippet::Lines(text) => {
-                Some(text.clone()).filter(|text| !text.contains('\n'))
+                if text.contains('\n') {
+                    None
+                } else {
+                    Some(text.clone())
+                }
             }
             Snippet::Array(items) => Some(format!("[{}]", flat_run(items)?)),
             Snippet::Chain(calls) => {
                 let text = calls.iter().map(CallSnippet::flat).collect::<Option<String>>()?;
-                (calls.len() <= 2 || width(&text) <= MAX_RUN).then_some(text)
+                // A head with one method does not count as a chain.
+                if calls.len() <= 2 || width(&text) <= MAX_RUN { Some(text) } else { None }
             }
         }
     }
 
     /// The text for a line that is indented by `indent`, starting in `column`.
     pub fn lay_out(&self, indent: &str, unit: &str, column: usize) -> String {
-        if let Some(text) = self.flat().filter(|text| column + width(text) < MAX_WIDTH) {
+        if let Some(text) = self.flat()
+            && column + width(&text) < MAX_WIDTH
+        {
             return text;
         }
+
         let inner = format!("{indent}{unit}");
         match self {
             Snippet::Atom(text) => text.clone(),
-            Snippet::Lines(text) => {
-                let lines = text.split('\n').map(|line| {
-                    let code = line.trim_start_matches(' ');
-                    unit.repeat((line.len() - code.len()) / 4) + code
-                });
-                lines.collect::<Vec<_>>().join(&format!("\n{indent}"))
-            }
+            Snippet::Lines(text) => reindented(text, indent, unit),
             Snippet::Array(items) => format!("[{}\n{indent}]", rows(items, &inner, unit)),
             Snippet::Chain(calls) => {
                 let Some((head, methods)) = calls.split_first() else { return String::new() };
-                let head = head.lay_out(indent, unit, column);
-                let indent = if head.contains('\n') { indent } else { &inner };
-                let line = |call: &CallSnippet| {
-                    format!("\n{indent}{}", call.lay_out(indent, unit, width(indent)))
-                };
-                head + &methods.iter().map(line).collect::<String>()
+                let mut text = head.lay_out(indent, unit, column);
+                // After a head of several lines, the methods line up with its closing parenthesis.
+                let method_indent = if text.contains('\n') { indent } else { &inner };
+                for method in methods {
+                    text.push_str(&method.on_new_line(method_indent, unit));
+                }
+                text
             }
         }
     }
@@ -81,37 +89,51 @@ impl CallSnippet {
         Some([&self.callee, "(", &flat_run(&self.args)?, ")"].concat())
     }
 
+    /// The text for a line that is indented by `indent`, starting in `column`.
     pub fn lay_out(&self, indent: &str, unit: &str, column: usize) -> String {
-        let callee = &self.callee;
-        match (self.flat(), &self.args[..]) {
-            (Some(text), args) if args.is_empty() || column + width(&text) < MAX_WIDTH => text,
-            (_, [only @ (Snippet::Array(_) | Snippet::Lines(_))]) => {
-                format!("{callee}({})", only.lay_out(indent, unit, column + width(callee) + 2))
-            }
-            (_, args) => {
-                let inner = format!("{indent}{unit}");
-                let row = |arg: &Snippet| format!("\n{inner}{},", arg.line(&inner, unit));
-                format!("{callee}({}\n{indent})", args.iter().map(row).collect::<String>())
-            }
+        if let Some(text) = self.flat()
+            && (self.args.is_empty() || column + width(&text) < MAX_WIDTH)
+        {
+            return text;
         }
+
+        // A lone argument that has brackets of its own breaks inside those.
+        let callee = &self.callee;
+        if let [only @ (Snippet::Array(_) | Snippet::Lines(_))] = &self.args[..] {
+            return format!("{callee}({})", only.lay_out(indent, unit, column + width(callee) + 2));
+        }
+
+        let inner = format!("{indent}{unit}");
+        let mut lines = String::new();
+        for arg in &self.args {
+            lines += &format!("\n{inner}{},", arg.line(&inner, unit));
+        }
+        format!("{callee}({lines}\n{indent})")
+    }
+
+    /// A line break, and the call on the line after it.
+    pub(super) fn on_new_line(&self, indent: &str, unit: &str) -> String {
+        format!("\n{indent}{}", self.lay_out(indent, unit, width(indent)))
     }
 }
 
 /// The items with commas between them, if they go on one line.
 pub(super) fn flat_run(items: &[Snippet]) -> Option<String> {
     let text = items.iter().map(Snippet::flat).collect::<Option<Vec<_>>>()?.join(", ");
-    (items.len() == 1 || width(&text) <= MAX_RUN).then_some(text)
+    if items.len() == 1 || width(&text) <= MAX_RUN { Some(text) } else { None }
 }
 
-/// Each item after a line break and before a comma.
+/// Each item after a line break and before a comma. Items that are all short share their lines.
 pub(super) fn rows(items: &[Snippet], indent: &str, unit: &str) -> String {
-    let is_short =
-        |item: &Snippet| matches!(item, Snippet::Atom(text) if width(text) <= SHORT_ITEM);
-    let fills = items.iter().all(is_short);
-    let (mut text, mut column) = (String::new(), MAX_WIDTH);
+    let share_lines =
+        items.iter().all(|item| matches!(item, Snippet::Atom(text) if width(text) <= SHORT_ITEM));
+
+    let mut text = String::new();
+    // As if a line were full, so that the first item starts a new one.
+    let mut column = MAX_WIDTH;
     for item in items {
         let item = item.line(indent, unit);
-        if fills && column + width(&item) + 2 < MAX_WIDTH {
+        if share_lines && column + width(&item) + 2 < MAX_WIDTH {
             column += width(&item) + 2;
             text += &format!(" {item},");
         } else {
@@ -122,37 +144,13 @@ pub(super) fn rows(items: &[Snippet], indent: &str, unit: &str) -> String {
     text
 }
 
-/// Whether a reader would not see `c`, or rustc would refuse it in a literal or a comment.
-fn is_hidden_char(c: char) -> bool {
-    c.is_control()
-        || matches!(c, '\u{ad}' | '\u{200b}' | '\u{2028}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{feff}')
-}
-
-/// A literal for `text`, raw where that saves escapes.
-pub fn string_literal(text: &str) -> String {
-    if text.contains(['\\', '"']) && !text.contains(is_hidden_char) && !text.contains("\"#") {
-        let hash = if text.contains('"') { "#" } else { "" };
-        return format!("r{hash}\"{text}\"{hash}");
+/// Indents all lines but the first by `indent`, and makes each four leading spaces one `unit`.
+fn reindented(text: &str, indent: &str, unit: &str) -> String {
+    let mut lines = Vec::new();
+    for line in text.split('\n') {
+        let code = line.trim_start_matches(' ');
+        let levels = (line.len() - code.len()) / 4;
+        lines.push(unit.repeat(levels) + code);
     }
-    let mut literal = String::with_capacity(text.len() + 2);
-    literal.push('"');
-    for c in text.chars() {
-        match matches!(c, '\\' | '"') || is_hidden_char(c) {
-            true => literal.extend(c.escape_default()),
-            false => literal.push(c),
-        }
-    }
-    literal + "\""
-}
-
-/// Each line of `text` after `mark`. Fails with a character that a comment must not hold.
-pub fn comment_lines(mark: &str, text: &str) -> Result<String, char> {
-    let lines = text.trim_end().lines().map(str::trim_end);
-    match lines.clone().flat_map(str::chars).find(|&c| c != '\t' && is_hidden_char(c)) {
-        Some(hidden) => Err(hidden),
-        None => Ok(lines
-            .map(|line| format!("{mark} {line}").trim_end().to_owned())
-            .collect::<Vec<_>>()
-            .join("\n")),
-    }
+    lines.join(&format!("\n{indent}"))
 }
