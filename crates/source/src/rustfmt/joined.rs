@@ -21,9 +21,12 @@ pub(super) fn format(
 ) -> Option<Vec<String>> {
     let (docs, bodies): (Vec<_>, Vec<_>) = texts.iter().map(|text| split_docs(text)).unzip();
     let output = format(&bodies.join(JOINT))?;
+
     let bodies: Vec<&str> = output.split(JOINT).collect();
-    (bodies.len() == docs.len() && bodies.iter().all(|body| can_join(body)))
-        .then(|| docs.iter().zip(bodies).map(|(docs, body)| format!("{docs}{body}")).collect())
+    if bodies.len() != docs.len() || !bodies.iter().all(|body| can_join(body)) {
+        return None;
+    }
+    Some(docs.iter().zip(bodies).map(|(docs, body)| format!("{docs}{body}")).collect())
 }
 
 /// Takes off the module's documentation and the empty line after it, if rustfmt would leave them.
@@ -39,7 +42,7 @@ fn split_docs(text: &str) -> (&str, &str) {
 
 #[cfg(test)]
 mod tests {
-    use super::super::Project;
+    use super::super::{Runner, Settings};
     use super::*;
 
     #[test]
@@ -69,9 +72,9 @@ mod tests {
         ];
         assert_eq!(joinable.map(can_join), [true; 7]);
         assert_eq!(apart.map(can_join), [false; 12]);
-        let project = Project::of(".".as_ref());
-        let alone = joinable.map(|text| project.through_pipe(text).unwrap());
-        assert_eq!(format(&joinable, |text| project.through_pipe(text)).unwrap(), alone);
+        let runner = Runner { settings: &Settings::of(".".as_ref()), standby: None };
+        let alone = joinable.map(|text| runner.through_pipe(text).unwrap());
+        assert_eq!(format(&joinable, |text| runner.through_pipe(text)).unwrap(), alone);
     }
 
     #[test]

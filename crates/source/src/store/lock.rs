@@ -7,6 +7,7 @@ use std::path::Path;
 
 use schemast_base::{Error, Result};
 
+/// A lock on a directory, held until this is dropped.
 #[derive(Debug)]
 pub struct Lock {
     _held: File,
@@ -40,7 +41,7 @@ fn open(dir: &Path) -> io::Result<File> {
 
 #[cfg(not(unix))]
 fn open(dir: &Path) -> io::Result<File> {
-    let id = super::transaction::fingerprint(dir.canonicalize()?.as_os_str().as_encoded_bytes());
+    let id = super::journal::fingerprint(dir.canonicalize()?.as_os_str().as_encoded_bytes());
     let path = std::env::temp_dir().join(format!("schemast-{id:016x}.lock"));
     File::options().create(true).truncate(false).write(true).open(path)
 }

@@ -1,5 +1,7 @@
 //! The disk: finding and reading files, and writing many as one.
 
+mod durable;
+mod journal;
 mod lock;
 mod paths;
 mod scan;

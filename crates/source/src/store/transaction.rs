@@ -11,16 +11,15 @@
 
 use std::collections::BTreeSet;
 use std::fs;
-use std::io::{self, Write as _};
-use std::path::{Component, Path, PathBuf};
+use std::io;
+use std::path::{Path, PathBuf};
 
 use schemast_base::{Diagnostic, Error, Result, codes, workers};
-use serde::{Deserialize, Serialize};
 
-const VERSION: u32 = 1;
-const STAGING: &str = ".schemast-staging";
-const COMMIT: &str = ".schemast-commit";
-const UNDO: &str = ".schemast-undo";
+use super::durable::{Flush, create, remove_if_present};
+use super::journal::{Journal, Phase, Record, fingerprint};
+
+const NOTHING_CHANGED: &str = "no file was changed";
 
 /// One file to create, replace or delete.
 pub struct Write<'a> {
@@ -34,29 +33,14 @@ pub struct Write<'a> {
     pub modelled_on: Option<PathBuf>,
 }
 
-#[derive(Serialize, Deserialize)]
-struct Journal {
-    version: u32,
-    files: Vec<Record>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Record {
-    path: String,
-    old: Option<u64>,
-    new: Option<u64>,
-}
-
-/// Called before each change to the disk. Tests make it fail.
-type Gate<'a> = &'a (dyn Fn() -> io::Result<()> + Sync);
-
-/// The caller holds the exclusive lock.
+/// Makes all the writes, or none. The caller holds the exclusive lock.
 pub fn commit(dir: &Path, writes: &[Write<'_>]) -> Result<()> {
     Disk { dir, gate: &|| Ok(()) }.commit(writes)
 }
 
+/// Whether a write in `dir` was cut short.
 pub fn is_interrupted(dir: &Path) -> bool {
-    [STAGING, COMMIT, UNDO].iter().any(|name| dir.join(name).exists())
+    Phase::interrupted_in(dir).is_some()
 }
 
 /// Ends a write that was cut short, and says how. The caller holds the exclusive lock.
@@ -64,11 +48,8 @@ pub fn recover(dir: &Path) -> Result<Option<Diagnostic>> {
     Disk { dir, gate: &|| Ok(()) }.recover()
 }
 
-/// FNV-1a, which unlike the standard hasher is the same in every release.
-pub(super) fn fingerprint(bytes: &[u8]) -> u64 {
-    let step = |hash: u64, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
-    bytes.iter().fold(0xcbf2_9ce4_8422_2325, step)
-}
+/// Called before each change to the disk. Tests make it fail.
+type Gate<'a> = &'a (dyn Fn() -> io::Result<()> + Sync);
 
 struct Disk<'a> {
     dir: &'a Path,
@@ -79,20 +60,45 @@ struct Disk<'a> {
 struct Target<'a> {
     record: &'a Record,
     path: PathBuf,
+    /// Where the new text waits.
     staged: PathBuf,
+    /// The second name of the old file.
     backup: PathBuf,
 }
 
-impl Target<'_> {
+impl<'a> Target<'a> {
+    fn new(dir: &Path, record: &'a Record) -> Self {
+        // A link is written through, but deleting takes the link and not what it leads to.
+        let mut path = dir.join(&record.path);
+        if record.old.is_some() && record.new.is_some() && path.is_symlink() {
+            path = path.canonicalize().unwrap_or(path);
+        }
+
+        let id = fingerprint(path.file_name().unwrap_or_default().as_encoded_bytes());
+        let staged = path.with_file_name(format!(".schemast-{id:016x}.new"));
+        let backup = path.with_file_name(format!(".schemast-{id:016x}.old"));
+        Target { record, path, staged, backup }
+    }
+
+    fn holds_old_text(&self) -> bool {
+        self.holds(self.record.old)
+    }
+
+    fn holds_new_text(&self) -> bool {
+        self.holds(self.record.new)
+    }
+
     fn holds(&self, expected: Option<u64>) -> bool {
         match expected {
-            Some(expected) => fs::read(&self.path).is_ok_and(|own| fingerprint(&own) == expected),
+            Some(expected) => {
+                fs::read(&self.path).is_ok_and(|bytes| fingerprint(&bytes) == expected)
+            }
             None => self.path.symlink_metadata().is_err(),
         }
     }
 
     /// Whether the commit phase has yet to come to it.
-    fn is_waiting(&self) -> bool {
+    fn is_pending(&self) -> bool {
         match self.record.new {
             Some(_) => self.staged.exists(),
             None => self.backup.symlink_metadata().is_err(),
@@ -102,258 +108,219 @@ impl Target<'_> {
 
 impl Disk<'_> {
     fn commit(&self, writes: &[Write<'_>]) -> Result<()> {
-        let record = |write: &Write<'_>| Record {
+        let records = writes.iter().map(|write| Record {
             path: write.path.to_owned(),
             old: write.old.map(fingerprint),
             new: write.new.map(fingerprint),
-        };
-        let journal = Journal { version: VERSION, files: writes.iter().map(record).collect() };
+        });
+        let journal = Journal::new(records.collect());
         let mut targets = self.targets(&journal);
         self.expect_unchanged(&targets)?;
+
         if let Err(error) = self.stage(&journal, &targets, writes) {
             // What a failed sweep leaves, the next run sweeps.
             let _ = self.sweep(&targets);
             return Err(error.map(|fault| match fault.help() {
                 Some(_) => fault,
-                None => fault.with_help("no file was changed"),
+                None => fault.with_help(NOTHING_CHANGED),
             }));
         }
-        if let Err(error) = self.finish(&targets) {
-            let undone = self.advance(COMMIT, UNDO).and_then(|()| self.undo(&targets));
-            let help = match undone {
-                Ok(()) => "no file was changed",
+
+        if let Err(error) = self.put_in_place(&targets) {
+            let help = match self.undo(Phase::Commit, &targets) {
+                Ok(()) => NOTHING_CHANGED,
                 Err(_) => "the next run will finish or undo this write",
             };
             return Err(error.map(|fault| fault.with_help(help)));
         }
-        // A file that is new has left nothing beside it.
+
+        // A file that is new has left nothing beside it. The write is done even if the sweep fails.
         targets.retain(|target| target.record.old.is_some());
-        let _ = self.advance(COMMIT, STAGING).and_then(|()| self.sweep(&targets));
+        let _ = self.close(Phase::Commit, &targets);
         Ok(())
     }
 
     fn targets<'j>(&self, journal: &'j Journal) -> Vec<Target<'j>> {
-        let target = |record: &'j Record| {
-            let named = self.dir.join(&record.path);
-            // A link is written through, but deleting takes the link and not what it leads to.
-            let is_link = record.old.is_some() && record.new.is_some() && named.is_symlink();
-            let path = if is_link { named.canonicalize().unwrap_or(named) } else { named };
-            let name = path.file_name().unwrap_or_default().as_encoded_bytes();
-            let beside =
-                |end| path.with_file_name(format!(".schemast-{:016x}.{end}", fingerprint(name)));
-            Target { record, staged: beside("new"), backup: beside("old"), path }
-        };
-        journal.files.iter().map(target).collect()
+        journal.files.iter().map(|record| Target::new(self.dir, record)).collect()
     }
 
     fn expect_unchanged(&self, targets: &[Target<'_>]) -> Result<()> {
-        let changed =
-            workers::map(targets, |target| (!target.holds(target.record.old)).then_some(target));
-        let fault = |target: &Target<'_>| {
-            let path = self.dir.join(&target.record.path);
-            let message = format!("{} has changed since it was loaded", path.display());
-            Diagnostic::error(codes::CONFLICT, message)
-                .with_help("no file was changed; load the directory and make the edit again")
-        };
-        Error::unless_empty(changed.into_iter().flatten().map(fault).collect())
+        let unchanged = workers::map(targets, Target::holds_old_text);
+
+        let mut faults = Vec::new();
+        for (target, is_unchanged) in targets.iter().zip(unchanged) {
+            if !is_unchanged {
+                let path = self.dir.join(&target.record.path);
+                let message = format!("{} has changed since it was loaded", path.display());
+                let help = "no file was changed; load the directory and make the edit again";
+                faults.push(Diagnostic::error(codes::CONFLICT, message).with_help(help));
+            }
+        }
+        Error::unless_empty(faults)
     }
 
+    /// Makes one change to the disk. An error names `path`.
     fn step(&self, path: &Path, change: impl FnOnce() -> io::Result<()>) -> Result<()> {
         (self.gate)().and_then(|()| change()).map_err(|cause| Error::io("write", path, cause))
     }
 
-    fn advance(&self, from: &str, to: &str) -> Result<()> {
-        self.step(self.dir, || fs::rename(self.dir.join(from), self.dir.join(to)))
+    fn advance(&self, from: Phase, to: Phase) -> Result<()> {
+        self.step(self.dir, || fs::rename(from.journal_path(self.dir), to.journal_path(self.dir)))
     }
 
     fn stage(&self, journal: &Journal, targets: &[Target<'_>], writes: &[Write<'_>]) -> Result<()> {
+        let journal_path = Phase::Staging.journal_path(self.dir);
         self.step(self.dir, || {
-            create(&self.dir.join(STAGING), &serde_json::to_vec(journal)?, None, Flush::Each)
+            create(&journal_path, &serde_json::to_vec(journal)?, None, Flush::Each)
         })?;
-        let new = targets.iter().filter(|target| target.record.old.is_none());
-        for folder in folders_of(new) {
+
+        let new_files = targets.iter().filter(|target| target.record.old.is_none());
+        for folder in folders_of(new_files) {
             self.step(folder, || fs::create_dir_all(folder))?;
         }
-        let flush = Flush::for_many(self.dir, targets);
+
+        let flush = Flush::choose(self.dir, targets.len(), &folders_of(targets));
         let pairs: Vec<_> = targets.iter().zip(writes).collect();
-        let staged = workers::map(&pairs, |(target, write)| {
-            let Target { path, staged, backup, .. } = target;
-            self.step(path, || write.old.map_or(Ok(()), |_| remove(backup)))?;
-            let Some(bytes) = write.new else { return Ok(()) };
-            let model = write.old.map(|_| path).or(write.modelled_on.as_ref());
-            let model = model.and_then(|model| model.metadata().ok());
-            self.step(path, || create(staged, bytes, model, flush))?;
-            self.step(path, || match write.old {
-                Some(_) => {
-                    fs::hard_link(path, backup).or_else(|_| fs::copy(path, backup).map(drop))
-                }
-                None => Ok(()),
-            })
-        });
+        let staged = workers::map(&pairs, |(target, write)| self.stage_file(target, write, flush));
         staged.into_iter().collect::<Result<()>>()?;
         self.step(self.dir, || flush.finish(self.dir))?;
+
         // Staging takes the longest, and an editor may have saved meanwhile.
         self.expect_unchanged(targets)?;
-        self.advance(STAGING, COMMIT)
+        self.advance(Phase::Staging, Phase::Commit)
     }
 
-    fn finish<'t>(&self, waiting: impl IntoIterator<Item = &'t Target<'t>>) -> Result<()> {
-        waiting.into_iter().try_for_each(|target| {
+    fn stage_file(&self, target: &Target<'_>, write: &Write<'_>, flush: Flush) -> Result<()> {
+        let Target { path, staged, backup, .. } = target;
+        let exists = write.old.is_some();
+        if exists {
+            self.step(path, || remove_if_present(backup))?;
+        }
+
+        // A file that is deleted becomes its own backup, in the commit phase.
+        let Some(bytes) = write.new else { return Ok(()) };
+        let model = if exists { Some(path) } else { write.modelled_on.as_ref() };
+        let model = model.and_then(|model| model.metadata().ok());
+        self.step(path, || create(staged, bytes, model, flush))?;
+
+        if exists {
+            // Not every file system has hard links.
+            self.step(path, || {
+                fs::hard_link(path, backup).or_else(|_| fs::copy(path, backup).map(drop))
+            })?;
+        }
+        Ok(())
+    }
+
+    fn put_in_place<'t>(&self, pending: impl IntoIterator<Item = &'t Target<'t>>) -> Result<()> {
+        for target in pending {
             self.step(&target.path, || match target.record.new {
                 Some(_) => fs::rename(&target.staged, &target.path),
                 None => fs::rename(&target.path, &target.backup),
-            })
-        })
+            })?;
+        }
+        Ok(())
     }
 
-    fn undo(&self, targets: &[Target<'_>]) -> Result<()> {
-        for target in targets.iter().filter(|target| target.holds(target.record.new)) {
+    /// Brings back the old files of a write that is in `phase`.
+    fn undo(&self, phase: Phase, targets: &[Target<'_>]) -> Result<()> {
+        self.advance(phase, Phase::Undo)?;
+        for target in targets.iter().filter(|target| target.holds_new_text()) {
             self.step(&target.path, || match target.record.old {
                 Some(_) => fs::rename(&target.backup, &target.path),
                 None => fs::remove_file(&target.path),
             })?;
         }
-        self.advance(UNDO, STAGING)?;
+        self.close(Phase::Undo, targets)
+    }
+
+    /// Ends a write whose `phase` is complete.
+    fn close(&self, phase: Phase, targets: &[Target<'_>]) -> Result<()> {
+        self.advance(phase, Phase::Staging)?;
         self.sweep(targets)
     }
 
+    /// Deletes what lies beside the targets, and then the journal.
     fn sweep(&self, targets: &[Target<'_>]) -> Result<()> {
-        let sweep = |path: &PathBuf| self.step(path, || remove(path));
         let swept = workers::map(targets, |target| {
-            sweep(&target.staged).and_then(|()| sweep(&target.backup))
+            self.remove(&target.staged)?;
+            self.remove(&target.backup)
         });
         swept.into_iter().collect::<Result<()>>()?;
-        sweep(&self.dir.join(STAGING))
+        self.remove(&Phase::Staging.journal_path(self.dir))
+    }
+
+    fn remove(&self, path: &Path) -> Result<()> {
+        self.step(path, || remove_if_present(path))
     }
 
     fn recover(&self) -> Result<Option<Diagnostic>> {
-        let phase = [COMMIT, UNDO, STAGING].into_iter().find(|name| self.dir.join(name).exists());
-        let Some(phase) = phase else { return Ok(None) };
+        let Some(phase) = Phase::interrupted_in(self.dir) else { return Ok(None) };
         let journal = self.read_journal(phase)?;
         let targets = self.targets(&journal);
-        if phase == STAGING {
-            return self.sweep(&targets).map(|()| None);
-        }
-        let (waiting, done): (Vec<_>, Vec<_>) =
-            targets.iter().partition(|target| target.is_waiting());
-        let edited_before = waiting.iter().find(|target| !target.holds(target.record.old));
-        let edited_after = done.iter().find(|target| !target.holds(target.record.new));
-        let outcome = match (phase, edited_before, edited_after) {
-            (COMMIT, None, _) => {
-                self.finish(waiting)?;
-                self.advance(COMMIT, STAGING)?;
+
+        let outcome = match phase {
+            Phase::Staging => {
                 self.sweep(&targets)?;
-                "finished"
+                return Ok(None);
             }
-            (COMMIT, Some(before), Some(after)) => {
-                let [before, after] = [before, after].map(|target| target.path.display());
-                let message = format!(
-                    "a write was cut short after {after} and before {before}, and both were edited since"
-                );
-                return Err(self.stuck(message).into());
-            }
-            _ => {
-                self.advance(phase, UNDO)?;
-                self.undo(&targets)?;
+            Phase::Commit => self.recover_commit(&targets)?,
+            Phase::Undo => {
+                self.undo(phase, &targets)?;
                 "undid"
             }
         };
-        Ok(Some(Diagnostic::note(
-            codes::RECOVERED,
-            format!("{outcome} a write that was cut short"),
-        )))
+        let message = format!("{outcome} a write that was cut short");
+        Ok(Some(Diagnostic::note(codes::RECOVERED, message)))
     }
 
-    fn read_journal(&self, phase: &str) -> Result<Journal> {
-        let path = self.dir.join(phase);
-        let bytes = fs::read(&path).map_err(|cause| Error::io("read", &path, cause))?;
-        let sibling = super::sibling_module(self.dir);
-        let is_ours = |record: &Record| {
-            let mut parts = Path::new(&record.path).components();
-            parts.all(|part| matches!(part, Component::Normal(_)))
-                || sibling.as_ref() == Some(&record.path)
+    /// Goes forward or back, whichever keeps what people have edited since. Returns the verb for it.
+    fn recover_commit(&self, targets: &[Target<'_>]) -> Result<&'static str> {
+        let (pending, done): (Vec<_>, Vec<_>) =
+            targets.iter().partition(|target| target.is_pending());
+
+        let Some(edited_pending) = pending.iter().find(|target| !target.holds_old_text()) else {
+            self.put_in_place(pending)?;
+            self.close(Phase::Commit, targets)?;
+            return Ok("finished");
         };
+        let Some(edited_done) = done.iter().find(|target| !target.holds_new_text()) else {
+            self.undo(Phase::Commit, targets)?;
+            return Ok("undid");
+        };
+
+        let message = format!(
+            "a write was cut short after {} and before {}, and both were edited since",
+            edited_done.path.display(),
+            edited_pending.path.display()
+        );
+        Err(self.stuck(message))
+    }
+
+    fn read_journal(&self, phase: Phase) -> Result<Journal> {
+        let path = phase.journal_path(self.dir);
+        let bytes = fs::read(&path).map_err(|cause| Error::io("read", &path, cause))?;
         match serde_json::from_slice::<Journal>(&bytes) {
-            Ok(journal) if journal.version == VERSION && journal.files.iter().all(is_ours) => {
-                Ok(journal)
-            }
+            Ok(journal) if journal.is_valid_in(self.dir) => Ok(journal),
             // Nothing is staged until the journal is whole.
-            Err(_) if phase == STAGING => Ok(Journal { version: VERSION, files: Vec::new() }),
-            _ => Err(self
-                .stuck(format!("{} is damaged, or from a newer schemast", path.display()))
-                .into()),
+            Err(_) if phase == Phase::Staging => Ok(Journal::new(Vec::new())),
+            _ => {
+                Err(self.stuck(format!("{} is damaged, or from a newer schemast", path.display())))
+            }
         }
     }
 
-    fn stuck(&self, message: String) -> Diagnostic {
-        Diagnostic::error(codes::INTERRUPTED, message).with_help(format!(
+    fn stuck(&self, message: String) -> Error {
+        let help = format!(
             "check the files in {}, then delete the `.schemast-*` files there, which hold the old and new texts",
             self.dir.display()
-        ))
+        );
+        Diagnostic::error(codes::INTERRUPTED, message).with_help(help).into()
     }
 }
 
 fn folders_of<'t>(targets: impl IntoIterator<Item = &'t Target<'t>>) -> BTreeSet<&'t Path> {
     targets.into_iter().filter_map(|target| target.path.parent()).collect()
-}
-
-fn create(path: &Path, bytes: &[u8], model: Option<fs::Metadata>, flush: Flush) -> io::Result<()> {
-    let open = || fs::File::create_new(path);
-    let mut file = open().or_else(|_| remove(path).and_then(|()| open()))?;
-    if let Some(model) = model {
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::{MetadataExt, fchown};
-            // Only root may give a file away; anyone else keeps at least the group.
-            let _ = fchown(&file, Some(model.uid()), Some(model.gid()))
-                .or_else(|_| fchown(&file, None, Some(model.gid())));
-        }
-        file.set_permissions(model.permissions())?;
-    }
-    file.write_all(bytes)?;
-    if flush == Flush::Each { file.sync_data() } else { Ok(()) }
-}
-
-/// How new texts are made to reach the disk before they replace the old ones.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Flush {
-    Each,
-    /// The whole file system at once, which for many files is several times quicker.
-    #[cfg(target_os = "linux")]
-    Together,
-}
-
-impl Flush {
-    #[cfg(target_os = "linux")]
-    fn for_many(dir: &Path, targets: &[Target<'_>]) -> Flush {
-        use std::os::unix::fs::MetadataExt;
-        let device = |path: &Path| {
-            path.ancestors().find_map(|path| path.metadata().ok()).map(|found| found.dev())
-        };
-        let is_one_device =
-            || folders_of(targets).iter().all(|folder| device(folder) == device(dir));
-        if targets.len() > 50 && is_one_device() { Flush::Together } else { Flush::Each }
-    }
-
-    #[cfg(not(target_os = "linux"))]
-    fn for_many(_: &Path, _: &[Target<'_>]) -> Flush {
-        Flush::Each
-    }
-
-    fn finish(self, #[allow(unused_variables)] dir: &Path) -> io::Result<()> {
-        match self {
-            Flush::Each => Ok(()),
-            #[cfg(target_os = "linux")]
-            Flush::Together => Ok(rustix::fs::syncfs(fs::File::open(dir)?)?),
-        }
-    }
-}
-
-fn remove(path: &Path) -> io::Result<()> {
-    match fs::remove_file(path) {
-        Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
-        _ => Ok(()),
-    }
 }
 
 #[cfg(test)]

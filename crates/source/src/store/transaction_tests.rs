@@ -18,10 +18,13 @@ fn after() -> Listing {
 }
 
 fn on_disk(dir: &Path) -> Listing {
-    let entries = fs::read_dir(dir).unwrap().map(|entry| entry.unwrap());
-    entries
-        .map(|e| (e.file_name().into_string().unwrap(), fs::read_to_string(e.path()).unwrap()))
-        .collect()
+    let mut files = Listing::new();
+    for entry in fs::read_dir(dir).unwrap() {
+        let entry = entry.unwrap();
+        let text = fs::read_to_string(entry.path()).unwrap();
+        files.insert(entry.file_name().into_string().unwrap(), text);
+    }
+    files
 }
 
 /// Runs `work` on a disk whose nth step fails if `fails(n)`, and counts the steps.
@@ -31,9 +34,9 @@ fn faulty<T>(
     work: impl FnOnce(Disk) -> T,
 ) -> (T, usize) {
     let steps = AtomicUsize::new(0);
-    let gate = || match fails(steps.fetch_add(1, Ordering::SeqCst)) {
-        true => Err(io::ErrorKind::StorageFull.into()),
-        false => Ok(()),
+    let gate = || {
+        let step = steps.fetch_add(1, Ordering::SeqCst);
+        if fails(step) { Err(io::ErrorKind::StorageFull.into()) } else { Ok(()) }
     };
     (work(Disk { dir, gate: &gate }), steps.into_inner())
 }
@@ -131,7 +134,7 @@ fn a_journal_that_is_newer_or_leads_outside_is_refused() {
         r#"{"version":1,"files":[{"path":"../x","old":1,"new":null}]}"#,
     ] {
         let dir = tempfile::tempdir().unwrap();
-        fs::write(dir.path().join(COMMIT), journal).unwrap();
+        fs::write(dir.path().join(".schemast-commit"), journal).unwrap();
         assert_eq!(recover(dir.path()).unwrap_err().code(), "interrupted");
     }
 }
