@@ -90,6 +90,12 @@ pub fn enumeration(
 }
 
 impl FieldType {
+    /// The [`name`](Self::name), but `enum` for an enumeration.
+    #[doc(hidden)]
+    pub fn short_name(self) -> &'static str {
+        if self == FieldType::Enumeration { "enum" } else { self.name() }
+    }
+
     /// The least and the greatest value of an integer type.
     pub fn int_range(self) -> Option<std::ops::RangeInclusive<i128>> {
         use FieldType::*;

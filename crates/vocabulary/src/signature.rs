@@ -32,38 +32,54 @@ pub const PRELUDE: [&str; 18] = [
 /// The five lists of a schema, in the order in which new methods are written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Part {
+    /// `mixins()`.
     Mixin,
+    /// `fields()`.
     Field,
+    /// `edges()`.
     Edge,
+    /// `indexes()`.
     Index,
+    /// `annotations()`.
     Annotation,
 }
 
 impl Part {
+    /// Every part, in order.
     pub const ALL: [Part; 5] =
         [Part::Mixin, Part::Field, Part::Edge, Part::Index, Part::Annotation];
 
-    /// The noun for one entry, the trait method and the type of its entries.
-    const fn words(self) -> [&'static str; 3] {
+    /// What messages call one entry: `field`.
+    pub const fn noun(self) -> &'static str {
         match self {
-            Part::Mixin => ["mixin", "mixins", "MixinRef"],
-            Part::Field => ["field", "fields", "Field"],
-            Part::Edge => ["edge", "edges", "Edge"],
-            Part::Index => ["index", "indexes", "Index"],
-            Part::Annotation => ["annotation", "annotations", "Annotation"],
+            Part::Mixin => "mixin",
+            Part::Field => "field",
+            Part::Edge => "edge",
+            Part::Index => "index",
+            Part::Annotation => "annotation",
         }
     }
 
-    pub const fn noun(self) -> &'static str {
-        self.words()[0]
-    }
-
+    /// The trait method that lists the entries: `fields`.
     pub const fn method(self) -> &'static str {
-        self.words()[1]
+        match self {
+            Part::Mixin => "mixins",
+            Part::Field => "fields",
+            Part::Edge => "edges",
+            Part::Index => "indexes",
+            Part::Annotation => "annotations",
+        }
     }
 
+    /// The Rust type of one entry: `Field`.
     pub const fn entry_type(self) -> &'static str {
-        self.words()[2]
+        match self {
+            Part::Mixin => "MixinRef",
+            Part::Field => "Field",
+            Part::Edge => "Edge",
+            Part::Index => "Index",
+            Part::Annotation => "Annotation",
+        }
     }
 }
 
@@ -72,32 +88,45 @@ impl Part {
 pub enum Param {
     /// A schema or mixin, given as a type argument.
     Type,
+    /// A string.
     Text,
+    /// A list of strings.
     Texts,
     /// An integer from zero up.
     Count,
+    /// An integer or a float.
     Number,
+    /// Any literal.
     Value,
     /// Pairs of a name and a stored value. Equal pairs are written as plain texts.
     EnumValues,
     /// Pairs of a text and an integer.
     Numbering,
+    /// A user's function.
     Code,
+    /// An annotation.
     Annotation,
+    /// A variant of an enum.
     Variant(Choice),
+    /// A list of variants of an enum.
     Variants(Choice),
 }
 
 /// An enum of the vocabulary. Its variants are recorded by their spelling in specs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Choice {
+    /// [`Dialect`].
     Dialect,
+    /// [`OnDelete`].
     OnDelete,
+    /// [`Operation`].
     Operation,
+    /// [`Rpc`].
     Rpc,
 }
 
 impl Choice {
+    /// Every enum.
     pub const ALL: [Choice; 4] =
         [Choice::Dialect, Choice::OnDelete, Choice::Operation, Choice::Rpc];
 
@@ -126,14 +155,23 @@ macro_rules! heads {
     ($($part:ident { $($variant:ident = $module:ident :: $name:ident ($($param:expr),*);)* })*) => {
         /// The function that starts an entry.
         #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-        pub enum Head { Field(FieldType), $($($variant,)*)* }
+        pub enum Head {
+            /// The function of the module `field` that is named after the type.
+            Field(FieldType),
+            $($(
+                #[doc = concat!("`", stringify!($module), "::", stringify!($name), "`.")]
+                $variant,
+            )*)*
+        }
 
         impl Head {
+            /// Every head.
             pub fn all() -> impl Iterator<Item = Head> {
                 let fields = FieldType::ALL.iter().copied().map(Head::Field);
                 fields.chain([$($(Head::$variant,)*)*])
             }
 
+            /// The list that its entries belong in.
             pub fn part(self) -> Part {
                 match self {
                     Head::Field(_) => Part::Field,
@@ -141,6 +179,7 @@ macro_rules! heads {
                 }
             }
 
+            /// The module and the name of the function.
             pub fn path(self) -> [&'static str; 2] {
                 match self {
                     Head::Field(field_type) => ["field", field_type.name()],
@@ -148,6 +187,7 @@ macro_rules! heads {
                 }
             }
 
+            /// What the function takes, type arguments first.
             pub fn params(self) -> &'static [Param] {
                 use Param::*;
                 match self {
@@ -197,6 +237,11 @@ heads! {
 }
 
 impl Head {
+    /// The heads that make annotations.
+    pub fn annotations() -> impl Iterator<Item = Head> {
+        Head::all().filter(|head| head.part() == Part::Annotation)
+    }
+
     /// The path as it is usually written: `sql::table`.
     pub fn name(self) -> String {
         self.path().join("::")
@@ -207,15 +252,23 @@ macro_rules! methods {
     ($($variant:ident = $name:ident ($($param:expr),*) on $($part:ident)|+;)*) => {
         /// A call that follows the head of an entry.
         #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-        pub enum Method { $($variant,)* }
+        pub enum Method {
+            $(
+                #[doc = concat!("The method `", stringify!($name), "`.")]
+                $variant,
+            )*
+        }
 
         impl Method {
+            /// Every method.
             pub const ALL: &[Method] = &[$(Method::$variant),*];
 
+            /// The name in Rust and in specs.
             pub fn name(self) -> &'static str {
                 match self { $(Method::$variant => stringify!($name),)* }
             }
 
+            /// The method of this name on entries of `part`.
             pub fn find(part: Part, name: &str) -> Option<Method> {
                 match (name, part) {
                     $((stringify!($name), $(Part::$part)|+) => Some(Method::$variant),)*
@@ -223,6 +276,7 @@ macro_rules! methods {
                 }
             }
 
+            /// What the method takes, type arguments first.
             pub fn params(self) -> &'static [Param] {
                 use Param::*;
                 match self { $(Method::$variant => &[$($param),*],)* }
@@ -307,6 +361,7 @@ pub enum Slot {
 }
 
 impl Method {
+    /// The methods of the entries of `part`.
     pub fn of(part: Part) -> impl Iterator<Item = Method> {
         let all = Method::ALL.iter().copied();
         all.filter(move |method| Method::find(part, method.name()).is_some())
@@ -323,6 +378,7 @@ impl Method {
         )
     }
 
+    /// Which earlier calls it overrides.
     pub fn slot(self) -> Slot {
         match self {
             Method::DefaultNow | Method::DefaultUuid | Method::DefaultWith => {

@@ -4,7 +4,7 @@
 mod calls;
 mod entry;
 
-use schemast_base::{Diagnostic, Result, codes};
+use schemast_base::{Diagnostic, Error, Result, codes};
 use schemast_source::evaluate::{self, Builder, Evaluated};
 use schemast_source::files::Files;
 use schemast_source::resolve::{Library, ScopeRef};
@@ -29,29 +29,31 @@ fn has_path(path: &[Ident]) -> bool {
 
 /// Reads an annotation that is written as in a schema file, outside of any directory.
 pub(crate) fn read_annotation(text: &str) -> Result<Annotation> {
-    let bad = |cause: &str| {
-        let paths = Head::all().filter(|head| head.part() == Part::Annotation).map(Head::name);
-        let typed = text.split('(').next().unwrap_or(text).trim();
-        Diagnostic::error(codes::BAD_SPEC, format!("`{text}` is not an annotation: {cause}"))
-            .with_help(r#"write it as in a schema file, such as sql::table("users")"#)
-            .suggesting(
-                typed,
-                paths
-                    .collect::<Vec<_>>()
-                    .iter()
-                    .filter(|_| !Head::all().any(|head| head.name() == typed)),
-            )
-    };
     let files = Files::new("".as_ref(), &VOCABULARY, vec![(String::new(), text.to_owned())]);
-    let Some(file) = files.get("") else { return Err(bad("it is empty").into()) };
-    let expr = syntax::parse_expr(&file.source).map_err(|fault| bad(fault.message()))?;
+    let Some(file) = files.get("") else { return Err(not_an_annotation(text, "it is empty")) };
+    let expr = syntax::parse_expr(&file.source)
+        .map_err(|fault| not_an_annotation(text, fault.message()))?;
+
+    // The expression stands in a file that declares nothing.
     let tree = syntax::Tree { scopes: vec![syntax::Scope::default()], ..syntax::Tree::default() };
     let place = ScopeRef { files: &files, file, tree: &tree, index: 0 };
     match evaluate::read_expr::<WrittenEntry<'_>>(place, &expr) {
         Evaluated::Entry(entry) if entry.part() == Part::Annotation => match entry.opaque.first() {
             None => Ok(Annotation(entry.chain)),
-            Some(fault) => Err(bad(fault.message()).into()),
+            Some(fault) => Err(not_an_annotation(text, fault.message())),
         },
-        _ => Err(bad("it does not start with one of the annotation functions").into()),
+        _ => Err(not_an_annotation(text, "it does not start with one of the annotation functions")),
     }
+}
+
+fn not_an_annotation(text: &str, cause: &str) -> Error {
+    let message = format!("`{text}` is not an annotation: {cause}");
+    let mut fault = Diagnostic::error(codes::BAD_SPEC, message)
+        .with_help(r#"write it as in a schema file, such as sql::table("users")"#);
+
+    let function = text.split('(').next().unwrap_or(text).trim();
+    if !Head::all().any(|head| head.name() == function) {
+        fault = fault.suggesting(function, Head::annotations().map(Head::name));
+    }
+    fault.into()
 }

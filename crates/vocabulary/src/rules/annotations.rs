@@ -3,9 +3,9 @@
 use schemast_base::{Diagnostic, codes};
 
 use super::{blank_fault, first_repeat};
-use crate::chain::{Arg, Chain};
-use crate::signature::{Head, Method, Part};
-use crate::{Field, FieldType, Value};
+use crate::chain::Chain;
+use crate::signature::{Head, Method};
+use crate::{FieldType, Value};
 
 /// The numbers that protobuf gives to fields, and those of them that it keeps for itself.
 const PROTO_NUMBERS: std::ops::RangeInclusive<i128> = 1..=536_870_911;
@@ -62,60 +62,72 @@ fn owners(method: Method) -> &'static [Head] {
     }
 }
 
-/// The first fault of an annotation that stands on `host`, or else on a type.
-pub(super) fn check(chain: &Chain, host: Option<&Chain>) -> Option<Diagnostic> {
-    let fault = |message: String| Some(Diagnostic::error(codes::BAD_ANNOTATION, message));
-    let (place, name) = (host.map_or("type", |host| host.head.part().noun()), || chain.head.name());
-    if !places(chain.head).contains(&place) {
-        let places = places(chain.head).join(" or ");
-        return fault(format!(
-            "`{}` does not apply to this {place}; it belongs on a {places}",
-            name()
-        ));
+/// The first fault of an annotation that stands on the entry `annotated`, or else on a type.
+pub(super) fn check(annotation: &Chain, annotated: Option<&Chain>) -> Option<Diagnostic> {
+    let head = annotation.head;
+    let place = annotated.map_or("type", |entry| entry.head.part().noun());
+    if !places(head).contains(&place) {
+        let name = head.name();
+        let places = places(head).join(" or ");
+        return Some(bad_annotation(format!(
+            "`{name}` does not apply to this {place}; it belongs on a {places}"
+        )));
     }
-    if let Some(call) = chain.calls.iter().find(|call| !owners(call.method).contains(&chain.head)) {
-        let owners: Vec<String> = owners(call.method).iter().map(|head| head.name()).collect();
-        let (method, owner) = (call.method.name(), owners.join("` or `"));
-        return fault(format!("`{method}` belongs to `{owner}`, not to `{}`", name()));
+
+    if let Some(call) = annotation.calls.iter().find(|call| !owners(call.method).contains(&head)) {
+        let owners: Vec<String> = owners(call.method).iter().map(|owner| owner.name()).collect();
+        let owners = owners.join("` or `");
+        let method = call.method.name();
+        return Some(bad_annotation(format!(
+            "`{method}` belongs to `{owners}`, not to `{}`",
+            head.name()
+        )));
     }
-    match (chain.head, chain.args.first().and_then(Arg::value)?) {
-        (Head::ProtoField, Value::Int(number))
-            if !PROTO_NUMBERS.contains(number) || PROTO_RESERVED.contains(number) =>
-        {
-            fault(format!(
-                "{number} cannot number a protobuf field: use 1 to 536870911, but not 19000 to 19999"
-            ))
-        }
+
+    let argument = annotation.argument()?;
+    match (head, argument.value()?) {
+        (Head::ProtoField, Value::Int(number)) => proto_number_fault(*number),
         (Head::SqlKey, Value::List(fields)) if fields.is_empty() => {
-            fault("a key needs a field".to_owned())
+            Some(bad_annotation("a key needs a field"))
         }
         (Head::SqlKey, _) => {
-            fault(format!("`{}` is in this key twice", first_repeat(&chain.args[0].strs())?))
+            let fields = argument.strs();
+            let repeated = first_repeat(&fields)?;
+            Some(bad_annotation(format!("`{repeated}` is in this key twice")))
         }
-        (Head::ProtoEnumeration, Value::List(pairs)) => {
-            numbering_fault(pairs, host.filter(|host| host.head.part() == Part::Field)?)
-        }
-        (_, Value::Text(text)) => blank_fault(text, &name()),
+        (Head::ProtoEnumeration, Value::List(pairs)) => numbering_fault(pairs, annotated?),
+        (_, Value::Text(text)) => blank_fault(text, &head.name()),
         _ => None,
     }
 }
 
-fn numbering_fault(pairs: &[Value], field: &Chain) -> Option<Diagnostic> {
-    let fault = |message: String| Diagnostic::error(codes::BAD_ANNOTATION, message);
-    // There it declares the enum of a repeated field or of a map.
-    if matches!(field.head, Head::Field(FieldType::Strings | FieldType::Json)) {
+fn proto_number_fault(number: i128) -> Option<Diagnostic> {
+    if PROTO_NUMBERS.contains(&number) && !PROTO_RESERVED.contains(&number) {
         return None;
     }
-    if field.head != Head::Field(FieldType::Enumeration) {
-        return Some(fault("`proto::enumeration` belongs on an enumeration".to_owned()));
+    Some(bad_annotation(format!(
+        "{number} cannot number a protobuf field: use 1 to 536870911, but not 19000 to 19999"
+    )))
+}
+
+fn numbering_fault(pairs: &[Value], field: &Chain) -> Option<Diagnostic> {
+    match field.field_type()? {
+        FieldType::Enumeration => {}
+        // There it declares the enum of a repeated field or of a map.
+        FieldType::Strings | FieldType::Json => return None,
+        _ => return Some(bad_annotation("`proto::enumeration` belongs on an enumeration")),
     }
-    field.args[1].value()?;
-    let values: Vec<String> =
-        Field(field.clone()).values().into_iter().map(|value| value.value).collect();
-    let mut names = pairs.iter().filter_map(|pair| pair.as_list()?.first()?.as_str());
-    let name = names.find(|name| !values.iter().any(|value| value == name))?;
-    Some(
-        fault(format!("`proto::enumeration` numbers `{name}`, which is not a value"))
-            .suggesting(name, &values),
-    )
+    if !field.has_known_enum_values() {
+        return None;
+    }
+
+    let stored = field.stored_enum_values();
+    let mut numbered = pairs.iter().filter_map(|pair| pair.as_list()?.first()?.as_str());
+    let unknown = numbered.find(|name| !stored.iter().any(|value| value == name))?;
+    let message = format!("`proto::enumeration` numbers `{unknown}`, which is not a value");
+    Some(bad_annotation(message).suggesting(unknown, &stored))
+}
+
+fn bad_annotation(message: impl Into<String>) -> Diagnostic {
+    Diagnostic::error(codes::BAD_ANNOTATION, message)
 }

@@ -2,27 +2,34 @@
 //! check reports them.
 
 mod annotations;
+mod bounds;
 mod fields;
+mod texts;
 mod values;
 
+pub use texts::name_fault;
 pub use values::Shape;
 
-use schemast_base::{Diagnostic, Error, Result, codes, workers};
+use schemast_base::{Diagnostic, Error, Result, codes};
 
-use crate::chain::{Arg, Chain};
+use self::texts::{RustSyntax, blank_fault, rust_fault};
+use crate::chain::{Arg, Call, Chain};
 use crate::signature::{Head, Method, Part};
 
-/// Type paths and attributes are short, and their parser recurses.
-const MAX_RUST_TEXT: usize = 1024;
-
+/// Something that is wrong with an entry.
 pub struct Fault {
+    /// The part of the entry to point at.
     pub position: Position,
+    /// The message, which has no location yet.
     pub diagnostic: Diagnostic,
 }
 
+/// A part of an entry.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Position {
+    /// The call that starts it.
     Head,
+    /// An argument of that call, counting type arguments first.
     HeadArgument(usize),
     /// By its place among all the calls of the chain.
     Call(usize),
@@ -33,16 +40,19 @@ impl Position {
         Fault { position: self, diagnostic }
     }
 
-    /// That of the last call of `method`.
-    fn of(chain: &Chain, method: Method) -> Position {
-        chain
-            .calls
-            .iter()
-            .rposition(|call| call.method == method)
-            .map_or(Position::Head, Position::Call)
+    fn of_name(chain: &Chain) -> Position {
+        Position::HeadArgument(chain.head.name_position())
+    }
+
+    fn of_last_call(chain: &Chain, method: Method) -> Position {
+        match chain.calls.iter().rposition(|call| call.method == method) {
+            Some(call_index) => Position::Call(call_index),
+            None => Position::Head,
+        }
     }
 }
 
+/// All that is wrong with an entry. An annotation by itself is taken to stand on a type.
 pub fn faults(chain: &Chain) -> Vec<Fault> {
     let mut faults = Vec::new();
     match chain.head.part() {
@@ -50,45 +60,43 @@ pub fn faults(chain: &Chain) -> Vec<Fault> {
         Part::Edge => check_edge(chain, &mut faults),
         Part::Index => check_index(chain, &mut faults),
         Part::Annotation => {
-            faults.extend(annotations::check(chain, None).map(|fault| Position::Head.fault(fault)))
+            if let Some(fault) = annotations::check(chain, None) {
+                faults.push(Position::Head.fault(fault));
+            }
         }
         Part::Mixin => {}
     }
+
     if chain.named_types().any(|name| name == "Placeholder") {
-        let fault = Diagnostic::error(codes::PLACEHOLDER, "`Placeholder` only stands for a type");
-        faults.push(
-            Position::HeadArgument(0)
-                .fault(fault.with_help("name the real one, as `.with_type(\"Pet\")` does")),
-        );
+        let fault = Diagnostic::error(codes::PLACEHOLDER, "`Placeholder` only stands for a type")
+            .with_help("name the real one, as `.with_type(\"Pet\")` does");
+        faults.push(Position::HeadArgument(Chain::TYPE_POSITION).fault(fault));
     }
-    for (at, call) in chain.effective_with_positions() {
-        let fault = match (call.method, call.args.first()) {
-            (_, Some(Arg::Annotation(annotation))) => {
-                annotations::check(&annotation.0, Some(chain))
-            }
-            (Method::RustType, _) => call.str(0).and_then(|text| {
-                rust_fault(text, "type", |text| syn::parse_str::<syn::Type>(text).map(drop))
-            }),
-            (Method::Attribute, _) => call.str(0).and_then(|text| {
-                rust_fault(text, "attribute", |text| syn::parse_str::<syn::Meta>(text).map(drop))
-            }),
-            (
-                Method::StorageKey
-                | Method::SchemaType
-                | Method::JoinColumns
-                | Method::Partial
-                | Method::Using,
-                _,
-            ) => call
-                .args
-                .iter()
-                .filter_map(Arg::as_str)
-                .find_map(|text| blank_fault(text, call.method.name())),
-            _ => None,
-        };
-        faults.extend(fault.map(|fault| Position::Call(at).fault(fault)));
+
+    for (call_index, call) in chain.effective_with_positions() {
+        if let Some(fault) = argument_fault(chain, call) {
+            faults.push(Position::Call(call_index).fault(fault));
+        }
     }
     faults
+}
+
+/// What is wrong with the arguments of a call, whatever kind of entry it is on.
+fn argument_fault(chain: &Chain, call: &Call) -> Option<Diagnostic> {
+    match call.method {
+        Method::Annotation => annotations::check(&call.argument()?.annotation()?.0, Some(chain)),
+        Method::RustType => rust_fault(call.argument()?.as_str()?, RustSyntax::Type),
+        Method::Attribute => rust_fault(call.argument()?.as_str()?, RustSyntax::Attribute),
+        Method::StorageKey
+        | Method::SchemaType
+        | Method::JoinColumns
+        | Method::Partial
+        | Method::Using => {
+            let mut texts = call.args.iter().filter_map(Arg::as_str);
+            texts.find_map(|text| blank_fault(text, call.method.name()))
+        }
+        _ => None,
+    }
 }
 
 impl crate::Field {
@@ -100,96 +108,83 @@ impl crate::Field {
 
 /// Refuses the faults that `new` has and `old`, which it is to replace, does not.
 pub fn expect_sound(type_name: &str, old: Option<&Chain>, new: &Chain) -> Result<()> {
-    let known = old.map(faults).unwrap_or_default();
-    let fresh = faults(new)
-        .into_iter()
-        .filter(|fault| known.iter().all(|known| known.diagnostic != fault.diagnostic));
-    let worded = fresh.map(|Fault { position, diagnostic }| {
-        let diagnostic = diagnostic.prefixed(&format!("{} of `{type_name}`", new.describe()));
-        match position {
-            Position::Call(at) if old.is_some_and(|old| old.calls.contains(&new.calls[at])) => {
-                let name = new.calls[at].method.name();
-                diagnostic.with_help(format!(
-                    "the entry has `{name}` now; set it too, or take it away with `no-{name}`"
-                ))
-            }
-            _ => diagnostic,
+    let old_faults = old.map(faults).unwrap_or_default();
+
+    let mut refusals = Vec::new();
+    for Fault { position, diagnostic } in faults(new) {
+        if old_faults.iter().any(|old_fault| old_fault.diagnostic == diagnostic) {
+            continue;
         }
-    });
-    Error::unless_empty(worded.collect())
+
+        let mut refusal = diagnostic.prefixed(&format!("{} of `{type_name}`", new.describe()));
+        // The user may not know of a call that the upsert keeps.
+        if let Position::Call(call_index) = position
+            && old.is_some_and(|old| old.calls.contains(&new.calls[call_index]))
+        {
+            let name = new.calls[call_index].method.name();
+            refusal = refusal.with_help(format!(
+                "the entry has `{name}` now; set it too, or take it away with `no-{name}`"
+            ));
+        }
+        refusals.push(refusal);
+    }
+    Error::unless_empty(refusals)
 }
 
 /// Refuses a `without` that names no modifier.
 pub fn expect_known_modifiers(chain: &Chain) -> Result<(), Diagnostic> {
-    let part = chain.head.part();
-    let known = || {
-        let others = match part {
-            Part::Field => Some("update_default"),
-            Part::Edge => Some("from"),
-            _ => None,
-        };
-        let methods = Method::of(part).map(Method::name).chain(others).map(str::to_owned);
-        methods.chain(Head::all().filter(|head| head.part() == Part::Annotation).map(Head::name))
-    };
-    match chain.without.iter().find(|name| !known().any(|known| known == **name)) {
-        Some(name) => {
-            let message = format!("{} have no modifier `{name}` to take away", part.method());
-            Err(Diagnostic::error(codes::BAD_MODIFIER, message).suggesting(name, known()))
-        }
-        None => Ok(()),
+    if chain.without.is_empty() {
+        return Ok(());
     }
+
+    let part = chain.head.part();
+    let known = removable_modifiers(part);
+    let Some(name) = chain.without.iter().find(|name| !known.contains(name)) else { return Ok(()) };
+    let message = format!("{} have no modifier `{name}` to take away", part.method());
+    Err(Diagnostic::error(codes::BAD_MODIFIER, message).suggesting(name, known))
 }
 
-/// Of a field or an edge.
-pub fn name_fault(name: &str) -> Option<Diagnostic> {
-    let is_word = name.chars().all(|c| c.is_alphanumeric() || c == '_')
-        && name.contains(char::is_alphanumeric);
-    (!is_word).then(|| {
-        Diagnostic::error(codes::BAD_NAME, format!("{name:?} cannot name a field or an edge"))
-            .with_help(
-                "use letters, digits and underscores; `storage_key` gives the column any name",
-            )
-    })
-}
-
-fn blank_fault(text: &str, what: &str) -> Option<Diagnostic> {
-    let cause = if text.contains('\0') { "has a NUL character" } else { "is empty" };
-    (text.trim().is_empty() || text.contains('\0'))
-        .then(|| Diagnostic::error(codes::BAD_VALUE, format!("the text of `{what}` {cause}")))
-}
-
-fn rust_fault(text: &str, noun: &str, parse: fn(&str) -> syn::Result<()>) -> Option<Diagnostic> {
-    let cause = match text.len() > MAX_RUST_TEXT {
-        true => format!("it is longer than {MAX_RUST_TEXT} bytes, which is past the limit"),
-        false => workers::on_deep_stack(|| parse(text).err().map(|error| error.to_string()))?,
-    };
-    let fault = Diagnostic::error(codes::BAD_VALUE, format!("this is not a Rust {noun}: {cause}"));
-    Some(if text.starts_with('#') { fault.with_help("leave out the `#[` and `]`") } else { fault })
+/// The names that `without` takes on entries of `part`.
+fn removable_modifiers(part: Part) -> Vec<String> {
+    let mut names: Vec<String> = Method::of(part).map(|method| method.name().to_owned()).collect();
+    match part {
+        Part::Field => names.push("update_default".to_owned()),
+        Part::Edge => names.push("from".to_owned()),
+        Part::Mixin | Part::Index | Part::Annotation => {}
+    }
+    names.extend(Head::annotations().map(Head::name));
+    names
 }
 
 fn check_edge(chain: &Chain, faults: &mut Vec<Fault>) {
-    faults.extend(name_fault(chain.name()).map(|fault| Position::HeadArgument(1).fault(fault)));
-    let through = chain.get(Method::Through).and_then(|call| call.str(1));
-    faults.extend(
-        through.and_then(name_fault).map(|fault| Position::of(chain, Method::Through).fault(fault)),
-    );
+    if let Some(fault) = name_fault(chain.name()) {
+        faults.push(Position::of_name(chain).fault(fault));
+    }
+    if let Some(fault) = chain.through_edge_name().and_then(name_fault) {
+        faults.push(Position::of_last_call(chain, Method::Through).fault(fault));
+    }
 }
 
 fn check_index(chain: &Chain, faults: &mut Vec<Fault>) {
     let columns = chain.columns().concat();
-    let fault = |message: String| Diagnostic::error(codes::BAD_INDEX, message);
     if columns.is_empty() {
-        faults.push(Position::Head.fault(fault("an index needs a field or an edge".to_owned())));
+        faults.push(Position::Head.fault(bad_index("an index needs a field or an edge")));
     }
     if let Some(name) = first_repeat(&columns) {
-        faults.push(Position::Head.fault(fault(format!("`{name}` is in this index twice"))));
+        faults.push(Position::Head.fault(bad_index(format!("`{name}` is in this index twice"))));
     }
-    for name in
-        chain.texts_of(Method::Descending).into_iter().filter(|name| !columns.contains(name))
-    {
-        let fault = fault(format!("`{name}` is not in this index")).choosing(name, &columns);
-        faults.push(Position::of(chain, Method::Descending).fault(fault));
+
+    for name in chain.texts_of(Method::Descending) {
+        if !columns.contains(&name) {
+            let fault =
+                bad_index(format!("`{name}` is not in this index")).choosing(name, &columns);
+            faults.push(Position::of_last_call(chain, Method::Descending).fault(fault));
+        }
     }
+}
+
+fn bad_index(message: impl Into<String>) -> Diagnostic {
+    Diagnostic::error(codes::BAD_INDEX, message)
 }
 
 fn first_repeat<T: std::hash::Hash + Eq>(items: &[T]) -> Option<&T> {

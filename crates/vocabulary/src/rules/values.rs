@@ -7,22 +7,36 @@ use crate::{FieldType, Validator, Value};
 /// What the types of fields have in common, as far as values go.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Shape {
+    /// A string or a text.
     Text,
+    /// One of a fixed set of texts.
     Enumeration,
+    /// Binary data.
     Bytes,
+    /// True or false.
     Bool,
+    /// A whole number of any width and sign.
     Integer,
+    /// A floating-point number.
     Fraction,
+    /// An exact decimal number.
     Decimal,
+    /// An instant.
     Time,
+    /// A day of the calendar.
     Date,
+    /// A UUID.
     Uuid,
+    /// Any JSON value.
     Json,
+    /// A list with items of this type.
     List(FieldType),
+    /// A type of which nothing is known.
     Other,
 }
 
 impl Shape {
+    /// The shape of a type.
     pub fn of(field_type: FieldType) -> Shape {
         use FieldType::*;
         match field_type {
@@ -49,47 +63,70 @@ impl Shape {
 
 /// What a value of the type looks like, unless `value` is one.
 pub(super) fn misfit(field_type: FieldType, value: &Value) -> Option<String> {
-    let text = |test: fn(&str) -> bool| value.as_str().is_some_and(test);
-    let list_of = |item_type| {
-        value
-            .as_list()
-            .is_some_and(|items| items.iter().all(|item| misfit(item_type, item).is_none()))
-    };
-    let limit = if field_type == FieldType::Float32 { f32::MAX.into() } else { f64::MAX };
-    let is_number = matches!(value, Value::Int(_))
-        || matches!(value, Value::Float(number) if number.abs() <= limit);
-    let (fits, wanted) = match Shape::of(field_type) {
-        Shape::Text | Shape::Enumeration => (text(|_| true), "a text"),
-        Shape::Bytes => (text(|_| true) || list_of(FieldType::Uint8), "a text or a byte string"),
-        Shape::Bool => (matches!(value, Value::Bool(_)), "`true` or `false`"),
+    if fits(field_type, value) {
+        return None;
+    }
+
+    let wanted = match Shape::of(field_type) {
+        Shape::Text | Shape::Enumeration => "a text",
+        Shape::Bytes => "a text or a byte string",
+        Shape::Bool => "`true` or `false`",
         Shape::Integer => {
             let range = field_type.int_range()?;
-            let fits = value.as_int().is_some_and(|number| range.contains(&number));
-            return (!fits)
-                .then(|| format!("an integer from {} to {}", range.start(), range.end()));
+            return Some(format!("an integer from {} to {}", range.start(), range.end()));
         }
-        Shape::Fraction => (is_number, "a number that the type can hold"),
-        Shape::Decimal => (is_number || text(is_decimal), "a decimal number such as \"9.99\""),
-        Shape::Time => (
-            text(|text| chrono::DateTime::parse_from_rfc3339(text).is_ok()),
-            "a time such as \"2030-01-31T12:00:00Z\"",
-        ),
-        Shape::Date => (
-            text(|text| text.len() == 10 && text.parse::<chrono::NaiveDate>().is_ok()),
-            "a date such as \"2030-01-31\"",
-        ),
-        Shape::Uuid => (text(is_uuid), "a UUID with its four hyphens"),
-        Shape::Json => (
-            value.as_str().is_none()
-                || text(|text| serde_json::from_str::<serde::de::IgnoredAny>(text).is_ok()),
-            "JSON",
-        ),
-        Shape::List(item_type) => {
-            return (!list_of(item_type)).then(|| format!("a list of `{item_type}` values"));
-        }
+        Shape::Fraction => "a number that the type can hold",
+        Shape::Decimal => "a decimal number such as \"9.99\"",
+        Shape::Time => "a time such as \"2030-01-31T12:00:00Z\"",
+        Shape::Date => "a date such as \"2030-01-31\"",
+        Shape::Uuid => "a UUID with its four hyphens",
+        Shape::Json => "JSON",
+        Shape::List(item_type) => return Some(format!("a list of `{item_type}` values")),
         Shape::Other => return None,
     };
-    (!fits).then(|| wanted.to_owned())
+    Some(wanted.to_owned())
+}
+
+fn fits(field_type: FieldType, value: &Value) -> bool {
+    let text = value.as_str();
+    match Shape::of(field_type) {
+        Shape::Text | Shape::Enumeration => text.is_some(),
+        Shape::Bytes => text.is_some() || is_list_of(FieldType::Uint8, value),
+        Shape::Bool => matches!(value, Value::Bool(_)),
+        Shape::Integer => match (value, field_type.int_range()) {
+            (Value::Int(number), Some(range)) => range.contains(number),
+            _ => false,
+        },
+        Shape::Fraction => is_number_of(field_type, value),
+        Shape::Decimal => is_number_of(field_type, value) || text.is_some_and(is_decimal),
+        Shape::Time => text.is_some_and(|text| chrono::DateTime::parse_from_rfc3339(text).is_ok()),
+        Shape::Date => text.is_some_and(is_date),
+        Shape::Uuid => text.is_some_and(is_uuid),
+        Shape::Json => text.is_none_or(is_json),
+        Shape::List(item_type) => is_list_of(item_type, value),
+        Shape::Other => true,
+    }
+}
+
+fn is_list_of(item_type: FieldType, value: &Value) -> bool {
+    value.as_list().is_some_and(|items| items.iter().all(|item| fits(item_type, item)))
+}
+
+fn is_number_of(field_type: FieldType, value: &Value) -> bool {
+    let greatest = if field_type == FieldType::Float32 { f32::MAX.into() } else { f64::MAX };
+    match value {
+        Value::Int(_) => true,
+        Value::Float(number) => number.abs() <= greatest,
+        Value::Bool(_) | Value::Text(_) | Value::List(_) => false,
+    }
+}
+
+fn is_date(text: &str) -> bool {
+    text.len() == "2030-01-31".len() && text.parse::<chrono::NaiveDate>().is_ok()
+}
+
+fn is_json(text: &str) -> bool {
+    serde_json::from_str::<serde::de::IgnoredAny>(text).is_ok()
 }
 
 fn is_decimal(text: &str) -> bool {
@@ -104,52 +141,77 @@ fn is_uuid(text: &str) -> bool {
 
 /// Whether a value of the right type is known to fail a validator.
 pub(super) fn breaks(field_type: FieldType, value: &Value, validator: Validator<'_>) -> bool {
-    let number = value
-        .as_str()
-        .and_then(|text| text.parse().ok())
-        .map_or_else(|| value.clone(), Value::Float);
-    let is = |order: Ordering, bound: &Value| number.compare(bound) == Some(order);
+    let zero = Value::Int(0);
+    match validator {
+        Validator::Min(min) => is_below(value, min),
+        Validator::Max(max) => is_above(value, max),
+        Validator::Range(min, max) => is_below(value, min) || is_above(value, max),
+        Validator::Positive => !is_above(value, &zero),
+        Validator::Negative => !is_below(value, &zero),
+        Validator::NonNegative => is_below(value, &zero),
+        Validator::MinLen(min) => length(field_type, value) < min,
+        Validator::MaxLen(max) => length(field_type, value) > max,
+        Validator::NotEmpty => length(field_type, value) == 0,
+        Validator::Matches(pattern) => match (regex::Regex::new(pattern), value.as_str()) {
+            (Ok(regex), Some(text)) => !regex.is_match(text),
+            _ => false,
+        },
+        Validator::Custom(_) => false,
+    }
+}
+
+fn is_below(value: &Value, bound: &Value) -> bool {
+    compare_to_bound(value, bound) == Some(Ordering::Less)
+}
+
+fn is_above(value: &Value, bound: &Value) -> bool {
+    compare_to_bound(value, bound) == Some(Ordering::Greater)
+}
+
+fn compare_to_bound(value: &Value, bound: &Value) -> Option<Ordering> {
+    match value {
+        // A decimal may be given as a text.
+        Value::Text(text) => Value::Float(text.parse().ok()?).compare(bound),
+        _ => value.compare(bound),
+    }
+}
+
+/// In characters, bytes or items.
+fn length(field_type: FieldType, value: &Value) -> u64 {
     let length = match value {
         Value::Text(text) if field_type == FieldType::Bytes => text.len(),
         Value::Text(text) => text.chars().count(),
-        other => other.as_list().map_or(0, <[_]>::len),
-    } as u64;
-    let zero = Value::Int(0);
-    match validator {
-        Validator::Min(min) => is(Ordering::Less, min),
-        Validator::Max(max) => is(Ordering::Greater, max),
-        Validator::Range(min, max) => is(Ordering::Less, min) || is(Ordering::Greater, max),
-        Validator::Positive => !is(Ordering::Greater, &zero),
-        Validator::Negative => !is(Ordering::Less, &zero),
-        Validator::NonNegative => is(Ordering::Less, &zero),
-        Validator::MinLen(min) => length < min,
-        Validator::MaxLen(max) => length > max,
-        Validator::NotEmpty => length == 0,
-        Validator::Matches(pattern) => regex::Regex::new(pattern)
-            .is_ok_and(|regex| value.as_str().is_some_and(|text| !regex.is_match(text))),
-        Validator::Custom(_) => false,
-    }
+        Value::List(items) => items.len(),
+        Value::Bool(_) | Value::Int(_) | Value::Float(_) => 0,
+    };
+    length as u64
 }
 
 impl FieldType {
     /// Whether every value of `other` can become one of this type without loss.
     #[doc(hidden)]
     pub fn holds_all_of(self, other: FieldType) -> bool {
-        if let (Some(own), Some(other)) = (self.int_range(), other.int_range()) {
-            return own.contains(other.start()) && own.contains(other.end());
+        if self == other {
+            return true;
         }
-        let fits_digits =
+        if let (Some(range), Some(other_range)) = (self.int_range(), other.int_range()) {
+            return range.contains(other_range.start()) && range.contains(other_range.end());
+        }
+
+        // A float holds an integer exactly as long as that fits in its mantissa.
+        let fits_mantissa =
             |bits: u32| other.int_range().is_some_and(|range| *range.end() < 1 << bits);
         match (self, Shape::of(other)) {
-            _ if self == other => true,
             (FieldType::Text, shape) => !matches!(shape, Shape::Bytes | Shape::Other),
             (
                 FieldType::String,
                 Shape::Enumeration | Shape::Bool | Shape::Integer | Shape::Fraction,
             ) => true,
             (FieldType::String, Shape::Time | Shape::Date | Shape::Uuid | Shape::Decimal) => true,
-            (FieldType::Float, _) => other == FieldType::Float32 || fits_digits(53),
-            (FieldType::Float32, _) => fits_digits(24),
+            (FieldType::Float, _) => {
+                other == FieldType::Float32 || fits_mantissa(f64::MANTISSA_DIGITS)
+            }
+            (FieldType::Float32, _) => fits_mantissa(f32::MANTISSA_DIGITS),
             (FieldType::Decimal, Shape::Integer) | (FieldType::Time, Shape::Date) => true,
             (FieldType::Json, Shape::List(_)) | (FieldType::Bytes, Shape::Text) => true,
             (_, Shape::Bool) => self.int_range().is_some(),

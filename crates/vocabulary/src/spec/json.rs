@@ -1,46 +1,52 @@
-//! Entries, types and messages as JSON. Keys are spelled as the builder methods are. Every flag is
-//! there; a modifier with a value is there only if it is set.
+//! Entries as JSON. Keys are spelled as the builder methods are. Every flag is there; a modifier
+//! with a value is there only if it is set.
 
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value as Json, json};
 
-use crate::chain::{Arg, Chain};
+use crate::chain::{Arg, Call, Chain};
 use crate::signature::{Method, Slot};
-use crate::{Annotation, Edge, Field, Index, Value};
+use crate::{Annotation, Edge, Field, FieldType, Index, Value};
 
-macro_rules! as_json {
-    ($($type:ty => $build:expr;)*) => {$(
-        impl Serialize for $type {
-            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                let build: fn(&$type) -> Json = $build;
-                build(self).serialize(serializer)
+impl Serialize for Field {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut object = json!({ "name": self.name(), "type": self.field_type().name() });
+        if self.field_type() == FieldType::Enumeration {
+            let (names, values): (Vec<String>, Vec<String>) =
+                self.values().into_iter().map(|value| (value.name, value.value)).unzip();
+            object["values"] = json!(values);
+            if names != values {
+                object["value_names"] = json!(names);
             }
         }
-    )*};
+        with_modifiers(object, &self.0).serialize(serializer)
+    }
 }
 
-as_json! {
-    Field => |field| {
-        let mut head = json!({ "name": field.name(), "type": field.field_type().name() });
-        if field.0.args.len() > 1 {
-            let (names, values): (Vec<_>, Vec<_>) = field.values().into_iter().map(|value| (value.name, value.value)).unzip();
-            head["values"] = json!(values);
-            if names != values {
-                head["value_names"] = json!(names);
-            }
+impl Serialize for Edge {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let object =
+            json!({ "name": self.name(), "target": self.target(), "from": self.inverse_of() });
+        with_modifiers(object, &self.0).serialize(serializer)
+    }
+}
+
+impl Serialize for Index {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let object = json!({ "fields": self.get_fields(), "edges": self.get_edges() });
+        with_modifiers(object, &self.0).serialize(serializer)
+    }
+}
+
+impl Serialize for Annotation {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut settings = Map::new();
+        for (key, value) in self.settings() {
+            settings.insert(key.to_owned(), json!(value));
         }
-        with_modifiers(head, &field.0)
-    };
-    Edge => |edge| {
-        let head = json!({ "name": edge.name(), "target": edge.target(), "from": edge.inverse_of() });
-        with_modifiers(head, &edge.0)
-    };
-    Index => |index| with_modifiers(json!({ "fields": index.get_fields(), "edges": index.get_edges() }), &index.0);
-    Annotation => |annotation| {
-        let settings = annotation.settings().into_iter().map(|(key, value)| (key.to_owned(), json!(value)));
-        let settings: Map<String, Json> = settings.collect();
-        json!({ "name": annotation.name(), "value": annotation.value(), "settings": settings })
-    };
+        json!({ "name": self.name(), "value": self.value(), "settings": settings })
+            .serialize(serializer)
+    }
 }
 
 /// An integer beyond 64 bits is written as a string, which every reader takes.
@@ -48,11 +54,15 @@ impl Serialize for Value {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match self {
             Value::Bool(value) => value.serialize(serializer),
-            Value::Int(value) => match (i64::try_from(*value), u64::try_from(*value)) {
-                (Ok(value), _) => value.serialize(serializer),
-                (_, Ok(value)) => value.serialize(serializer),
-                _ => value.to_string().serialize(serializer),
-            },
+            Value::Int(value) => {
+                if let Ok(signed) = i64::try_from(*value) {
+                    signed.serialize(serializer)
+                } else if let Ok(unsigned) = u64::try_from(*value) {
+                    unsigned.serialize(serializer)
+                } else {
+                    value.to_string().serialize(serializer)
+                }
+            }
             Value::Float(value) => value.serialize(serializer),
             Value::Text(value) => value.serialize(serializer),
             Value::List(items) => items.serialize(serializer),
@@ -65,22 +75,26 @@ fn with_modifiers(mut object: Json, chain: &Chain) -> Json {
         object[flag.name()] = chain.has(flag).into();
     }
     for call in chain.modifiers() {
-        let key =
-            if call.method == Method::Annotation { "annotations" } else { call.method.name() };
-        match (call.method.slot(), &call.args[..]) {
-            (_, []) => {}
-            (Slot::Single(_), [only]) => object[key] = argument(only),
-            (Slot::Single(_), args) => object[key] = args.iter().map(argument).collect(),
-            (Slot::PerArgument(_), [only]) => match &mut object[key] {
-                Json::Array(items) => items.push(argument(only)),
-                slot => *slot = json!([argument(only)]),
-            },
-            (Slot::PerArgument(_), [first, second, ..]) => {
-                object[key][first.as_str().unwrap_or_default()] = argument(second)
-            }
-        }
+        add_call(&mut object, call);
     }
     object
+}
+
+/// A method that may be called several times gives a list, or a map if it takes a key and a value.
+fn add_call(object: &mut Json, call: &Call) {
+    let name = if call.method == Method::Annotation { "annotations" } else { call.method.name() };
+    match (call.method.slot(), &call.args[..]) {
+        (_, []) => {}
+        (Slot::Single(_), [only]) => object[name] = argument(only),
+        (Slot::Single(_), args) => object[name] = args.iter().map(argument).collect(),
+        (Slot::PerArgument(_), [only]) => match &mut object[name] {
+            Json::Array(items) => items.push(argument(only)),
+            absent => *absent = json!([argument(only)]),
+        },
+        (Slot::PerArgument(_), [key, value, ..]) => {
+            object[name][key.as_str().unwrap_or_default()] = argument(value);
+        }
+    }
 }
 
 fn argument(arg: &Arg) -> Json {

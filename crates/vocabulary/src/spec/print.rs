@@ -6,7 +6,7 @@ use schemast_source::splice::string_literal;
 
 use crate::chain::{Arg, Call, Chain};
 use crate::signature::{Head, Method, Param, Part};
-use crate::{Annotation, Edge, Field, FieldType, Index, Value};
+use crate::{Annotation, Edge, EnumValue, Field, FieldType, Index, Value};
 
 macro_rules! as_specs {
     ($($(#[$doc:meta])* $type:ty;)*) => {$(
@@ -33,48 +33,60 @@ as_specs! {
 impl Display for Chain {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         if self.head.part() == Part::Annotation {
-            write!(f, "{}({})", self.head.name(), as_rust(self.head.params(), &self.args))?;
-            let mut calls = self.effective();
-            return calls.try_for_each(|call| {
-                write!(f, ".{}({})", call.method.name(), as_rust(call.method.params(), &call.args))
-            });
+            return self.write_as_rust(f);
         }
+
         f.write_str(&self.head_spec())?;
         for call in self.modifiers() {
-            match (self.head, call.method, call.value(0)) {
-                (Head::Field(FieldType::Bytes), Method::Default, Some(Value::List(bytes))) => {
-                    let digits =
-                        bytes.iter().filter_map(Value::as_int).map(|byte| format!("{byte:02x}"));
-                    write!(f, ":default=0x{}", digits.collect::<String>())?;
+            if self.field_type() == Some(FieldType::Bytes)
+                && call.method == Method::Default
+                && let Some(Arg::Value(Value::List(bytes))) = call.argument()
+            {
+                f.write_str(":default=0x")?;
+                for byte in bytes.iter().filter_map(Value::as_int) {
+                    write!(f, "{byte:02x}")?;
                 }
-                _ => write!(f, ":{call}")?,
+            } else {
+                write!(f, ":{call}")?;
             }
         }
-        self.without.iter().try_for_each(|name| write!(f, ":no-{name}"))
+        for name in &self.without {
+            write!(f, ":no-{name}")?;
+        }
+        Ok(())
     }
 }
 
 /// As a modifier of a spec.
 impl Display for Call {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let last = self.args.len().saturating_sub(1);
-        let args = self.args.iter().enumerate().map(|(at, arg)| match arg {
-            // Bare, it might be read as a number.
-            Arg::Value(Value::Text(text))
-                if self.method == Method::Default && !text.starts_with(char::is_alphabetic) =>
-            {
-                quoted(text)
-            }
-            Arg::Value(value) => as_word(value, if at == last { "" } else { "," }),
-            Arg::Code(code) => word(code.source().unwrap_or("<compiled>"), ""),
-            Arg::Annotation(annotation) if annotation.to_string().contains(['\\', '#']) => {
-                quoted(&annotation.to_string())
-            }
-            Arg::Annotation(annotation) => annotation.to_string(),
-            Arg::Opaque(code) => format!("<{code}>"),
-        });
-        let equals = if self.args.is_empty() { "" } else { "=" };
-        write!(f, "{}{equals}{}", self.method.name(), args.collect::<Vec<_>>().join(","))
+        f.write_str(self.method.name())?;
+        for (position, arg) in self.args.iter().enumerate() {
+            let separator = if position == 0 { '=' } else { ',' };
+            // The last value may hold commas.
+            let stops = if position + 1 < self.args.len() { "," } else { "" };
+            write!(f, "{separator}{}", argument_spec(self.method, arg, stops))?;
+        }
+        Ok(())
+    }
+}
+
+fn argument_spec(method: Method, arg: &Arg, stops: &str) -> String {
+    match arg {
+        // Bare, it might be read as a number.
+        Arg::Value(Value::Text(text))
+            if method == Method::Default && !text.starts_with(char::is_alphabetic) =>
+        {
+            quoted(text)
+        }
+        Arg::Value(value) => as_word(value, stops),
+        Arg::Code(code) => word(code.source().unwrap_or("<compiled>"), ""),
+        Arg::Annotation(annotation) => {
+            // The scanner does not know raw strings, so it could not find the end of one.
+            let rust = annotation.to_string();
+            if rust.contains(['\\', '#']) { quoted(&rust) } else { rust }
+        }
+        Arg::Opaque(code) => format!("<{code}>"),
     }
 }
 
@@ -84,28 +96,44 @@ impl Chain {
         let name = self.name();
         match self.head {
             Head::Field(FieldType::Enumeration) => {
-                let values = Field(self.clone()).values().into_iter().map(|value| {
-                    match value.name == value.value {
-                        true => word(&value.value, ",=)"),
-                        false => {
-                            format!("{}={}", word(&value.name, ",=)"), word(&value.value, ",)"))
-                        }
-                    }
-                });
-                format!("{name}:enum({})", values.collect::<Vec<_>>().join(","))
+                let values: Vec<String> = self.enum_values().iter().map(enum_value_spec).collect();
+                format!("{name}:enum({})", values.join(","))
             }
             Head::Field(field_type) => format!("{name}:{field_type}"),
-            Head::To => format!("{name}:{}", self.str(0)),
-            Head::From => format!("{name}:{}:from={}", self.str(0), word(self.str(2), "")),
-            Head::IndexFields | Head::IndexEdges => {
-                match self.columns().map(|names| as_word(&names.into(), "")) {
-                    [fields, edges] if edges.is_empty() => fields,
-                    [fields, edges] if fields.is_empty() => format!("edges={edges}"),
-                    [fields, edges] => format!("{fields}:edges={edges}"),
+            Head::To | Head::From => match self.inverse_name() {
+                Some(inverse) => {
+                    format!("{name}:{}:from={}", self.edge_target(), word(inverse, ""))
                 }
-            }
+                None => format!("{name}:{}", self.edge_target()),
+            },
+            Head::IndexFields | Head::IndexEdges => self.index_spec(),
             _ => name.to_owned(),
         }
+    }
+
+    fn index_spec(&self) -> String {
+        let fields = as_word(&self.index_fields().into(), "");
+        let edges = as_word(&self.index_edges().into(), "");
+        if edges.is_empty() {
+            fields
+        } else if fields.is_empty() {
+            format!("edges={edges}")
+        } else {
+            format!("{fields}:edges={edges}")
+        }
+    }
+
+    fn write_as_rust(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "{}({})", self.head.name(), rust_arguments(self.head.params(), &self.args))?;
+        for call in self.effective() {
+            write!(
+                f,
+                ".{}({})",
+                call.method.name(),
+                rust_arguments(call.method.params(), &call.args)
+            )?;
+        }
+        Ok(())
     }
 
     /// For messages: "the field `name`".
@@ -113,9 +141,17 @@ impl Chain {
         let name = match self.head.part() {
             Part::Index => self.head_spec(),
             Part::Annotation => Annotation(self.clone()).name(),
-            _ => self.name().to_owned(),
+            Part::Mixin | Part::Field | Part::Edge => self.name().to_owned(),
         };
         format!("the {} `{name}`", self.head.part().noun())
+    }
+}
+
+fn enum_value_spec(EnumValue { name, value }: &EnumValue) -> String {
+    if name == value {
+        word(value, ",=)")
+    } else {
+        format!("{}={}", word(name, ",=)"), word(value, ",)"))
     }
 }
 
@@ -131,7 +167,7 @@ fn as_word(value: &Value, stops: &str) -> String {
 
 /// `text`, in quotes if it would not read back bare.
 fn word(text: &str, stops: &str) -> String {
-    let has_stop = text.contains(|c| stops.contains(c))
+    let has_stop = text.contains(|character| stops.contains(character))
         || text.replace("::", "").contains(':')
         || text.ends_with(':');
     let is_special = ["", "true", "false"].contains(&text)
@@ -144,7 +180,7 @@ fn quoted(text: &str) -> String {
     format!("'{}'", text.replace('\'', "''"))
 }
 
-fn as_rust(params: &[Param], args: &[Arg]) -> String {
+fn rust_arguments(params: &[Param], args: &[Arg]) -> String {
     let args = params.iter().zip(args).map(|(&param, arg)| match arg {
         Arg::Value(value) => literal(param, value),
         Arg::Opaque(code) => code.clone(),
@@ -154,25 +190,32 @@ fn as_rust(params: &[Param], args: &[Arg]) -> String {
 }
 
 fn literal(param: Param, value: &Value) -> String {
-    let each = |items: &[Value], param| {
-        items.iter().map(|item| literal(param, item)).collect::<Vec<_>>().join(", ")
-    };
     match (param, value) {
         (Param::Variant(choice), Value::Text(text)) => {
-            let name = choice.spellings().iter().find(|(_, spelling)| spelling == text);
-            format!("{}::{}", choice.path().join("::"), name.map_or("", |(name, _)| name))
+            let variant = choice.spellings().iter().find(|(_, spelling)| spelling == text);
+            let rust_name = variant.map_or("", |(rust_name, _)| rust_name);
+            format!("{}::{rust_name}", choice.path().join("::"))
         }
         (Param::Variants(choice), Value::List(items)) => {
-            format!("[{}]", each(items, Param::Variant(choice)))
+            format!("[{}]", literals(Param::Variant(choice), items))
         }
         (Param::Numbering, Value::List(pairs)) => {
-            let pairs = pairs.iter().map(|pair| {
-                format!("({})", each(pair.as_list().unwrap_or_default(), Param::Value))
-            });
-            format!("[{}]", pairs.collect::<Vec<_>>().join(", "))
+            let mut tuples = Vec::new();
+            for pair in pairs {
+                tuples.push(format!(
+                    "({})",
+                    literals(Param::Value, pair.as_list().unwrap_or_default())
+                ));
+            }
+            format!("[{}]", tuples.join(", "))
         }
-        (_, Value::List(items)) => format!("[{}]", each(items, Param::Value)),
+        (_, Value::List(items)) => format!("[{}]", literals(Param::Value, items)),
         (_, Value::Text(text)) => string_literal(text),
         (_, other) => other.to_string(),
     }
+}
+
+/// With commas between them.
+fn literals(param: Param, items: &[Value]) -> String {
+    items.iter().map(|item| literal(param, item)).collect::<Vec<_>>().join(", ")
 }

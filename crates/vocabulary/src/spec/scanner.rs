@@ -1,18 +1,48 @@
-//! Splitting a spec at its colons and commas, outside of quotes.
+//! Splitting a spec at its colons and commas, outside of quotes. A *segment* is what stands between
+//! two colons.
 
+use std::iter::Peekable;
+
+use super::{Result, bad_spec};
+
+const QUOTES: [char; 2] = ['"', '\''];
+
+#[derive(Clone, Copy)]
 pub(super) struct Scanner<'a> {
+    /// What is yet to be read.
     pub(super) rest: &'a str,
 }
 
 /// One value of a spec.
+#[derive(Clone)]
 pub(super) struct Word {
     pub(super) text: String,
     pub(super) is_quoted: bool,
 }
 
+impl Word {
+    /// Whether nothing at all was written. `''` is the empty text.
+    pub(super) fn is_missing(&self) -> bool {
+        self.text.is_empty() && !self.is_quoted
+    }
+}
+
 impl<'a> Scanner<'a> {
+    /// Skips `mark` if it comes next.
     pub(super) fn eat(&mut self, mark: char) -> bool {
-        self.rest.strip_prefix(mark).map(|rest| self.rest = rest).is_some()
+        let Some(rest) = self.rest.strip_prefix(mark) else { return false };
+        self.rest = rest;
+        true
+    }
+
+    /// Skips the rest of the segment if that is `text`.
+    pub(super) fn eat_segment(&mut self, text: &str) -> bool {
+        let mut ahead = *self;
+        if ahead.bare(&[]) != text {
+            return false;
+        }
+        *self = ahead;
+        true
     }
 
     /// Whether the spec or one of its segments ends here.
@@ -20,17 +50,17 @@ impl<'a> Scanner<'a> {
         self.rest.is_empty() || self.rest.starts_with(':')
     }
 
-    /// The text up to one of `stops` or the next segment. `::` is part of a path, and ends nothing.
+    /// The text up to one of `stops` or the next segment.
     pub(super) fn bare(&mut self, stops: &[char]) -> &'a str {
-        let mut chars = self.rest.char_indices().peekable();
-        let mut end = self.rest.len();
-        while let Some((at, c)) = chars.next() {
-            if stops.contains(&c) || c == ':' && chars.next_if(|(_, next)| *next == ':').is_none() {
-                end = at;
-                break;
+        let mut characters = self.rest.char_indices().peekable();
+        while let Some((offset, character)) = characters.next() {
+            if stops.contains(&character)
+                || (character == ':' && !eat_second_colon(&mut characters))
+            {
+                return self.take(offset);
             }
         }
-        self.take(end)
+        self.take(self.rest.len())
     }
 
     fn take(&mut self, length: usize) -> &'a str {
@@ -39,32 +69,42 @@ impl<'a> Scanner<'a> {
         taken.trim()
     }
 
-    /// A bare value, or one in quotes, where a quote is written twice.
-    pub(super) fn word(&mut self, stops: &[char]) -> Result<Word, String> {
+    /// A bare value, or one in quotes.
+    pub(super) fn word(&mut self, stops: &[char]) -> Result<Word> {
         self.rest = self.rest.trim_start();
-        let Some(quote) = ['"', '\''].into_iter().find(|&quote| self.eat(quote)) else {
+        let Some(quote) = QUOTES.into_iter().find(|&quote| self.eat(quote)) else {
             return Ok(Word { text: self.bare(stops).to_owned(), is_quoted: false });
         };
+
+        let text = self.up_to_closing(quote)?;
+        let stray = self.bare(stops);
+        if !stray.is_empty() {
+            return Err(bad_spec(format!(
+                "`{stray}` follows a closing {quote}; write {quote}{quote} for a quote inside quotes"
+            )));
+        }
+        Ok(Word { text, is_quoted: true })
+    }
+
+    /// The text up to the closing `quote`. A quote that is written twice stands for itself.
+    fn up_to_closing(&mut self, quote: char) -> Result<String> {
         let mut text = String::new();
         loop {
-            let (piece, rest) =
-                self.rest.split_once(quote).ok_or_else(|| format!("a {quote} is never closed"))?;
-            (text, self.rest) = (text + piece, rest);
+            let Some((piece, rest)) = self.rest.split_once(quote) else {
+                return Err(bad_spec(format!("a {quote} is never closed")));
+            };
+            text.push_str(piece);
+            self.rest = rest;
+
             if !self.eat(quote) {
-                break;
+                return Ok(text);
             }
             text.push(quote);
-        }
-        match self.bare(stops) {
-            "" => Ok(Word { text, is_quoted: true }),
-            stray => Err(format!(
-                "`{stray}` follows a closing {quote}; write {quote}{quote} for a quote inside quotes"
-            )),
         }
     }
 
     /// Values with commas between them, up to the next segment.
-    pub(super) fn words(&mut self) -> Result<Vec<Word>, String> {
+    pub(super) fn words(&mut self) -> Result<Vec<Word>> {
         let mut words = Vec::new();
         while !self.is_at_segment_end() {
             words.push(self.word(&[','])?);
@@ -74,28 +114,45 @@ impl<'a> Scanner<'a> {
     }
 
     /// Rust code: in quotes, or else up to a colon that no bracket, string or closure head holds.
-    pub(super) fn code(&mut self) -> Result<String, String> {
-        if self.rest.starts_with(['"', '\'']) {
+    pub(super) fn code(&mut self) -> Result<String> {
+        if self.rest.starts_with(QUOTES) {
             return Ok(self.word(&[])?.text);
         }
-        let head =
-            self.rest.strip_prefix('|').and_then(|rest| rest.find('|')).map_or(0, |end| end + 2);
-        let mut chars = self.rest.char_indices().skip_while(|(at, _)| *at < head).peekable();
-        let (mut depth, mut in_string, mut end) = (0_usize, false, self.rest.len());
-        while let Some((at, c)) = chars.next() {
-            match c {
-                '"' => in_string = !in_string,
-                '\\' if in_string => drop(chars.next()),
-                _ if in_string => {}
-                '(' | '[' | '{' => depth += 1,
-                ')' | ']' | '}' => depth = depth.saturating_sub(1),
-                ':' if depth == 0 && chars.next_if(|(_, next)| *next == ':').is_none() => {
-                    end = at;
-                    break;
-                }
-                _ => {}
-            }
+
+        // The colons of `|text: &str|` end nothing.
+        let mut body = self.rest;
+        if let Some((_, after_head)) =
+            self.rest.strip_prefix('|').and_then(|rest| rest.split_once('|'))
+        {
+            body = after_head;
         }
-        Ok(self.take(end).to_owned())
+        let head_length = self.rest.len() - body.len();
+        Ok(self.take(head_length + code_length(body)).to_owned())
     }
+}
+
+/// The length up to the first colon that stands alone, outside of brackets and strings.
+fn code_length(code: &str) -> usize {
+    let mut characters = code.char_indices().peekable();
+    let mut depth = 0_usize;
+    let mut is_in_string = false;
+    while let Some((offset, character)) = characters.next() {
+        match character {
+            '"' => is_in_string = !is_in_string,
+            '\\' if is_in_string => {
+                characters.next();
+            }
+            _ if is_in_string => {}
+            '(' | '[' | '{' => depth += 1,
+            ')' | ']' | '}' => depth = depth.saturating_sub(1),
+            ':' if depth == 0 && !eat_second_colon(&mut characters) => return offset,
+            _ => {}
+        }
+    }
+    code.len()
+}
+
+/// `::` is part of a path, and ends no segment.
+fn eat_second_colon(characters: &mut Peekable<std::str::CharIndices<'_>>) -> bool {
+    characters.next_if(|(_, next)| *next == ':').is_some()
 }
