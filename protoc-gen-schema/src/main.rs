@@ -14,28 +14,35 @@ protoc-gen-schema is a plugin for protoc and buf, which run it:
 Without `schemadir` it merges with the project's schema directory and returns all of its files.
 ";
 
+/// The exit status for wrong usage, as the `schemast` command has it.
+const WRONG_USAGE: u8 = 2;
+
 fn main() -> ExitCode {
-    let flag = std::env::args_os().nth(1);
-    let outcome = match flag.as_ref().map(|flag| flag.to_str()) {
-        Some(Some("--version" | "-V")) => {
+    let flag = std::env::args_os().nth(1).map(|flag| flag.to_string_lossy().into_owned());
+    let written = match flag.as_deref() {
+        Some("--version" | "-V") => {
             writeln!(io::stdout(), "protoc-gen-schema {}", env!("CARGO_PKG_VERSION"))
         }
-        Some(Some("--help" | "-h")) => io::stdout().write_all(USAGE.as_bytes()),
+        Some("--help" | "-h") => io::stdout().write_all(USAGE.as_bytes()),
         None if !io::stdin().is_terminal() => respond(),
+        // Someone runs it by hand, and would wait in vain for a request to end.
         _ => {
             let _ = io::stderr().write_all(USAGE.as_bytes());
-            return ExitCode::from(2);
+            return ExitCode::from(WRONG_USAGE);
         }
     };
-    outcome.map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+    if written.is_ok() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
 fn respond() -> io::Result<()> {
     let mut request = Vec::new();
     io::stdin().read_to_end(&mut request)?;
+
     let (response, notices) = schemast_proto::respond(&request);
     for notice in notices {
         let _ = writeln!(io::stderr(), "protoc-gen-schema: {}: {notice}", notice.severity());
     }
-    io::stdout().write_all(&response).and_then(|()| io::stdout().flush())
+
+    io::stdout().write_all(&response)?;
+    io::stdout().flush()
 }

@@ -38,7 +38,10 @@ pub(crate) struct Project {
 
 impl Project {
     pub(crate) fn dir(&self) -> Result<PathBuf> {
-        self.dir.clone().map_or_else(|| Ok(Config::discover()?.dir), Ok)
+        match &self.dir {
+            Some(dir) => Ok(dir.clone()),
+            None => Ok(Config::discover()?.dir),
+        }
     }
 
     /// For commands that only read.
@@ -54,6 +57,7 @@ pub(crate) fn spec<T: FromStr<Err = Error>>(text: &str) -> Result<T, String> {
     text.parse().map_err(|error: Error| error.to_string())
 }
 
+/// Parses the name of a database, and gives clap the names for its help.
 #[cfg(feature = "databases")]
 pub(crate) fn dialect() -> impl clap::builder::TypedValueParser<Value = schemast::Dialect> {
     use clap::builder::{PossibleValuesParser, TypedValueParser};

@@ -24,6 +24,12 @@ enum Outcome {
     Found,
 }
 
+impl Outcome {
+    fn found_if(has_findings: bool) -> Outcome {
+        if has_findings { Outcome::Found } else { Outcome::Done }
+    }
+}
+
 fn main() -> ExitCode {
     let Arguments { project, command } =
         Arguments::try_parse().unwrap_or_else(|error| usage::exit(&error));

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 use anstyle::{AnsiColor, Style};
 use schemast::{Diagnostic, Error, Location, Result, Severity};
 
@@ -31,8 +31,13 @@ pub(crate) fn print_styled(text: &str, style_of: impl Fn(&str) -> Style) -> Resu
     if anstream::AutoStream::choice(&io::stdout()) == anstream::ColorChoice::Never {
         return print(text);
     }
-    let lines = text.lines().map(|line| format!("{0}{line}{0:#}\n", style_of(line)));
-    let _ = anstream::stdout().write_all(lines.collect::<String>().as_bytes());
+
+    let mut styled = String::new();
+    for line in text.lines() {
+        let style = style_of(line);
+        styled += &format!("{style}{line}{style:#}\n");
+    }
+    let _ = anstream::stdout().write_all(styled.as_bytes());
     Ok(())
 }
 
@@ -71,36 +76,44 @@ fn render(diagnostic: &Diagnostic) -> String {
     };
     let mut group =
         Group::with_title(level.primary_title(diagnostic.message()).id(diagnostic.code()));
-    let own = diagnostic.location().map(|location| (location, AnnotationKind::Primary, None));
-    let related = diagnostic
-        .related()
-        .iter()
-        .map(|(location, label)| (location, AnnotationKind::Context, Some(label.as_str())));
-    let places: Vec<_> = own.into_iter().chain(related).collect();
-    for &(location, kind, label) in &places {
-        group = match excerpt(location) {
-            Some((line, marked)) => {
-                let snippet = Snippet::source(line)
-                    .line_start(location.line())
-                    .path(location.path().to_string_lossy());
-                group.element(snippet.fold(false).annotation(kind.span(marked).label(label)))
-            }
-            None => {
-                let origin = annotate_snippets::Origin::path(location.path().to_string_lossy());
-                group.element(origin.line(location.line()).char_column(location.column()))
-            }
-        };
+
+    if let Some(location) = diagnostic.location() {
+        group = group.element(place(location, AnnotationKind::Primary, None));
+    }
+    for (location, label) in diagnostic.related() {
+        group = group.element(place(location, AnnotationKind::Context, Some(label)));
     }
     if let Some(help) = diagnostic.help() {
         group = group.element(Level::HELP.message(help));
     }
-    Renderer::styled().render(&[group]) + if places.is_empty() { "" } else { "\n" }
+
+    let mut text = Renderer::styled().render(&[group]);
+    // A blank line sets a message with source lines apart from the next.
+    if diagnostic.location().is_some() || !diagnostic.related().is_empty() {
+        text.push('\n');
+    }
+    text
+}
+
+/// The source line with a mark under the place, or else only its path, line and column.
+fn place<'a>(location: &'a Location, kind: AnnotationKind, label: Option<&'a str>) -> Element<'a> {
+    let path = location.path().to_string_lossy();
+    let Some((line, marked)) = excerpt(location) else {
+        return Origin::path(path).line(location.line()).char_column(location.column()).into();
+    };
+
+    let snippet = Snippet::source(line).line_start(location.line()).path(path).fold(false);
+    snippet.annotation(kind.span(marked).label(label)).into()
 }
 
 /// The line and the bytes to mark, unless the place is too far into its line to show.
 fn excerpt(location: &Location) -> Option<(&str, std::ops::Range<usize>)> {
     let (line, marked) = location.source_line();
-    let end = line.floor_char_boundary(marked.end.min(marked.start + MAX_CONTEXT));
-    (marked.start < 10 * MAX_CONTEXT)
-        .then(|| (&line[..line.floor_char_boundary(end + MAX_CONTEXT)], marked.start..end))
+    if marked.start >= 10 * MAX_CONTEXT {
+        return None;
+    }
+
+    let marked_end = line.floor_char_boundary(marked.end.min(marked.start + MAX_CONTEXT));
+    let shown_end = line.floor_char_boundary(marked_end + MAX_CONTEXT);
+    Some((&line[..shown_end], marked.start..marked_end))
 }

@@ -3,15 +3,29 @@
 use std::io::Write as _;
 
 pub(crate) fn exit(error: &clap::Error) -> ! {
-    let words = std::env::args_os().map(|word| word.to_string_lossy().into_owned());
-    let urls = words.filter_map(|word| Some(word.split_once("://")?.1.to_owned()));
-    let secret: Vec<String> =
-        urls.filter(|rest| rest.contains('@') || rest.contains("password")).collect();
-    if secret.is_empty() || !error.use_stderr() {
+    let secrets = urls_with_secrets();
+    if secrets.is_empty() || !error.use_stderr() {
         error.exit();
     }
-    let text = secret.iter().fold(error.to_string(), |text, rest| text.replace(rest, "…"));
+
+    let mut text = error.to_string();
+    for secret in &secrets {
+        text = text.replace(secret, "…");
+    }
     // There is nowhere else to say that this failed.
     let _ = write!(std::io::stderr(), "{text}");
     std::process::exit(error.exit_code())
+}
+
+/// What follows the scheme of each URL among the arguments that may hold a password.
+fn urls_with_secrets() -> Vec<String> {
+    let mut secrets = Vec::new();
+    for argument in std::env::args_os() {
+        if let Some((_, rest)) = argument.to_string_lossy().split_once("://")
+            && (rest.contains('@') || rest.contains("password"))
+        {
+            secrets.push(rest.to_owned());
+        }
+    }
+    secrets
 }

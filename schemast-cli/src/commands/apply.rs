@@ -31,9 +31,10 @@ pub(crate) struct Apply {
 
 impl Apply {
     pub(crate) fn run(self, project: &Project) -> Result<Outcome> {
-        let plan = match self.plan.as_os_str() == "-" {
-            true => Plan::read(std::io::stdin().lock(), "<stdin>")?,
-            false => Plan::load(&self.plan)?,
+        let plan = if self.plan.as_os_str() == "-" {
+            Plan::read(std::io::stdin().lock(), "<stdin>")?
+        } else {
+            Plan::load(&self.plan)?
         };
         self.writing.edit(&project.dir()?, &plan)
     }

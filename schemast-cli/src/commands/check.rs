@@ -1,5 +1,7 @@
+use std::mem::ManuallyDrop;
+
 use clap::Args;
-use schemast::{Result, Severity};
+use schemast::{Diagnostic, Result, Severity};
 use serde_json::json;
 
 use crate::arguments::Project;
@@ -26,30 +28,39 @@ impl Check {
         // take tens of megabytes.
         #[cfg(target_os = "linux")]
         let _ = rustix::thread::disable_transparent_huge_pages(true);
-        // The process is about to end, which frees a large model quicker than its destructors do.
-        let context = project.load().map(std::mem::ManuallyDrop::new);
-        let faults = context.map_or_else(|error| error.diagnostics().to_vec(), |own| own.check());
-        let count = |severity| faults.iter().filter(|fault| fault.severity() == severity).count();
-        let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
+
+        let faults = match project.load() {
+            // The process is about to end, which frees a large model quicker than its destructors do.
+            Ok(context) => ManuallyDrop::new(context).check(),
+            Err(error) => error.diagnostics().to_vec(),
+        };
+        let errors = count(&faults, Severity::Error);
+        let warnings = count(&faults, Severity::Warning);
+
         if self.json {
             terminal::print_json(
                 &json!({ "errors": errors, "warnings": warnings, "diagnostics": faults }),
             )?;
+        } else if faults.is_empty() {
+            terminal::say("no faults");
         } else {
-            let counted = |count: usize, noun: &str| {
-                format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-            };
             terminal::report(&faults);
-            terminal::say(&if faults.is_empty() {
-                "no faults".to_owned()
-            } else {
-                format!("{}, {}", counted(errors, "error"), counted(warnings, "warning"))
-            });
+            terminal::say(&format!(
+                "{}, {}",
+                counted(errors, "error"),
+                counted(warnings, "warning")
+            ));
         }
-        Ok(if errors > 0 || self.deny_warnings && warnings > 0 {
-            Outcome::Found
-        } else {
-            Outcome::Done
-        })
+        Ok(Outcome::found_if(errors > 0 || (self.deny_warnings && warnings > 0)))
     }
+}
+
+fn count(faults: &[Diagnostic], severity: Severity) -> usize {
+    faults.iter().filter(|fault| fault.severity() == severity).count()
+}
+
+/// `1 error`, `2 errors`.
+fn counted(count: usize, noun: &str) -> String {
+    let plural = if count == 1 { "" } else { "s" };
+    format!("{count} {noun}{plural}")
 }

@@ -20,6 +20,7 @@ impl Completions {
     pub(crate) fn run(self) -> Result<Outcome> {
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut Arguments::command(), "schemast", &mut script);
-        terminal::print(&String::from_utf8_lossy(&script)).map(|()| Outcome::Done)
+        terminal::print(&String::from_utf8_lossy(&script))?;
+        Ok(Outcome::Done)
     }
 }

@@ -47,35 +47,51 @@ enum Concern {
 
 impl Diff {
     pub(crate) fn run(self, project: &Project) -> Result<Outcome> {
-        let load = |side: &Path| match side.to_str().and_then(|side| side.strip_prefix("git:")) {
-            Some(revision) => Context::load_revision(project.dir()?, revision),
-            None => Context::load(side),
+        let old = load_side(project, &self.old)?;
+        let new = match &self.new {
+            Some(side) => load_side(project, side)?,
+            None => project.load()?,
         };
-        let (old, new) =
-            (load(&self.old)?, self.new.as_deref().map_or_else(|| project.load(), load)?);
         let comparison = schemast::compare(&old, &new)?;
         terminal::report(&comparison.warnings);
-        match if self.json { Format::Json } else { self.format } {
+
+        let format = if self.json { Format::Json } else { self.format };
+        match format {
             Format::Json => terminal::print_json(&json!(comparison))?,
             Format::Markdown => terminal::print(&comparison.to_markdown())?,
             Format::Text if comparison.changes.is_empty() => terminal::say("no change in meaning"),
-            Format::Text => terminal::print_styled(&comparison.to_string(), |line| {
-                match line.rsplit_once("  [") {
-                    Some((_, risks)) if risks.starts_with("can lose data") => {
-                        AnsiColor::Red.on_default()
-                    }
-                    Some((_, "can break clients]")) => AnsiColor::Yellow.on_default(),
-                    _ => Style::new(),
-                }
-            })?,
+            Format::Text => terminal::print_styled(&comparison.to_string(), style_by_risk)?,
         }
-        let concerns = |change: &Change| {
-            self.fail_on.iter().any(|concern| match concern {
-                Concern::Any => true,
-                Concern::DataLoss => change.loses_data,
-                Concern::Breaking => change.breaks_clients,
-            })
-        };
-        Ok(if comparison.changes.iter().any(concerns) { Outcome::Found } else { Outcome::Done })
+
+        let mut changes = comparison.changes.iter();
+        let fails =
+            changes.any(|change| self.fail_on.iter().any(|concern| concern.is_raised_by(change)));
+        Ok(Outcome::found_if(fails))
+    }
+}
+
+impl Concern {
+    fn is_raised_by(self, change: &Change) -> bool {
+        match self {
+            Concern::Any => true,
+            Concern::DataLoss => change.loses_data,
+            Concern::Breaking => change.breaks_clients,
+        }
+    }
+}
+
+/// Loads a directory, or `git:REV`.
+fn load_side(project: &Project, side: &Path) -> Result<Context> {
+    match side.to_str().and_then(|side| side.strip_prefix("git:")) {
+        Some(revision) => Context::load_revision(project.dir()?, revision),
+        None => Context::load(side),
+    }
+}
+
+fn style_by_risk(line: &str) -> Style {
+    match line.rsplit_once("  [") {
+        Some((_, risks)) if risks.starts_with("can lose data") => AnsiColor::Red.on_default(),
+        Some((_, "can break clients]")) => AnsiColor::Yellow.on_default(),
+        _ => Style::new(),
     }
 }

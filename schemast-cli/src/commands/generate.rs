@@ -29,14 +29,14 @@ pub(crate) struct Generate {
     #[arg(long, requires = "grpc")]
     allow_breaking: bool,
     #[command(flatten)]
-    json: Json,
+    json: JsonOptions,
     #[command(flatten)]
     writing: Writing,
 }
 
 /// What shapes the JSON, and so the OpenAPI document too.
 #[derive(Args)]
-pub(crate) struct Json {
+pub(crate) struct JsonOptions {
     /// How the names of fields and edges are written in JSON
     #[arg(long, value_name = "CASE", default_value = "keep")]
     json_case: Case,
@@ -57,17 +57,21 @@ enum Case {
     Kebab,
 }
 
-impl Json {
+impl JsonOptions {
     pub(super) fn generator(&self) -> schemast_gen::Generate {
-        let generator =
-            schemast_gen::Generate::new().depth(self.depth).json_case(match self.json_case {
-                Case::Keep => schemast_gen::Case::Keep,
-                Case::Snake => schemast_gen::Case::Snake,
-                Case::Camel => schemast_gen::Case::Camel,
-                Case::Pascal => schemast_gen::Case::Pascal,
-                Case::Kebab => schemast_gen::Case::Kebab,
-            });
-        if self.deny_unknown_fields { generator.deny_unknown_fields() } else { generator }
+        let case = match self.json_case {
+            Case::Keep => schemast_gen::Case::Keep,
+            Case::Snake => schemast_gen::Case::Snake,
+            Case::Camel => schemast_gen::Case::Camel,
+            Case::Pascal => schemast_gen::Case::Pascal,
+            Case::Kebab => schemast_gen::Case::Kebab,
+        };
+
+        let mut generator = schemast_gen::Generate::new().depth(self.depth).json_case(case);
+        if self.deny_unknown_fields {
+            generator = generator.deny_unknown_fields();
+        }
+        generator
     }
 }
 

@@ -34,16 +34,18 @@ impl Graph {
     pub(crate) fn run(self, project: &Project) -> Result<Outcome> {
         let graph = project.load()?.partial_graph()?;
         terminal::report(graph.opaque());
+
         let diagram = if self.only.is_empty() {
             Diagram::new(&graph)
         } else {
             Diagram::around(&graph, &self.only, self.depth)?
         };
-        terminal::print(&match self.format {
+        let text = match self.format {
             Format::Mermaid => diagram.to_mermaid(),
             Format::Dot => diagram.to_dot(),
             Format::Svg => diagram.to_svg()?,
-        })?;
+        };
+        terminal::print(&text)?;
         Ok(Outcome::Done)
     }
 }

@@ -23,15 +23,18 @@ impl Init {
     pub(crate) fn run(self, project: &Project) -> Result<Outcome> {
         let config = Config::discover()?;
         let dir = project.dir.as_ref().unwrap_or(&config.dir);
-        let is_here = config.path.as_ref().is_some_and(|path| path.components().count() == 1);
+
+        let has_config_here =
+            config.path.as_ref().is_some_and(|path| path.components().count() == 1);
         let is_configured = config.path.is_some() && config.is_for(dir);
-        if is_here && !is_configured {
+        if has_config_here && !is_configured {
             let message =
                 format!("schemast.toml already names the directory {}", config.dir.display());
             return Err(Diagnostic::error(codes::ALREADY_CONFIGURED, message)
                 .with_help("change its `dir`, or leave out `--dir`")
                 .into());
         }
+
         let mut changes = self.writing.changes(dir, &Context::init)?;
         if !is_configured {
             if self.writing.is_for_real() {
@@ -39,6 +42,7 @@ impl Init {
             }
             changes.push(Config::draft(dir));
         }
+
         let outcome = self.writing.conclude(&changes)?;
         terminal::report(&package::advice(dir).unwrap_or_default());
         Ok(outcome)

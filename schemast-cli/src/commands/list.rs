@@ -20,11 +20,13 @@ impl List {
     pub(crate) fn run(self, project: &Project) -> Result<Outcome> {
         let (definitions, warnings) = project.load()?.definitions()?;
         terminal::report(&warnings);
+
         let kind = if self.mixins { Kind::Mixin } else { Kind::Schema };
-        let wanted = definitions.iter().filter(|definition| definition.kind == kind);
-        terminal::print(
-            &wanted.map(|definition| format!("{}\n", definition.name)).collect::<String>(),
-        )?;
+        let mut names = String::new();
+        for definition in definitions.iter().filter(|definition| definition.kind == kind) {
+            names += &format!("{}\n", definition.name);
+        }
+        terminal::print(&names)?;
         Ok(Outcome::Done)
     }
 }

@@ -35,12 +35,18 @@ pub(crate) struct Remove {
 
 impl Remove {
     pub(crate) fn run(self, project: &Project) -> Result<Outcome> {
-        let remove = match (self.index, self.annotation, self.mixin) {
-            (Some(index), ..) => schemast::Remove::index(self.path, index),
-            (_, Some(name), _) => schemast::Remove::annotation(self.path, name),
-            (.., Some(name)) => schemast::Remove::mixin(self.path, name),
-            _ => schemast::Remove::new(&self.path),
+        let mut remove = if let Some(index) = self.index {
+            schemast::Remove::index(self.path, index)
+        } else if let Some(name) = self.annotation {
+            schemast::Remove::annotation(self.path, name)
+        } else if let Some(name) = self.mixin {
+            schemast::Remove::mixin(self.path, name)
+        } else {
+            schemast::Remove::new(&self.path)
         };
-        self.writing.edit(&project.dir()?, &if self.cascade { remove.cascade() } else { remove })
+        if self.cascade {
+            remove = remove.cascade();
+        }
+        self.writing.edit(&project.dir()?, &remove)
     }
 }

@@ -1,3 +1,5 @@
+use std::collections::HashSet;
+
 use anstyle::Style;
 use clap::Args;
 use schemast::{Definition, Kind, Result};
@@ -28,26 +30,25 @@ impl Show {
             Some(name) => (vec![context.merged_definition(name)?], Vec::new()),
             None => context.merged_definitions()?,
         };
+
         if self.json {
-            let of = |kind| {
-                definitions.iter().filter(|definition| definition.kind == kind).collect::<Vec<_>>()
-            };
+            let schemas = of_kind(&definitions, Kind::Schema);
+            let mixins = of_kind(&definitions, Kind::Mixin);
             terminal::print_json(
-                &json!({ "schemas": of(Kind::Schema), "mixins": of(Kind::Mixin), "opaque": warnings }),
+                &json!({ "schemas": schemas, "mixins": mixins, "opaque": warnings }),
             )?;
         } else {
-            let text = definitions.iter().map(describe).collect::<Vec<_>>().join("\n");
-            terminal::print_styled(&text, |line| {
-                if line.starts_with(' ') { Style::new() } else { terminal::BOLD }
-            })?;
+            let descriptions: Vec<String> = definitions.iter().map(describe).collect();
+            terminal::print_styled(&descriptions.join("\n"), bold_if_heading)?;
         }
-        let mut seen = std::collections::HashSet::new();
-        warnings.extend(
-            definitions
-                .into_iter()
-                .flat_map(|definition| definition.opaque)
-                .filter(|warning| seen.insert(warning.to_string())),
-        );
+
+        // Opaque code in a mixin is in each type that takes the mixin in.
+        let mut seen = HashSet::new();
+        for warning in definitions.into_iter().flat_map(|definition| definition.opaque) {
+            if seen.insert(warning.to_string()) {
+                warnings.push(warning);
+            }
+        }
         terminal::report(&warnings);
         Ok(Outcome::Done)
     }
@@ -55,24 +56,34 @@ impl Show {
 
 /// Each entry as the flag of `upsert` that gives it.
 fn describe(definition: &Definition) -> String {
-    fn rows<T: ToString>(label: &str, entries: impl IntoIterator<Item = T>) -> String {
-        entries
-            .into_iter()
-            .map(|entry| {
-                format!("  {label:<11}{}\n", entry.to_string().replace('\n', "\n             "))
-            })
-            .collect()
-    }
     let kind = if definition.kind == Kind::Mixin { "mixin, " } else { "" };
-    [
-        format!("{} ({kind}{})\n", definition.name, definition.location),
-        rows("comment", &definition.comment),
-        rows("mixin", definition.mixins.iter().map(|mixin| mixin.name())),
-        rows("field", &definition.fields),
-        rows("edge", &definition.edges),
-        rows("index", &definition.indexes),
-        rows("annotation", &definition.annotations),
-        rows("opaque", definition.opaque.iter().filter_map(|opaque| opaque.location())),
-    ]
-    .concat()
+    let mut text = format!("{} ({kind}{})\n", definition.name, definition.location);
+    text += &rows("comment", &definition.comment);
+    text += &rows("mixin", definition.mixins.iter().map(|mixin| mixin.name()));
+    text += &rows("field", &definition.fields);
+    text += &rows("edge", &definition.edges);
+    text += &rows("index", &definition.indexes);
+    text += &rows("annotation", &definition.annotations);
+    text += &rows("opaque", definition.opaque.iter().filter_map(|opaque| opaque.location()));
+    text
+}
+
+/// The later lines of an entry line up with its first.
+fn rows<T: ToString>(label: &str, entries: impl IntoIterator<Item = T>) -> String {
+    let start = format!("  {label:<11}");
+    let line_break = format!("\n{}", " ".repeat(start.len()));
+
+    let mut text = String::new();
+    for entry in entries {
+        text += &format!("{start}{}\n", entry.to_string().replace('\n', &line_break));
+    }
+    text
+}
+
+fn of_kind(definitions: &[Definition], kind: Kind) -> Vec<&Definition> {
+    definitions.iter().filter(|definition| definition.kind == kind).collect()
+}
+
+fn bold_if_heading(line: &str) -> Style {
+    if line.starts_with(' ') { Style::new() } else { terminal::BOLD }
 }

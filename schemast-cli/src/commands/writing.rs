@@ -34,14 +34,19 @@ impl Writing {
         out: &Path,
         run: impl Fn(&mut Context) -> Result<Vec<FileChange>>,
     ) -> Result<Outcome> {
-        let files = std::cell::RefCell::new(Vec::new());
-        let edits = self.changes(dir, &|context: &mut Context| {
-            run(context).map(|changes| *files.borrow_mut() = changes)
+        // A mutator returns nothing, so the files leave it by this cell.
+        let derived = std::cell::RefCell::new(Vec::new());
+        let mut changes = self.changes(dir, &|context: &mut Context| {
+            derived.replace(run(context)?);
+            Ok(())
         })?;
+
+        let derived = derived.into_inner();
         if self.is_for_real() {
-            schemast::write_files(out, &files.borrow())?;
+            schemast::write_files(out, &derived)?;
         }
-        self.conclude(&[edits, files.into_inner()].concat())
+        changes.extend(derived);
+        self.conclude(&changes)
     }
 
     /// Makes the edit, on disk if it is for real.
@@ -62,22 +67,29 @@ impl Writing {
 
     /// Tells of the changes.
     pub(super) fn conclude(self, changes: &[FileChange]) -> Result<Outcome> {
+        if changes.is_empty() {
+            if !self.check {
+                terminal::say("nothing to change");
+            }
+            return Ok(Outcome::Done);
+        }
+
         if self.dry_run {
             terminal::print_diff(&changes.iter().map(FileChange::diff).collect::<String>())?;
-        } else if !changes.is_empty() {
-            let lines = changes.iter().map(|change| {
-                let (done, to_do) = match (&change.before, &change.after) {
-                    (None, _) => ("created", "would create"),
-                    (_, None) => ("deleted", "would delete"),
-                    _ => ("updated", "would update"),
-                };
-                format!("{} {}", if self.check { to_do } else { done }, change.path.display())
-            });
-            terminal::say(&lines.collect::<Vec<_>>().join("\n"));
+        } else {
+            let lines: Vec<String> = changes.iter().map(|change| self.summary(change)).collect();
+            terminal::say(&lines.join("\n"));
         }
-        if changes.is_empty() && !self.check {
-            terminal::say("nothing to change");
-        }
-        Ok(if self.check && !changes.is_empty() { Outcome::Found } else { Outcome::Done })
+        Ok(Outcome::found_if(self.check))
+    }
+
+    fn summary(self, change: &FileChange) -> String {
+        let (done, to_do) = match (&change.before, &change.after) {
+            (None, _) => ("created", "would create"),
+            (Some(_), None) => ("deleted", "would delete"),
+            (Some(_), Some(_)) => ("updated", "would update"),
+        };
+        let verb = if self.check { to_do } else { done };
+        format!("{verb} {}", change.path.display())
     }
 }

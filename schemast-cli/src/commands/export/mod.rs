@@ -23,7 +23,7 @@ Example:
 Example:
   schemast export openapi > openapi.json")]
     #[cfg(feature = "generator")]
-    Openapi(super::generate::Json),
+    Openapi(super::generate::JsonOptions),
     /// Print the statements that create the tables
     #[command(after_help = "\
 Example:
@@ -50,6 +50,7 @@ impl Export {
                 schemast_sql::create_tables(&project.load()?.graph()?, dialect)?
             }
         };
-        terminal::print(&text).map(|()| Outcome::Done)
+        terminal::print(&text)?;
+        Ok(Outcome::Done)
     }
 }

@@ -33,10 +33,10 @@ pub(crate) struct Proto {
 
 impl Proto {
     pub(super) fn run(self, project: &Project) -> Result<Outcome> {
-        let mut export = self
-            .go_package
-            .into_iter()
-            .fold(schemast_proto::Export::new(), schemast_proto::Export::go_package);
+        let mut export = schemast_proto::Export::new();
+        if let Some(prefix) = self.go_package {
+            export = export.go_package(prefix);
+        }
         if self.all {
             export = export.all();
         }

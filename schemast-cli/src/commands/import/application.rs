@@ -29,7 +29,10 @@ impl Application {
         self.merge(Import::sea_orm(&self.source)?, project)
     }
 
-    fn merge(&self, import: Import, project: &Project) -> Result<Outcome> {
-        self.writing.edit(&project.dir()?, &if self.partial { import.partial() } else { import })
+    fn merge(&self, mut import: Import, project: &Project) -> Result<Outcome> {
+        if self.partial {
+            import = import.partial();
+        }
+        self.writing.edit(&project.dir()?, &import)
     }
 }

@@ -25,8 +25,10 @@ pub(crate) struct Db {
 
 impl Db {
     pub(super) fn run(self, project: &Project) -> Result<Outcome> {
-        let import = schemast_sql::Database::open(&self.url)?.import()?;
-        self.writing
-            .edit(&project.dir()?, &if self.overwrite { import.overwrite() } else { import })
+        let mut import = schemast_sql::Database::open(&self.url)?.import()?;
+        if self.overwrite {
+            import = import.overwrite();
+        }
+        self.writing.edit(&project.dir()?, &import)
     }
 }

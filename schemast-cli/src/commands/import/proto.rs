@@ -30,9 +30,13 @@ pub(crate) struct Proto {
 
 impl Proto {
     pub(super) fn run(self, project: &Project) -> Result<Outcome> {
-        let import = schemast_proto::Import::read(&self.files, &self.includes)?;
+        let mut import = schemast_proto::Import::read(&self.files, &self.includes)?;
+        if self.all {
+            import = import.all();
+        }
+
         // Freeing a large API takes long, and the process is about to end.
-        let import = ManuallyDrop::new(if self.all { import.all() } else { import });
+        let import = ManuallyDrop::new(import);
         self.writing.edit(&project.dir()?, &*import)
     }
 }

@@ -35,9 +35,10 @@ pub(super) struct Diff {
 }
 
 fn fill(text: &str) -> Result<(String, String), String> {
-    text.split_once('=')
-        .map(|(path, value)| (path.to_owned(), value.to_owned()))
-        .ok_or_else(|| "write it as User.age=0".to_owned())
+    match text.split_once('=') {
+        Some((path, value)) => Ok((path.to_owned(), value.to_owned())),
+        None => Err("write it as User.age=0".to_owned()),
+    }
 }
 
 fn rename(text: &str) -> Result<(String, String), String> {
@@ -49,18 +50,7 @@ fn rename(text: &str) -> Result<(String, String), String> {
 
 impl Diff {
     pub(super) fn plan(&self, project: &Project, migrations: &Migrations) -> Result<Plan> {
-        let unknown = || {
-            schemast::Error::from(
-                Diagnostic::error(
-                    codes::NO_DIALECT,
-                    "the first migration needs to know its database",
-                )
-                .with_help("add `--dialect sqlite`, `postgres` or `mysql`"),
-            )
-        };
-        let dialect = self.dialect.map_or_else(|| migrations.dialect()?.ok_or_else(unknown), Ok)?;
-
-        let mut planning = Planning::new(&self.name, dialect);
+        let mut planning = Planning::new(&self.name, self.dialect(migrations)?);
         for (path, value) in &self.fills {
             planning = planning.fill(path, value);
         }
@@ -71,5 +61,17 @@ impl Diff {
             planning = planning.allow_destructive();
         }
         migrations.plan(&project.load()?.graph()?, &planning)
+    }
+
+    fn dialect(&self, migrations: &Migrations) -> Result<Dialect> {
+        if let Some(given) = self.dialect {
+            return Ok(given);
+        }
+        if let Some(so_far) = migrations.dialect()? {
+            return Ok(so_far);
+        }
+        let fault =
+            Diagnostic::error(codes::NO_DIALECT, "the first migration needs to know its database");
+        Err(fault.with_help("add `--dialect sqlite`, `postgres` or `mysql`").into())
     }
 }

@@ -99,10 +99,10 @@ impl Url {
 
 /// Takes the whole name of a migration too.
 fn version(text: &str) -> Result<i64, String> {
-    text.split('_')
-        .next()
-        .and_then(|digits| digits.parse().ok())
-        .ok_or_else(|| "give the number that the name of a migration starts with".to_owned())
+    let digits = text.split_once('_').map_or(text, |(digits, _)| digits);
+    digits
+        .parse()
+        .map_err(|_| "give the number that the name of a migration starts with".to_owned())
 }
 
 impl Migrate {
@@ -114,26 +114,20 @@ impl Migrate {
         let migrations = Migrations::load(&dir)?;
         terminal::report(migrations.notices());
 
-        let write = |plan: Plan, writing: Writing| {
-            terminal::report(&plan.notices);
-            if !plan.files.is_empty() {
-                terminal::report(migrations.sqlx_config().notice_on_new_files().as_slice());
-            }
-            if writing.is_for_real() {
-                schemast::write_files(&dir, &plan.files)?;
-            }
-            writing.conclude(&plan.files)
-        };
         match self.command {
-            Command::Diff(diff) => write(diff.plan(project, &migrations)?, diff.writing),
-            Command::New { name, writing } => write(migrations.blank(&name)?, writing),
+            Command::Diff(diff) => {
+                write(&diff.plan(project, &migrations)?, &migrations, &dir, diff.writing)
+            }
+            Command::New { name, writing } => {
+                write(&migrations.blank(&name)?, &migrations, &dir, writing)
+            }
             Command::Apply(apply) => apply.run(&migrations, &dir),
             Command::Revert { url, to } => {
                 running::revert(&url.resolve(&migrations), &migrations, to)
             }
             Command::Baseline { url, to } => {
                 let url = url.resolve(&migrations);
-                expect_some(&migrations, &dir)?;
+                expect_migrations(&migrations, &dir)?;
                 running::baseline(&url, &migrations, to)
             }
             Command::Mark(mark) => mark.run(&migrations),
@@ -147,14 +141,26 @@ impl Migrate {
     }
 }
 
-fn expect_some(migrations: &Migrations, dir: &Path) -> Result<()> {
+/// Writes the files of a new migration, or shows them.
+fn write(plan: &Plan, migrations: &Migrations, dir: &Path, writing: Writing) -> Result<Outcome> {
+    terminal::report(&plan.notices);
+    if !plan.files.is_empty() {
+        terminal::report(migrations.sqlx_config().notice_on_new_files().as_slice());
+    }
+
+    if writing.is_for_real() {
+        schemast::write_files(dir, &plan.files)?;
+    }
+    writing.conclude(&plan.files)
+}
+
+/// Refuses a directory that has no migration.
+fn expect_migrations(migrations: &Migrations, dir: &Path) -> Result<()> {
     if !migrations.all().is_empty() {
         return Ok(());
     }
-    let fault = Diagnostic::error(
-        codes::NO_MIGRATIONS,
-        format!("there is no migration in {}", dir.display()),
-    );
+    let message = format!("there is no migration in {}", dir.display());
+    let fault = Diagnostic::error(codes::NO_MIGRATIONS, message);
     Err(fault.with_help("write the first with `schemast migrate diff`").into())
 }
 
@@ -182,5 +188,5 @@ fn drift(url: &str, project: &Project, migrations: &Migrations, as_json: bool) -
         let lines = differences.iter().map(|difference| format!("{difference}\n"));
         terminal::print(&lines.collect::<String>())?;
     }
-    Ok(if differences.is_empty() { Outcome::Done } else { Outcome::Found })
+    Ok(Outcome::found_if(!differences.is_empty()))
 }

@@ -8,7 +8,7 @@ use schemast::Result;
 use schemast_base::codes;
 use schemast_sql::{Database, Mark, Migrations, Progress};
 
-use super::{Url, expect_some, version};
+use super::{Url, expect_migrations, version};
 use crate::{Outcome, terminal};
 
 /// Apply the migrations that have not run. A missing SQLite file is created
@@ -44,13 +44,13 @@ pub(super) struct MarkOne {
 impl Apply {
     pub(super) fn run(self, migrations: &Migrations, dir: &Path) -> Result<Outcome> {
         let url = self.url.resolve(migrations);
-        expect_some(migrations, dir)?;
+        expect_migrations(migrations, dir)?;
         if self.dry_run {
             return dry_run(&url, migrations);
         }
 
         let mut database = Database::create(&url)?;
-        let applied = database.apply(migrations, |progress| show("applied", progress));
+        let applied = database.apply(migrations, |progress| show_progress("applied", progress));
         terminal::report(&database.take_notices());
         conclude(&applied?, "nothing to apply")
     }
@@ -85,12 +85,12 @@ fn dry_run(url: &str, migrations: &Migrations) -> Result<Outcome> {
         terminal::say("nothing to apply");
     }
     terminal::report(&outlook.findings);
-    Ok(if outlook.would_stop() { Outcome::Found } else { Outcome::Done })
+    Ok(Outcome::found_if(outlook.would_stop()))
 }
 
 pub(super) fn revert(url: &str, migrations: &Migrations, to: Option<i64>) -> Result<Outcome> {
     let mut database = Database::open(url)?;
-    let reverted = database.revert(migrations, to, |progress| show("reverted", progress));
+    let reverted = database.revert(migrations, to, |progress| show_progress("reverted", progress));
     terminal::report(&database.take_notices());
     conclude(&reverted?, "nothing to revert")
 }
@@ -112,15 +112,16 @@ fn conclude(names: &[String], if_none: &str) -> Result<Outcome> {
     Ok(Outcome::Done)
 }
 
-fn show(verb: &str, Progress { migration, done, total, .. }: Progress<'_>) {
+fn show_progress(verb: &str, Progress { migration, done, total, .. }: Progress<'_>) {
+    let name = migration.name();
     if std::io::stderr().is_terminal() {
-        terminal::overwrite_line(&if done < total {
-            format!("{}: statement {} of {total}", migration.name(), done + 1)
+        if done < total {
+            terminal::overwrite_line(&format!("{name}: statement {} of {total}", done + 1));
         } else {
-            String::new()
-        });
+            terminal::overwrite_line("");
+        }
     }
     if done == total {
-        terminal::say(&format!("{verb} {}", migration.name()));
+        terminal::say(&format!("{verb} {name}"));
     }
 }

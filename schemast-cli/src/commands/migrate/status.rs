@@ -16,26 +16,33 @@ struct Line {
 }
 
 pub(super) fn run(url: &str, migrations: &Migrations, as_json: bool) -> Result<Outcome> {
-    let lines: Vec<Line> = match Database::open(url) {
-        Err(error) if error.code() == codes::NO_DATABASE => {
-            let all = migrations.all().iter();
-            all.map(|migration| Line::of(migration.version(), migration.name(), State::Pending))
-                .collect()
-        }
-        database => {
-            let all = database?.status(migrations)?.into_iter();
-            all.map(|status| Line::of(status.version, &status.name, status.state)).collect()
-        }
-    };
-
+    let lines = read_lines(url, migrations)?;
     if as_json {
-        terminal::print_json(
-            &json!({ "migrations": lines.iter().map(Line::json).collect::<Vec<_>>() }),
-        )?;
+        let objects: Vec<_> = lines.iter().map(Line::json).collect();
+        terminal::print_json(&json!({ "migrations": objects }))?;
     } else {
         terminal::print(&lines.iter().map(Line::text).collect::<String>())?;
     }
-    Ok(if lines.iter().any(|line| line.detail.is_some()) { Outcome::Found } else { Outcome::Done })
+    Ok(Outcome::found_if(lines.iter().any(|line| line.detail.is_some())))
+}
+
+fn read_lines(url: &str, migrations: &Migrations) -> Result<Vec<Line>> {
+    let mut lines = Vec::new();
+    match Database::open(url) {
+        Ok(mut database) => {
+            for status in database.status(migrations)? {
+                lines.push(Line::of(status.version, &status.name, status.state));
+            }
+        }
+        // Nothing has run on a SQLite file that is missing.
+        Err(error) if error.code() == codes::NO_DATABASE => {
+            for migration in migrations.all() {
+                lines.push(Line::of(migration.version(), migration.name(), State::Pending));
+            }
+        }
+        Err(error) => return Err(error),
+    }
+    Ok(lines)
 }
 
 impl Line {
