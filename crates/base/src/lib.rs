@@ -1,8 +1,6 @@
 //! What every part of schemast needs: texts and places in them, diagnostics, and worker threads.
 //! It knows no language and no data model.
 
-#![allow(missing_docs)]
-
 pub mod codes;
 mod diagnostic;
 pub mod encoding;

@@ -1,6 +1,7 @@
 //! One binary for all the tests, since each would take seconds to link.
 
 mod checking;
+mod codes;
 mod command_line;
 mod comparing;
 mod context;
