@@ -136,3 +136,6 @@ impl<'a> LineEnds<'a> {
         self.line_end
     }
 }
+
+#[cfg(test)]
+mod tests;
