@@ -4,8 +4,6 @@
 //! The feature `text` adds what one entry can do by itself: be parsed, printed and checked. Those are
 //! public methods and trait impls of the builders, which Rust allows in this crate alone.
 
-#![allow(missing_docs)]
-
 /// Declares an enum whose variants each have one spelling in specs and JSON.
 macro_rules! spelled {
     ($(#[$doc:meta])* $name:ident { $($(#[$about:meta])* $variant:ident = $spelling:literal,)* }) => {
