@@ -103,9 +103,9 @@ impl<'a> TextByDialect<'a> {
         self.last_for(Some(dialect)).or_else(|| self.last_for(None))
     }
 
-    /// Whether no database has a text.
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+    /// Whether a text is given for this database alone.
+    pub fn names(&self, dialect: Dialect) -> bool {
+        self.last_for(Some(dialect)).is_some()
     }
 
     fn last_for(&self, dialect: Option<Dialect>) -> Option<&'a str> {
