@@ -1,94 +1,168 @@
 //! From a graph to tables, laid out and named as ent does it.
 
 mod columns;
+mod indexes;
+mod literals;
 mod names;
 mod relations;
 
-use std::collections::HashMap;
-
-use schemast::{Annotation, Diagnostic, Dialect, Error, Graph, Location, Node, Result, Storage};
+use schemast::{Diagnostic, Dialect, Error, Graph, Location, Node, Result};
 use schemast_base::codes;
+use schemast_model::graph::{SchemaFacts, column_name};
+use schemast_vocabulary::settings::{SqlSettings, TextByDialect};
 
-use crate::tables::{Check, Index, Origin, Table, has_word};
+use crate::tables::{Check, Origin, Table};
 use crate::{Flavour, tokens};
 
-pub(crate) use columns::{column, literal, now};
+pub(crate) use columns::column;
+pub(crate) use literals::{literal, now};
 pub(crate) use names::{Names, unique_name};
 pub(crate) use relations::rule;
+
+/// What ent gives a MySQL table that names neither.
+const MYSQL_CHARSET: &str = "utf8mb4";
+const MYSQL_COLLATION: &str = "utf8mb4_bin";
 
 /// The tables of the schemas in the order of their names, and then the join tables.
 pub(crate) fn tables(graph: &Graph, dialect: Dialect) -> Result<Vec<Table>> {
     let flavour = Flavour::from(dialect);
+    let mut schemas = Vec::new();
+    for (table_index, (node, facts)) in graph.schemas().enumerate() {
+        schemas.push(Schema { node, facts, table_index });
+    }
     let mut layout = Layout {
         graph,
+        schemas: &schemas,
         flavour,
         names: Names::new(flavour),
         tables: Vec::new(),
-        positions: HashMap::new(),
     };
-    graph
-        .nodes()
-        .iter()
-        .flat_map(|node| &node.indexes)
-        .filter_map(|index| index.get_storage_key())
-        .for_each(|name| layout.names.take(name));
-    layout.tables = Error::collect(graph.nodes().iter().map(|node| layout.table(node)))?;
-    layout.positions =
-        graph.nodes().iter().enumerate().map(|(at, node)| (node.name.as_str(), at)).collect();
-    let links =
-        graph.nodes().iter().flat_map(|node| node.edges.iter().map(move |link| (node, link)));
-    let declared: Vec<_> = links.filter(|(_, link)| link.edge.inverse_of().is_none()).collect();
-    Error::collect(graph.nodes().iter().map(|node| layout.indexes(node)))?;
-    Error::collect(declared.iter().map(|(node, link)| layout.relation(node, link)))?;
+
+    // A derived name gives way to one that the user chose.
+    for index in graph.nodes().iter().flat_map(|node| &node.indexes) {
+        if let Some(name) = index.get_storage_key() {
+            layout.names.take(name);
+        }
+    }
+
+    layout.tables = Error::collect(schemas.iter().map(|schema| layout.table(*schema)))?;
+    Error::collect(schemas.iter().map(|schema| layout.add_indexes(*schema)))?;
+
+    let mut relations = Vec::new();
+    for schema in &schemas {
+        for link in schema.node.edges.iter().filter(|link| link.edge.inverse_of().is_none()) {
+            relations.push(layout.add_relation(*schema, link));
+        }
+    }
+    Error::collect(relations)?;
     Ok(layout.tables)
 }
 
+/// The tables so far, and the names that they have taken.
 struct Layout<'g> {
     graph: &'g Graph,
+    /// In the order of the graph's nodes.
+    schemas: &'g [Schema<'g>],
     flavour: Flavour,
     names: Names,
     tables: Vec<Table>,
-    /// Of each schema's table.
-    positions: HashMap<&'g str, usize>,
 }
 
-/// The `sql::` annotations of something that hold for one database.
-struct Settings<'g> {
-    all: Vec<&'g Annotation>,
-    flavour: Flavour,
-    location: &'g Location,
+#[derive(Clone, Copy)]
+struct Schema<'g> {
+    node: &'g Node,
+    facts: &'g SchemaFacts,
+    /// In [`Layout::tables`].
+    table_index: usize,
 }
 
-impl<'g> Settings<'g> {
-    fn each(&self, function: &str) -> impl Iterator<Item = &'g Annotation> {
-        let is_for_us = |annotation: &&Annotation| {
-            annotation.get_str("dialect").is_none_or(|name| name == self.flavour.dialect().name())
+impl<'g> Layout<'g> {
+    fn schema(&self, name: &str) -> Option<Schema<'g>> {
+        self.schemas.get(self.graph.position(name)?).copied()
+    }
+
+    /// The table of a schema, without its indexes and without the columns of its edges.
+    fn table(&mut self, schema: Schema<'g>) -> Result<Table> {
+        let node = schema.node;
+        let settings = node.sql_settings();
+        let name = if settings.table.is_some() {
+            self.names.given(&node.table, &node.location)?
+        } else {
+            self.names.shortened(&node.table)
         };
-        self.all
-            .iter()
-            .copied()
-            .filter(move |annotation| {
-                !annotation.is_custom() && annotation.name().strip_prefix("sql::") == Some(function)
-            })
-            .filter(is_for_us)
+        self.names.take(&name);
+
+        let mut table = Table {
+            name,
+            origin: origin(&node.name, node.renamed_from(), node.former_names()),
+            clause: fragment_for(&settings.clause, self.flavour, &node.location)?,
+            ..Table::default()
+        };
+        let dialect = self.flavour.dialect();
+        self.set_encoding(
+            &mut table,
+            settings.charset.get(dialect),
+            settings.collation.get(dialect),
+        );
+        self.add_checks(&mut table, &settings, &node.location)?;
+
+        for (field, facts) in node.fields.iter().zip(&schema.facts.fields) {
+            let settings = SqlSettings::of(field.get_annotations());
+            let facts = facts.column(self.flavour);
+            let mut column =
+                columns::from_facts(field, &settings, facts, self.flavour, &field.location)?;
+            column.name = self.names.given(&column.name, &field.location)?;
+            self.add_checks(&mut table, &settings, &field.location)?;
+            table.columns.push(column);
+        }
+
+        table.key = node.key_fields().map(|field| column_name(field).to_owned()).collect();
+        self.expect_indexable(&table, &table.key, &node.location)?;
+        Ok(table)
     }
 
-    /// One for this database goes before one for all.
-    fn get(&self, function: &str) -> Option<&'g Annotation> {
-        self.each(function).max_by_key(|annotation| annotation.get("dialect").is_some())
+    /// Only the tables of MySQL have a character set and a collation.
+    fn set_encoding(&self, table: &mut Table, charset: Option<&str>, collation: Option<&str>) {
+        if self.flavour != Flavour::Mysql {
+            return;
+        }
+        if charset.is_none() && collation.is_none() {
+            table.charset = Some(MYSQL_CHARSET.to_owned());
+            table.collation = Some(MYSQL_COLLATION.to_owned());
+        } else {
+            table.charset = charset.map(str::to_owned);
+            table.collation = collation.map(str::to_owned);
+        }
     }
 
-    fn text(&self, function: &str) -> Option<&'g str> {
-        self.get(function)?.value()?.as_str()
-    }
-
-    fn sql(&self, function: &str) -> Result<Option<String>> {
-        self.text(function).map(|sql| fragment(sql, self.flavour, self.location)).transpose()
+    fn add_checks(
+        &mut self,
+        table: &mut Table,
+        settings: &SqlSettings<'_>,
+        location: &Location,
+    ) -> Result<()> {
+        for check in settings.checks_on(self.flavour.dialect()) {
+            let condition = fragment(check.condition, self.flavour, location)?;
+            let name = match check.name {
+                Some(name) => self.names.given(name, location)?,
+                None => {
+                    let digest = names::digest(&condition);
+                    self.names.derived(&format!("{}_{}_check", table.name, &digest[..8]))
+                }
+            };
+            table.checks.push(Check { name, condition });
+        }
+        Ok(())
     }
 }
 
-fn owned(names: Vec<&str>) -> Vec<String> {
-    names.into_iter().map(str::to_owned).collect()
+fn origin(name: &str, renamed_from: Option<&str>, former_names: Vec<&str>) -> Origin {
+    Origin {
+        name: name.to_owned(),
+        was: renamed_from.map(str::to_owned),
+        former_names: former_names.into_iter().map(str::to_owned).collect(),
+        ..Origin::default()
+    }
 }
 
 /// Users' SQL, unless it would reach out of the statement that it goes into.
@@ -96,187 +170,16 @@ fn fragment(sql: &str, flavour: Flavour, location: &Location) -> Result<String> 
     if tokens::is_fragment(sql, flavour) {
         return Ok(sql.trim().to_owned());
     }
-    let fault =
-        Diagnostic::error(codes::BAD_SQL, format!("{sql:?} cannot stand inside a statement"))
-            .at(location.clone());
-    Err(fault
-        .with_help("it has a `;`, or a parenthesis, a quote or a comment that is not closed")
-        .into())
+    let message = format!("{sql:?} cannot stand inside a statement");
+    let help = "it has a `;`, or a parenthesis, a quote or a comment that is not closed";
+    Err(Diagnostic::error(codes::BAD_SQL, message).at(location.clone()).with_help(help).into())
 }
 
-impl<'g> Layout<'g> {
-    fn settings(&self, all: Vec<&'g Annotation>, location: &'g Location) -> Settings<'g> {
-        Settings { all, flavour: self.flavour, location }
-    }
-
-    fn table(&mut self, node: &'g Node) -> Result<Table> {
-        let settings = self.settings(
-            node.annotations.iter().map(|annotation| &annotation.entry).collect(),
-            &node.location,
-        );
-        let name = self.names.fitted(&node.table, settings.get("table").map(|_| &node.location))?;
-        self.names.take(&name);
-        let mut table = Table {
-            origin: Origin {
-                name: node.name.clone(),
-                was: node.renamed_from().map(str::to_owned),
-                former_names: owned(node.former_names()),
-                ..Origin::default()
-            },
-            clause: settings.sql("clause")?,
-            name,
-            ..Table::default()
-        };
-        if self.flavour == Flavour::Mysql {
-            let [charset, collation] =
-                ["charset", "collation"].map(|function| settings.text(function).map(str::to_owned));
-            (table.charset, table.collation) = match (charset, collation) {
-                (None, None) => (Some("utf8mb4".to_owned()), Some("utf8mb4_bin".to_owned())),
-                given => given,
-            };
-        }
-        self.checks(&mut table, &settings)?;
-        for field in &node.fields {
-            let mut column =
-                column(field, node.key == [field.name()], self.flavour, &field.location)?;
-            if self.flavour == Flavour::Sqlite
-                && has_word(&table.clause, "strict")
-                && field.get_schema_type(Dialect::Sqlite).is_none()
-            {
-                column.sql_type = columns::strict_type(&column.sql_type).to_owned();
-            }
-            column.name = self.names.fitted(&column.name, Some(&field.location))?;
-            self.checks(&mut table, &self.settings(field.get_annotations(), &field.location))?;
-            table.columns.push(column);
-        }
-        table.key = node
-            .key_fields()
-            .map(|field| field.get_storage_key().unwrap_or(field.name()).to_owned())
-            .collect();
-        self.expect_indexable(&table, &table.key, &node.location)?;
-        Ok(table)
-    }
-
-    fn checks(&mut self, table: &mut Table, settings: &Settings<'g>) -> Result<()> {
-        for annotation in settings.each("check") {
-            let condition = fragment(
-                annotation.value().and_then(|value| value.as_str()).unwrap_or_default(),
-                self.flavour,
-                settings.location,
-            )?;
-            let name = match annotation.get_str("named") {
-                Some(name) => self.names.fitted(name, Some(settings.location))?,
-                None => self.names.derived(&format!(
-                    "{}_{}_check",
-                    table.name,
-                    &names::digest(&condition)[..8]
-                )),
-            };
-            table.checks.push(Check { name, condition });
-        }
-        Ok(())
-    }
-
-    /// The declared indexes, and then those of unique fields that none of them covers.
-    fn indexes(&mut self, node: &'g Node) -> Result<()> {
-        let at = self.positions[node.name.as_str()];
-        let columns_of =
-            |name: &str| match (node.field(name), node.edge(name).map(|link| &link.storage)) {
-                (Some(field), _) => vec![field.get_storage_key().unwrap_or(name).to_owned()],
-                (_, Some(Storage::OwnKey(key))) => key
-                    .iter()
-                    .map(|part| Names::new(self.flavour).shortened(&part.column))
-                    .collect(),
-                _ => Vec::new(),
-            };
-        for own in &node.indexes {
-            let columns: Vec<String> = [own.get_fields(), own.get_edges()]
-                .concat()
-                .into_iter()
-                .flat_map(columns_of)
-                .collect();
-            let mut index = Index {
-                name: match own.get_storage_key() {
-                    Some(name) => self.names.fitted(name, Some(&own.location))?,
-                    None => self.names.derived(&format!(
-                        "{}_{}",
-                        node.name.to_lowercase(),
-                        columns.join("_")
-                    )),
-                },
-                columns,
-                unique: own.is_unique(),
-                descending: own.get_descending().into_iter().flat_map(columns_of).collect(),
-                partial: own
-                    .get_partial()
-                    .map(|sql| fragment(sql, self.flavour, &own.location))
-                    .transpose()?,
-                method: own.get_method().map(str::to_lowercase).filter(|method| method != "btree"),
-            };
-            let is_for_text = |method: &String| ["fulltext", "spatial"].contains(&method.as_str());
-            index.method = index.method.filter(|method| {
-                self.flavour == if is_for_text(method) { Flavour::Mysql } else { Flavour::Postgres }
-            });
-            // An index of all rows serves the same queries, but would forbid more.
-            if self.flavour == Flavour::Mysql && index.partial.take().is_some() && index.unique {
-                let fault = Diagnostic::error(
-                    codes::UNSUPPORTED,
-                    "MySQL has no partial indexes, and without its condition this one would forbid too much",
-                );
-                return Err(fault.at(own.location.clone()).into());
-            }
-            if index.method.is_none() {
-                self.expect_indexable(&self.tables[at], &index.columns, &own.location)?;
-            }
-            self.tables[at].indexes.push(index);
-        }
-        for field in node.fields.iter().filter(|field| field.is_unique()) {
-            let columns = vec![field.get_storage_key().unwrap_or(field.name()).to_owned()];
-            self.expect_indexable(&self.tables[at], &columns, &field.location)?;
-            self.make_unique(at, columns);
-        }
-        Ok(())
-    }
-
-    fn make_unique(&mut self, at: usize, columns: Vec<String>) {
-        let table = &mut self.tables[at];
-        if !table.is_unique(&columns) {
-            let name = unique_name(&table.name, &columns, self.flavour);
-            let name = match self.flavour == Flavour::Mysql
-                && table.indexes.iter().all(|index| index.name != name)
-            {
-                true => self.names.shortened(&name),
-                false => self.names.derived(&name),
-            };
-            table.indexes.push(Index { name, columns, unique: true, ..Index::default() });
-        }
-    }
-
-    fn expect_indexable(
-        &self,
-        table: &Table,
-        columns: &[String],
-        location: &Location,
-    ) -> Result<()> {
-        let is_unbounded = |sql_type: &str| {
-            ["text", "blob", "json"].iter().any(|end| sql_type.to_lowercase().ends_with(end))
-        };
-        match columns
-            .iter()
-            .filter_map(|name| table.column(name))
-            .find(|column| self.flavour == Flavour::Mysql && is_unbounded(&column.sql_type))
-        {
-            Some(column) => {
-                let fault = Diagnostic::error(
-                    codes::UNSUPPORTED,
-                    format!(
-                        "MySQL cannot index `{}`, which is of type {}",
-                        column.name, column.sql_type
-                    ),
-                );
-                Err(fault.at(location.clone()).with_help("make it a string, or give it a `max_len` or a `schema_type` of limited length").into())
-            }
-            None => Ok(()),
-        }
-    }
+/// The [`fragment`] that annotations give to this database, if they give one.
+fn fragment_for(
+    given: &TextByDialect<'_>,
+    flavour: Flavour,
+    location: &Location,
+) -> Result<Option<String>> {
+    given.get(flavour.dialect()).map(|sql| fragment(sql, flavour, location)).transpose()
 }

@@ -8,6 +8,7 @@ use schemast_base::codes;
 
 use crate::Flavour;
 
+/// The names that the tables, indexes and constraints of one database have taken.
 pub(crate) struct Names {
     /// In bytes.
     limit: usize,
@@ -15,11 +16,12 @@ pub(crate) struct Names {
     taken: HashSet<String>,
 }
 
+/// The MD5 of a text, in 32 hex digits.
 pub(super) fn digest(text: &str) -> String {
     Md5::digest(text).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-/// Of the index that makes columns unique.
+/// The name of the index that makes columns unique.
 pub(crate) fn unique_name(table: &str, columns: &[String], flavour: Flavour) -> String {
     if flavour == Flavour::Mysql {
         columns.join("_")
@@ -44,43 +46,33 @@ impl Names {
 
     /// As ent shortens it: the start, and the MD5 of the whole.
     pub(crate) fn shortened(&self, name: &str) -> String {
-        match name.len() > self.limit {
-            true => {
-                format!("{}_{}", &name[..name.floor_char_boundary(self.limit - 33)], digest(name))
-            }
-            false => name.to_owned(),
+        if name.len() <= self.limit {
+            return name.to_owned();
         }
+        let suffix = format!("_{}", digest(name));
+        let start = &name[..name.floor_char_boundary(self.limit - suffix.len())];
+        format!("{start}{suffix}")
     }
 
-    /// A name that is given somewhere is refused if it is too long. A derived one is shortened.
-    pub(super) fn fitted(&self, name: &str, given_at: Option<&Location>) -> Result<String> {
-        match given_at.filter(|_| name.len() > self.limit) {
-            Some(location) => {
-                let fault = Diagnostic::error(
-                    codes::LIMIT,
-                    format!(
-                        "`{name}` is longer than the {} bytes that this database allows",
-                        self.limit
-                    ),
-                );
-                Err(fault
-                    .at(location.clone())
-                    .with_help("give it a shorter name in the database")
-                    .into())
-            }
-            None => Ok(self.shortened(name)),
+    /// A name that the user chose is never shortened, and so is refused if it is too long.
+    pub(super) fn given(&self, name: &str, location: &Location) -> Result<String> {
+        if name.len() <= self.limit {
+            return Ok(name.to_owned());
         }
+        let message =
+            format!("`{name}` is longer than the {} bytes that this database allows", self.limit);
+        let fault = Diagnostic::error(codes::LIMIT, message).at(location.clone());
+        Err(fault.with_help("give it a shorter name in the database").into())
     }
 
-    /// `name`, with a number if it is taken.
+    /// Takes `name`, shortened if it is too long, and with a number if it is taken.
     pub(super) fn derived(&mut self, name: &str) -> String {
-        let numbered =
-            std::iter::once(name.to_owned()).chain((2..).map(|number| format!("{name}_{number}")));
-        let free = numbered
-            .map(|name| self.shortened(&name))
-            .find(|name| !self.taken.contains(&name.to_lowercase()))
-            .unwrap_or_default();
-        self.take(&free);
-        free
+        let mut candidate = self.shortened(name);
+        let mut number = 1;
+        while !self.taken.insert(candidate.to_lowercase()) {
+            number += 1;
+            candidate = self.shortened(&format!("{name}_{number}"));
+        }
+        candidate
     }
 }

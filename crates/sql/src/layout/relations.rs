@@ -1,48 +1,277 @@
 //! Key columns, foreign keys and join tables.
 
-use schemast::{Cardinality, JoinTable, KeyColumn, Link, Node, OnDelete, Result, Storage};
+use schemast::{Cardinality, JoinTable, KeyColumn, Link, Location, OnDelete, Result, Storage};
+use schemast_model::graph::strict_type;
+use schemast_vocabulary::settings::SqlSettings;
 
-use super::columns::strict_type;
-use super::{Layout, Settings, owned};
+use super::{Layout, MYSQL_COLLATION, Schema, fragment_for, origin};
 use crate::Flavour;
 use crate::domain::Domain;
 use crate::spelling::SqlType;
-use crate::tables::{Column, End, ForeignKey, Index, Origin, Table, has_word};
+use crate::tables::{Column, End, ForeignKey, Index, Origin, Table};
 
-/// As SQL has it.
+/// A rule as SQL writes it: `SET NULL`.
 pub(crate) fn rule(on_delete: OnDelete) -> String {
     on_delete.name().replace('_', " ").to_uppercase()
 }
 
-/// An edge that is declared with `edge::to`, and what it or its inverse says of the relation.
+/// An edge that is declared with `edge::to`, and its inverse. Either may describe the relation.
 struct Relation<'g> {
+    link: &'g Link,
+    inverse: Option<&'g Link>,
     origin: Origin,
-    /// The edge, and its inverse if it has one.
-    links: Vec<&'g Link>,
-    settings: Settings<'g>,
 }
 
-impl Relation<'_> {
+impl<'g> Relation<'g> {
+    fn new(owner: Schema<'g>, link: &'g Link, target: Schema<'g>) -> Relation<'g> {
+        let edge = &link.edge;
+        let mut origin = origin(edge.name(), edge.get_renamed_from(), edge.get_former_names());
+        origin.owner = Some(owner.node.name.clone());
+        if owner.table_index == target.table_index {
+            origin.held_by = match link.storage {
+                Storage::OwnKey(_) => Some(End::Owner),
+                Storage::TargetKey(_) => Some(End::Target),
+                Storage::JoinTable(_) => None,
+            };
+        }
+
+        let inverse = link.inverse.as_ref().and_then(|name| target.node.edge(name));
+        Relation { link, inverse, origin }
+    }
+
+    fn links(&self) -> impl Iterator<Item = &'g Link> {
+        std::iter::once(self.link).chain(self.inverse)
+    }
+
+    fn location(&self) -> &'g Location {
+        &self.link.edge.location
+    }
+
     fn on_delete(&self, usual: OnDelete) -> String {
-        rule(self.links.iter().find_map(|link| link.edge.get_on_delete()).unwrap_or(usual))
+        rule(self.links().find_map(|link| link.edge.get_on_delete()).unwrap_or(usual))
     }
 
-    fn constraint_name(&self, position: usize) -> Option<&str> {
-        self.links.iter().find_map(|link| link.edge.get_constraint_names().get(position).copied())
+    fn clause(&self, flavour: Flavour) -> Result<Option<String>> {
+        let settings = SqlSettings::of(self.links().flat_map(|link| link.edge.get_annotations()));
+        fragment_for(&settings.clause, flavour, self.location())
+    }
+
+    /// What a foreign key whose columns are fields remembers of its edge.
+    fn origin_of_key_in_fields(&self) -> Origin {
+        let mut origin = self.origin.clone();
+        if let Some(held_by) = origin.held_by
+            && let Some(inverse) = self.inverse
+        {
+            let ends = match held_by {
+                End::Owner => [self.link, inverse],
+                End::Target => [inverse, self.link],
+            };
+            origin.ends = ends.map(end_origin).into();
+        }
+        origin
     }
 }
 
-fn end_of(link: &Link) -> Origin {
-    let was = link.edge.get_renamed_from().map(str::to_owned);
-    Origin { name: link.edge.name().to_owned(), was, ..Origin::default() }
+fn end_origin(link: &Link) -> Origin {
+    origin(link.edge.name(), link.edge.get_renamed_from(), Vec::new())
 }
 
-/// A column for the values of `target`.
-fn key_column(target: &Column, name: String, origin: Origin) -> Column {
-    let sql_type = if target.sql_type.to_lowercase().ends_with("serial") {
-        SqlType::of(&target.sql_type, Flavour::Postgres).base
+/// The two tables of a foreign key.
+struct KeyEnds<'g> {
+    /// The schema whose table has the key.
+    holder: Schema<'g>,
+    /// The edge of `holder` along this key, if it has one.
+    holder_link: Option<&'g Link>,
+    referenced: Schema<'g>,
+}
+
+impl KeyEnds<'_> {
+    /// Of the key columns that no field shows. Without an edge, nothing can require a value.
+    fn is_key_nullable(&self) -> bool {
+        let Some(holder_link) = self.holder_link else { return true };
+        let mut edges = self.holder.node.edges.iter().zip(&self.holder.facts.edges);
+        edges.any(|(link, facts)| {
+            link.edge.name() == holder_link.edge.name() && facts.is_key_nullable
+        })
+    }
+}
+
+impl<'g> Layout<'g> {
+    /// Adds the columns, keys and tables that store an edge which is declared with `edge::to`.
+    pub(super) fn add_relation(&mut self, owner: Schema<'g>, link: &'g Link) -> Result<()> {
+        let Some(target) = self.schema(link.edge.target()) else { return Ok(()) };
+        let relation = Relation::new(owner, link, target);
+
+        match &link.storage {
+            Storage::OwnKey(key) => {
+                let ends = KeyEnds { holder: owner, holder_link: Some(link), referenced: target };
+                self.add_foreign_key(&relation, key, &ends)
+            }
+            Storage::TargetKey(key) => {
+                let ends =
+                    KeyEnds { holder: target, holder_link: relation.inverse, referenced: owner };
+                self.add_foreign_key(&relation, key, &ends)
+            }
+            Storage::JoinTable(join @ JoinTable { through: Some(through), .. }) => {
+                self.make_pairs_unique(through, join);
+                Ok(())
+            }
+            Storage::JoinTable(join) => self.add_join_table(&relation, join, owner, target),
+        }
+    }
+
+    fn add_foreign_key(
+        &mut self,
+        relation: &Relation<'_>,
+        key: &[KeyColumn],
+        ends: &KeyEnds<'_>,
+    ) -> Result<()> {
+        let holder_index = ends.holder.table_index;
+        let referenced_index = ends.referenced.table_index;
+
+        let mut columns = Vec::new();
+        let mut references = Vec::new();
+        for part in key {
+            let name = self.names.shortened(&part.column);
+            let holder = &self.tables[holder_index];
+            let referenced = self.referenced_column(ends.referenced, &part.references, holder);
+            if part.field.is_none() {
+                let mut column = key_column(&referenced, name.clone(), relation.origin.clone());
+                column.nullable = ends.is_key_nullable();
+                if self.flavour == Flavour::Sqlite && ends.holder.facts.is_strict {
+                    column.sql_type = strict_type(&column.sql_type).to_owned();
+                }
+                self.tables[holder_index].columns.push(column);
+            }
+            columns.push(name);
+            references.push(referenced.name);
+        }
+
+        self.make_unique(referenced_index, references.clone());
+        if relation.link.cardinality == Cardinality::OneToOne {
+            self.make_unique(holder_index, columns.clone());
+        }
+
+        let holder = &self.tables[holder_index];
+        let referenced_table = self.tables[referenced_index].name.clone();
+        let is_nullable =
+            columns.iter().all(|name| holder.column(name).is_some_and(|column| column.nullable));
+        let usual_rule = if is_nullable { OnDelete::SetNull } else { OnDelete::NoAction };
+        let usual_name = format!("{}_{referenced_table}_{}", holder.name, relation.origin.name);
+        let is_in_fields = key.iter().any(|part| part.field.is_some());
+
+        let foreign_key = ForeignKey {
+            name: self.constraint_name(relation, 0, &usual_name)?,
+            columns,
+            table: referenced_table,
+            references,
+            on_delete: relation.on_delete(usual_rule),
+            clause: relation.clause(self.flavour)?,
+            edge: is_in_fields.then(|| relation.origin_of_key_in_fields()),
+        };
+        self.tables[holder_index].foreign_keys.push(foreign_key);
+        Ok(())
+    }
+
+    /// The schema that an edge goes through holds each pair once, even if it has an `id` for a key.
+    fn make_pairs_unique(&mut self, through: &str, join: &JoinTable) {
+        let Some(schema) = self.schema(through) else { return };
+        let table = &mut self.tables[schema.table_index];
+        let columns = vec![join.own_column.clone(), join.target_column.clone()];
+        if table.key.len() != 1 || table.is_unique(&columns) {
+            return;
+        }
+
+        let name = self.names.derived(&format!("{}_{}", through.to_lowercase(), columns.join("_")));
+        table.indexes.push(Index { name, columns, unique: true, ..Index::default() });
+    }
+
+    fn add_join_table(
+        &mut self,
+        relation: &Relation<'_>,
+        join: &JoinTable,
+        owner: Schema<'_>,
+        target: Schema<'_>,
+    ) -> Result<()> {
+        let name = if relation.links().any(|link| link.edge.get_storage_key().is_some()) {
+            self.names.given(&join.table, relation.location())?
+        } else {
+            self.names.shortened(&join.table)
+        };
+        let mut table = Table { name, origin: relation.origin.clone(), ..Table::default() };
+        if owner.table_index == target.table_index {
+            table.origin.is_symmetric = Some(relation.inverse.is_none());
+        }
+        self.set_encoding(&mut table, None, None);
+
+        let sides =
+            [(owner, "(owner)", &join.own_column), (target, "(target)", &join.target_column)];
+        for (side_index, (schema, side, column)) in sides.into_iter().enumerate() {
+            let column = self.names.shortened(column);
+            // The checks allow a many-to-many edge only between keys of one field.
+            let referenced = self.referenced_column(schema, &schema.node.key[0], &table);
+            let usual_name = format!("{}_{column}", table.name);
+            table.foreign_keys.push(ForeignKey {
+                name: self.constraint_name(relation, side_index, &usual_name)?,
+                columns: vec![column.clone()],
+                table: self.tables[schema.table_index].name.clone(),
+                references: vec![referenced.name.clone()],
+                on_delete: relation.on_delete(OnDelete::Cascade),
+                clause: relation.clause(self.flavour)?,
+                edge: None,
+            });
+            table.key.push(column.clone());
+            table.columns.push(key_column(&referenced, column, origin(side, None, Vec::new())));
+        }
+        self.tables.push(table);
+        Ok(())
+    }
+
+    /// The column of a field, with the encoding that a key in `holder` needs to refer to it.
+    fn referenced_column(&self, schema: Schema<'_>, field: &str, holder: &Table) -> Column {
+        let table = &self.tables[schema.table_index];
+        let mut of_fields = table.columns.iter().filter(|column| column.origin.owner.is_none());
+        let mut column =
+            of_fields.find(|column| column.origin.name == field).cloned().unwrap_or_default();
+
+        // MySQL joins only texts of one collation, and the other table may have another.
+        let inherits_encoding = self.flavour == Flavour::Mysql
+            && column.charset.is_none()
+            && column.collation.is_none()
+            && Domain::of(table, &column, self.flavour).is_text();
+        let are_both_usual = table.collation.as_deref() == Some(MYSQL_COLLATION)
+            && holder.collation == table.collation;
+        if inherits_encoding && !are_both_usual {
+            column.collation = table.collation.clone();
+            if table.collation.is_none() {
+                column.charset = table.charset.clone();
+            }
+        }
+        column
+    }
+
+    /// The name that `constraint_names` has at `index`, or else a free one like `usual`.
+    fn constraint_name(
+        &mut self,
+        relation: &Relation<'_>,
+        index: usize,
+        usual: &str,
+    ) -> Result<String> {
+        let given =
+            relation.links().find_map(|link| link.edge.get_constraint_names().get(index).copied());
+        match given {
+            Some(name) => self.names.given(name, relation.location()),
+            None => Ok(self.names.derived(usual)),
+        }
+    }
+}
+
+/// A column for the values of `referenced`, with nothing that would give it a value of its own.
+fn key_column(referenced: &Column, name: String, origin: Origin) -> Column {
+    let sql_type = if referenced.sql_type.to_lowercase().ends_with("serial") {
+        SqlType::of(&referenced.sql_type, Flavour::Postgres).base
     } else {
-        target.sql_type.clone()
+        referenced.sql_type.clone()
     };
     Column {
         name,
@@ -52,200 +281,6 @@ fn key_column(target: &Column, name: String, origin: Origin) -> Column {
         default: None,
         increments: false,
         clause: None,
-        ..target.clone()
-    }
-}
-
-impl<'g> Layout<'g> {
-    pub(super) fn relation(&mut self, owner: &'g Node, link: &'g Link) -> Result<()> {
-        let Some(target) = self.graph.node(link.edge.target()) else { return Ok(()) };
-        let inverse = link.inverse.as_ref().and_then(|name| target.edge(name));
-        let links: Vec<&Link> = [link].into_iter().chain(inverse).collect();
-        let relation = Relation {
-            origin: Origin {
-                owner: Some(owner.name.clone()),
-                name: link.edge.name().to_owned(),
-                was: link.edge.get_renamed_from().map(str::to_owned),
-                former_names: owned(link.edge.get_former_names()),
-                held_by: match link.storage {
-                    Storage::OwnKey(_) if owner.name == target.name => Some(End::Owner),
-                    Storage::TargetKey(_) if owner.name == target.name => Some(End::Target),
-                    _ => None,
-                },
-                ..Origin::default()
-            },
-            settings: self.settings(
-                links.iter().flat_map(|link| link.edge.get_annotations()).collect(),
-                &link.edge.location,
-            ),
-            links,
-        };
-        match &link.storage {
-            Storage::OwnKey(key) => self.foreign_key(&relation, key, (owner, Some(link)), target),
-            Storage::TargetKey(key) => self.foreign_key(&relation, key, (target, inverse), owner),
-            Storage::JoinTable(join @ JoinTable { through: Some(through), .. }) => {
-                let (at, columns) = (
-                    self.positions[through.as_str()],
-                    vec![join.own_column.clone(), join.target_column.clone()],
-                );
-                if !self.tables[at].is_unique(&columns) && self.tables[at].key.len() == 1 {
-                    let name = self.names.derived(&format!(
-                        "{}_{}",
-                        through.to_lowercase(),
-                        columns.join("_")
-                    ));
-                    self.tables[at].indexes.push(Index {
-                        name,
-                        columns,
-                        unique: true,
-                        ..Index::default()
-                    });
-                }
-                Ok(())
-            }
-            Storage::JoinTable(join) => self.join_table(&relation, join, [owner, target]),
-        }
-    }
-
-    /// The column of a field, as a key in `holder` must have it.
-    fn column_of(&self, node: &Node, field: &str, holder: &Table) -> Column {
-        let table = &self.tables[self.positions[node.name.as_str()]];
-        let mut column = table
-            .columns
-            .iter()
-            .find(|column| column.origin.owner.is_none() && column.origin.name == field)
-            .cloned()
-            .unwrap_or_default();
-
-        // MySQL joins only texts of one collation, and the other table may have another.
-        let is_text = Domain::of(table, &column, self.flavour).is_text();
-        let inherits = column.charset.is_none() && column.collation.is_none();
-        if self.flavour == Flavour::Mysql && is_text && inherits {
-            let is_usual = table.collation.as_deref() == Some("utf8mb4_bin");
-            if !is_usual || holder.collation != table.collation {
-                column.collation = table.collation.clone();
-                column.charset = table.charset.clone().filter(|_| table.collation.is_none());
-            }
-        }
-        if self.flavour == Flavour::Sqlite && has_word(&holder.clause, "strict") {
-            column.sql_type = strict_type(&column.sql_type).to_owned();
-        }
-        column
-    }
-
-    fn constraint_name(
-        &mut self,
-        relation: &Relation<'_>,
-        position: usize,
-        derived: &str,
-    ) -> Result<String> {
-        match relation.constraint_name(position) {
-            Some(name) => self.names.fitted(name, Some(relation.settings.location)),
-            None => Ok(self.names.derived(derived)),
-        }
-    }
-
-    /// `holder` has the key, and its edge if there is one.
-    fn foreign_key(
-        &mut self,
-        relation: &Relation<'_>,
-        key: &[KeyColumn],
-        (holder, edge): (&Node, Option<&Link>),
-        other: &Node,
-    ) -> Result<()> {
-        let [at, other_at] = [holder, other].map(|node| self.positions[node.name.as_str()]);
-        let (mut columns, mut references) = (Vec::new(), Vec::new());
-        for part in key {
-            let (target, name) = (
-                self.column_of(other, &part.references, &self.tables[at]),
-                self.names.shortened(&part.column),
-            );
-            if part.field.is_none() {
-                // The first row of a type that refers to itself has nothing to refer to.
-                let nullable = at == other_at || edge.is_none_or(|link| !link.edge.is_required());
-                self.tables[at].columns.push(Column {
-                    nullable,
-                    ..key_column(&target, name.clone(), relation.origin.clone())
-                });
-            }
-            columns.push(name);
-            references.push(target.name);
-        }
-        self.make_unique(other_at, references.clone());
-        if relation.links[0].cardinality == Cardinality::OneToOne {
-            self.make_unique(at, columns.clone());
-        }
-        let (table, target) = (&self.tables[at], self.tables[other_at].name.clone());
-        let is_nullable =
-            columns.iter().all(|name| table.column(name).is_some_and(|column| column.nullable));
-        let name = self.constraint_name(
-            relation,
-            0,
-            &format!("{}_{target}_{}", table.name, relation.origin.name),
-        )?;
-        let mut origin = relation.origin.clone();
-        if at == other_at && relation.links.len() == 2 {
-            origin.ends = relation.links.iter().map(|link| end_of(link)).collect();
-            if origin.held_by == Some(End::Target) {
-                origin.ends.reverse();
-            }
-        }
-        let on_delete =
-            relation.on_delete(if is_nullable { OnDelete::SetNull } else { OnDelete::NoAction });
-        self.tables[at].foreign_keys.push(ForeignKey {
-            name,
-            columns,
-            table: target,
-            references,
-            on_delete,
-            clause: relation.settings.sql("clause")?,
-            edge: key.iter().any(|part| part.field.is_some()).then_some(origin),
-        });
-        Ok(())
-    }
-
-    fn join_table(
-        &mut self,
-        relation: &Relation<'_>,
-        join: &JoinTable,
-        ends: [&Node; 2],
-    ) -> Result<()> {
-        let is_given = relation.links.iter().any(|link| link.edge.get_storage_key().is_some());
-        let name =
-            self.names.fitted(&join.table, is_given.then_some(relation.settings.location))?;
-        let mut table = Table { name, origin: relation.origin.clone(), ..Table::default() };
-        if ends[0].name == ends[1].name {
-            table.origin.is_symmetric = Some(relation.links.len() == 1);
-        }
-        if self.flavour == Flavour::Mysql {
-            (table.charset, table.collation) =
-                (Some("utf8mb4".to_owned()), Some("utf8mb4_bin".to_owned()));
-        }
-        let sides = [("(owner)", &join.own_column), ("(target)", &join.target_column)];
-        for (position, (node, (side, name))) in ends.into_iter().zip(sides).enumerate() {
-            let (target, name) =
-                (self.column_of(node, &node.key[0], &table), self.names.shortened(name));
-            table.foreign_keys.push(ForeignKey {
-                name: self.constraint_name(
-                    relation,
-                    position,
-                    &format!("{}_{name}", table.name),
-                )?,
-                columns: vec![name.clone()],
-                table: self.tables[self.positions[node.name.as_str()]].name.clone(),
-                references: vec![target.name.clone()],
-                on_delete: relation.on_delete(OnDelete::Cascade),
-                clause: relation.settings.sql("clause")?,
-                edge: None,
-            });
-            table.key.push(name.clone());
-            table.columns.push(key_column(
-                &target,
-                name,
-                Origin { name: side.to_owned(), ..Origin::default() },
-            ));
-        }
-        self.tables.push(table);
-        Ok(())
+        ..referenced.clone()
     }
 }
