@@ -1,8 +1,9 @@
-//! What the `proto::` annotations of schemas say.
+//! The names and numbers that follow from the `proto::` annotations of schemas.
 
 use heck::ToUpperCamelCase;
-use schemast::{Annotation, Diagnostic, EnumValue, Value, naming};
+use schemast::{Annotation, Diagnostic, EnumValue, naming};
 use schemast_base::codes;
+use schemast_vocabulary::settings::{ProtoEnumeration, ProtoSettings};
 
 use crate::numbers::Numbers;
 use crate::types::is_identifier;
@@ -14,102 +15,103 @@ pub(crate) const DEFAULT_PACKAGE: &str = "entpb";
 const INITIALISMS: &str = "ACL API ASCII AWS CPU CSS DNS EOF GB GUID HCL HTML HTTP HTTPS ID IP JSON KB LHS MAC MB QPS RAM \
     RHS RPC SLA SMTP SQL SSH SSO TCP TLS TTL UDP UI UID URI URL UTF8 UUID VM XML XMPP XSRF XSS";
 
-/// The annotations of a type, a field or an edge.
-#[derive(Clone)]
-pub(crate) struct Annotations<'a>(pub(crate) Vec<&'a Annotation>);
+/// The package of the message for a type with these settings.
+pub(crate) fn package<'a>(settings: &ProtoSettings<'a>) -> &'a str {
+    settings.message.and_then(|message| message.package).unwrap_or(DEFAULT_PACKAGE)
+}
 
-impl<'a> Annotations<'a> {
-    /// `proto::message` for `"message"`.
-    pub(crate) fn get(&self, function: &str) -> Option<&'a Annotation> {
-        let is_it = |annotation: &&Annotation| {
-            !annotation.is_custom() && annotation.name().strip_prefix("proto::") == Some(function)
-        };
-        self.0.iter().copied().rfind(is_it)
+/// The name within its package of the message for the type `name`.
+pub(crate) fn message_name<'a>(settings: &ProtoSettings<'a>, name: &'a str) -> &'a str {
+    settings.message.and_then(|message| given_name(message.named, message.imported)).unwrap_or(name)
+}
+
+/// The name in the .proto file of the field or edge `name`.
+pub(crate) fn field_name(settings: &ProtoSettings<'_>, name: &str) -> String {
+    let given = settings.field.and_then(|field| given_name(field.named, field.imported));
+    let name = given.unwrap_or(name);
+    if name.starts_with(|c: char| c.is_ascii_digit()) {
+        format!("_{name}")
+    } else {
+        name.to_owned()
     }
+}
 
-    pub(crate) fn text(&self, function: &str, setting: &str) -> Option<&'a str> {
-        self.get(function)?.get_str(setting)
-    }
+/// The record of an import starts with the name that the .proto file had.
+fn given_name<'a>(named: Option<&'a str>, imported: Option<&'a str>) -> Option<&'a str> {
+    named.or_else(|| imported?.split_whitespace().next())
+}
 
-    pub(crate) fn number(&self) -> Option<i64> {
-        self.get("field")?.value()?.as_int()?.try_into().ok()
-    }
+/// The numbers that a message has ever had.
+pub(crate) fn used_field_numbers(settings: &ProtoSettings<'_>) -> Result<Numbers, Diagnostic> {
+    parse_used(settings.message.and_then(|message| message.used))
+}
 
-    /// The pairs of `proto::enumeration` or `proto::numbers`.
-    pub(crate) fn numbering(&self, function: &str) -> Vec<(&'a str, i64)> {
-        let pairs = self
-            .get(function)
-            .and_then(Annotation::value)
-            .and_then(Value::as_list)
-            .unwrap_or_default();
-        let read = |pair: &'a Value| match pair.as_list()? {
-            [name, number] => Some((name.as_str()?, i32::try_from(number.as_int()?).ok()?.into())),
-            _ => None,
-        };
-        pairs.iter().filter_map(read).collect()
-    }
+/// The numbers that the enum of a field has ever had.
+pub(crate) fn used_value_numbers(settings: &ProtoSettings<'_>) -> Result<Numbers, Diagnostic> {
+    parse_used(settings.enumeration.as_ref().and_then(|enumeration| enumeration.used))
+}
 
-    pub(crate) fn used(&self, function: &str) -> Result<Numbers, Diagnostic> {
-        let text = self.text(function, "used").unwrap_or_default();
-        Numbers::parse(text).ok_or_else(|| {
-            Diagnostic::error(
-                codes::BAD_ANNOTATION,
-                format!("`used` takes numbers and ranges such as \"1-5, 9\", and not {text:?}"),
-            )
-        })
-    }
+fn parse_used(text: Option<&str>) -> Result<Numbers, Diagnostic> {
+    let text = text.unwrap_or_default();
+    Numbers::parse(text).ok_or_else(|| {
+        let message =
+            format!("`used` takes numbers and ranges such as \"1-5, 9\", and not {text:?}");
+        Diagnostic::error(codes::BAD_ANNOTATION, message)
+    })
+}
 
-    /// The name within its package of the message for the type `name`.
-    pub(crate) fn message_name(&self, name: &'a str) -> &'a str {
-        self.given_name("message").unwrap_or(name)
-    }
+/// The stored values of a field that have numbers, with those numbers.
+pub(crate) fn value_numbers<'s, 'a>(settings: &'s ProtoSettings<'a>) -> &'s [(&'a str, i64)] {
+    settings.enumeration.as_ref().map_or(&[], |enumeration| &enumeration.numbers)
+}
 
-    fn given_name(&self, function: &str) -> Option<&'a str> {
-        let imported = || self.text(function, "imported")?.split_whitespace().next();
-        self.text(function, "named").or_else(imported)
-    }
+/// The names in the .proto file of the values of the field that is called `field` there. They come
+/// from the stored values, as entproto has it, or, where those clash, from the names that they are given.
+pub(crate) fn value_names(
+    settings: &ProtoSettings<'_>,
+    field: &str,
+    values: &[EnumValue],
+) -> Vec<String> {
+    let usual = ProtoEnumeration::default();
+    let enumeration = settings.enumeration.as_ref().unwrap_or(&usual);
+    let mut names: Vec<String> =
+        values.iter().map(|value| value_name(enumeration, field, &value.value)).collect();
 
-    /// The name in the .proto file of the field or edge `name`.
-    pub(crate) fn field_name(&self, name: &str) -> String {
-        let name = self.given_name("field").unwrap_or(name);
-        format!("{}{name}", if name.starts_with(|c: char| c.is_ascii_digit()) { "_" } else { "" })
-    }
-
-    /// The name in the .proto file of a value of the field that is called `field` there.
-    pub(crate) fn value_name(&self, field: &str, value: &str) -> String {
-        let has =
-            |flag| self.get("enumeration").is_some_and(|annotation| annotation.get(flag).is_some());
-        if has("verbatim") && is_identifier(value) {
-            return value.to_owned();
-        }
-        let mut words =
-            value.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').enumerate().peekable();
-        let mut name = String::new();
-        while let Some((at, word)) = words.next() {
-            // A run of other characters gives one underscore.
-            name += &word.to_uppercase();
-            name += if words.peek().is_some() && (at == 0 || !word.is_empty()) { "_" } else { "" };
-        }
-        match (has("verbatim") || has("unprefixed")) && is_identifier(&name) {
-            true => name,
-            false => format!("{}_{name}", value_prefix(field)),
+    let keys: Vec<String> = names.iter().map(|name| clash_key(name)).collect();
+    for ((value, name), key) in values.iter().zip(&mut names).zip(&keys) {
+        if value.name != value.value && keys.iter().filter(|other| *other == key).count() > 1 {
+            *name = value_name(enumeration, field, &naming::snake(&value.name));
         }
     }
+    names
+}
 
-    /// The names of all values: from the stored values, as entproto has it, or, where those clash,
-    /// from the names that they are given.
-    pub(crate) fn value_names(&self, field: &str, values: &[EnumValue]) -> Vec<String> {
-        let plain: Vec<String> =
-            values.iter().map(|value| self.value_name(field, &value.value)).collect();
-        let keys: Vec<String> = plain.iter().map(|name| clash_key(name)).collect();
-        let choose = |(at, value): (usize, &EnumValue)| match value.name != value.value
-            && keys.iter().filter(|key| **key == keys[at]).count() > 1
-        {
-            true => self.value_name(field, &naming::snake(&value.name)),
-            false => plain[at].clone(),
-        };
-        values.iter().enumerate().map(choose).collect()
+fn value_name(enumeration: &ProtoEnumeration<'_>, field: &str, value: &str) -> String {
+    if enumeration.verbatim && is_identifier(value) {
+        return value.to_owned();
     }
+
+    let name = constant_case(value);
+    if (enumeration.verbatim || enumeration.unprefixed) && is_identifier(&name) {
+        return name;
+    }
+    format!("{}_{name}", value_prefix(field))
+}
+
+/// In capitals, with one underscore for each run of characters that a name cannot have.
+fn constant_case(value: &str) -> String {
+    let mut name = String::new();
+    let mut is_in_run = false;
+    for character in value.chars() {
+        let is_allowed = character.is_ascii_alphanumeric() || character == '_';
+        if is_allowed {
+            name.push(character.to_ascii_uppercase());
+        } else if !is_in_run {
+            name.push('_');
+        }
+        is_in_run = !is_allowed;
+    }
+    name
 }
 
 fn value_prefix(field: &str) -> String {
@@ -128,10 +130,64 @@ pub(crate) fn clash_key(name: &str) -> String {
 
 /// The name of the enum that is declared for a field.
 pub(crate) fn enum_name(field: &str) -> String {
-    let words = field.split('_').map(|word| match word.to_uppercase() {
-        upper if INITIALISMS.split(' ').any(|known| known == upper) => upper,
-        upper => upper.chars().take(1).chain(word.chars().skip(1)).collect(),
-    });
-    let name: String = words.collect();
+    let mut name = String::new();
+    for word in field.split('_') {
+        let upper = word.to_uppercase();
+        if INITIALISMS.split(' ').any(|known| known == upper) {
+            name += &upper;
+        } else {
+            name.extend(upper.chars().take(1));
+            name.extend(word.chars().skip(1));
+        }
+    }
+
+    // The enum is declared beside the field, and so cannot have its name.
     if name == field || !is_identifier(&name) { format!("Enum{name}") } else { name }
+}
+
+/// The annotations of a type, a field or an edge, as the import reads them.
+#[derive(Clone)]
+pub(crate) struct Annotations<'a>(pub(crate) Vec<&'a Annotation>);
+
+impl<'a> Annotations<'a> {
+    fn settings(&self) -> ProtoSettings<'a> {
+        ProtoSettings::of(self.0.iter().copied())
+    }
+
+    /// `proto::message` for `"message"`.
+    pub(crate) fn get(&self, function: &str) -> Option<&'a Annotation> {
+        self.0.iter().copied().rfind(|annotation| {
+            !annotation.is_custom() && annotation.name().strip_prefix("proto::") == Some(function)
+        })
+    }
+
+    pub(crate) fn text(&self, function: &str, setting: &str) -> Option<&'a str> {
+        self.get(function)?.get_str(setting)
+    }
+
+    pub(crate) fn number(&self) -> Option<i64> {
+        self.settings().field?.number
+    }
+
+    /// The pairs of `proto::enumeration` or `proto::numbers`.
+    pub(crate) fn numbering(&self, function: &str) -> Vec<(&'a str, i64)> {
+        let settings = self.settings();
+        if function == "numbers" { settings.numbers } else { value_numbers(&settings).to_vec() }
+    }
+
+    pub(crate) fn used(&self, function: &str) -> Result<Numbers, Diagnostic> {
+        parse_used(self.text(function, "used"))
+    }
+
+    pub(crate) fn message_name(&self, name: &'a str) -> &'a str {
+        message_name(&self.settings(), name)
+    }
+
+    pub(crate) fn field_name(&self, name: &str) -> String {
+        field_name(&self.settings(), name)
+    }
+
+    pub(crate) fn value_names(&self, field: &str, values: &[EnumValue]) -> Vec<String> {
+        value_names(&self.settings(), field, values)
+    }
 }

@@ -14,12 +14,7 @@ impl Numbers {
     pub(crate) fn parse(text: &str) -> Option<Numbers> {
         let mut numbers = Numbers::default();
         for part in text.split(',').map(str::trim).filter(|part| !part.is_empty()) {
-            // The first character may be a minus sign.
-            let dash = part.char_indices().skip(1).find(|(_, c)| *c == '-').map(|(at, _)| at);
-            let (first, last) = dash.map_or((part, part), |at| (&part[..at], &part[at + 1..]));
-            let [first, last] =
-                [first, last].map(|number| number.trim().parse::<i32>().ok().map(i64::from));
-            numbers.add(first?..=last.filter(|last| Some(*last) >= first)?);
+            numbers.add(parse_range(part)?);
         }
         Some(numbers)
     }
@@ -29,37 +24,47 @@ impl Numbers {
     }
 
     pub(crate) fn contains(&self, number: i64) -> bool {
-        self.0
-            .get(self.0.partition_point(|range| *range.end() < number))
-            .is_some_and(|range| range.contains(&number))
+        self.index_of_range_with(number).is_some()
     }
 
+    fn index_of_range_with(&self, number: i64) -> Option<usize> {
+        let index = self.0.partition_point(|range| *range.end() < number);
+        self.0.get(index)?.contains(&number).then_some(index)
+    }
+
+    /// Adds a range, and joins it with those that it overlaps or touches.
     pub(crate) fn add(&mut self, new: RangeInclusive<i64>) {
-        let first = self.0.partition_point(|range| range.end() + 1 < *new.start());
-        let last = self.0.partition_point(|range| *range.start() <= new.end() + 1);
-        let joined = self.0[first..last]
-            .iter()
-            .fold(new, |all, range| *all.start().min(range.start())..=*all.end().max(range.end()));
-        self.0.splice(first..last, [joined]);
+        let (mut start, mut end) = new.into_inner();
+        let first = self.0.partition_point(|range| range.end() + 1 < start);
+        let after_last = self.0.partition_point(|range| *range.start() <= end + 1);
+
+        for range in &self.0[first..after_last] {
+            start = start.min(*range.start());
+            end = end.max(*range.end());
+        }
+        self.0.splice(first..after_last, [start..=end]);
     }
 
     pub(crate) fn with(mut self, numbers: impl IntoIterator<Item = i64>) -> Numbers {
-        numbers.into_iter().for_each(|number| self.add(number..=number));
+        for number in numbers {
+            self.add(number..=number);
+        }
         self
     }
 
     pub(crate) fn union(mut self, other: &Numbers) -> Numbers {
-        other.0.iter().for_each(|range| self.add(range.clone()));
+        for range in &other.0 {
+            self.add(range.clone());
+        }
         self
     }
 
     pub(crate) fn without(mut self, numbers: impl IntoIterator<Item = i64>) -> Numbers {
         for number in numbers {
-            let at = self.0.partition_point(|range| *range.end() < number);
-            if let Some(range) = self.0.get(at).filter(|range| range.contains(&number)).cloned() {
-                let halves = [*range.start()..=number - 1, number + 1..=*range.end()];
-                self.0.splice(at..=at, halves.into_iter().filter(|half| !half.is_empty()));
-            }
+            let Some(index) = self.index_of_range_with(number) else { continue };
+            let range = &self.0[index];
+            let halves = [*range.start()..=number - 1, number + 1..=*range.end()];
+            self.0.splice(index..=index, halves.into_iter().filter(|half| !half.is_empty()));
         }
         self
     }
@@ -67,27 +72,49 @@ impl Numbers {
     /// Adds and returns the first free number above `floor`, or else the first of all.
     pub(crate) fn take_after(&mut self, floor: i64) -> Option<i64> {
         let taken = Numbers(vec![KEPT_BY_PROTOBUF]).union(self);
-        let free_from = |start: i64| {
-            taken
-                .0
-                .iter()
-                .find(|range| range.contains(&start))
-                .map_or(start, |range| range.end() + 1)
-        };
-        let number =
-            [floor.max(0) + 1, 1].into_iter().map(free_from).find(|number| *number <= MAX_FIELD)?;
+        let number = taken.free_from(floor.max(0) + 1).or_else(|| taken.free_from(1))?;
         self.add(number..=number);
         Some(number)
     }
+
+    /// The first field number from `start` on that is not among these.
+    fn free_from(&self, start: i64) -> Option<i64> {
+        let number = match self.index_of_range_with(start) {
+            Some(index) => self.0[index].end() + 1,
+            None => start,
+        };
+        (number <= MAX_FIELD).then_some(number)
+    }
+
+    /// The ranges with commas between them, and with `dash` between the ends of each.
+    pub(crate) fn spelled(&self, dash: &str) -> String {
+        let mut parts = Vec::new();
+        for range in &self.0 {
+            if range.start() == range.end() {
+                parts.push(range.start().to_string());
+            } else {
+                parts.push(format!("{}{dash}{}", range.start(), range.end()));
+            }
+        }
+        parts.join(", ")
+    }
+}
+
+/// `9`, `1-5` or `-3--2`.
+fn parse_range(text: &str) -> Option<RangeInclusive<i64>> {
+    // The first character may be a minus sign.
+    let (first, last) = match text.char_indices().skip(1).find(|(_, c)| *c == '-') {
+        Some((dash, _)) => (&text[..dash], &text[dash + 1..]),
+        None => (text, text),
+    };
+    let first: i32 = first.trim().parse().ok()?;
+    let last: i32 = last.trim().parse().ok()?;
+    (first <= last).then_some(first.into()..=last.into())
 }
 
 impl fmt::Display for Numbers {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let part = |range: &RangeInclusive<i64>| match range.start() == range.end() {
-            true => range.start().to_string(),
-            false => format!("{}-{}", range.start(), range.end()),
-        };
-        f.write_str(&self.0.iter().map(part).collect::<Vec<_>>().join(", "))
+        f.write_str(&self.spelled("-"))
     }
 }
 

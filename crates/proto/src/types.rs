@@ -27,6 +27,15 @@ const SCALARS: [(&str, FieldType, Option<&str>); 15] = [
     ("sfixed64", FieldType::Int64, None),
 ];
 
+/// Pairs of scalars of which the second reads all that was written as the first.
+const WIDENINGS: [(&str, &str); 5] = [
+    ("int32", "int64"),
+    ("uint32", "uint64"),
+    ("uint32", "int64"),
+    ("sint32", "sint64"),
+    ("string", "bytes"),
+];
+
 /// The type of a field as a .proto file declares it, with full names.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct ProtoType {
@@ -44,31 +53,26 @@ pub(crate) enum Label {
     Map(String),
 }
 
+impl Label {
+    fn is_single(&self) -> bool {
+        matches!(self, Label::Plain | Label::Optional)
+    }
+}
+
 impl ProtoType {
     pub(crate) fn new(label: Label, name: impl Into<String>) -> ProtoType {
         ProtoType { label, name: name.into() }
     }
 
     pub(crate) fn parse(text: &str) -> Option<ProtoType> {
-        let text = text.trim();
-        let (label, name) = match (text.strip_prefix("map<"), text.split_once(' ')) {
-            (Some(rest), _) => {
-                let (key, value) = rest.strip_suffix('>')?.split_once(',')?;
-                let is_key =
-                    is_scalar(key.trim()) && !["double", "float", "bytes"].contains(&key.trim());
-                (is_key.then(|| Label::Map(key.trim().to_owned()))?, value)
-            }
-            (_, Some(("optional", name))) => (Label::Optional, name),
-            (_, Some(("repeated", name))) => (Label::Repeated, name),
-            _ => (Label::Plain, text),
-        };
+        let (label, name) = split_label(text.trim())?;
         let name = name.trim().trim_start_matches('.');
         name.split('.').all(is_identifier).then(|| ProtoType::new(label, name))
     }
 
     /// The type that a field is exported with unless it says otherwise. An enumeration's would be
-    /// `own_enum`.
-    pub(crate) fn of(field_type: FieldType, is_optional: bool, own_enum: &str) -> ProtoType {
+    /// `enum_name`.
+    pub(crate) fn of(field_type: FieldType, is_optional: bool, enum_name: &str) -> ProtoType {
         let (label, name) = match field_type {
             FieldType::Bool => (Label::Plain, "bool"),
             FieldType::Bytes | FieldType::Uuid => (Label::Plain, "bytes"),
@@ -80,29 +84,33 @@ impl ProtoType {
             FieldType::Float32 => (Label::Plain, "float"),
             FieldType::Time => (Label::Plain, TIMESTAMP),
             FieldType::Json => (Label::Plain, ANY_JSON),
-            FieldType::Enumeration => (Label::Plain, own_enum),
+            FieldType::Enumeration => (Label::Plain, enum_name),
             FieldType::Strings => (Label::Repeated, "string"),
             FieldType::Ints => (Label::Repeated, "int64"),
             FieldType::Floats => (Label::Repeated, "double"),
             // Strings and texts, and the types that travel as text: decimals, dates and others.
             _ => (Label::Plain, "string"),
         };
-        let wrapper =
-            SCALARS.iter().find(|(scalar, ..)| *scalar == name).and_then(|(.., wrapper)| *wrapper);
-        match wrapper.filter(|_| is_optional && label == Label::Plain) {
-            Some(wrapper) => ProtoType::new(label, format!("google.protobuf.{wrapper}Value")),
-            None => ProtoType::new(label, name),
+
+        if is_optional
+            && label == Label::Plain
+            && let Some(wrapper) = wrapper_of(name)
+        {
+            return ProtoType::new(label, format!("google.protobuf.{wrapper}Value"));
         }
+        ProtoType::new(label, name)
     }
 
-    /// The scalar that this is, or that it wraps.
+    /// The type of field for the scalar that this is, or that it wraps.
     fn scalar(&self) -> Option<FieldType> {
         let wrapped =
             self.name.strip_prefix("google.protobuf.").and_then(|name| name.strip_suffix("Value"));
-        let found = SCALARS.iter().find(|(scalar, _, wrapper)| {
-            *scalar == self.name || wrapped.is_some() && *wrapper == wrapped
-        });
-        found.map(|(_, field_type, _)| *field_type)
+        for (scalar, field_type, wrapper) in SCALARS {
+            if scalar == self.name || wrapper.is_some() && wrapper == wrapped {
+                return Some(field_type);
+            }
+        }
+        None
     }
 
     pub(crate) fn is_wrapper(&self) -> bool {
@@ -131,29 +139,31 @@ impl ProtoType {
     /// Whether a field of another type than [`field_type`](Self::field_type) gives, such as `uuid`
     /// for a string, can travel as this.
     pub(crate) fn can_carry(&self, field: &Field, is_enum: bool) -> bool {
-        let (own, other) = (self.field_type(is_enum), field.field_type());
-        let exported = |field_type| ProtoType::of(field_type, false, "");
-        let is_textual = matches!(
-            other,
+        let natural = self.field_type(is_enum);
+        let wanted = field.field_type();
+        if natural == wanted {
+            return true;
+        }
+        if natural == FieldType::Enumeration {
+            return false;
+        }
+
+        let has_text_form = matches!(
+            wanted,
             FieldType::Uuid | FieldType::Time | FieldType::Json | FieldType::Enumeration
         );
-        own == other
-            || own != FieldType::Enumeration
-                && (exported(own) == exported(other) || own == FieldType::String && is_textual)
+        let are_exported_alike =
+            ProtoType::of(natural, false, "") == ProtoType::of(wanted, false, "");
+        are_exported_alike || natural == FieldType::String && has_text_form
     }
 
     /// Whether whoever reads this understands all that was written as `old`.
     pub(crate) fn reads(&self, old: &ProtoType) -> bool {
-        let widens = [
-            ("int32", "int64"),
-            ("uint32", "uint64"),
-            ("uint32", "int64"),
-            ("sint32", "sint64"),
-            ("string", "bytes"),
-        ];
-        let is_single = |label: &Label| matches!(label, Label::Plain | Label::Optional);
-        (self.label == old.label || is_single(&self.label) && is_single(&old.label))
-            && (self.name == old.name || widens.contains(&(old.name.as_str(), self.name.as_str())))
+        let has_same_shape =
+            self.label == old.label || self.label.is_single() && old.label.is_single();
+        let holds_all_values =
+            self.name == old.name || WIDENINGS.contains(&(old.name.as_str(), self.name.as_str()));
+        has_same_shape && holds_all_values
     }
 
     /// The declaration, with `name` for the name of the type.
@@ -171,6 +181,29 @@ impl fmt::Display for ProtoType {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.spelled(&self.name))
     }
+}
+
+/// The label of a declared type, and the rest of it.
+fn split_label(text: &str) -> Option<(Label, &str)> {
+    if let Some(arguments) = text.strip_prefix("map<") {
+        let (key, value) = arguments.strip_suffix('>')?.split_once(',')?;
+        let key = key.trim();
+        if !is_scalar(key) || ["double", "float", "bytes"].contains(&key) {
+            return None;
+        }
+        return Some((Label::Map(key.to_owned()), value));
+    }
+
+    Some(match text.split_once(' ') {
+        Some(("optional", name)) => (Label::Optional, name),
+        Some(("repeated", name)) => (Label::Repeated, name),
+        _ => (Label::Plain, text),
+    })
+}
+
+fn wrapper_of(scalar: &str) -> Option<&'static str> {
+    let (_, _, wrapper) = SCALARS.into_iter().find(|(name, ..)| *name == scalar)?;
+    wrapper
 }
 
 pub(crate) fn is_scalar(name: &str) -> bool {

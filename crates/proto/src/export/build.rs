@@ -2,314 +2,62 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use schemast::{Diagnostic, Error, FieldType, Graph, Link, Member, Node, Result};
+use schemast::{Diagnostic, Error, FieldType, Graph, Link, Node, Result};
 use schemast_base::codes;
+use schemast_model::graph::FieldOrEdge;
+use schemast_vocabulary::settings::ProtoService;
 
-use super::columns::{Column, columns, declared_type, enum_of, message_name, package_of, type_of};
+use super::entries::{self, Entry, full_message_name, package_of};
 use super::link::{link, settle_names};
-use super::model::{Enum, Field, File, Message, split};
-use super::{annotations_of, is_exported, services};
-use crate::annotations::{Annotations, clash_key, unspecified};
+use super::model::{Field, File, ForeignType, Message};
+use super::{enums, exported_nodes, services};
+use crate::annotations::used_field_numbers;
 use crate::types::{Label, ProtoType, is_identifier};
+
+pub(super) fn files(graph: &Graph) -> Result<Vec<File>> {
+    let mut builder = Builder { graph, files: empty_files(graph)?, faults: Vec::new() };
+    for node in exported_nodes(graph) {
+        builder.add_message(node);
+    }
+
+    let Builder { files, mut faults, .. } = builder;
+    let mut files: Vec<File> = files.into_values().collect();
+    for file in &mut files {
+        faults.extend(settle_names(file));
+    }
+    Error::unless_empty(faults)?;
+
+    Error::unless_empty(link(&mut files))?;
+    Ok(files)
+}
+
+/// One for each package. They come first, since a field may declare its enum in another package.
+fn empty_files(graph: &Graph) -> Result<BTreeMap<&str, File>> {
+    let mut files = BTreeMap::new();
+    for node in exported_nodes(graph) {
+        let name = full_message_name(node);
+        if !name.split('.').all(is_identifier) {
+            let help = "use ASCII letters, digits and underscores, with dots between the parts";
+            let fault =
+                Diagnostic::error(codes::BAD_NAME, format!("`{name}` cannot name a message"));
+            return Err(fault.at(node.location.clone()).with_help(help).into());
+        }
+
+        let package = package_of(node);
+        files.entry(package).or_insert_with(|| File {
+            path: File::path_of(package),
+            package: package.to_owned(),
+            ..File::default()
+        });
+    }
+    Ok(files)
+}
 
 struct Builder<'g> {
     graph: &'g Graph,
     /// By package.
     files: BTreeMap<&'g str, File>,
     faults: Vec<Diagnostic>,
-}
-
-pub(super) fn files(graph: &Graph) -> Result<Vec<File>> {
-    let mut builder = Builder { graph, files: BTreeMap::new(), faults: Vec::new() };
-    let nodes: Vec<&Node> = graph.nodes().iter().filter(|node| is_exported(node)).collect();
-    for node in &nodes {
-        let package = package_of(node);
-        if !message_name(node).split('.').all(is_identifier) {
-            let fault = Diagnostic::error(
-                codes::BAD_NAME,
-                format!("`{}` cannot name a message", message_name(node)),
-            )
-            .at(node.location.clone());
-            return Err(fault
-                .with_help("use ASCII letters, digits and underscores, with dots between the parts")
-                .into());
-        }
-        let path = if package.is_empty() {
-            "schema.proto".to_owned()
-        } else {
-            format!("{}/{}.proto", package.replace('.', "/"), split(package).1)
-        };
-        builder.files.entry(package).or_insert_with(|| File {
-            path,
-            package: package.to_owned(),
-            ..File::default()
-        });
-    }
-    nodes.iter().for_each(|node| builder.message(node));
-    let Builder { files, mut faults, .. } = builder;
-    let mut files: Vec<File> = files.into_values().collect();
-    faults.extend(files.iter_mut().flat_map(settle_names));
-    if faults.is_empty() {
-        faults.extend(link(&mut files));
-    }
-    Error::unless_empty(faults).map(|()| files)
-}
-
-impl<'g> Builder<'g> {
-    fn message(&mut self, node: &'g Node) {
-        let mut message = Message {
-            name: message_name(node),
-            comment: node.comment.clone(),
-            location: Some(node.location.clone()),
-            ..Message::default()
-        };
-        let columns = columns(node);
-        let (mut keys, mut taken) = (Vec::new(), HashMap::<Claim, usize>::new());
-        for column in &columns {
-            let claims = [
-                Claim::Number(column.number.unwrap_or_default()),
-                Claim::JsonName(json_name(&column.name)),
-            ];
-            let rival = claims.iter().find_map(|claim| message.fields.get(*taken.get(claim)?));
-            match self.field(node, column, rival) {
-                Ok(field) => {
-                    taken.extend(claims.map(|claim| (claim, message.fields.len())));
-                    keys.extend(
-                        node.key
-                            .iter()
-                            .position(|key| key == column.own_name)
-                            .map(|at| (at, field.clone())),
-                    );
-                    message.fields.push(field);
-                }
-                Err(fault) => self.faults.push(fault.at(column.location.clone())),
-            }
-        }
-        keys.sort_by_key(|(at, _)| *at);
-        let annotations = annotations_of(node);
-        message.reserved = annotations
-            .used("message")
-            .unwrap_or_default()
-            .without(message.fields.iter().map(|field| field.number));
-        let Some(file) = self.files.get_mut(package_of(node)) else { return };
-        let name = message.name.clone();
-        file.messages.push(message);
-        match annotations.get("service") {
-            Some(_) if keys.len() < node.key.len() && self.faults.is_empty() => {
-                self.faults.push(
-                    Diagnostic::error(
-                        codes::BAD_ANNOTATION,
-                        format!("the service of `{}` needs its key, which is skipped", node.name),
-                    )
-                    .at(node.location.clone()),
-                );
-            }
-            Some(service) => services::add(
-                file,
-                &name,
-                service,
-                &keys.into_iter().map(|(_, key)| key).collect::<Vec<_>>(),
-                &node.location,
-            ),
-            None => {}
-        }
-    }
-
-    /// `rival` is an earlier field with its number or its name in JSON.
-    fn field(
-        &mut self,
-        node: &'g Node,
-        column: &Column<'g>,
-        rival: Option<&Field>,
-    ) -> Result<Field, Diagnostic> {
-        let (name, number) = (&column.name, column.number.unwrap_or_default());
-        if !is_identifier(name) {
-            let fault = Diagnostic::error(
-                codes::BAD_NAME,
-                format!("`{name}` cannot name a protobuf field"),
-            );
-            return Err(fault.with_help(format!(
-                "give it an ASCII name with `proto::field({number}).named(..)`"
-            )));
-        }
-        if let Some(other) = rival {
-            let shared = if other.number == number {
-                format!("the number {number}")
-            } else {
-                "their name in JSON".to_owned()
-            };
-            let fault = Diagnostic::error(
-                codes::PROTO_CLASH,
-                format!("`{name}` and `{}` of `{}` share {shared}", other.name, node.name),
-            );
-            return Err(other
-                .location
-                .iter()
-                .fold(fault, |fault, at| fault.with_related(at.clone(), "this is the other")));
-        }
-        let proto_type = match (column.field, column.link) {
-            (Some(field), _) => {
-                self.enumeration(node, field, name)?;
-                type_of(node, field)?
-            }
-            (_, link) => self.type_of_edge(link, &column.annotations)?,
-        };
-        if let (Some(path), Some(file)) =
-            (column.annotations.text("field", "defined_in"), self.files.get_mut(package_of(node)))
-        {
-            let is_enum = column.field.is_some_and(|field| {
-                matches!(field.field_type(), FieldType::Enumeration | FieldType::Strings)
-            });
-            file.foreign.insert(proto_type.name.clone(), (path.to_owned(), is_enum));
-        }
-        let oneof = column.annotations.text("field", "oneof");
-        if oneof.is_some_and(|oneof| !is_identifier(oneof) || proto_type.label != Label::Plain) {
-            return Err(Diagnostic::error(
-                codes::BAD_ANNOTATION,
-                "a oneof needs a plain name, and holds no list, map or `optional` field",
-            ));
-        }
-        let (comment, hint) = match (column.field, column.link) {
-            (Some(field), _) => (field.get_comment(), field.get_renamed_from()),
-            (_, link) => link.map_or((None, None), |link| {
-                (link.edge.get_comment(), link.edge.get_renamed_from())
-            }),
-        };
-        Ok(Field {
-            oneof: oneof.map(str::to_owned),
-            comment: comment.map(str::to_owned),
-            is_deprecated: column.field.is_some_and(|field| field.is_deprecated()),
-            is_renamed: hint.is_some(),
-            location: Some(column.location.clone()),
-            ..Field::new(name, number, proto_type)
-        })
-    }
-
-    fn type_of_edge(
-        &self,
-        link: Option<&Link>,
-        annotations: &Annotations<'_>,
-    ) -> Result<ProtoType, Diagnostic> {
-        let name = link.map_or("", |link| link.edge.target());
-        let Some(target) = self.graph.node(name).filter(|target| is_exported(target)) else {
-            let fault = Diagnostic::error(
-                codes::NOT_EXPORTED,
-                format!("this edge leads to `{name}`, which is not a message"),
-            );
-            return Err(fault.with_help(format!(
-                "give `{name}` the annotation `proto::message()`, or this edge `proto::skip()`"
-            )));
-        };
-        let usual = if link.is_some_and(|link| link.edge.is_unique()) {
-            Label::Plain
-        } else {
-            Label::Repeated
-        };
-        Ok(ProtoType::new(
-            declared_type(annotations)?.map_or(usual, |declared| declared.label),
-            message_name(target),
-        ))
-    }
-
-    /// Declares the enum of a field, or adds its values to the one that other fields share.
-    fn enumeration(
-        &mut self,
-        node: &Node,
-        field: &Member<schemast::Field>,
-        field_name: &str,
-    ) -> Result<(), Diagnostic> {
-        let Some(name) = enum_of(node, field)? else { return Ok(()) };
-        let annotations = Annotations(field.get_annotations());
-        let (numbering, mut stored) = (annotations.numbering("enumeration"), field.values());
-        if stored.is_empty() {
-            stored = numbering.iter().map(|(value, _)| (*value).into()).collect();
-        }
-        let names = annotations.value_names(field_name, &stored);
-        let name_of =
-            |value: &str| Some(names[stored.iter().position(|own| own.value == value)?].clone());
-        let mut values: Vec<(&str, String, i64)> = numbering
-            .iter()
-            .filter_map(|&(value, number)| Some((value, name_of(value)?, number)))
-            .collect();
-        values.extend(
-            values
-                .iter()
-                .all(|(.., number)| *number != 0)
-                .then(|| ("", unspecified(field_name), 0)),
-        );
-        values.sort_by_key(|(.., number)| *number != 0);
-        let allows_alias = annotations
-            .get("enumeration")
-            .is_some_and(|annotation| annotation.get("verbatim").is_some());
-        let mut seen: HashMap<String, (&str, i64)> = HashMap::new();
-        for (value, exported, number) in &values {
-            let same_number = seen
-                .values()
-                .find(|(_, other)| other == number && !allows_alias)
-                .map(|(other, _)| (*other, format!("have the number {number}")));
-            let same_name = seen
-                .insert(clash_key(exported), (value, *number))
-                .filter(|(_, other)| other != number)
-                .map(|(other, _)| (other, format!("become `{exported}`")));
-            if let Some((other, cause)) = same_name.or(same_number) {
-                let fault = Diagnostic::error(
-                    codes::PROTO_CLASH,
-                    format!(
-                        "the values {other:?} and {value:?} of `{}` both {cause}",
-                        field.name()
-                    ),
-                );
-                return Err(fault.with_help("give one of them another name, as `(\"Png\", \"image/png\")` does, or another number"));
-            }
-        }
-        let packages = self
-            .files
-            .keys()
-            .copied()
-            .filter(|package| package.is_empty() || name.starts_with(&format!("{package}.")));
-        let Some(file) = packages
-            .max_by_key(|package| package.len())
-            .and_then(|package| self.files.get_mut(package))
-        else {
-            let fault = Diagnostic::error(
-                codes::NOT_EXPORTED,
-                format!("the enum `{name}` is in no package that is exported"),
-            );
-            return Err(fault
-                .with_help("give its full name, or the file that declares it with `defined_in`"));
-        };
-        if file.enums.iter().all(|own| own.name != name) {
-            file.enums.push(Enum {
-                name: name.clone(),
-                location: Some(field.location.clone()),
-                ..Enum::default()
-            });
-        }
-        for shared in file.enums.iter_mut().filter(|own| own.name == name) {
-            for (_, value, number) in &values {
-                match shared.values.iter().find(|(other, own)| {
-                    other == value
-                        || own == number && !values.iter().any(|(_, alias, _)| alias == other)
-                }) {
-                    None => shared.values.push((value.clone(), *number)),
-                    Some((other, own)) if (other, own) == (value, number) => {}
-                    Some(_) => {
-                        return Err(Diagnostic::error(
-                            codes::PROTO_CLASH,
-                            format!(
-                                "another field of the enum `{name}` numbers `{value}` otherwise"
-                            ),
-                        ));
-                    }
-                }
-            }
-            shared.reserved = annotations
-                .used("enumeration")?
-                .union(&shared.reserved)
-                .without(shared.values.iter().map(|(_, number)| *number));
-        }
-        Ok(())
-    }
 }
 
 /// What two fields of a message cannot share.
@@ -319,11 +67,167 @@ enum Claim {
     JsonName(String),
 }
 
+impl<'g> Builder<'g> {
+    fn add_message(&mut self, node: &'g Node) {
+        let mut message = Message {
+            name: full_message_name(node),
+            comment: node.comment.clone(),
+            location: Some(node.location.clone()),
+            ..Message::default()
+        };
+
+        // The values of both maps are indexes of the fields of the message.
+        let mut by_claim: HashMap<Claim, usize> = HashMap::new();
+        let mut by_schema_name: HashMap<&str, usize> = HashMap::new();
+        for entry in entries::of(node) {
+            let number = entry.number.unwrap_or_default();
+            let claims = [Claim::Number(number), Claim::JsonName(json_name(&entry.name))];
+            let rival = claims.iter().find_map(|claim| message.fields.get(*by_claim.get(claim)?));
+            let field = expect_free_name(node, &entry, rival)
+                .and_then(|()| self.field(node, &message.name, &entry));
+            match field {
+                Ok(field) => {
+                    let field_index = message.fields.len();
+                    by_claim.extend(claims.map(|claim| (claim, field_index)));
+                    by_schema_name.insert(entry.source.name(), field_index);
+                    message.fields.push(field);
+                }
+                Err(fault) => self.faults.push(fault.at(entry.source.location().clone())),
+            }
+        }
+
+        // A `used` that cannot be read was refused when the numbers were given out.
+        let settings = node.proto_settings();
+        let used = used_field_numbers(&settings).unwrap_or_default();
+        message.reserved = used.without(message.fields.iter().map(|field| field.number));
+
+        let key_indexes = node.key.iter().filter_map(|name| by_schema_name.get(name.as_str()));
+        let key: Vec<Field> = key_indexes.map(|index| message.fields[*index].clone()).collect();
+        if let Some(file) = self.files.get_mut(package_of(node)) {
+            file.messages.push(message);
+        }
+        if let Some(service) = &settings.service {
+            self.add_service(node, service, &key);
+        }
+    }
+
+    fn add_service(&mut self, node: &Node, service: &ProtoService, key: &[Field]) {
+        // After another fault, the key may be missing only because of that.
+        if key.len() < node.key.len() && self.faults.is_empty() {
+            let message = format!("the service of `{}` needs its key, which is skipped", node.name);
+            let fault = Diagnostic::error(codes::BAD_ANNOTATION, message);
+            self.faults.push(fault.at(node.location.clone()));
+        } else if let Some(file) = self.files.get_mut(package_of(node)) {
+            services::add(file, &full_message_name(node), service, key, &node.location);
+        }
+    }
+
+    fn field(
+        &mut self,
+        node: &Node,
+        message_name: &str,
+        entry: &Entry<'_>,
+    ) -> Result<Field, Diagnostic> {
+        let proto_type = match entry.source {
+            FieldOrEdge::Field(field) => {
+                if let Some(enum_name) = entry.declared_enum(field, message_name)? {
+                    enums::declare(&mut self.files, &enum_name, entry, field)?;
+                }
+                entry.field_type(field, message_name)?
+            }
+            FieldOrEdge::Edge(link) => self.edge_type(link, entry)?,
+        };
+
+        let given = entry.given();
+        let source_field = entry.source.field();
+        if let Some(path) = given.defined_in
+            && let Some(file) = self.files.get_mut(package_of(node))
+        {
+            let is_enum = source_field.is_some_and(|field| {
+                matches!(field.field_type(), FieldType::Enumeration | FieldType::Strings)
+            });
+            let foreign = ForeignType { path: path.to_owned(), is_enum };
+            file.foreign.insert(proto_type.name.clone(), foreign);
+        }
+
+        if let Some(oneof) = given.oneof
+            && (!is_identifier(oneof) || proto_type.label != Label::Plain)
+        {
+            let message = "a oneof needs a plain name, and holds no list, map or `optional` field";
+            return Err(Diagnostic::error(codes::BAD_ANNOTATION, message));
+        }
+
+        Ok(Field {
+            name: entry.name.clone(),
+            number: entry.number.unwrap_or_default(),
+            proto_type,
+            oneof: given.oneof.map(str::to_owned),
+            comment: entry.source.comment().map(str::to_owned),
+            is_deprecated: source_field.is_some_and(|field| field.is_deprecated()),
+            is_renamed: entry.source.renamed_from().is_some(),
+            location: Some(entry.source.location().clone()),
+        })
+    }
+
+    fn edge_type(&self, link: &Link, entry: &Entry<'_>) -> Result<ProtoType, Diagnostic> {
+        let name = link.edge.target();
+        let target = self.graph.node(name).filter(|target| target.proto_settings().is_exported());
+        let Some(target) = target else {
+            let message = format!("this edge leads to `{name}`, which is not a message");
+            let help = format!(
+                "give `{name}` the annotation `proto::message()`, or this edge `proto::skip()`"
+            );
+            return Err(Diagnostic::error(codes::NOT_EXPORTED, message).with_help(help));
+        };
+
+        let label = match entry.given_type()? {
+            Some(given) => given.label,
+            None if link.edge.is_unique() => Label::Plain,
+            None => Label::Repeated,
+        };
+        Ok(ProtoType::new(label, full_message_name(target)))
+    }
+}
+
+/// `rival` is an earlier field with the number of `entry` or with its name in JSON.
+fn expect_free_name(
+    node: &Node,
+    entry: &Entry<'_>,
+    rival: Option<&Field>,
+) -> Result<(), Diagnostic> {
+    let name = &entry.name;
+    let number = entry.number.unwrap_or_default();
+    if !is_identifier(name) {
+        let message = format!("`{name}` cannot name a protobuf field");
+        let help = format!("give it an ASCII name with `proto::field({number}).named(..)`");
+        return Err(Diagnostic::error(codes::BAD_NAME, message).with_help(help));
+    }
+
+    let Some(rival) = rival else { return Ok(()) };
+    let shared = if rival.number == number {
+        format!("the number {number}")
+    } else {
+        "their name in JSON".to_owned()
+    };
+    let message = format!("`{name}` and `{}` of `{}` share {shared}", rival.name, node.name);
+    let mut fault = Diagnostic::error(codes::PROTO_CLASH, message);
+    if let Some(location) = &rival.location {
+        fault = fault.with_related(location.clone(), "this is the other");
+    }
+    Err(fault)
+}
+
+/// As protoc derives it: each underscore goes, and makes a capital of the letter after it.
 fn json_name(name: &str) -> String {
-    let mut words = name.split('_');
-    let first = words.next().unwrap_or_default().chars();
-    let capitalised = words.flat_map(|word| {
-        word.chars().take(1).flat_map(char::to_uppercase).chain(word.chars().skip(1))
-    });
-    first.chain(capitalised).collect()
+    let mut json_name = String::new();
+    let mut follows_underscore = false;
+    for character in name.chars() {
+        match character {
+            '_' => {}
+            _ if follows_underscore => json_name.extend(character.to_uppercase()),
+            _ => json_name.push(character),
+        }
+        follows_underscore = character == '_';
+    }
+    json_name
 }

@@ -4,188 +4,240 @@ use std::collections::{HashMap, HashSet};
 
 use schemast::{Graph, Location};
 
-use super::columns::{message_name, package_of};
-use super::model::{Enum, Field, File, Message};
+use super::entries::{full_message_name, package_of};
+use super::model::{Enum, Field, File, Message, Service};
 use crate::types::{ProtoType, qualified};
 
-/// What breaks, and where in the schema files.
-pub(super) type Break = (String, Option<Location>);
+/// One change that breaks clients.
+pub(super) struct Break {
+    pub(super) message: String,
+    /// In the schema files.
+    pub(super) location: Option<Location>,
+}
 
-struct Comparer<'f> {
-    messages: [HashMap<&'f str, &'f Message>; 2],
-    enums: [HashMap<&'f str, &'f Enum>; 2],
-    /// The pairs of an old and a new type that have been compared. Their names do not travel.
-    seen: HashSet<(&'f str, &'f str)>,
+pub(super) fn breaks(old: &[File], new: &[File], graph: &Graph) -> Vec<Break> {
+    let mut renamed = HashMap::new();
+    for node in graph.nodes() {
+        if let Some(old_name) = node.renamed_from() {
+            renamed.insert(qualified(package_of(node), old_name), full_message_name(node));
+        }
+    }
+    let mut comparison = Comparison {
+        old: Declarations::of(old),
+        new: Declarations::of(new),
+        compared_enums: HashSet::new(),
+        renamed,
+        breaks: Vec::new(),
+    };
+
+    for message in old.iter().flat_map(|file| &file.messages) {
+        if let Some(successor) = comparison.successor(&message.name) {
+            comparison.compare_messages(message, successor);
+        }
+    }
+    for service in old.iter().flat_map(|file| &file.services) {
+        comparison.compare_service(service);
+    }
+    comparison.breaks
+}
+
+/// What some files declare, by full names.
+#[derive(Default)]
+struct Declarations<'f> {
+    messages: HashMap<&'f str, &'f Message>,
+    enums: HashMap<&'f str, &'f Enum>,
+    services: HashMap<&'f str, &'f Service>,
+}
+
+impl<'f> Declarations<'f> {
+    fn of(files: &'f [File]) -> Declarations<'f> {
+        let mut all = Declarations::default();
+        for file in files {
+            for message in &file.messages {
+                all.messages.insert(&message.name, message);
+            }
+            for enumeration in &file.enums {
+                all.enums.insert(&enumeration.name, enumeration);
+            }
+            for service in &file.services {
+                all.services.insert(&service.name, service);
+            }
+        }
+        all
+    }
+}
+
+struct Comparison<'f> {
+    old: Declarations<'f>,
+    new: Declarations<'f>,
+    /// The pairs of an old and a new enum that have been compared. Their names do not travel.
+    compared_enums: HashSet<(&'f str, &'f str)>,
     /// The new name of each message whose schema was renamed.
     renamed: HashMap<String, String>,
     breaks: Vec<Break>,
 }
 
-pub(super) fn breaks(old: &[File], new: &[File], graph: &Graph) -> Vec<Break> {
-    let renamed = graph.nodes().iter().filter_map(|node| {
-        Some((qualified(package_of(node), node.renamed_from()?), message_name(node)))
-    });
-    let mut comparer = Comparer {
-        messages: [old, new].map(|files| {
-            files
-                .iter()
-                .flat_map(|file| &file.messages)
-                .map(|own| (own.name.as_str(), own))
-                .collect()
-        }),
-        enums: [old, new].map(|files| {
-            files.iter().flat_map(|file| &file.enums).map(|own| (own.name.as_str(), own)).collect()
-        }),
-        seen: HashSet::new(),
-        renamed: renamed.collect(),
-        breaks: Vec::new(),
-    };
-    for message in old.iter().flat_map(|file| &file.messages) {
-        if let Some(successor) = comparer.successor(&message.name) {
-            comparer.of_messages(message, successor);
-        }
-    }
-    for service in old.iter().flat_map(|file| &file.services) {
-        let now =
-            new.iter().flat_map(|file| &file.services).find(|other| other.name == service.name);
-        let is_gone = |name: &&String| {
-            now.is_none_or(|now| now.methods.iter().all(|[other, ..]| other != *name))
+impl<'f> Comparison<'f> {
+    /// The new message that stands for the old one called `name`.
+    fn successor(&self, name: &str) -> Option<&'f Message> {
+        let name = match self.renamed.get(name) {
+            // If the old files have the new name too, they are from after the rename.
+            Some(new_name) if !self.old.messages.contains_key(new_name.as_str()) => new_name,
+            _ => name,
         };
-        let gone: Vec<&str> = service
-            .methods
-            .iter()
-            .map(|[name, ..]| name)
-            .filter(is_gone)
-            .map(String::as_str)
-            .collect();
-        if !gone.is_empty() {
-            let place = comparer
-                .successor(service.name.trim_end_matches("Service"))
-                .and_then(|message| message.location.clone());
-            comparer.breaks.push((
-                format!("`{}` would no longer answer {}", service.name, gone.join(", ")),
-                place,
-            ));
+        self.new.messages.get(name).copied()
+    }
+
+    fn compare_service(&mut self, old: &Service) {
+        let new = self.new.services.get(old.name.as_str());
+        let mut gone = Vec::new();
+        for method in &old.methods {
+            if !new.is_some_and(|new| new.has_method(&method.name)) {
+                gone.push(method.name.as_str());
+            }
+        }
+        if gone.is_empty() {
+            return;
+        }
+
+        let served = self.successor(old.name.trim_end_matches("Service"));
+        self.breaks.push(Break {
+            message: format!("`{}` would no longer answer {}", old.name, gone.join(", ")),
+            location: served.and_then(|message| message.location.clone()),
+        });
+    }
+
+    fn compare_messages(&mut self, old: &'f Message, new: &'f Message) {
+        for field in &new.fields {
+            let cause = match old.field_numbered(field.number) {
+                Some(old_field) => self.fault_of_kept_number(old, old_field, new, field),
+                None => fault_of_new_number(old, new, field),
+            };
+            if let Some(cause) = cause {
+                self.breaks.push(Break {
+                    message: format!("`{}.{}` {cause}", new.name, field.name),
+                    location: field.location.as_ref().or(new.location.as_ref()).cloned(),
+                });
+            }
         }
     }
-    comparer.breaks
+
+    /// What is wrong with `new_field` having the number of `old_field`.
+    fn fault_of_kept_number(
+        &mut self,
+        old: &Message,
+        old_field: &'f Field,
+        new: &Message,
+        new_field: &'f Field,
+    ) -> Option<String> {
+        let is_swapped = old_field.name != new_field.name
+            && !new_field.is_renamed
+            && (new.field_named(&old_field.name).is_some()
+                || old.field_named(&new_field.name).is_some());
+        if is_swapped {
+            let number = new_field.number;
+            return Some(format!("would take the number {number} of `{}`", old_field.name));
+        }
+
+        let old_type = &old_field.proto_type;
+        let new_type = &new_field.proto_type;
+        if !self.is_readable(old_type, new_type) {
+            return Some(format!("would change from `{old_type}` to `{new_type}`"));
+        }
+
+        // Two fields that could both be set must not come to exclude each other, nor the reverse.
+        if oneof_rivals(old_field, old, new) != oneof_rivals(new_field, new, old) {
+            return Some("would move into or out of a oneof".to_owned());
+        }
+        None
+    }
+
+    /// Whether `new` reads what was written as `old`. It also compares the enums that they name.
+    fn is_readable(&mut self, old: &'f ProtoType, new: &'f ProtoType) -> bool {
+        let mut is_same_type =
+            self.successor(&old.name).is_some_and(|message| message.name == new.name);
+        if let Some(&old_enum) = self.old.enums.get(old.name.as_str())
+            && let Some(&new_enum) = self.new.enums.get(new.name.as_str())
+        {
+            is_same_type = true;
+            if self.compared_enums.insert((&old.name, &new.name)) {
+                self.compare_enums(old_enum, new_enum);
+            }
+        }
+
+        // Only the label can make a difference between two names for one type.
+        if is_same_type {
+            return ProtoType::new(new.label.clone(), &old.name).reads(old);
+        }
+        new.reads(old)
+    }
+
+    fn compare_enums(&mut self, old: &Enum, new: &Enum) {
+        for (name, number) in &new.values {
+            if let Some(cause) = fault_of_value(old, name, *number) {
+                self.breaks.push(Break {
+                    message: format!("`{name}` of `{}` {cause}", new.name),
+                    location: new.location.clone(),
+                });
+            }
+        }
+    }
 }
 
-impl<'f> Comparer<'f> {
-    fn successor(&self, name: &str) -> Option<&'f Message> {
-        let renamed =
-            self.renamed.get(name).filter(|new| !self.messages[0].contains_key(new.as_str()));
-        self.messages[1].get(renamed.map_or(name, String::as_str)).copied()
+/// What is wrong with `field` of `new` having a number that no field of `old` has.
+fn fault_of_new_number(old: &Message, new: &Message, field: &Field) -> Option<String> {
+    let number = field.number;
+    if old.reserved.contains(number) {
+        return Some(format!("would take the number {number}, which is reserved"));
     }
 
-    fn of_messages(&mut self, old: &'f Message, new: &'f Message) {
-        for field in &new.fields {
-            let (name, number) = (&field.name, field.number);
-            let cause = match old.fields.iter().find(|other| other.number == number) {
-                None if old.reserved.contains(number) => {
-                    Some(format!("would take the number {number}, which is reserved"))
-                }
-                None => old
-                    .fields
-                    .iter()
-                    .find(|other| {
-                        other.name == *name
-                            && new.fields.iter().all(|kept| kept.number != other.number)
-                            && self.has_moved(other, field)
-                    })
-                    .map(|other| {
-                        format!("would move from the number {} to {number}", other.number)
-                    }),
-                Some(before) => self.of_fields((old, before), (new, field)),
-            };
-            self.breaks.extend(cause.map(|cause| {
-                (
-                    format!("`{}.{name}` {cause}", new.name),
-                    field.location.clone().or(new.location.clone()),
-                )
-            }));
-        }
+    // A field of the same name and another type is a new one, which is how a type is changed safely.
+    let namesake = old.field_named(&field.name)?;
+    let has_moved = new.field_numbered(namesake.number).is_none()
+        && field.proto_type.reads(&namesake.proto_type);
+    has_moved.then(|| format!("would move from the number {} to {number}", namesake.number))
+}
+
+/// The numbers of the fields that share a oneof with `field`, as far as `other_version` has them too.
+fn oneof_rivals(field: &Field, message: &Message, other_version: &Message) -> Vec<i64> {
+    if field.oneof.is_none() {
+        return Vec::new();
     }
 
-    /// A field of the same name and another type is a new one, which is how a type is changed safely.
-    fn has_moved(&self, old: &Field, new: &Field) -> bool {
-        new.proto_type.reads(&old.proto_type)
+    let mut numbers = Vec::new();
+    for rival in message.fields.iter().filter(|rival| rival.oneof == field.oneof) {
+        if rival.number != field.number && other_version.field_numbered(rival.number).is_some() {
+            numbers.push(rival.number);
+        }
+    }
+    numbers.sort_unstable();
+    numbers
+}
+
+/// What is wrong with the successor of `old` having this value.
+fn fault_of_value(old: &Enum, name: &str, number: i64) -> Option<String> {
+    let old_number = old.number_of(name);
+    if let Some(old_number) = old_number
+        && old_number != number
+    {
+        return Some(format!("would move from the number {old_number} to {number}"));
     }
 
-    fn of_fields(
-        &mut self,
-        (old, before): (&'f Message, &'f Field),
-        (new, field): (&'f Message, &'f Field),
-    ) -> Option<String> {
-        let is_swapped = new.fields.iter().any(|other| other.name == before.name)
-            || old.fields.iter().any(|other| other.name == field.name);
-        if before.name != field.name && is_swapped && !field.is_renamed {
-            return Some(format!("would take the number {} of `{}`", field.number, before.name));
-        }
-        if !self.is_readable(&before.proto_type, &field.proto_type) {
-            return Some(format!(
-                "would change from `{}` to `{}`",
-                before.proto_type, field.proto_type
-            ));
-        }
-        // Two fields that could both be set must not come to exclude each other, nor the reverse.
-        let rivals = |message: &Message, of: &Field| -> Vec<i64> {
-            let others = message.fields.iter().filter(|other| {
-                of.oneof.is_some() && other.oneof == of.oneof && other.number != of.number
-            });
-            let mut numbers: Vec<i64> = others
-                .map(|other| other.number)
-                .filter(|number| {
-                    [old, new]
-                        .iter()
-                        .all(|side| side.fields.iter().any(|own| own.number == *number))
-                })
-                .collect();
-            numbers.sort_unstable();
-            numbers
-        };
-        (rivals(old, before) != rivals(new, field))
-            .then(|| "would move into or out of a oneof".to_owned())
+    // An absent value would come to mean something, or cease to.
+    if number == 0
+        && old_number.is_none()
+        && let Some((old_zero, _)) = old.values.first()
+        && is_placeholder(old_zero) != is_placeholder(name)
+    {
+        return Some(format!("would take the number 0 of `{old_zero}`"));
     }
 
-    fn is_readable(&mut self, old: &'f ProtoType, new: &'f ProtoType) -> bool {
-        let as_before = ProtoType::new(new.label.clone(), &old.name);
-        match (
-            self.enums[0].get(old.name.as_str()).copied(),
-            self.enums[1].get(new.name.as_str()).copied(),
-        ) {
-            (Some(before), Some(after)) => {
-                if self.seen.insert((&old.name, &new.name)) {
-                    self.of_enums(before, after);
-                }
-                as_before.reads(old)
-            }
-            _ if self.successor(&old.name).is_some_and(|message| message.name == new.name) => {
-                as_before.reads(old)
-            }
-            _ => new.reads(old),
-        }
+    if old.reserved.contains(number) {
+        return Some(format!("would take the number {number}, which is reserved"));
     }
+    None
+}
 
-    fn of_enums(&mut self, old: &Enum, new: &Enum) {
-        let is_placeholder = |name: &str| name.ends_with("_UNSPECIFIED");
-        for (name, number) in &new.values {
-            let before =
-                old.values.iter().find(|(other, _)| other == name).map(|(_, number)| *number);
-            let zero = old.values.first().filter(|_| *number == 0 && before.is_none());
-            let cause = match (before, zero) {
-                (Some(before), _) if before != *number => {
-                    format!("would move from the number {before} to {number}")
-                }
-                (_, Some((zero, _))) if is_placeholder(zero) != is_placeholder(name) => {
-                    format!("would take the number 0 of `{zero}`")
-                }
-                _ if old.reserved.contains(*number) => {
-                    format!("would take the number {number}, which is reserved")
-                }
-                _ => continue,
-            };
-            self.breaks.push((format!("`{name}` of `{}` {cause}", new.name), new.location.clone()));
-        }
-    }
+fn is_placeholder(value: &str) -> bool {
+    value.ends_with("_UNSPECIFIED")
 }

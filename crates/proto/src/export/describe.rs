@@ -5,8 +5,10 @@ use prost_reflect::prost_types::{FileDescriptorProto, FileDescriptorSet};
 use schemast::{Diagnostic, Graph, Node, Result};
 use schemast_base::codes;
 
-use super::columns::{columns, enum_of, message_name, package_of, type_of};
-use super::{annotations_of, build, compiled, is_exported, render, services};
+use super::entries::{self, full_message_name, package_of};
+use super::model::File;
+use super::{build, compiled, exported_nodes, render, services};
+use crate::annotations::value_numbers;
 
 /// The files that [`Export`](crate::Export) writes, and how the schemas are in them.
 #[derive(Debug, Clone)]
@@ -50,65 +52,53 @@ pub struct MessageField {
 /// is neither exported nor one of protobuf's own is refused.
 pub fn describe(graph: &Graph) -> Result<Description> {
     let files = build::files(graph)?;
-    if let Some((name, (path, _))) = files
-        .iter()
-        .flat_map(|file| &file.foreign)
-        .find(|(name, _)| !name.starts_with("google.protobuf."))
-    {
-        let mut fields =
-            files.iter().flat_map(|file| &file.messages).flat_map(|message| &message.fields);
-        let fault = Diagnostic::error(
-            codes::NOT_EXPORTED,
-            format!("`{name}` is declared in {path}, which a server would not have"),
-        );
-        let place = fields
-            .find(|field| field.proto_type.name == *name)
-            .and_then(|field| field.location.clone());
-        return Err(fault
-            .at(place)
-            .with_help("import that file too, or give this field `proto::skip()`")
-            .into());
+    expect_no_foreign_types(&files)?;
+
+    let pool = compiled(&files, &render::files(&files, None))?;
+    let mut descriptors = FileDescriptorSet::default();
+    for file in pool.file_descriptor_protos() {
+        descriptors.file.push(FileDescriptorProto { source_code_info: None, ..file.clone() });
     }
-    let texts =
-        files.iter().map(|file| (file.path.clone(), render::file(file, &files, None))).collect();
-    let pool = compiled(&files, &texts)?;
-    let bare =
-        |file: &FileDescriptorProto| FileDescriptorProto { source_code_info: None, ..file.clone() };
-    Ok(Description {
-        descriptors: FileDescriptorSet { file: pool.file_descriptor_protos().map(bare).collect() }
-            .encode_to_vec(),
-        messages: graph
-            .nodes()
-            .iter()
-            .filter(|node| is_exported(node))
-            .map(message)
-            .collect::<Result<_, _>>()?,
-    })
+
+    let messages = exported_nodes(graph).map(message).collect::<Result<_, _>>()?;
+    Ok(Description { descriptors: descriptors.encode_to_vec(), messages })
+}
+
+fn expect_no_foreign_types(files: &[File]) -> Result<()> {
+    let mut foreign = files.iter().flat_map(|file| &file.foreign);
+    let Some((name, declared)) = foreign.find(|(name, _)| !name.starts_with("google.protobuf."))
+    else {
+        return Ok(());
+    };
+
+    let messages = files.iter().flat_map(|file| &file.messages);
+    let first_use =
+        messages.flat_map(|message| &message.fields).find(|field| field.proto_type.name == *name);
+    let location = first_use.and_then(|field| field.location.clone());
+    let message =
+        format!("`{name}` is declared in {}, which a server would not have", declared.path);
+    let help = "import that file too, or give this field `proto::skip()`";
+    Err(Diagnostic::error(codes::NOT_EXPORTED, message).at(location).with_help(help).into())
 }
 
 fn message(node: &Node) -> Result<Message, Diagnostic> {
-    let (name, mut fields) = (message_name(node), Vec::new());
-    for column in columns(node) {
-        let mut described = MessageField {
-            entry: column.own_name.to_owned(),
-            name: column.name,
-            proto_type: String::new(),
-            values: Vec::new(),
-        };
-        if let Some(field) = column.field {
-            described.proto_type = type_of(node, field)?.name;
-            if enum_of(node, field)?.is_some() {
-                described.values = column
-                    .annotations
-                    .numbering("enumeration")
-                    .into_iter()
-                    .map(|(value, number)| (value.to_owned(), number))
-                    .collect();
+    let name = full_message_name(node);
+    let mut fields = Vec::new();
+    for entry in entries::of(node) {
+        let mut proto_type = String::new();
+        let mut values = Vec::new();
+        if let Some(field) = entry.source.field() {
+            proto_type = entry.field_type(field, &name)?.name;
+            if entry.declared_enum(field, &name)?.is_some() {
+                for (value, number) in value_numbers(&entry.settings) {
+                    values.push(((*value).to_owned(), *number));
+                }
             }
         }
-        fields.push(described);
+        let schema_name = entry.source.name().to_owned();
+        fields.push(MessageField { entry: schema_name, name: entry.name, proto_type, values });
     }
-    let service =
-        annotations_of(node).get("service").map(|_| services::name(package_of(node), &name));
+
+    let service = node.proto_settings().service.map(|_| services::name(package_of(node), &name));
     Ok(Message { schema: node.name.clone(), name, service, fields })
 }

@@ -1,156 +1,162 @@
 //! What concerns all the declarations of the files together: their names, and the imports.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use prost_reflect::DescriptorPool;
 use schemast::{Diagnostic, Location};
 use schemast_base::codes;
 
-use super::model::{File, Message, split};
+use super::model::{File, Message, name_and_scopes, scope_of};
 use crate::types::{is_scalar, qualified};
+
+/// For the path of each file and of each file that it imports, the first field that needs that.
+type ImportCauses = BTreeMap<(String, String), Option<Location>>;
 
 /// Adds the messages that only hold others, and reports names that are declared twice in one scope.
 pub(super) fn settle_names(file: &mut File) -> Vec<Diagnostic> {
-    let names: Vec<String> = file
-        .messages
-        .iter()
-        .map(|own| &own.name)
-        .chain(file.enums.iter().map(|own| &own.name))
-        .cloned()
-        .collect();
-    let mut declared: std::collections::HashSet<&str> = names.iter().map(String::as_str).collect();
-    for name in &names {
-        let scopes = std::iter::successors(Some(split(name).0), |scope| Some(split(scope).0))
-            .take_while(|scope| scope.len() > file.package.len());
-        file.messages.extend(
-            scopes
-                .filter(|scope| declared.insert(scope))
-                .map(|scope| Message { name: scope.to_owned(), ..Message::default() }),
-        );
+    add_enclosing_messages(file);
+
+    let mut declarations = Vec::new();
+    for message in &file.messages {
+        declarations.push((message.name.clone(), &message.location));
     }
-    let messages = file.messages.iter().map(|own| (own.name.clone(), &own.location));
-    // The values of an enum are in the scope around it.
-    let enums = file.enums.iter().flat_map(|own| {
-        let values = own.values.iter().map(|(value, _)| qualified(split(&own.name).0, value));
-        values.chain([own.name.clone()]).map(|name| (name, &own.location))
-    });
+    for enumeration in &file.enums {
+        // The values of an enum are in the scope around it.
+        let scope = scope_of(&enumeration.name);
+        for (value, _) in &enumeration.values {
+            declarations.push((qualified(scope, value), &enumeration.location));
+        }
+        declarations.push((enumeration.name.clone(), &enumeration.location));
+    }
+
     let mut seen = HashMap::new();
-    let clashes = messages.chain(enums).filter_map(|(name, location)| {
-        let first: &Option<Location> = seen.insert(name.clone(), location)?;
-        let fault =
-            Diagnostic::error(codes::PROTO_CLASH, format!("`{name}` would be declared twice"))
-                .at(location.clone());
-        Some(
-            first
-                .iter()
-                .fold(fault, |fault, at| fault.with_related(at.clone(), "this also declares it"))
-                .with_help("give one of them another name with `named`"),
-        )
-    });
-    clashes.collect()
+    let mut faults = Vec::new();
+    for (name, location) in &declarations {
+        let Some(earlier) = seen.insert(name, *location) else { continue };
+        let message = format!("`{name}` would be declared twice");
+        let mut fault = Diagnostic::error(codes::PROTO_CLASH, message).at((*location).clone());
+        if let Some(earlier) = earlier {
+            fault = fault.with_related(earlier.clone(), "this also declares it");
+        }
+        faults.push(fault.with_help("give one of them another name with `named`"));
+    }
+    faults
+}
+
+/// `Outer.Inner` needs a message `Outer`, which may be no schema's.
+fn add_enclosing_messages(file: &mut File) {
+    let mut declared: HashSet<&str> = file.type_names().map(String::as_str).collect();
+    let mut added = Vec::new();
+    for name in file.type_names() {
+        for scope in name_and_scopes(scope_of(name)) {
+            if scope.len() > file.package.len() && declared.insert(scope) {
+                added.push(Message { name: scope.to_owned(), ..Message::default() });
+            }
+        }
+    }
+    file.messages.extend(added);
 }
 
 /// Works out the imports, and refuses a cycle of them.
 pub(super) fn link(files: &mut [File]) -> Vec<Diagnostic> {
-    let homes: HashMap<String, String> = files
-        .iter()
-        .flat_map(|file| {
-            let names = file
-                .messages
-                .iter()
-                .map(|own| &own.name)
-                .chain(file.enums.iter().map(|own| &own.name));
-            names.map(|name| (name.clone(), file.path.clone()))
-        })
-        .collect();
-    let (well_known, mut faults) = (DescriptorPool::global(), Vec::new());
-    // For each file and each that it imports, the first field that needs that.
-    let mut needs: BTreeMap<(String, String), Option<Location>> = BTreeMap::new();
+    let mut paths_by_type = HashMap::new();
+    for file in files.iter() {
+        paths_by_type.extend(file.type_names().map(|name| (name.clone(), file.path.clone())));
+    }
+
+    let mut faults = Vec::new();
+    let mut causes = ImportCauses::new();
     for file in files.iter_mut() {
-        file.foreign.retain(|name, _| !homes.contains_key(name));
-        let fields = file
-            .messages
-            .iter()
-            .flat_map(|message| &message.fields)
-            .map(|field| (&field.proto_type.name, field.location.clone()));
-        let outputs = file
-            .services
-            .iter()
-            .flat_map(|service| &service.methods)
-            .map(|[_, _, output]| (output, None));
-        for (name, location) in fields.chain(outputs).filter(|(name, _)| !is_scalar(name)) {
-            let built_in = || {
-                well_known
-                    .get_message_by_name(name)
-                    .map(|own| own.parent_file())
-                    .or_else(|| Some(well_known.get_enum_by_name(name)?.parent_file()))
+        file.foreign.retain(|name, _| !paths_by_type.contains_key(name));
+
+        let mut imports = Vec::new();
+        for (name, location) in used_types(file) {
+            let Some(path) = declaring_file(name, file, &paths_by_type) else {
+                let message = format!("no exported message is called `{name}`");
+                let fault = Diagnostic::error(codes::NOT_EXPORTED, message)
+                    .at(location.cloned())
+                    .with_help("name the file that declares it with `defined_in`");
+                faults.push(fault.suggesting(name, paths_by_type.keys()));
+                continue;
             };
-            let home = homes
-                .get(name)
-                .or(file.foreign.get(name).map(|(path, _)| path))
-                .cloned()
-                .or_else(|| Some(built_in()?.name().to_owned()));
-            match home {
-                Some(home) if home == file.path => {}
-                Some(home) => {
-                    needs.entry((file.path.clone(), home.clone())).or_insert(location);
-                    file.imports.insert(home);
-                }
-                None => {
-                    let fault = Diagnostic::error(
-                        codes::NOT_EXPORTED,
-                        format!("no exported message is called `{name}`"),
-                    )
-                    .at(location);
-                    faults.push(
-                        fault
-                            .with_help("name the file that declares it with `defined_in`")
-                            .suggesting(name, homes.keys()),
-                    );
-                }
+            if path != file.path {
+                causes.entry((file.path.clone(), path.clone())).or_insert(location.cloned());
+                imports.push(path);
             }
         }
+        file.imports.extend(imports);
     }
-    faults.extend(
-        files.iter().find_map(|file| cycle(&needs, &mut vec![&file.path], &mut Vec::new())),
-    );
+
+    for file in files.iter() {
+        let mut way = vec![file.path.as_str()];
+        if leads_back(&causes, &mut way, &mut HashSet::new()) {
+            faults.push(cycle_fault(&causes, &way));
+            break;
+        }
+    }
     faults
 }
 
-/// A way from the last file of `path` back to its first.
-fn cycle<'n>(
-    needs: &'n BTreeMap<(String, String), Option<Location>>,
-    path: &mut Vec<&'n String>,
-    done: &mut Vec<&'n String>,
-) -> Option<Diagnostic> {
-    let last = *path.last()?;
-    for (_, next) in needs.keys().filter(|(from, _)| from == last) {
-        if next == path[0] {
-            let steps = path.iter().zip(path.iter().skip(1).chain([&next]));
-            let places = steps.filter_map(|(from, to)| {
-                Some((
-                    needs[&((*from).clone(), (*to).clone())].clone()?,
-                    format!("this makes {from} import {to}"),
-                ))
-            });
-            let fault = Diagnostic::error(
-                codes::PACKAGE_CYCLE,
-                "these packages would import each other, which protobuf does not allow",
-            );
-            return Some(
-                places.fold(fault, |fault, (at, label)| fault.with_related(at, label)).with_help(
-                    "give one of these edges `proto::skip()`, or put the types in one package",
-                ),
-            );
+/// The messages and enums that a file names, each with the field that names it.
+fn used_types(file: &File) -> Vec<(&str, Option<&Location>)> {
+    let mut used = Vec::new();
+    for field in file.messages.iter().flat_map(|message| &message.fields) {
+        used.push((field.proto_type.name.as_str(), field.location.as_ref()));
+    }
+    for method in file.services.iter().flat_map(|service| &service.methods) {
+        used.push((method.output.as_str(), None));
+    }
+    used.retain(|(name, _)| !is_scalar(name));
+    used
+}
+
+/// The path of the file that declares a type which `user` names.
+fn declaring_file(
+    name: &str,
+    user: &File,
+    paths_by_type: &HashMap<String, String>,
+) -> Option<String> {
+    if let Some(path) = paths_by_type.get(name) {
+        return Some(path.clone());
+    }
+    if let Some(foreign) = user.foreign.get(name) {
+        return Some(foreign.path.clone());
+    }
+
+    let well_known = DescriptorPool::global();
+    let file = match well_known.get_message_by_name(name) {
+        Some(message) => message.parent_file(),
+        None => well_known.get_enum_by_name(name)?.parent_file(),
+    };
+    Some(file.name().to_owned())
+}
+
+/// Whether imports lead from the last file of `way` back to its first. If so, `way` is the whole cycle
+/// afterwards, and ends as it starts.
+fn leads_back<'c>(
+    causes: &'c ImportCauses,
+    way: &mut Vec<&'c str>,
+    visited: &mut HashSet<&'c str>,
+) -> bool {
+    let Some(&last) = way.last() else { return false };
+    for (_, imported) in causes.keys().filter(|(importer, _)| importer == last) {
+        way.push(imported);
+        if imported == way[0] || visited.insert(imported) && leads_back(causes, way, visited) {
+            return true;
         }
-        if !done.contains(&next) {
-            done.push(next);
-            path.push(next);
-            if let Some(fault) = cycle(needs, path, done) {
-                return Some(fault);
-            }
-            path.pop();
+        way.pop();
+    }
+    false
+}
+
+fn cycle_fault(causes: &ImportCauses, cycle: &[&str]) -> Diagnostic {
+    let message = "these packages would import each other, which protobuf does not allow";
+    let mut fault = Diagnostic::error(codes::PACKAGE_CYCLE, message);
+    for (&importer, &imported) in cycle.iter().zip(cycle.iter().skip(1)) {
+        if let Some(Some(location)) = causes.get(&(importer.to_owned(), imported.to_owned())) {
+            let label = format!("this makes {importer} import {imported}");
+            fault = fault.with_related(location.clone(), label);
         }
     }
-    None
+    fault.with_help("give one of these edges `proto::skip()`, or put the types in one package")
 }

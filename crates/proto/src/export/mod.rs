@@ -2,26 +2,30 @@
 
 mod assign;
 mod build;
-mod columns;
 mod compatibility;
 mod describe;
+mod entries;
+mod enums;
 mod link;
 mod model;
 mod previous;
 mod render;
 pub(crate) mod services;
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::path::Path;
 
 use schemast::{
-    Context, Diagnostic, FileChange, Kind, Mutator, Node, Result, SourceFile, UpsertSchema, proto,
+    Context, Diagnostic, Error, FileChange, Graph, Kind, Mutator, Node, Result, SourceFile,
+    UpsertSchema, proto,
 };
 use schemast_base::codes;
+use schemast_vocabulary::settings::ProtoSettings;
 
+use self::compatibility::Break;
 use self::model::File;
 use self::previous::Previous;
-use crate::annotations::Annotations;
 use crate::compile;
 
 pub use self::describe::{Description, Message, MessageField, describe};
@@ -70,9 +74,12 @@ impl Export {
     /// clients expect.
     pub fn run(&self, context: &mut Context, out: impl AsRef<Path>) -> Result<Vec<FileChange>> {
         let previous = Previous::read(out.as_ref())?;
-        let changes = std::cell::RefCell::new(Vec::new());
-        let export = |context: &mut Context| {
-            self.changes(context, &previous).map(|found| *changes.borrow_mut() = found)
+
+        // As a mutator, the export leaves `context` as it was if it fails.
+        let changes = RefCell::new(Vec::new());
+        let export = |context: &mut Context| -> Result<()> {
+            changes.replace(self.changes(context, &previous)?);
+            Ok(())
         };
         schemast::mutate(context, &[&export])?;
         Ok(changes.into_inner())
@@ -80,63 +87,56 @@ impl Export {
 
     fn changes(&self, context: &mut Context, previous: &Previous) -> Result<Vec<FileChange>> {
         if self.takes_all {
-            for own in context.merged_definitions()?.0.iter().filter(|own| own.kind == Kind::Schema)
-            {
-                let annotations = Annotations(own.annotations.iter().collect());
-                if annotations.get("message").or(annotations.get("skip")).is_none() {
-                    UpsertSchema::new(&own.name).annotation(proto::message()).mutate(context)?;
-                }
-            }
+            make_all_messages(context)?;
         }
         let mut graph = context.graph()?;
-        if !graph.nodes().iter().any(is_exported) {
-            let fault = Diagnostic::error(
-                codes::NO_MESSAGES,
-                "no schema has the annotation `proto::message()`",
-            );
-            return Err(fault
-                .with_help("add it to those that you want, or to all of them with `--all`")
-                .into());
+        if exported_nodes(&graph).next().is_none() {
+            let message = "no schema has the annotation `proto::message()`";
+            let help = "add it to those that you want, or to all of them with `--all`";
+            return Err(Diagnostic::error(codes::NO_MESSAGES, message).with_help(help).into());
         }
+
         let upserts = assign::numbers(&graph, previous)?;
         if !upserts.is_empty() {
             upserts.mutate(context)?;
             graph = context.graph()?;
         }
+
         let files = build::files(&graph)?;
-        let texts: BTreeMap<String, String> = files
-            .iter()
-            .map(|file| (file.path.clone(), render::file(file, &files, self.go_package.as_deref())))
-            .collect();
+        let texts = render::files(&files, self.go_package.as_deref());
         compiled(&files, &texts)?;
-        let breaks = compatibility::breaks(&previous.files, &files, &graph);
-        if self.allows_breaking {
-            breaks.into_iter().for_each(|(message, place)| {
-                context.notify(Diagnostic::warning(codes::WIRE_BREAK, message).at(place))
-            });
-        } else {
-            let help = "clients of the files as they are would fail or misread; `--allow-breaking` makes the change all the same";
-            schemast::Error::unless_empty(
-                breaks
-                    .into_iter()
-                    .map(|(message, place)| {
-                        Diagnostic::error(codes::WIRE_BREAK, message).at(place).with_help(help)
-                    })
-                    .collect(),
-            )?;
-        }
+        self.report(compatibility::breaks(&previous.files, &files, &graph), context)?;
         previous.changes_to(texts)
+    }
+
+    fn report(&self, breaks: Vec<Break>, context: &mut Context) -> Result<()> {
+        let help = "clients of the files as they are would fail or misread; `--allow-breaking` makes the change all the same";
+        let mut faults = Vec::new();
+        for Break { message, location } in breaks {
+            if self.allows_breaking {
+                context.notify(Diagnostic::warning(codes::WIRE_BREAK, message).at(location));
+            } else {
+                let fault = Diagnostic::error(codes::WIRE_BREAK, message);
+                faults.push(fault.at(location).with_help(help));
+            }
+        }
+        Error::unless_empty(faults)
     }
 }
 
-fn annotations_of(node: &Node) -> Annotations<'_> {
-    Annotations(node.annotations.iter().map(|annotation| &annotation.entry).collect())
+fn make_all_messages(context: &mut Context) -> Result<()> {
+    let (definitions, _) = context.merged_definitions()?;
+    for definition in definitions.iter().filter(|definition| definition.kind == Kind::Schema) {
+        let settings = ProtoSettings::of(&definition.annotations);
+        if settings.message.is_none() && !settings.skip {
+            UpsertSchema::new(&definition.name).annotation(proto::message()).mutate(context)?;
+        }
+    }
+    Ok(())
 }
 
-fn is_exported(node: &Node) -> bool {
-    let annotations = annotations_of(node);
-    annotations.get("message").or(annotations.get("service")).is_some()
-        && annotations.get("skip").is_none()
+fn exported_nodes(graph: &Graph) -> impl Iterator<Item = &Node> {
+    graph.nodes().iter().filter(|node| node.proto_settings().is_exported())
 }
 
 /// Compiles what is about to be written, with stand-ins for the files that it imports from elsewhere.
@@ -147,7 +147,9 @@ fn compiled(
     let mut all = texts.clone();
     all.extend(render::stand_ins(files));
     let find = move |name: &str| Ok(all.get(name).map(|text| SourceFile::new(name, text.as_str())));
-    compile::link(texts.keys().cloned().collect(), find)
-        .map(|protos| protos.pool)
-        .map_err(|error| error.map(|fault| fault.prefixed("protoc would refuse this")))
+
+    match compile::link(texts.keys().cloned().collect(), find) {
+        Ok(protos) => Ok(protos.pool),
+        Err(error) => Err(error.map(|fault| fault.prefixed("protoc would refuse this"))),
+    }
 }

@@ -12,12 +12,34 @@ pub(super) struct File {
     pub(super) path: String,
     pub(super) package: String,
     pub(super) imports: BTreeSet<String>,
-    /// The types that it takes from files which are not exported: the file, and whether it is an enum.
-    pub(super) foreign: BTreeMap<String, (String, bool)>,
+    /// The types that it takes from files which are not exported, by their names.
+    pub(super) foreign: BTreeMap<String, ForeignType>,
     /// Nested ones too, in the order of writing.
     pub(super) messages: Vec<Message>,
     pub(super) enums: Vec<Enum>,
     pub(super) services: Vec<Service>,
+}
+
+impl File {
+    /// The path of the file for a package, within the output directory.
+    pub(super) fn path_of(package: &str) -> String {
+        if package.is_empty() {
+            return "schema.proto".to_owned();
+        }
+        format!("{}/{}.proto", package.replace('.', "/"), last_part(package))
+    }
+
+    /// The names of its messages and enums.
+    pub(super) fn type_names(&self) -> impl Iterator<Item = &String> {
+        let messages = self.messages.iter().map(|message| &message.name);
+        messages.chain(self.enums.iter().map(|enumeration| &enumeration.name))
+    }
+}
+
+pub(super) struct ForeignType {
+    /// The file that declares it.
+    pub(super) path: String,
+    pub(super) is_enum: bool,
 }
 
 #[derive(Default)]
@@ -28,6 +50,16 @@ pub(super) struct Message {
     pub(super) reserved: Numbers,
     /// In the schema files.
     pub(super) location: Option<Location>,
+}
+
+impl Message {
+    pub(super) fn field_named(&self, name: &str) -> Option<&Field> {
+        self.fields.iter().find(|field| field.name == name)
+    }
+
+    pub(super) fn field_numbered(&self, number: i64) -> Option<&Field> {
+        self.fields.iter().find(|field| field.number == number)
+    }
 }
 
 #[derive(Clone)]
@@ -67,15 +99,47 @@ pub(super) struct Enum {
     pub(super) location: Option<Location>,
 }
 
-pub(super) struct Service {
-    pub(super) name: String,
-    /// The name, the input and the output of each.
-    pub(super) methods: Vec<[String; 3]>,
+impl Enum {
+    pub(super) fn number_of(&self, value: &str) -> Option<i64> {
+        self.values.iter().find(|(name, _)| name == value).map(|(_, number)| *number)
+    }
+
+    pub(super) fn numbers(&self) -> impl Iterator<Item = i64> {
+        self.values.iter().map(|(_, number)| *number)
+    }
 }
 
-/// The scope of a full name, and its last part.
-pub(super) fn split(name: &str) -> (&str, &str) {
-    name.rsplit_once('.').unwrap_or(("", name))
+pub(super) struct Service {
+    pub(super) name: String,
+    pub(super) methods: Vec<Method>,
+}
+
+impl Service {
+    pub(super) fn has_method(&self, name: &str) -> bool {
+        self.methods.iter().any(|method| method.name == name)
+    }
+}
+
+pub(super) struct Method {
+    pub(super) name: String,
+    pub(super) input: String,
+    pub(super) output: String,
+}
+
+/// `shop.Order` for `shop.Order.Status`, and nothing for a name without a dot.
+pub(super) fn scope_of(name: &str) -> &str {
+    name.rsplit_once('.').map_or("", |(scope, _)| scope)
+}
+
+/// `Status` for `shop.Order.Status`.
+pub(super) fn last_part(name: &str) -> &str {
+    name.rsplit_once('.').map_or(name, |(_, last)| last)
+}
+
+/// `name` itself, and then the scopes around it from the innermost outward.
+pub(super) fn name_and_scopes(name: &str) -> impl Iterator<Item = &str> {
+    std::iter::successors(Some(name), |name| Some(scope_of(name)))
+        .take_while(|scope| !scope.is_empty())
 }
 
 /// The full name that `written` has in `scope`, by protobuf's rule: its first part is looked up from
@@ -84,28 +148,24 @@ pub(super) fn resolve(scope: &str, written: &str, exists: impl Fn(&str) -> bool)
     if let Some(full) = written.strip_prefix('.') {
         return full.to_owned();
     }
+
     let first = written.split('.').next().unwrap_or(written);
-    let mut scopes = std::iter::successors(Some(scope), |scope| Some(split(scope).0))
-        .take_while(|scope| !scope.is_empty());
-    scopes
-        .find(|scope| exists(&format!("{scope}.{first}")))
-        .map_or_else(|| written.to_owned(), |scope| format!("{scope}.{written}"))
+    for scope in name_and_scopes(scope) {
+        if exists(&format!("{scope}.{first}")) {
+            return format!("{scope}.{written}");
+        }
+    }
+    written.to_owned()
 }
 
 /// Every name that the files declare or use, and the scopes around those.
 pub(super) fn known_names(files: &[File]) -> BTreeSet<&str> {
-    let own = files.iter().flat_map(|file| {
-        let declared = file
-            .messages
-            .iter()
-            .map(|message| &message.name)
-            .chain(file.enums.iter().map(|own| &own.name));
-        declared.chain(file.services.iter().map(|service| &service.name)).chain(file.foreign.keys())
-    });
-    own.flat_map(|name| {
-        std::iter::successors(Some(name.as_str()), |name| {
-            Some(split(name).0).filter(|scope| !scope.is_empty())
-        })
-    })
-    .collect()
+    let mut known = BTreeSet::new();
+    for file in files {
+        let services = file.services.iter().map(|service| &service.name);
+        for name in file.type_names().chain(services).chain(file.foreign.keys()) {
+            known.extend(name_and_scopes(name));
+        }
+    }
+    known
 }

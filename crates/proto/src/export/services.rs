@@ -1,12 +1,16 @@
 //! The services, with the names and numbers that entproto gives them.
 
 use schemast::proto::Rpc;
-use schemast::{Annotation, Location, Value, naming};
+use schemast::{Location, naming};
+use schemast_vocabulary::settings::ProtoService;
 
-use super::model::{Enum, Field, File, Message, Service};
-use crate::types::{EMPTY, Label, ProtoType, qualified};
+use super::model::{Enum, Field, File, Message, Method, Service};
+use crate::types::{EMPTY, Label, ProtoType, is_scalar, qualified};
 
-/// One method of the service of a message.
+/// The values of the enum by which a request says whether it wants the ids of edges.
+const VIEWS: [&str; 3] = ["VIEW_UNSPECIFIED", "BASIC", "WITH_EDGE_IDS"];
+
+/// One method of the service of a message. Its names are those within the package.
 pub(crate) struct Call {
     pub(crate) rpc: Rpc,
     pub(crate) name: &'static str,
@@ -15,141 +19,167 @@ pub(crate) struct Call {
     pub(crate) output: String,
 }
 
+/// A place for fields in a request or a response.
 pub(crate) enum Slot {
+    /// The fields of the key.
     Key,
+    /// The field `view`, whose enum is nested in the request.
     View,
     /// A name, and a scalar or a message of the package.
     Other(String, Label, String),
 }
 
-impl Call {
-    /// `entity` is the name of the message within its package.
-    pub(crate) fn of(rpc: Rpc, entity: &str) -> Call {
-        let one = entity.replace('.', "");
-        let many = Some(naming::plural(&one))
-            .filter(|plural| *plural != one)
-            .unwrap_or_else(|| format!("{one}Slice"));
-        let plain =
-            |name: &str, of: &str| Slot::Other(name.to_owned(), Label::Plain, of.to_owned());
-        let list =
-            |name: &str, of: &str| Slot::Other(name.to_owned(), Label::Repeated, of.to_owned());
-        let request = |verb: &str, slots| (format!("{verb}{one}Request"), slots);
-        let whole = |verb| request(verb, vec![plain(&naming::snake(&one), entity)]);
-        let (name, messages) = match rpc {
-            Rpc::Create => ("Create", vec![whole("Create")]),
-            Rpc::Get => ("Get", vec![request("Get", vec![Slot::Key, Slot::View])]),
-            Rpc::Update => ("Update", vec![whole("Update")]),
-            Rpc::Delete => ("Delete", vec![request("Delete", vec![Slot::Key])]),
-            Rpc::List => {
-                let page = vec![
-                    list(&format!("{}_list", naming::snake(&one)), entity),
-                    plain("next_page_token", "string"),
-                ];
-                (
-                    "List",
-                    vec![
-                        request(
-                            "List",
-                            vec![
-                                plain("page_size", "int32"),
-                                plain("page_token", "string"),
-                                Slot::View,
-                            ],
-                        ),
-                        (format!("List{one}Response"), page),
-                    ],
-                )
-            }
-            _ => {
-                let requests = (
-                    format!("BatchCreate{many}Request"),
-                    vec![list("requests", &format!("Create{one}Request"))],
-                );
-                (
-                    "BatchCreate",
-                    vec![
-                        requests,
-                        (
-                            format!("BatchCreate{many}Response"),
-                            vec![list(&naming::snake(&many), entity)],
-                        ),
-                        whole("Create"),
-                    ],
-                )
-            }
-        };
-        let output = match (rpc, messages.get(1)) {
-            (Rpc::Delete, _) => EMPTY,
-            (_, response) => response.map_or(entity, |(name, _)| name),
-        };
-        Call { rpc, name, output: output.to_owned(), messages }
+impl Slot {
+    fn single(name: &str, type_name: &str) -> Slot {
+        Slot::Other(name.to_owned(), Label::Plain, type_name.to_owned())
+    }
+
+    fn list(name: &str, type_name: &str) -> Slot {
+        Slot::Other(name.to_owned(), Label::Repeated, type_name.to_owned())
     }
 }
 
-/// Adds the service of the message `entity`, whose key is in the fields `keys`.
+impl Call {
+    /// `entity` is the name of the message within its package.
+    pub(crate) fn of(rpc: Rpc, entity: &str) -> Call {
+        let singular = entity.replace('.', "");
+        let whole_row = || vec![Slot::single(&naming::snake(&singular), entity)];
+        let (name, request, output) = match rpc {
+            Rpc::Create => ("Create", whole_row(), entity),
+            Rpc::Get => ("Get", vec![Slot::Key, Slot::View], entity),
+            Rpc::Update => ("Update", whole_row(), entity),
+            Rpc::Delete => ("Delete", vec![Slot::Key], EMPTY),
+            Rpc::List => return Call::list(entity, &singular),
+            // `Rpc` is open to outside crates. A test below fails if it gains a method.
+            _ => return Call::batch_create(entity, &singular),
+        };
+        let messages = vec![(format!("{name}{singular}Request"), request)];
+        Call { rpc, name, messages, output: output.to_owned() }
+    }
+
+    fn list(entity: &str, singular: &str) -> Call {
+        let request = vec![
+            Slot::single("page_size", "int32"),
+            Slot::single("page_token", "string"),
+            Slot::View,
+        ];
+        let response = vec![
+            Slot::list(&format!("{}_list", naming::snake(singular)), entity),
+            Slot::single("next_page_token", "string"),
+        ];
+
+        let output = format!("List{singular}Response");
+        let messages =
+            vec![(format!("List{singular}Request"), request), (output.clone(), response)];
+        Call { rpc: Rpc::List, name: "List", messages, output }
+    }
+
+    fn batch_create(entity: &str, singular: &str) -> Call {
+        let mut plural = naming::plural(singular);
+        if plural == singular {
+            plural += "Slice";
+        }
+        let request = vec![Slot::list("requests", &format!("Create{singular}Request"))];
+        let response = vec![Slot::list(&naming::snake(&plural), entity)];
+
+        let output = format!("BatchCreate{plural}Response");
+        let mut messages =
+            vec![(format!("BatchCreate{plural}Request"), request), (output.clone(), response)];
+        messages.extend(Call::of(Rpc::Create, entity).messages);
+        Call { rpc: Rpc::BatchCreate, name: "BatchCreate", messages, output }
+    }
+}
+
+/// Adds the service of the message with the full name `entity`, whose key is in the fields `key`.
 pub(super) fn add(
     file: &mut File,
     entity: &str,
-    annotation: &Annotation,
-    keys: &[Field],
+    service: &ProtoService,
+    key: &[Field],
     location: &Location,
 ) {
-    let chosen = annotation.get("methods").and_then(Value::as_list);
-    let rpcs = Rpc::ALL
-        .iter()
-        .filter(|rpc| chosen.is_none_or(|chosen| chosen.contains(&rpc.name().into())));
-    let package = file.package.clone();
-    let service = name(&package, entity);
-    let entity = entity[package.len()..].trim_start_matches('.');
-    let full = |name: &str| {
-        if name == EMPTY || crate::types::is_scalar(name) {
-            name.to_owned()
-        } else {
-            qualified(&package, name)
-        }
-    };
-    let (mut methods, start) = (Vec::new(), file.messages.len());
-    for call in rpcs.map(|&rpc| Call::of(rpc, entity)) {
+    let package = file.package.as_str();
+    let entity_in_package = entity[package.len()..].trim_start_matches('.');
+
+    let mut methods = Vec::new();
+    let mut messages: Vec<Message> = Vec::new();
+    for &rpc in Rpc::ALL.iter().filter(|rpc| service.has(**rpc)) {
+        let call = Call::of(rpc, entity_in_package);
         for (name, slots) in &call.messages {
-            let name = full(name);
-            let fields = slots.iter().flat_map(|slot| match slot {
-                Slot::Key => {
-                    keys.iter().map(|key| (key.name.clone(), key.proto_type.clone())).collect()
-                }
-                Slot::View => {
-                    vec![("view".to_owned(), ProtoType::new(Label::Plain, format!("{name}.View")))]
-                }
-                Slot::Other(name, label, of) => {
-                    vec![(name.clone(), ProtoType::new(label.clone(), full(of)))]
-                }
-            });
-            let fields = fields
-                .zip(1..)
-                .map(|((name, proto_type), number)| Field::new(name, number, proto_type))
-                .collect();
+            let name = full_name(package, name);
+            // `Create` and `BatchCreate` share a request.
+            if messages.iter().any(|message| message.name == name) {
+                continue;
+            }
             if slots.iter().any(|slot| matches!(slot, Slot::View)) {
-                let values = ["VIEW_UNSPECIFIED", "BASIC", "WITH_EDGE_IDS"]
-                    .map(str::to_owned)
-                    .into_iter()
-                    .zip(0..)
-                    .collect();
-                file.enums.push(Enum { name: format!("{name}.View"), values, ..Enum::default() });
+                file.enums.push(view_enum(&name));
             }
-            if file.messages[start..].iter().all(|message| message.name != name) {
-                file.messages.push(Message {
-                    name,
-                    fields,
-                    location: Some(location.clone()),
-                    ..Message::default()
-                });
-            }
+            let fields = fields(package, &name, slots, key);
+            let location = Some(location.clone());
+            messages.push(Message { name, fields, location, ..Message::default() });
         }
-        methods.push([call.name.to_owned(), full(&call.messages[0].0), full(&call.output)]);
+
+        let (input, _) = &call.messages[0];
+        methods.push(Method {
+            name: call.name.to_owned(),
+            input: full_name(package, input),
+            output: full_name(package, &call.output),
+        });
     }
-    file.services.push(Service { name: service, methods });
+
+    file.messages.extend(messages);
+    file.services.push(Service { name: name(package, entity), methods });
 }
 
 /// The full name of the service of a message.
 pub(super) fn name(package: &str, message: &str) -> String {
     qualified(package, &format!("{}Service", message[package.len()..].replace('.', "")))
+}
+
+fn fields(package: &str, message: &str, slots: &[Slot], key: &[Field]) -> Vec<Field> {
+    let mut declarations: Vec<(&str, ProtoType)> = Vec::new();
+    for slot in slots {
+        match slot {
+            Slot::Key => {
+                for part in key {
+                    declarations.push((&part.name, part.proto_type.clone()));
+                }
+            }
+            Slot::View => {
+                declarations.push(("view", ProtoType::new(Label::Plain, view_name(message))));
+            }
+            Slot::Other(name, label, type_name) => {
+                let proto_type = ProtoType::new(label.clone(), full_name(package, type_name));
+                declarations.push((name, proto_type));
+            }
+        }
+    }
+
+    let numbered = declarations.into_iter().zip(1..);
+    numbered.map(|((name, proto_type), number)| Field::new(name, number, proto_type)).collect()
+}
+
+fn view_name(request: &str) -> String {
+    format!("{request}.View")
+}
+
+fn view_enum(request: &str) -> Enum {
+    let values = VIEWS.into_iter().map(str::to_owned).zip(0..).collect();
+    Enum { name: view_name(request), values, ..Enum::default() }
+}
+
+fn full_name(package: &str, name: &str) -> String {
+    if name == EMPTY || is_scalar(name) { name.to_owned() } else { qualified(package, name) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Call, Rpc};
+
+    #[test]
+    fn each_method_has_a_call_of_its_own() {
+        for &rpc in Rpc::ALL {
+            assert_eq!(Call::of(rpc, "User").rpc, rpc);
+        }
+    }
 }
