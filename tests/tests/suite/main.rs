@@ -11,6 +11,7 @@ mod files;
 mod first_release;
 mod generating;
 mod graph;
+mod graph_facts;
 mod import_db;
 mod import_ent;
 mod import_sea_orm;

@@ -2,41 +2,56 @@
 
 mod attributes;
 mod build;
+mod edges;
 mod names;
+mod refusals;
 
 pub(crate) use attributes::Attributes;
 pub(crate) use names::{Names, ascii, is_keyword};
 use proc_macro2::Ident;
-use schemast::{Annotation, DefaultValue, FieldType, Location, Member, Node};
+use schemast::{DefaultValue, FieldType, Location, Member, Node};
+use schemast_model::graph::{EdgeAccess, FieldAccess, FieldFacts, SchemaFacts};
 
 pub(crate) struct Model<'g> {
-    /// The schemas, and then the tables of many-to-many edges. Elsewhere one is given by its position.
+    /// The schemas, and then the tables of many-to-many edges. Elsewhere one is given by its index.
     pub(crate) types: Vec<Type<'g>>,
 }
 
 pub(crate) struct Type<'g> {
     /// `None` for the table of a many-to-many edge.
     pub(crate) node: Option<&'g Node>,
+    /// Those of `node`.
+    pub(crate) facts: Option<&'g SchemaFacts>,
     pub(crate) name: Ident,
     pub(crate) module: Ident,
     pub(crate) table: &'g str,
     pub(crate) fields: Vec<Field<'g>>,
+    /// The indexes of the fields of its primary key.
     pub(crate) key: Vec<usize>,
     pub(crate) edges: Vec<Edge<'g>>,
     /// Those of the items in its module.
-    items: Names,
-    members: Names,
-    variants: Names,
+    item_names: Names,
+    /// Those of the members of its `Model`.
+    member_names: Names,
+    /// Those of the variants of its `Column`.
+    column_variants: Names,
+    /// Those of the variants of its `Relation`.
+    relation_variants: Names,
 }
 
 pub(crate) struct Field<'g> {
     /// For a key column that no field shows, the field whose values it holds.
     pub(crate) source: &'g Member<schemast::Field>,
+    /// Whether the schema has it as a field, and it is not just the key column of an edge.
     pub(crate) is_declared: bool,
+    /// Those of a field that is declared.
+    facts: Option<&'g FieldFacts>,
+    /// In `Model`.
     pub(crate) member: Ident,
     /// In `Column`.
     pub(crate) variant: Ident,
     pub(crate) column: &'g str,
+    /// Its name in JSON.
     pub(crate) json: String,
     pub(crate) is_optional: bool,
     pub(crate) is_immutable: bool,
@@ -49,9 +64,12 @@ pub(crate) struct Field<'g> {
     pub(crate) attributes: Attributes,
 }
 
+/// Which table has the keys of an edge.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Storage {
+    /// That of the type with the edge.
     Own,
+    /// That of its target.
     Target,
     /// A type, and its fields that hold the keys of this side and of the target.
     Junction(usize, usize, usize),
@@ -69,24 +87,13 @@ pub(crate) struct Edge<'g> {
     pub(crate) link: Ident,
     pub(crate) target: usize,
     pub(crate) storage: Storage,
+    /// The fields of its own type that the join uses.
     pub(crate) from: Vec<usize>,
+    /// The fields of the target that the join uses.
     pub(crate) to: Vec<usize>,
+    pub(crate) access: EdgeAccess,
     pub(crate) is_symmetric: bool,
     pub(crate) attributes: Attributes,
-}
-
-/// The built-in annotations with this name.
-pub(crate) fn annotations<'a>(
-    all: impl IntoIterator<Item = &'a Annotation>,
-    name: &'static str,
-) -> impl Iterator<Item = &'a Annotation> {
-    all.into_iter().filter(move |own| !own.is_custom() && own.name() == name)
-}
-
-impl<'g> Type<'g> {
-    pub(crate) fn annotations(&self) -> Vec<&'g Annotation> {
-        self.node.into_iter().flat_map(|node| &node.annotations).map(|own| &own.entry).collect()
-    }
 }
 
 impl<'g> Field<'g> {
@@ -99,7 +106,7 @@ impl<'g> Field<'g> {
     }
 
     pub(crate) fn is_sensitive(&self) -> bool {
-        self.declared().is_some_and(|own| own.is_sensitive())
+        self.declared().is_some_and(|field| field.is_sensitive())
     }
 
     /// Whether the JSON of its model has it.
@@ -112,13 +119,17 @@ impl<'g> Field<'g> {
     }
 
     pub(crate) fn has_database_default(&self) -> bool {
-        let expression =
-            || annotations(self.declared()?.get_annotations(), "sql::default_expr").next();
-        self.counts || self.is_computed || expression().is_some()
+        self.facts.is_some_and(|facts| facts.has_database_default)
     }
 
+    /// Whether a new row must be given a value for it.
     pub(crate) fn is_required(&self) -> bool {
-        !self.is_optional && self.default().is_none() && !self.has_database_default()
+        self.facts.map_or(!self.is_optional, |facts| facts.is_required)
+    }
+
+    /// A client reaches a key column that no field shows only through its edge.
+    pub(crate) fn access(&self) -> FieldAccess {
+        self.facts.map_or(FieldAccess::default(), |facts| facts.access)
     }
 }
 
@@ -133,6 +144,11 @@ impl Edge<'_> {
 
     pub(crate) fn is_immutable(&self) -> bool {
         self.source.is_some_and(schemast::Edge::is_immutable)
+    }
+
+    /// Whether the field at `field_index` of its own type holds its key, or a part of that.
+    pub(crate) fn is_held_by(&self, field_index: usize) -> bool {
+        self.storage == Storage::Own && self.from.contains(&field_index)
     }
 
     pub(crate) fn comment(&self) -> Option<&str> {

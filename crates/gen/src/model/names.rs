@@ -13,20 +13,26 @@ use crate::Case;
 pub(crate) struct Names(HashSet<String>);
 
 impl Names {
+    /// `reserved` has names, with spaces between them, that are never given.
     pub(crate) fn without(reserved: &str) -> Names {
         Names(reserved.split_whitespace().map(str::to_owned).collect())
     }
 
     pub(crate) fn take(&mut self, wanted: &str) -> String {
-        let numbered = (2..).map(|number: u32| format!("{wanted}{number}"));
-        let mut candidates = [wanted.to_owned()].into_iter().chain(numbered);
-        candidates.find(|name| self.0.insert(name.clone())).unwrap_or_default()
+        let mut name = wanted.to_owned();
+        let mut number = 1;
+        while !self.0.insert(name.clone()) {
+            number += 1;
+            name = format!("{wanted}{number}");
+        }
+        name
     }
 
     /// Of a field or a function.
     pub(crate) fn snake(&mut self, name: &str) -> Ident {
         let name = self.take(&legal(&name.to_snake_case(), "field_"));
         match name.as_str() {
+            // These cannot be raw identifiers.
             "self" | "super" | "crate" => format_ident!("{name}_"),
             _ if is_keyword(&name) => format_ident!("r#{name}"),
             _ => format_ident!("{name}"),
@@ -35,8 +41,11 @@ impl Names {
 
     /// It names a file too, so it is ASCII and never raw.
     pub(crate) fn module(&mut self, name: &str) -> Ident {
-        let name = legal(&ascii(&schemast::naming::snake(name).to_snake_case()), "type_");
-        format_ident!("{}", self.take(&if is_keyword(&name) { name + "_" } else { name }))
+        let mut name = legal(&ascii(&schemast::naming::snake(name).to_snake_case()), "type_");
+        if is_keyword(&name) {
+            name.push('_');
+        }
+        format_ident!("{}", self.take(&name))
     }
 
     /// Of a type or a variant.
@@ -47,35 +56,48 @@ impl Names {
 
     /// One segment of a path, as a request has it.
     pub(crate) fn segment(&mut self, name: &str) -> String {
-        let kebab = Some(name.to_kebab_case())
-            .filter(|own| !own.is_empty())
-            .unwrap_or_else(|| name.to_owned());
-        let encoded = |byte: u8| {
-            if byte.is_ascii() { char::from(byte).to_string() } else { format!("%{byte:02X}") }
-        };
-        self.take(&kebab.bytes().map(encoded).collect::<String>())
+        let kebab = Case::Kebab.apply(name);
+        let mut encoded = String::new();
+        for byte in kebab.bytes() {
+            if byte.is_ascii() {
+                encoded.push(char::from(byte));
+            } else {
+                encoded += &format!("%{byte:02X}");
+            }
+        }
+        self.take(&encoded)
     }
 }
 
+/// syn does not know that the edition 2024 reserves `gen`.
 pub(crate) fn is_keyword(name: &str) -> bool {
-    name == "gen" || syn::parse_str::<syn::Ident>(name).is_err()
+    name == "gen" || !is_identifier(name)
 }
 
+fn is_identifier(name: &str) -> bool {
+    syn::parse_str::<syn::Ident>(name).is_ok()
+}
+
+/// With each character outside ASCII written as its code point: `é` as `ue9`.
 pub(crate) fn ascii(name: &str) -> String {
-    name.chars()
-        .map(|c| if c.is_ascii() { c.to_string() } else { format!("u{:x}", u32::from(c)) })
-        .collect()
+    let mut spelled = String::new();
+    for character in name.chars() {
+        if character.is_ascii() {
+            spelled.push(character);
+        } else {
+            spelled += &format!("u{:x}", u32::from(character));
+        }
+    }
+    spelled
 }
 
-/// `prefix` goes before what does not start with a letter.
+/// Without what an identifier cannot have. `prefix` goes before what does not start with a letter.
 fn legal(name: &str, prefix: &str) -> String {
-    let name: String = name
-        .chars()
-        .filter(|c| syn::parse_str::<syn::Ident>(&format!("x{c}")).is_ok() && !c.is_whitespace())
-        .collect();
+    let mut name = name.to_owned();
+    name.retain(|character| !character.is_whitespace() && is_identifier(&format!("x{character}")));
     match name.chars().next() {
         None => prefix.trim_end_matches('_').to_owned(),
-        Some(first) if syn::parse_str::<syn::Ident>(&format!("{first}x")).is_ok() => name,
+        Some(first) if is_identifier(&format!("{first}x")) => name,
         Some(_) => format!("{prefix}{name}"),
     }
 }
@@ -83,12 +105,13 @@ fn legal(name: &str, prefix: &str) -> String {
 impl Case {
     pub(crate) fn apply(self, name: &str) -> String {
         let cased = match self {
-            Case::Keep => String::new(),
+            Case::Keep => name.to_owned(),
             Case::Snake => name.to_snake_case(),
             Case::Camel => name.to_lower_camel_case(),
             Case::Pascal => name.to_upper_camel_case(),
             Case::Kebab => name.to_kebab_case(),
         };
+        // Nothing is left of a name that has only underscores.
         if cased.is_empty() { name.to_owned() } else { cased }
     }
 }

@@ -1,39 +1,22 @@
 //! The OpenAPI document.
 
-mod schemas;
+mod bodies;
+mod fields;
+mod problems;
+mod queries;
 
 use std::collections::HashMap;
 
 use heck::ToUpperCamelCase;
-use schemast::FieldType;
 use schemast::api::Operation;
 use serde_json::{Map, Value as Json, json};
 
+use self::bodies::Body;
 use crate::model::{Model, Names, Type, ascii};
-use crate::rest::{Resource, VIEWED, View};
+use crate::rest::{Resource, View};
 
 /// The most rows in a page, or ids in an edge.
 const MAX_ITEMS: usize = 1000;
-const PROBLEMS: [(u16, &str, &str); 9] = [
-    (400, "BadRequest", "The path, the query or the JSON cannot be read."),
-    (401, "Unauthorized", "The policy does not know the caller."),
-    (403, "Forbidden", "The policy refuses."),
-    (404, "NotFound", "There is no such row."),
-    (409, "Conflict", "A unique value is taken, or other rows stand in the way."),
-    (413, "TooLarge", "The body is larger than 2 MiB."),
-    (415, "NotJson", "The body is not application/json."),
-    (422, "Invalid", "Values are not valid."),
-    (503, "Unavailable", "The database is busy or away, or the request took too long."),
-];
-
-struct Document<'d> {
-    model: &'d Model<'d>,
-    names: Names,
-    schemas: Map<String, Json>,
-    /// The names of the schemas of responses.
-    views: HashMap<&'d View, String>,
-    operation_ids: Names,
-}
 
 pub(crate) fn document(
     model: &Model<'_>,
@@ -42,39 +25,21 @@ pub(crate) fn document(
 ) -> String {
     let mut document = Document {
         model,
-        names: Names::default(),
+        resources_by_type: resources.iter().map(|resource| (resource.at, resource)).collect(),
+        denies_unknown_fields,
         schemas: Map::new(),
-        views: HashMap::new(),
+        schema_names: Names::default(),
+        view_references: HashMap::new(),
         operation_ids: Names::default(),
     };
+
     // The plain names go to the types, whatever else would take them.
-    resources.iter().for_each(|resource| drop(document.view(resource, Operation::Read)));
-    let by_type: HashMap<usize, &Resource> = resources.iter().map(|own| (own.at, own)).collect();
-    // As text, since the values of a large model would take gigabytes.
-    let mut all_paths = String::new();
     for resource in resources {
-        let mut paths = json!({});
-        document.operations(resource, &mut paths, denies_unknown_fields);
-        for (edge, segment) in &resource.subresources {
-            let (own, edge) = (&model.types[resource.at], &model.types[resource.at].edges[*edge]);
-            let Some(target) = by_type.get(&edge.target) else {
-                continue;
-            };
-            let operation = if edge.is_unique() { Operation::Read } else { Operation::List };
-            let name = format!("{}{}", own.name, edge.name.to_upper_camel_case());
-            let summary = format!("Get `{}` of one {}", edge.name, own.name);
-            paths[format!("{}/{segment}", resource.item)]["get"] =
-                document.operation(operation, (own, true), target, &name, summary);
-        }
-        let text = format!("{paths:#}");
-        if let Some(members) = text.strip_prefix('{').and_then(|own| own.strip_suffix("\n}")) {
-            all_paths.push(if all_paths.is_empty() { '{' } else { ',' });
-            all_paths += &members.replace('\n', "\n  ");
-        }
+        document.response_schema(resource, Operation::Read);
     }
-    all_paths += if all_paths.is_empty() { "{}" } else { "\n  }" };
-    let problem = document.add("Problem", problem());
-    let responses: Map<_, _> = PROBLEMS.iter().map(|(_, name, description)| ((*name).to_owned(), json!({ "description": description, "content": { "application/problem+json": { "schema": problem } } }))).collect();
+    let paths = document.paths_as_text(resources);
+    let problem = document.add_schema("Problem", problems::schema());
+
     let whole = json!({
         "openapi": "3.1.0",
         "x-generated": crate::output::MARK,
@@ -82,185 +47,207 @@ pub(crate) fn document(
         "servers": [{ "url": "." }],
         "security": [{}, { "bearer": [] }],
         "paths": null,
-        "components": { "schemas": document.schemas, "responses": responses, "securitySchemes": { "bearer": { "type": "http", "scheme": "bearer" } } },
+        "components": {
+            "schemas": document.schemas,
+            "responses": problems::responses(&problem),
+            "securitySchemes": { "bearer": { "type": "http", "scheme": "bearer" } },
+        },
     });
     let text = format!("{whole:#}\n");
     let (before, after) = text.split_once("\"paths\": null").unwrap_or_default();
-    [before, "\"paths\": ", &all_paths, after].concat()
+    [before, "\"paths\": ", &paths, after].concat()
 }
 
-fn problem() -> Json {
-    let text = json!({ "type": "string" });
-    let fault = json!({ "type": "object", "properties": { "field": text, "detail": text }, "required": ["field", "detail"] });
-    json!({
-        "type": "object",
-        "description": "Problem details, by RFC 9457.",
-        "properties": { "type": text, "title": text, "status": { "type": "integer" }, "detail": text, "errors": { "type": "array", "items": fault } },
-        "required": ["type", "title", "status", "detail", "errors"],
-    })
+struct Document<'d> {
+    model: &'d Model<'d>,
+    resources_by_type: HashMap<usize, &'d Resource>,
+    denies_unknown_fields: bool,
+    /// Those under `components`, by their names.
+    schemas: Map<String, Json>,
+    schema_names: Names,
+    /// Responses that show the same share one schema.
+    view_references: HashMap<&'d View, Json>,
+    operation_ids: Names,
 }
 
-fn reference(name: &str) -> Json {
-    json!({ "$ref": format!("#/components/schemas/{name}") })
+/// One method at one path.
+struct Route<'d> {
+    operation: Operation,
+    /// The type under whose path it is.
+    entity: &'d Type<'d>,
+    /// Whether the path has the key of a row of `entity`.
+    has_key: bool,
+    /// What the response has rows of. For the route of an edge, that is the target.
+    shown: &'d Resource,
+    /// What follows the name of the operation in its id.
+    subject: String,
+    summary: String,
 }
 
 impl<'d> Document<'d> {
-    /// Returns a reference to it.
-    fn add(&mut self, name: &str, schema: Json) -> Json {
-        let name = self.names.take(&ascii(name));
-        self.schemas.insert(name.clone(), schema);
-        reference(&name)
-    }
+    /// The value of `paths`, indented for its place. Each resource becomes text at once, since the
+    /// values of a large model would take gigabytes.
+    fn paths_as_text(&mut self, resources: &'d [Resource]) -> String {
+        let mut text = String::new();
+        for resource in resources {
+            let mut paths = json!({});
+            self.add_own_routes(resource, &mut paths);
+            self.add_edge_routes(resource, &mut paths);
 
-    fn view(&mut self, resource: &'d Resource, operation: Operation) -> Json {
-        let view =
-            &resource.views[VIEWED.iter().position(|own| *own == operation).unwrap_or_default()];
-        if let Some(name) = self.views.get(view) {
-            return reference(name);
-        }
-        let suffix = match operation {
-            Operation::Create => "Created",
-            Operation::Update => "Updated",
-            Operation::List => "Listed",
-            _ => "",
-        };
-        let added = self.add(
-            &format!("{}{suffix}", self.model.types[view.at].name),
-            schemas::response(self.model, view),
-        );
-        self.views.extend(self.schemas.keys().next_back().map(|name| (view, name.clone())));
-        added
-    }
-
-    fn operations(
-        &mut self,
-        resource: &'d Resource,
-        paths: &mut Json,
-        denies_unknown_fields: bool,
-    ) {
-        let own = &self.model.types[resource.at];
-        for &operation in &resource.operations {
-            let (path, method, summary) = match operation {
-                Operation::Create => (&resource.path, "post", "Create one"),
-                Operation::List => (&resource.path, "get", "List rows of"),
-                Operation::Read => (&resource.item, "get", "Get one"),
-                Operation::Update => (&resource.item, "patch", "Change one"),
-                _ => (&resource.item, "delete", "Delete one"),
-            };
-            let mut described = self.operation(
-                operation,
-                (own, *path == resource.item),
-                resource,
-                &own.name.to_string(),
-                format!("{summary} {}", own.name),
-            );
-            if let Operation::Create | Operation::Update = operation {
-                let schema = schemas::body(
-                    self.model,
-                    resource,
-                    operation == Operation::Create,
-                    denies_unknown_fields,
-                );
-                let schema = self.add(&format!("{}{operation:?}", own.name), schema);
-                described["requestBody"] = json!({ "required": true, "content": { "application/json": { "schema": schema } } });
+            let object = format!("{paths:#}");
+            let members = object.strip_prefix('{').and_then(|rest| rest.strip_suffix("\n}"));
+            if let Some(members) = members {
+                text.push(if text.is_empty() { '{' } else { ',' });
+                text += &members.replace('\n', "\n  ");
             }
+        }
+        text += if text.is_empty() { "{}" } else { "\n  }" };
+        text
+    }
+
+    fn add_own_routes(&mut self, resource: &'d Resource, paths: &mut Json) {
+        let entity = &self.model.types[resource.at];
+        for &operation in &resource.operations {
+            let (method, action, body) = match operation {
+                Operation::Create => ("post", "Create one", Some(Body::Create)),
+                Operation::List => ("get", "List rows of", None),
+                Operation::Read => ("get", "Get one", None),
+                Operation::Update => ("patch", "Change one", Some(Body::Update)),
+                Operation::Delete => ("delete", "Delete one", None),
+                // The server has no route for any other.
+                _ => continue,
+            };
+            let has_key = !matches!(operation, Operation::Create | Operation::List);
+            let mut described = self.describe(&Route {
+                operation,
+                entity,
+                has_key,
+                shown: resource,
+                subject: entity.name.to_string(),
+                summary: format!("{action} {}", entity.name),
+            });
+
+            if let Some(body) = body {
+                let schema =
+                    bodies::request(self.model, resource, body, self.denies_unknown_fields);
+                let schema = self.add_schema(&format!("{}{operation:?}", entity.name), schema);
+                described["requestBody"] = json!({ "required": true, "content": content(schema) });
+            }
+            let path = if has_key { &resource.item } else { &resource.path };
             paths[path][method] = described;
         }
     }
 
-    /// `own` has the path, with its key or without, and `shown` the response.
-    fn operation(
-        &mut self,
-        operation: Operation,
-        (own, has_key): (&Type<'_>, bool),
-        shown: &'d Resource,
-        name: &str,
-        summary: String,
-    ) -> Json {
-        let key = own.key.iter().filter(|_| has_key).map(|&at| &own.fields[at]);
-        let mut parameters: Vec<Json> = key.map(|field| json!({ "name": field.source.name(), "in": "path", "required": true, "schema": schemas::of_type(field) })).collect();
-        let content = |schema: Json| json!({ "application/json": { "schema": schema } });
-        let mut responses = match operation {
-            Operation::Delete => json!({ "204": { "description": "It is deleted." } }),
-            Operation::Create => {
-                json!({ "201": { "description": "The new row.", "content": content(self.view(shown, operation)) } })
-            }
-            Operation::List => {
-                parameters.extend(query(&self.model.types[shown.at], shown));
-                let total = json!({ "description": "The number of rows on all pages.", "required": true, "schema": { "type": "integer" } });
-                let rows =
-                    content(json!({ "type": "array", "items": self.view(shown, operation) }));
-                json!({ "200": { "description": "One page.", "headers": { "X-Total-Count": total }, "content": rows } })
-            }
-            _ => {
-                json!({ "200": { "description": "The row.", "content": content(self.view(shown, operation)) } })
-            }
-        };
-        let (reads, has_body) = (
-            matches!(operation, Operation::Read | Operation::List),
-            matches!(operation, Operation::Create | Operation::Update),
-        );
-        let occurs = |status| match status {
-            404 => has_key,
-            409 => !reads,
-            413 | 415 => has_body,
-            _ => true,
-        };
-        for (status, name, _) in PROBLEMS.into_iter().filter(|(status, ..)| occurs(*status)) {
-            responses[status.to_string()] =
-                json!({ "$ref": format!("#/components/responses/{name}") });
+    fn add_edge_routes(&mut self, resource: &'d Resource, paths: &mut Json) {
+        let entity = &self.model.types[resource.at];
+        for (edge_index, segment) in &resource.subresources {
+            let edge = &entity.edges[*edge_index];
+            let Some(&target) = self.resources_by_type.get(&edge.target) else { continue };
+            paths[format!("{}/{segment}", resource.item)]["get"] = self.describe(&Route {
+                operation: if edge.is_unique() { Operation::Read } else { Operation::List },
+                entity,
+                has_key: true,
+                shown: target,
+                subject: format!("{}{}", entity.name, edge.name.to_upper_camel_case()),
+                summary: format!("Get `{}` of one {}", edge.name, entity.name),
+            });
         }
-        // The HTTP library gives this answer, which has no body.
-        if has_key || operation == Operation::List {
-            responses["414"] = json!({ "description": "The URL is longer than 64 KiB." });
+    }
+
+    /// The Operation Object of a route, without its request body.
+    fn describe(&mut self, route: &Route<'d>) -> Json {
+        let Route { operation, entity, has_key, shown, .. } = *route;
+        let mut parameters = Vec::new();
+        if has_key {
+            parameters.extend(key_parameters(entity));
         }
-        let id = self.operation_ids.take(&ascii(&format!("{}{name}", operation.name())));
-        json!({ "tags": [own.name.to_string()], "summary": summary, "operationId": id, "parameters": parameters, "responses": responses })
+        if operation == Operation::List {
+            parameters.extend(queries::parameters(&self.model.types[shown.at], shown));
+        }
+
+        let mut responses = self.success(operation, shown);
+        problems::add_responses(&mut responses, operation, has_key);
+
+        let id = ascii(&format!("{}{}", operation.name(), route.subject));
+        json!({
+            "tags": [entity.name.to_string()],
+            "summary": route.summary,
+            "operationId": self.operation_ids.take(&id),
+            "parameters": parameters,
+            "responses": responses,
+        })
+    }
+
+    /// The response to a request that succeeds, under its status.
+    fn success(&mut self, operation: Operation, shown: &'d Resource) -> Json {
+        if operation == Operation::Delete {
+            return json!({ "204": { "description": "It is deleted." } });
+        }
+
+        let row = self.response_schema(shown, operation);
+        if operation == Operation::Create {
+            return json!({ "201": { "description": "The new row.", "content": content(row) } });
+        }
+        if operation != Operation::List {
+            return json!({ "200": { "description": "The row.", "content": content(row) } });
+        }
+
+        let total = json!({
+            "description": "The number of rows on all pages.",
+            "required": true,
+            "schema": { "type": "integer" },
+        });
+        json!({
+            "200": {
+                "description": "One page.",
+                "headers": { "X-Total-Count": total },
+                "content": content(json!({ "type": "array", "items": row })),
+            },
+        })
+    }
+
+    /// A reference to the schema of one row in a response. The first use adds that schema.
+    fn response_schema(&mut self, resource: &'d Resource, operation: Operation) -> Json {
+        let [created, read, updated, listed] = &resource.views;
+        let (view, suffix) = match operation {
+            Operation::Create => (created, "Created"),
+            Operation::Update => (updated, "Updated"),
+            Operation::List => (listed, "Listed"),
+            _ => (read, ""),
+        };
+        if let Some(reference) = self.view_references.get(view) {
+            return reference.clone();
+        }
+
+        let name = format!("{}{suffix}", self.model.types[view.at].name);
+        let reference = self.add_schema(&name, bodies::response(self.model, view));
+        self.view_references.insert(view, reference.clone());
+        reference
+    }
+
+    /// Returns a reference to it.
+    fn add_schema(&mut self, name: &str, schema: Json) -> Json {
+        let name = self.schema_names.take(&ascii(name));
+        let reference = json!({ "$ref": format!("#/components/schemas/{name}") });
+        self.schemas.insert(name, schema);
+        reference
     }
 }
 
-fn query(own: &Type<'_>, resource: &Resource) -> Vec<Json> {
-    let parameter =
-        |name: &str, schema: Json| json!({ "name": name, "in": "query", "schema": schema });
-    let fields = || resource.filters.iter().map(|&at| &own.fields[at]);
-    let orders: Vec<String> =
-        fields().flat_map(|field| [field.json.clone(), format!("-{}", field.json)]).collect();
-    let mut all = vec![
-        parameter(
-            "page",
-            json!({ "type": "integer", "minimum": 1, "maximum": 1_000_000_000, "default": 1 }),
-        ),
-        parameter(
-            "itemsPerPage",
-            json!({ "type": "integer", "minimum": 1, "maximum": MAX_ITEMS, "default": 30 }),
-        ),
-    ];
-    all.extend((!orders.is_empty()).then(|| {
-        json!({ "name": "sort", "in": "query", "description": "A `-` sorts downward.", "explode": false, "schema": { "type": "array", "items": { "type": "string", "enum": orders } } })
-    }));
-    for field in fields() {
-        let (name, schema, kind) = (&field.json, schemas::of_type(field), field.kind());
-        let is_taken = ["page", "itemsPerPage", "sort"].contains(&name.as_str());
-        all.push(parameter(
-            &if is_taken { format!("{name}.eq") } else { name.clone() },
-            schema.clone(),
-        ));
-        let has_order = !matches!(kind, FieldType::Bool | FieldType::Enumeration | FieldType::Uuid);
-        let comparisons = ["ne", "lt", "lte", "gt", "gte"]
-            .into_iter()
-            .take(if has_order { 5 } else { 1 })
-            .map(|operator| (operator, schema.clone()));
-        let others = [
-            Some(("in", json!({ "type": "array", "items": schema, "maxItems": MAX_ITEMS }))),
-            field.is_optional.then(|| ("null", json!({ "type": "boolean" }))),
-            matches!(kind, FieldType::String | FieldType::Text)
-                .then(|| ("contains", json!({ "type": "string", "maxLength": 1000 }))),
-        ];
-        all.extend(
-            comparisons
-                .chain(others.into_iter().flatten())
-                .map(|(operator, schema)| parameter(&format!("{name}.{operator}"), schema)),
-        );
+fn key_parameters(entity: &Type<'_>) -> Vec<Json> {
+    let mut parameters = Vec::new();
+    for &field_index in &entity.key {
+        let field = &entity.fields[field_index];
+        parameters.push(json!({
+            "name": field.source.name(),
+            "in": "path",
+            "required": true,
+            "schema": fields::of_type(field),
+        }));
     }
-    all
+    parameters
+}
+
+fn content(schema: Json) -> Json {
+    json!({ "application/json": { "schema": schema } })
 }
