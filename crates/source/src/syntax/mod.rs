@@ -1,14 +1,23 @@
 //! Rust syntax: from text to a small tree with byte ranges. It knows nothing of the vocabulary,
 //! and no type of `ra_ap_syntax` leaves it.
+//!
+//! A text goes through `tokens`, the parser of rust-analyzer and `node`, and is then lowered to
+//! the types of `tree` and `expr`.
 
+mod expr;
+mod literal;
 mod lower;
 mod lower_expr;
+mod name_uses;
 mod node;
 mod parse;
 mod tokens;
 mod tree;
+mod unparsed_names;
 mod words;
 
-pub use parse::{parse, parse_expr};
+pub use expr::*;
+pub use name_uses::{NameRole, NameUse};
+pub use parse::{Outline, name_uses_in_expr, outline, parse, parse_expr};
 pub use tree::*;
 pub use words::{Mention, is_identifier, is_keyword, jumps, mentions, word_offsets};

@@ -12,6 +12,7 @@ use super::tokens::Token;
 /// recursively on a thread of its own, whose stack we cannot choose.
 const MAX_DEPTH: usize = 1000;
 
+/// A node or a token. Those under it come right after it in the array.
 pub(super) struct Element {
     kind: SyntaxKind,
     /// How many elements it is, with all that are under it.
@@ -24,49 +25,88 @@ pub(super) struct Element {
 pub(super) struct Node<'t>(&'t [Element]);
 
 pub(super) fn build(text: &str, tokens: &[Token], steps: &Output) -> Result<Vec<Element>, Fault> {
-    let mut elements: Vec<Element> = Vec::with_capacity(2 * tokens.len() + 1);
-    let (mut open, mut rest, mut offset) = (Vec::new(), tokens, 0);
-    let leaf = |kind, span| Element { kind, size: 1, span };
-    let close = |elements: &mut Vec<Element>, at: Option<usize>, end| {
-        if let Some(at) = at {
-            (elements[at].size, elements[at].span.end) = ((elements.len() - at) as u32, end);
-        }
-    };
+    let elements = Vec::with_capacity(2 * tokens.len() + 1);
+    let mut builder = TreeBuilder { text, tokens, elements, open_nodes: Vec::new(), offset: 0 };
     for step in steps.iter() {
-        let next = rest.first().map_or(Span::at(text.len()), |token| token.span);
         match step {
-            Step::Token { kind, n_input_tokens } => {
-                let (own, after) = rest.split_at(n_input_tokens.into());
-                (rest, offset) = (after, own.last().map_or(offset, |last| last.span.end));
-                elements.push(leaf(kind, Span::new(next.start, offset)));
-            }
-            Step::Enter { .. } if open.len() == MAX_DEPTH => {
-                let cause = format!("calls or operators are nested more than {MAX_DEPTH} deep");
-                return Err(Fault::limit(Span::at(next.start), cause));
-            }
-            Step::Enter { kind } => {
-                offset = next.start;
-                open.push(elements.len());
-                elements.push(leaf(kind, next));
-            }
-            Step::Exit => close(&mut elements, open.pop(), offset),
-            // In `pair.0.1` and `pair.0. len()`, one token ends a node and goes on in the next.
-            Step::FloatSplit { ends_in_dot } => {
-                let illegal = || Fault::syntax(next, "illegal float literal");
-                let dot = next.start + next.of(text).find('.').ok_or_else(illegal)?;
-                (rest, offset) = (&rest[1..], next.end);
-                elements.push(leaf(SyntaxKind::NAME_REF, Span::new(next.start, dot)));
-                close(&mut elements, open.pop(), dot);
-                elements.push(leaf(T![.], Span::new(dot, dot + 1)));
-                if !ends_in_dot {
-                    elements.push(leaf(SyntaxKind::NAME_REF, Span::new(dot + 1, offset)));
-                    close(&mut elements, open.pop(), offset);
-                }
-            }
-            Step::Error { msg } => return Err(Fault::syntax(Span::at(offset), msg)),
+            Step::Token { kind, n_input_tokens } => builder.token(kind, n_input_tokens.into()),
+            Step::Enter { kind } => builder.open(kind)?,
+            Step::Exit => builder.close(),
+            Step::FloatSplit { ends_in_dot } => builder.split_float(ends_in_dot)?,
+            Step::Error { msg } => return Err(Fault::syntax(Span::at(builder.offset), msg)),
         }
     }
-    Ok(elements)
+    Ok(builder.elements)
+}
+
+struct TreeBuilder<'b> {
+    text: &'b str,
+    /// Those that are not in the tree yet.
+    tokens: &'b [Token],
+    elements: Vec<Element>,
+    /// Positions in `elements`.
+    open_nodes: Vec<usize>,
+    /// How far the tree has come in the text.
+    offset: usize,
+}
+
+impl TreeBuilder<'_> {
+    fn next_span(&self) -> Span {
+        self.tokens.first().map_or(Span::at(self.text.len()), |token| token.span)
+    }
+
+    fn leaf(&mut self, kind: SyntaxKind, span: Span) {
+        self.elements.push(Element { kind, size: 1, span });
+        self.offset = span.end;
+    }
+
+    /// The parser makes one token, such as `::`, of several of the lexer's.
+    fn token(&mut self, kind: SyntaxKind, part_count: usize) {
+        let start = self.next_span().start;
+        let (parts, rest) = self.tokens.split_at(part_count);
+        self.tokens = rest;
+
+        let end = parts.last().map_or(self.offset, |last| last.span.end);
+        self.leaf(kind, Span::new(start, end));
+    }
+
+    fn open(&mut self, kind: SyntaxKind) -> Result<(), Fault> {
+        let start = Span::at(self.next_span().start);
+        if self.open_nodes.len() == MAX_DEPTH {
+            let cause = format!("calls or operators are nested more than {MAX_DEPTH} deep");
+            return Err(Fault::limit(start, cause));
+        }
+
+        self.open_nodes.push(self.elements.len());
+        self.leaf(kind, start);
+        Ok(())
+    }
+
+    fn close(&mut self) {
+        let Some(position) = self.open_nodes.pop() else { return };
+        let size = self.elements.len() - position;
+        self.elements[position].size = size as u32;
+        self.elements[position].span.end = self.offset;
+    }
+
+    /// In `pair.0.1` and `pair.0. len()`, one token ends a node and goes on in the next.
+    fn split_float(&mut self, ends_in_dot: bool) -> Result<(), Fault> {
+        let float = self.next_span();
+        let Some(distance) = float.of(self.text).find('.') else {
+            return Err(Fault::syntax(float, "illegal float literal"));
+        };
+        let dot = float.start + distance;
+        self.tokens = &self.tokens[1..];
+
+        self.leaf(SyntaxKind::NAME_REF, Span::new(float.start, dot));
+        self.close();
+        self.leaf(T![.], Span::new(dot, dot + 1));
+        if !ends_in_dot {
+            self.leaf(SyntaxKind::NAME_REF, Span::new(dot + 1, float.end));
+            self.close();
+        }
+        Ok(())
+    }
 }
 
 impl<'t> Node<'t> {
@@ -84,12 +124,16 @@ impl<'t> Node<'t> {
 
     pub(super) fn children(self) -> impl Iterator<Item = Node<'t>> + Clone {
         let mut rest = &self.0[1..];
-        std::iter::from_fn(move || Node::first_of(rest).inspect(|own| rest = &rest[own.0.len()..]))
+        std::iter::from_fn(move || {
+            let child = Node::first_of(rest)?;
+            rest = &rest[child.0.len()..];
+            Some(child)
+        })
     }
 
     /// With itself.
     pub(super) fn descendants(self) -> impl Iterator<Item = Node<'t>> {
-        (0..self.0.len()).filter_map(move |at| Node::first_of(&self.0[at..]))
+        (0..self.0.len()).filter_map(move |start| Node::first_of(&self.0[start..]))
     }
 
     pub(super) fn child(self, kind: SyntaxKind) -> Option<Node<'t>> {

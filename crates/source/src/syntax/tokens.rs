@@ -24,10 +24,11 @@ pub(super) struct Tokens {
     pub(super) comments: Vec<Span>,
 }
 
-/// One pair of brackets that is still open.
+/// One pair of brackets that is still open, or the file itself.
 #[derive(Default)]
 struct Level {
-    opener: Option<(SyntaxKind, usize)>,
+    /// The opening bracket as it is written.
+    opener: Option<Token>,
     is_vec: bool,
     /// Tokens since the last separator.
     run: usize,
@@ -35,87 +36,135 @@ struct Level {
     lists: usize,
 }
 
+impl Level {
+    /// An upper bound on how deep the parser recurses for the tokens of this level.
+    fn open_tokens(&self) -> usize {
+        self.run + self.lists
+    }
+}
+
 pub(super) fn read(text: &str, edition: Edition) -> Result<Tokens, Fault> {
     let lexed = LexedStr::new(edition, text);
     if let Some((token, message)) = lexed.errors().next() {
         return Err(Fault::syntax(lexed.text_range(token).into(), message));
     }
-    let (mut code, mut comments) = (Vec::<Token>::with_capacity(lexed.len()), Vec::new());
-    let mut outer: Vec<Level> = Vec::new();
-    let mut level = Level::default();
-    let mut waiting_outside = 0;
-    let mut previous = SyntaxKind::EOF;
+
+    let mut reader = TokenReader {
+        text,
+        code: Vec::with_capacity(lexed.len()),
+        level: Level::default(),
+        outer_levels: Vec::new(),
+        open_tokens_outside: 0,
+        previous: SyntaxKind::EOF,
+    };
+    let mut comments = Vec::new();
     for position in 0..lexed.len() {
-        let (kind, at) = (lexed.kind(position), Span::from(lexed.text_range(position)));
-        if kind.is_trivia() {
-            comments.extend((kind == SyntaxKind::COMMENT).then_some(at));
-            continue;
+        let token = Token { kind: lexed.kind(position), span: lexed.text_range(position).into() };
+        if token.kind == SyntaxKind::COMMENT {
+            comments.push(token.span);
+        } else if !token.kind.is_trivia() {
+            reader.add(token)?;
         }
-        let mut token = Token { kind, span: at };
-        if kind == T![;] || (previous == T!['}'] && starts_statement(kind)) {
-            (level.run, level.lists) = (0, 0);
+    }
+
+    if let Some(Token { span, .. }) = reader.level.opener {
+        return Err(Fault::syntax(span, &format!("this `{}` is never closed", span.of(text))));
+    }
+    Ok(Tokens { code: reader.code, comments })
+}
+
+struct TokenReader<'t> {
+    text: &'t str,
+    code: Vec<Token>,
+    /// The innermost.
+    level: Level,
+    outer_levels: Vec<Level>,
+    /// The sum over `outer_levels`.
+    open_tokens_outside: usize,
+    /// The kind of the last token, as it is written.
+    previous: SyntaxKind,
+}
+
+impl TokenReader<'_> {
+    fn add(&mut self, written: Token) -> Result<(), Fault> {
+        if written.kind == T![;] || (self.previous == T!['}'] && starts_statement(written.kind)) {
+            self.level.run = 0;
+            self.level.lists = 0;
         }
-        level.run += 1;
-        match kind {
-            T!['('] | T!['['] | T!['{'] => {
-                let name = if previous == T![!] { vec_macro(text, &code) } else { 0 };
-                if let Some(first) = code.drain(code.len() - name..).next() {
-                    token = Token { kind: T!['['], span: Span::new(first.span.start, at.end) };
-                }
-                waiting_outside += level.run + level.lists;
-                let opener = Some((kind, at.start));
-                let inner = Level { opener, is_vec: name > 0, ..Level::default() };
-                outer.push(std::mem::replace(&mut level, inner));
-                if outer.len() > MAX_BRACKETS {
-                    let message = format!("brackets are nested more than {MAX_BRACKETS} deep");
-                    return Err(Fault::limit(at, message));
-                }
-            }
-            T![')'] | T![']'] | T!['}'] => {
-                let opener = level.opener.map(|(opener, _)| opener);
-                let (true, Some(enclosing)) = (opener == Some(opener_of(kind)), outer.pop()) else {
-                    let mut fault = Fault::syntax(at, &format!("unexpected `{}`", at.of(text)));
-                    fault.opened_at = level.opener.map(|(_, at)| Span::new(at, at + 1));
-                    return Err(fault);
-                };
-                if level.is_vec {
-                    token.kind = T![']'];
-                }
-                level = enclosing;
-                waiting_outside -= level.run + level.lists;
-            }
-            T![,] => level.run = 0,
-            T![<] | T![|] => level.lists += 1,
+        self.level.run += 1;
+
+        let mut token = written;
+        match written.kind {
+            T!['('] | T!['['] | T!['{'] => token = self.open(written)?,
+            T![')'] | T![']'] | T!['}'] => token = self.close(written)?,
+            T![,] => self.level.run = 0,
+            T![<] | T![|] => self.level.lists += 1,
             _ => {}
         }
-        if waiting_outside + level.run + level.lists > MAX_OPEN_TOKENS {
+
+        if self.open_tokens_outside + self.level.open_tokens() > MAX_OPEN_TOKENS {
             let message = format!("an expression is more than {MAX_OPEN_TOKENS} tokens long");
-            return Err(Fault::limit(at, message));
+            return Err(Fault::limit(written.span, message));
         }
-        code.push(token);
-        previous = kind;
+        self.code.push(token);
+        self.previous = written.kind;
+        Ok(())
     }
-    if let Some((_, at)) = level.opener {
-        let at = Span::new(at, at + 1);
-        return Err(Fault::syntax(at, &format!("this `{}` is never closed", at.of(text))));
+
+    /// Returns the token that the parser is to see for the bracket.
+    fn open(&mut self, bracket: Token) -> Result<Token, Fault> {
+        let name_length =
+            if self.previous == T![!] { vec_macro_length(self.text, &self.code) } else { 0 };
+        let mut token = bracket;
+        if let Some(first) = self.code.drain(self.code.len() - name_length..).next() {
+            token = Token { kind: T!['['], span: Span::new(first.span.start, bracket.span.end) };
+        }
+
+        self.open_tokens_outside += self.level.open_tokens();
+        let inner = Level { opener: Some(bracket), is_vec: name_length > 0, ..Level::default() };
+        self.outer_levels.push(std::mem::replace(&mut self.level, inner));
+        if self.outer_levels.len() > MAX_BRACKETS {
+            let message = format!("brackets are nested more than {MAX_BRACKETS} deep");
+            return Err(Fault::limit(bracket.span, message));
+        }
+        Ok(token)
     }
-    Ok(Tokens { code, comments })
+
+    /// Returns the token that the parser is to see for the bracket.
+    fn close(&mut self, mut bracket: Token) -> Result<Token, Fault> {
+        let opener = self.level.opener;
+        if opener.is_none_or(|opener| opener.kind != opener_of(bracket.kind)) {
+            let cause = format!("unexpected `{}`", bracket.span.of(self.text));
+            let mut fault = Fault::syntax(bracket.span, &cause);
+            fault.opened_at = opener.map(|opener| opener.span);
+            return Err(fault);
+        }
+
+        if self.level.is_vec {
+            bracket.kind = T![']'];
+        }
+        self.level = self.outer_levels.pop().unwrap_or_default();
+        self.open_tokens_outside -= self.level.open_tokens();
+        Ok(bracket)
+    }
 }
 
 impl Tokens {
+    /// The tokens in the form that the parser takes.
     pub(super) fn input(&self, text: &str, edition: Edition) -> Input {
         let mut input = Input::with_capacity(self.code.len());
-        for (at, &Token { kind, span }) in self.code.iter().enumerate() {
+        for (position, &Token { kind, span }) in self.code.iter().enumerate() {
             if kind == SyntaxKind::IDENT {
                 let keyword = SyntaxKind::from_contextual_keyword(span.of(text), edition);
                 input.push_ident(keyword.unwrap_or(kind), edition);
                 continue;
             }
+
             input.push(kind, edition);
             // Of a float, the parser takes this to mean that digits follow its dot.
             let is_joint = match kind {
                 SyntaxKind::FLOAT_NUMBER => !span.of(text).ends_with('.'),
-                _ => self.code.get(at + 1).is_some_and(|next| next.span.start == span.end),
+                _ => self.code.get(position + 1).is_some_and(|next| next.span.start == span.end),
             };
             if is_joint {
                 input.was_joint();
@@ -152,17 +201,25 @@ fn starts_statement(kind: SyntaxKind) -> bool {
 }
 
 /// How many of the last `tokens` spell `vec!`, with or without a path.
-fn vec_macro(text: &str, tokens: &[Token]) -> usize {
+fn vec_macro_length(text: &str, tokens: &[Token]) -> usize {
     let ends_with = |words: &[&str]| {
         let tail = tokens.iter().rev().map(|token| token.span.of(text));
         tail.take(words.len()).eq(words.iter().rev().copied())
     };
+    if !ends_with(&["vec", "!"]) {
+        return 0;
+    }
     if !ends_with(&[":", ":", "vec", "!"]) {
-        return if ends_with(&["vec", "!"]) { 2 } else { 0 };
+        return 2;
     }
-    match ["std", "alloc"].into_iter().find(|k| ends_with(&[k, ":", ":", "vec", "!"])) {
-        Some(krate) if ends_with(&[":", ":", krate, ":", ":", "vec", "!"]) => 7,
-        Some(_) => 5,
-        None => 0,
+
+    for krate in ["std", "alloc"] {
+        let absolute = [":", ":", krate, ":", ":", "vec", "!"];
+        for spelling in [&absolute[..], &absolute[2..]] {
+            if ends_with(spelling) {
+                return spelling.len();
+            }
+        }
     }
+    0
 }

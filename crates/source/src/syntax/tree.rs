@@ -1,15 +1,23 @@
-//! What is kept of a parsed file.
+//! What is kept of a parsed file: its scopes, items and imports.
 
 use ra_ap_syntax::SmolStr;
 use rustc_hash::FxHashMap;
 use schemast_base::Span;
 
+use super::{Block, Expr, Path};
+
+/// The text of a name, which is cheap to clone.
 pub type Ident = SmolStr;
 
+/// One parsed file.
 #[derive(Debug, Default)]
 pub struct Tree {
     /// The file itself comes first, and each scope before those inside it.
     pub scopes: Vec<Scope>,
+    /// The positions of all scopes but the file's, in the order in which they start in the text.
+    pub scopes_by_start: Vec<usize>,
+    /// The position of the scope of each inline module, by its path from the file.
+    pub inline_modules: FxHashMap<Vec<Ident>, usize>,
     /// Every comment, in order.
     pub comments: Vec<Span>,
     /// The names that enums declare, which no path leads to.
@@ -17,10 +25,25 @@ pub struct Tree {
 }
 
 impl Tree {
+    /// The position of the innermost scope around `offset`.
     pub fn scope_at(&self, offset: usize) -> usize {
-        self.scopes.iter().rposition(|scope| scope.body.contains(Span::at(offset))).unwrap_or(0)
+        let has_started = |index: &usize| self.scopes[*index].body.start <= offset;
+        let started = &self.scopes_by_start[..self.scopes_by_start.partition_point(has_started)];
+
+        // The last scope to start either holds the offset, or lies within the one that does.
+        let mut index = started.last().copied().unwrap_or(0);
+        while index != 0 && self.scopes[index].body.end < offset {
+            index = self.scopes[index].enclosing;
+        }
+        index
     }
 
+    /// The position of the scope of the module with this path from the file.
+    pub fn scope_of_module(&self, path: &[Ident]) -> Option<usize> {
+        if path.is_empty() { Some(0) } else { self.inline_modules.get(path).copied() }
+    }
+
+    /// The comments that lie wholly within `span`.
     pub fn comments_in(&self, span: Span) -> &[Span] {
         let first = self.comments.partition_point(|comment| comment.start < span.start);
         let rest = &self.comments[first..];
@@ -35,132 +58,200 @@ pub struct Scope {
     pub module: Vec<Ident>,
     /// For a block, the scope whose names it sees.
     pub outer: Option<usize>,
+    /// The scope in whose text it stands, whether it sees that one's names or not.
+    pub enclosing: usize,
     /// What is between the braces.
     pub body: Span,
     /// Where the first thing after the inner attributes and docs starts.
     pub first_item: Option<usize>,
+    /// With that of the scopes around it.
     pub condition: Condition,
+    /// The items that have a name.
     pub items: Vec<Item>,
+    /// The `impl` blocks.
     pub impls: Vec<Impl>,
+    /// The `use` items as they are written.
     pub uses: Vec<Use>,
+    /// The leaves of all of `uses`.
     pub imports: Vec<Import>,
     /// Macro definitions, and macro calls that stand where items do.
     pub macros: Vec<Span>,
+    /// The definitions among `macros`.
+    pub macro_definitions: Vec<MacroDefinition>,
+    /// What binds each name, in the order of the text.
     pub bindings: FxHashMap<Ident, Vec<Binding>>,
     /// The positions of the globs among `imports`.
     pub globs: Vec<usize>,
 }
 
 impl Scope {
+    /// The items and imports that are called `name`.
     pub fn bound(&self, name: &str) -> &[Binding] {
         self.bindings.get(name).map_or(&[], Vec::as_slice)
     }
 
+    /// The items that are called `name`.
     pub fn items_named(&self, name: &str) -> impl Iterator<Item = &Item> {
         self.bound(name).iter().filter_map(|binding| match binding {
-            Binding::Item(at) => Some(&self.items[*at]),
+            Binding::Item(position) => Some(&self.items[*position]),
             Binding::Import(_) => None,
         })
     }
 }
 
+/// What gives a scope a name.
 #[derive(Debug, Clone, Copy)]
 pub enum Binding {
+    /// A position in [`Scope::items`].
     Item(usize),
+    /// A position in [`Scope::imports`].
     Import(usize),
 }
 
 /// Whether `#[cfg]` has a say in something being compiled.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
 pub enum Condition {
+    /// It has no `#[cfg]`.
     #[default]
     Always,
+    /// It has a `#[cfg]` other than `#[cfg(test)]`.
     Sometimes,
+    /// It has `#[cfg(test)]`.
     InTests,
 }
 
+/// How far an item or an import can be seen.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Visibility {
+    /// Without `pub`.
     Private,
     /// `pub(crate)` and its like.
     Restricted,
+    /// `pub`.
     Public,
 }
 
+/// A name at its place.
 #[derive(Debug, Clone)]
 pub struct Name {
     /// Without `r#`.
     pub text: Ident,
+    /// With `r#`.
     pub span: Span,
 }
 
+/// Something that is declared with a name, in a scope or in an `impl`.
 #[derive(Debug)]
 pub struct Item {
+    /// The name that it binds.
     pub name: Name,
     /// With its attributes and docs, without the plain comments above them.
     pub span: Span,
     /// The doc comments.
     pub docs: Vec<Span>,
+    /// As it is written.
     pub visibility: Visibility,
+    /// By its own attributes.
     pub condition: Condition,
+    /// What it is.
     pub kind: ItemKind,
 }
 
+/// What an [`Item`] is.
 #[derive(Debug)]
 pub enum ItemKind {
     /// A struct, enum or union.
     Data,
+    /// A trait.
     Trait,
     /// `type A = B;`, with `B` if it is a plain path.
     Alias(Option<Path>),
-    /// `mod a;`, and whether `#[path]` names its file.
+    /// `mod a;`
     FileModule {
+        /// Whether `#[path]` names its file.
         has_path: bool,
     },
+    /// `mod a { .. }`
     InlineModule,
+    /// `extern crate`, with the crate's own name.
     ExternCrate(Ident),
-    /// A `const`, or a `static` that cannot change.
+    /// A `const` or a `static`. The value of one that can change is unknown.
     Const(Expr),
+    /// A function or a method.
     Function(Function),
 }
 
 impl ItemKind {
+    /// Whether its name is that of a value, and not of a type or a module.
     pub fn is_value(&self) -> bool {
         matches!(self, ItemKind::Const(_) | ItemKind::Function(_))
     }
 }
 
+/// A function or a method.
 #[derive(Debug)]
 pub struct Function {
+    /// Whether it has a parameter, be that `self`.
     pub takes_arguments: bool,
+    /// Whether it has the parameter `self`.
+    pub takes_self: bool,
+    /// The type after `->`.
     pub return_type: Option<Span>,
+    /// `None` if it is only declared.
     pub body: Option<Block>,
 }
 
+/// A `macro_rules!`.
+#[derive(Debug)]
+pub struct MacroDefinition {
+    /// The name of the macro.
+    pub name: Name,
+    /// With its attributes and docs.
+    pub span: Span,
+    /// Whether it has `#[macro_export]`.
+    pub is_exported: bool,
+}
+
+/// An `impl` block.
 #[derive(Debug)]
 pub struct Impl {
+    /// With its attributes and docs.
     pub span: Span,
+    /// `None` for an inherent block.
     pub trait_path: Option<Path>,
+    /// `None` if the type is not a plain path.
     pub self_type: Option<Path>,
+    /// Whether it has generic parameters.
     pub is_generic: bool,
+    /// By its own attributes.
     pub condition: Condition,
     /// With the braces.
     pub body: Span,
+    /// Its functions, constants and types.
     pub items: Vec<Item>,
+    /// The macro calls among its items.
     pub macros: Vec<Span>,
 }
 
+/// A `use` item as it is written.
 #[derive(Debug)]
 pub struct Use {
+    /// With its attributes and docs.
     pub span: Span,
+    /// As it is written.
     pub visibility: Visibility,
+    /// Whether it has any attribute, such as `#[cfg]`.
     pub has_attributes: bool,
+    /// What follows `use`.
     pub tree: UseTree,
 }
 
+/// A path in a `use`, which may end with a group of more.
 #[derive(Debug)]
 pub struct UseTree {
+    /// With its group, or its `as`.
     pub span: Span,
+    /// Without the names of the trees around it.
     pub path: Vec<Name>,
     /// The braces and what is in them.
     pub group: Option<(Span, Vec<UseTree>)>,
@@ -169,131 +260,19 @@ pub struct UseTree {
 /// One leaf of a `use`.
 #[derive(Debug)]
 pub struct Import {
+    /// From the start of the `use`, without a last `self` or `*`.
     pub path: Vec<Name>,
     /// The name that it binds, or `None` for a glob.
     pub name: Option<Ident>,
+    /// That of the leaf alone.
     pub span: Span,
+    /// That of its `use`.
     pub visibility: Visibility,
 }
 
-#[derive(Debug, Clone)]
-pub struct Path {
-    pub span: Span,
-    pub segments: Vec<Ident>,
-    /// The type arguments of the last segment.
-    pub types: Vec<Expr>,
-}
-
-impl Path {
-    pub fn single(&self) -> Option<&Ident> {
-        self.segments.first().filter(|_| self.segments.len() == 1)
+impl Import {
+    /// The names of its path, without their places.
+    pub fn segments(&self) -> Vec<Ident> {
+        self.path.iter().map(|name| name.text.clone()).collect()
     }
-}
-
-#[derive(Debug, Clone)]
-pub struct Expr {
-    pub span: Span,
-    pub kind: ExprKind,
-}
-
-#[derive(Debug, Clone)]
-pub enum ExprKind {
-    Bool(bool),
-    Int(i128),
-    Float(f64),
-    Str(String),
-    Bytes(Vec<u8>),
-    Path(Path),
-    /// A call of a path.
-    Call(Vec<Ident>, Box<Call>),
-    /// A receiver and the methods called on it, one after another.
-    Chain(Box<Expr>, Vec<Call>),
-    List(List),
-    Tuple(Vec<Expr>),
-    /// Parentheses, `&` or `*`, which leave the value as it is.
-    Wrapped(Box<Expr>),
-    Negated(Box<Expr>),
-    Binary(Box<Expr>, Operator, Box<Expr>),
-    /// `as`, and the name of the type.
-    Cast(Box<Expr>, Ident),
-    Block(Box<Block>),
-    For(Box<(Pattern, Expr, Block)>),
-    Return(Box<Expr>),
-    Macro(Ident),
-    Closure,
-    Unknown,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub enum Operator {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    ShiftLeft,
-}
-
-#[derive(Debug, Clone)]
-pub struct Call {
-    /// From the path or the dot to the closing parenthesis.
-    pub span: Span,
-    /// The method, or the last segment of the path.
-    pub name: Name,
-    pub types: Vec<Expr>,
-    pub args: Vec<Expr>,
-}
-
-/// An array or a `vec!`.
-#[derive(Debug, Clone)]
-pub struct List {
-    /// From the opening bracket to the closing one.
-    pub brackets: Span,
-    pub is_vec: bool,
-    pub items: Vec<Expr>,
-}
-
-#[derive(Debug, Clone)]
-pub struct Block {
-    /// With the braces.
-    pub span: Span,
-    /// The scope of the items that it declares, if it does.
-    pub scope: Option<usize>,
-    pub statements: Vec<Statement>,
-    pub tail: Option<Expr>,
-}
-
-impl Block {
-    /// The expression that ends the block, as its tail or in a last `return`.
-    pub fn result(&self) -> Option<(&Expr, Span)> {
-        let (expr, span) = match (&self.tail, self.statements.last()) {
-            (Some(tail), _) => (tail, tail.span),
-            (None, Some(Statement { span, kind: StatementKind::Expr(expr) })) => (expr, *span),
-            _ => return None,
-        };
-        match &expr.kind {
-            ExprKind::Return(value) => Some((value, span)),
-            _ => self.tail.as_ref().map(|tail| (tail, span)),
-        }
-    }
-}
-
-#[derive(Debug, Clone)]
-pub struct Statement {
-    pub span: Span,
-    pub kind: StatementKind,
-}
-
-#[derive(Debug, Clone)]
-pub enum StatementKind {
-    Let(Pattern, Expr),
-    Expr(Expr),
-}
-
-#[derive(Debug, Clone)]
-pub enum Pattern {
-    /// A variable, and where its `mut` is.
-    Name(Name, Option<Span>),
-    Tuple(Vec<Pattern>),
-    /// Anything else, with the variables that it binds.
-    Other(Vec<Name>),
 }

@@ -1,10 +1,12 @@
-//! Finding names in code that is not lowered, such as closures and macro calls.
+//! Finding names in a text without parsing it.
 
 use ra_ap_parser::{Edition, LexedStr, SyntaxKind, T};
 use schemast_base::{Span, text_start};
 
 use super::Ident;
+use super::tokens::Token;
 
+/// Each name holds a copy of the path before it.
 const MAX_SEGMENTS: usize = 64;
 
 /// A name in code, other than a method or a struct's field.
@@ -12,6 +14,7 @@ const MAX_SEGMENTS: usize = 64;
 pub struct Mention {
     /// The path that ends with it.
     pub path: Vec<Ident>,
+    /// That of the name alone.
     pub span: Span,
     /// Whether `::` follows.
     pub continues: bool,
@@ -20,6 +23,7 @@ pub struct Mention {
 }
 
 impl Mention {
+    /// The name, without `r#`.
     pub fn name(&self) -> &str {
         self.path.last().map_or("", Ident::as_str)
     }
@@ -34,40 +38,26 @@ impl Mention {
 pub fn mentions(text: &str) -> Vec<Mention> {
     let start = text_start(text);
     let lexed = LexedStr::new(Edition::Edition2021, &text[start..]);
-    let tokens: Vec<usize> = (0..lexed.len()).filter(|&at| !lexed.kind(at).is_trivia()).collect();
-    let kind = |position: usize| tokens.get(position).map(|&token| lexed.kind(token));
-    let separator_at = |position| [kind(position), kind(position + 1)] == [Some(T![:]); 2];
-    let mut found: Vec<Mention> = Vec::new();
-    let mut previous_name = None;
-    for (position, &token) in tokens.iter().enumerate() {
-        let (word, offset) = (lexed.text(token), start + lexed.text_start(token));
-        let before = |count: usize| position.checked_sub(count).and_then(kind);
-        match lexed.kind(token) {
-            SyntaxKind::STRING => found.extend(captures(word, offset)),
-            SyntaxKind::IDENT | T![self] | T![Self] | T![super] | T![crate] => {
-                if before(1) == Some(T![.]) && before(2) != Some(T![.]) {
-                    continue;
-                }
-                let mut path = match found.last() {
-                    _ if position < 2 || !separator_at(position - 2) => Vec::new(),
-                    Some(last)
-                        if previous_name == position.checked_sub(3)
-                            && last.path.len() < MAX_SEGMENTS =>
-                    {
-                        last.path.clone()
-                    }
-                    // `<T>::name` and `::name`.
-                    _ => vec![Ident::default()],
-                };
-                path.push(word.strip_prefix("r#").unwrap_or(word).into());
-                let span = Span::new(offset, offset + word.len());
-                found.push(Mention {
-                    path,
-                    span,
-                    continues: separator_at(position + 1),
-                    is_in_string: false,
-                });
-                previous_name = Some(position);
+    let mut tokens = Vec::with_capacity(lexed.len());
+    for position in (0..lexed.len()).filter(|&position| !lexed.kind(position).is_trivia()) {
+        let range = lexed.text_range(position);
+        let span = Span::new(start + range.start, start + range.end);
+        tokens.push(Token { kind: lexed.kind(position), span });
+    }
+
+    let mut found = Vec::new();
+    for (position, token) in tokens.iter().enumerate() {
+        let before = &tokens[..position];
+        let written = token.span.of(text);
+        match token.kind {
+            SyntaxKind::STRING => found.extend(captures(written, token.span.start)),
+            SyntaxKind::IDENT | T![self] | T![Self] | T![super] | T![crate]
+                if !ends_with_member_dot(before) =>
+            {
+                let mut path = qualifier(before, found.last());
+                path.push(written.strip_prefix("r#").unwrap_or(written).into());
+                let continues = tokens.get(position + 1..position + 3).is_some_and(is_separator);
+                found.push(Mention { path, span: token.span, continues, is_in_string: false });
             }
             _ => {}
         }
@@ -75,32 +65,59 @@ pub fn mentions(text: &str) -> Vec<Mention> {
     found
 }
 
+/// Whether the last token is a dot that is not part of `..`.
+fn ends_with_member_dot(tokens: &[Token]) -> bool {
+    let mut kinds = tokens.iter().rev().map(|token| token.kind);
+    kinds.next() == Some(T![.]) && kinds.next() != Some(T![.])
+}
+
+fn is_separator(pair: &[Token]) -> bool {
+    pair.iter().all(|token| token.kind == T![:])
+}
+
+/// The path that a name after the tokens `before` continues.
+fn qualifier(before: &[Token], last_mention: Option<&Mention>) -> Vec<Ident> {
+    let Some((earlier, pair)) = before.split_last_chunk::<2>() else { return Vec::new() };
+    if !is_separator(pair) {
+        return Vec::new();
+    }
+
+    if let Some(mention) = last_mention
+        && earlier.last().is_some_and(|token| token.span == mention.span)
+        && mention.path.len() < MAX_SEGMENTS
+    {
+        return mention.path.clone();
+    }
+    // `<T>::name` and `::name`.
+    vec![Ident::default()]
+}
+
+/// The names after a `{` in a string, which starts at `offset`.
 fn captures(string: &str, offset: usize) -> impl Iterator<Item = Mention> {
-    string.match_indices('{').filter_map(move |(at, _)| {
-        let rest = &string[at + 1..];
-        let (name, after) = rest.split_at(rest.find(|c| !is_word_char(c))?);
-        let span = Span::new(offset + at + 1, offset + at + 1 + name.len());
-        let is_capture = !name.is_empty() && after.starts_with(['}', ':']);
-        is_capture.then(|| Mention {
-            path: vec![name.into()],
-            span,
-            continues: false,
-            is_in_string: true,
-        })
+    string.match_indices('{').filter_map(move |(brace, _)| {
+        let rest = &string[brace + 1..];
+        let (name, after) = rest.split_at(rest.find(|character| !is_word_char(character))?);
+        if name.is_empty() || !after.starts_with(['}', ':']) {
+            return None;
+        }
+
+        let start = offset + brace + 1;
+        let span = Span::new(start, start + name.len());
+        Some(Mention { path: vec![name.into()], span, continues: false, is_in_string: true })
     })
 }
 
-fn is_word_char(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
+pub(super) fn is_word_char(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
 }
 
 /// Where `word` stands whole in `text`, be it in code, comments or strings. Much quicker than
 /// [`mentions`].
 pub fn word_offsets<'a>(text: &'a str, word: &'a str) -> impl Iterator<Item = usize> + 'a {
-    memchr::memmem::find_iter(text.as_bytes(), word).filter(move |&at| {
+    memchr::memmem::find_iter(text.as_bytes(), word).filter(move |&start| {
         !word.is_empty()
-            && !text[..at].ends_with(is_word_char)
-            && !text[at + word.len()..].starts_with(is_word_char)
+            && !text[..start].ends_with(is_word_char)
+            && !text[start + word.len()..].starts_with(is_word_char)
     })
 }
 
@@ -117,8 +134,11 @@ pub fn is_identifier(name: &str) -> bool {
 
 /// Whether `code` has a `return`, `break` or `continue`.
 pub fn jumps(code: &str) -> bool {
-    ["return", "break", "continue"].iter().any(|word| code.contains(word)) && {
-        let lexed = LexedStr::new(Edition::Edition2021, code);
-        (0..lexed.len()).any(|at| matches!(lexed.kind(at), T![return] | T![break] | T![continue]))
+    if !["return", "break", "continue"].iter().any(|word| code.contains(word)) {
+        return false;
     }
+
+    let lexed = LexedStr::new(Edition::Edition2021, code);
+    let mut kinds = (0..lexed.len()).map(|position| lexed.kind(position));
+    kinds.any(|kind| matches!(kind, T![return] | T![break] | T![continue]))
 }
