@@ -8,6 +8,7 @@ use crate::syntax::{Item, List};
 /// Where an expression was evaluated, and how the reader came there.
 #[derive(Clone)]
 pub struct Provenance<'a> {
+    /// The innermost scope around the expression.
     pub place: ScopeRef<'a>,
     /// The functions and constants that were followed from the method.
     pub helpers: Vec<&'a Item>,
@@ -15,7 +16,12 @@ pub struct Provenance<'a> {
     pub is_repeated: bool,
 }
 
-impl Provenance<'_> {
+impl<'a> Provenance<'a> {
+    /// That of code which is reached through no helper and no loop.
+    pub(super) fn direct(place: ScopeRef<'a>) -> Self {
+        Provenance { place, helpers: Vec::new(), is_repeated: false }
+    }
+
     /// Whether a change here changes one entry and nothing else.
     pub fn is_exclusive(&self) -> bool {
         // Its definition and one call.
@@ -27,6 +33,7 @@ impl Provenance<'_> {
 /// What puts an entry into its list.
 #[derive(Clone)]
 pub enum ListSlot<'a> {
+    /// An array or a `vec!`, and the position in it.
     List(Provenance<'a>, &'a List, usize),
     /// A `push` or an `insert`.
     Statement(Provenance<'a>, Span),
