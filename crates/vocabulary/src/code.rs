@@ -28,34 +28,49 @@ impl PartialEq for Code {
 
 /// Drops white space and the punctuation that rustfmt adds and removes, outside of literals.
 fn without_layout(source: &str) -> String {
-    let is_word = |c: char| c.is_alphanumeric() || c == '_';
-    let chars: Vec<char> = source.chars().filter(|&c| c != '\r').collect();
+    let chars: Vec<char> = source.chars().filter(|&character| character != '\r').collect();
     let mut kept = String::new();
-    let (mut at, mut after_gap) = (0, false);
-    while let Some(&c) = chars.get(at) {
-        let length = match (c, chars.get(at + 1), chars.get(at + 2)) {
-            ('\'', Some('\\'), _) => 4,
-            ('\'', _, Some('\'')) => 3,
-            ('"', ..) => {
-                let mut end = at + 1;
-                while chars.get(end).is_some_and(|&c| c != '"') {
-                    end += if chars[end] == '\\' { 2 } else { 1 };
-                }
-                end + 1 - at
-            }
-            _ => 1,
-        };
-        let is_gap = c.is_whitespace() || "{},;".contains(c);
+    let mut is_after_gap = false;
+
+    let mut rest = &chars[..];
+    while let Some(&first) = rest.first() {
+        let (unit, after) = rest.split_at(unit_length(rest).min(rest.len()));
+        let is_gap = first.is_whitespace() || "{},;".contains(first);
         if !is_gap {
-            if after_gap && is_word(c) && kept.ends_with(is_word) {
+            // Two words must not become one.
+            if is_after_gap && is_word_char(first) && kept.ends_with(is_word_char) {
                 kept.push(' ');
             }
-            kept.extend(chars[at..].iter().take(length));
+            kept.extend(unit);
         }
-        after_gap = is_gap;
-        at += length;
+        is_after_gap = is_gap;
+        rest = after;
     }
     kept
+}
+
+/// The length of the character or string literal that `chars` starts with, or else 1.
+fn unit_length(chars: &[char]) -> usize {
+    match chars {
+        ['\'', '\\', ..] => 4,
+        ['\'', _, '\'', ..] => 3,
+        ['"', ..] => {
+            let mut end = 1;
+            while let Some(&character) = chars.get(end) {
+                match character {
+                    '"' => break,
+                    '\\' => end += 2,
+                    _ => end += 1,
+                }
+            }
+            end + 1
+        }
+        _ => 1,
+    }
+}
+
+fn is_word_char(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
 }
 
 /// Makes [`Code`] from a closure or a path, without compiling it.
@@ -130,13 +145,13 @@ mod tests {
 
     #[test]
     fn literals_and_word_boundaries_count() {
-        for (a, b) in [
+        for (left, right) in [
             ("f(' ')", "f(',')"),
             (r#"f("a b")"#, r#"f("ab")"#),
             (r#"f('"', " ")"#, r#"f('"', "")"#),
             ("f(1, 2)", "f(12)"),
         ] {
-            assert_ne!(Code::new(a), Code::new(b));
+            assert_ne!(Code::new(left), Code::new(right));
         }
     }
 }
