@@ -24,7 +24,7 @@ use schemast::{Context, FileChange, Graph, Result};
 
 use self::model::Model;
 use self::output::Output;
-use self::user_code::UserCode;
+use self::user_code::{Directory, UserCode};
 
 /// How the names of fields and edges are written in JSON.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -139,7 +139,8 @@ impl Generate {
         };
         let graph = context.graph()?;
         let model = Model::of(&graph, self.case)?;
-        let mut code = UserCode::new(context);
+        let directory = Directory::new(context);
+        let mut code = UserCode::new(&directory, manifest::crates_for_user_code(&output)?);
         for at in 0..model.types.len() {
             let text = emit::entity(&model, at, &mut code, self.denies_unknown_fields)?;
             output.module(&format!("entity/{}.rs", model.types[at].module), text);

@@ -1,5 +1,6 @@
 //! `Cargo.toml`, which is the user's. It gets the dependencies and the features that it lacks.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use schemast::{Diagnostic, Error, Result, SourceFile};
@@ -29,11 +30,23 @@ fn dependencies() -> DocumentMut {
     include_str!("../starters/dependencies.toml").parse().unwrap_or_default()
 }
 
-/// Whether generated code may name this crate.
-pub(crate) fn is_dependency(name: &str) -> bool {
-    dependencies()["entities"]
-        .as_table()
-        .is_some_and(|all| all.iter().any(|(own, _)| own.replace('-', "_") == name))
+/// The crates that copied code is known to have, as paths name them: Rust's own, those of the
+/// entities, and those that the user has added. Those of the servers come and go with the flags.
+pub(crate) fn crates_for_user_code(output: &Output<'_>) -> Result<BTreeSet<String>> {
+    let needed = dependencies();
+    let mut crates = vec!["std", "core"];
+    crates.extend(needed["entities"].as_table().into_iter().flatten().map(|(name, _)| name));
+
+    // A manifest that does not parse is reported when it is merged.
+    let manifest: DocumentMut = output.read(NAME)?.unwrap_or_default().parse().unwrap_or_default();
+    if let Some(given) = manifest.get("dependencies").and_then(Item::as_table_like) {
+        for (name, _) in given.iter() {
+            if needed.iter().all(|(_, group)| group.get(name).is_none()) {
+                crates.push(name);
+            }
+        }
+    }
+    Ok(crates.into_iter().map(|name| name.replace('-', "_")).collect())
 }
 
 fn package_name(out: &Path) -> String {

@@ -8,7 +8,7 @@ use schemast::{DefaultValue, Error, FieldType, Result, Validator, Value};
 use super::field_type::RustType;
 use super::{number, positions};
 use crate::model::{Edge, Field, Model, Storage, Type};
-use crate::user_code::UserCode;
+use crate::user_code::{Occasion, UserCode};
 
 pub(super) fn of(
     model: &Model<'_>,
@@ -87,12 +87,12 @@ impl Described<'_> {
         let Described { field, rust_type: RustType { value, .. }, .. } = self;
         let mut others = Vec::new();
         match field.default() {
-            Some(default) => others.push(self.fallback(quote!(default), default, code)?),
+            Some(default) => others.push(self.fallback(Occasion::Create, default, code)?),
             None => others
                 .extend(field.has_database_default().then(|| quote!(default: Fallback::Database))),
         }
         if let Some(default) = field.declared().and_then(|own| own.get_update_default()) {
-            others.push(self.fallback(quote!(update_default), default, code)?);
+            others.push(self.fallback(Occasion::Update, default, code)?);
         }
         let rules = Error::collect(
             field
@@ -127,7 +127,7 @@ impl Described<'_> {
 
     fn fallback(
         &self,
-        member: TokenStream,
+        occasion: Occasion,
         default: DefaultValue<'_>,
         code: &mut UserCode<'_>,
     ) -> Result<TokenStream> {
@@ -138,8 +138,8 @@ impl Described<'_> {
                 quote!(Text(#text))
             }
             DefaultValue::Now => quote!(Now),
-            DefaultValue::With(function) => {
-                let call = code.generator(self.own, self.field.source, function, plain)?;
+            DefaultValue::With(_) => {
+                let call = code.generator(self.own, self.field.source, occasion, plain)?;
                 match self.field.enumeration.is_some() && !is_custom
                     || plain.to_string() == value.to_string()
                 {
@@ -149,7 +149,10 @@ impl Described<'_> {
             }
             _ => quote!(Uuid),
         };
-        Ok(quote!(#member: Fallback::#fallback))
+        Ok(match occasion {
+            Occasion::Create => quote!(default: Fallback::#fallback),
+            Occasion::Update => quote!(update_default: Fallback::#fallback),
+        })
     }
 
     fn rule(&self, validator: Validator<'_>, code: &mut UserCode<'_>) -> Result<TokenStream> {
@@ -177,11 +180,11 @@ impl Described<'_> {
             }
             Validator::Custom(function) => {
                 let RustType { plain, value, is_custom, .. } = self.rust_type;
-                let check = code.validator(self.own, self.field.source, function, plain)?;
+                let checks = code.validators(self.own, self.field.source, function, plain)?;
                 let held =
                     if self.field.enumeration.is_some() && !is_custom { plain } else { value };
                 return Ok(
-                    quote!(Rule::Custom(|value| rules::judge(value, |own: &#held| #check(own)))),
+                    quote!(#(Rule::Custom(|value| rules::judge(value, |own: &#held| #checks(own)))),*),
                 );
             }
             other => {
