@@ -1,162 +1,122 @@
-//! Attributes, and the shapes of expression that entities are written in.
+//! What the attributes of an item say.
 
-use quote::ToTokens;
+use heck::{
+    ToKebabCase, ToLowerCamelCase, ToShoutyKebabCase, ToShoutySnakeCase, ToSnakeCase, ToTitleCase,
+    ToUpperCamelCase,
+};
 use syn::punctuated::Punctuated;
-use syn::{Attribute, Expr, Lit, Meta, Token};
+use syn::{Attribute, Expr, Meta, Token};
 
+use super::expressions::{segments, text};
+
+/// The longest Rust code in a string that is parsed, since the parser recurses.
+const MAX_CODE_LENGTH: usize = 2000;
+
+/// Whether the item has this derive, be it under a `cfg_attr`.
 pub(super) fn derives(attributes: &[Attribute], name: &str) -> bool {
-    let lists = attributes
-        .iter()
-        .filter_map(|own| own.meta.require_list().ok())
-        .filter(|list| list.path.is_ident("derive") || list.path.is_ident("cfg_attr"));
-    lists.into_iter().any(|list| {
-        list.tokens.to_string().split(|c: char| !c.is_alphanumeric()).any(|word| word == name)
+    attributes.iter().any(|attribute| {
+        let Meta::List(list) = &attribute.meta else { return false };
+        if !list.path.is_ident("derive") && !list.path.is_ident("cfg_attr") {
+            return false;
+        }
+        let written = list.tokens.to_string();
+        written.split(|character: char| !character.is_alphanumeric()).any(|word| word == name)
     })
 }
 
-pub(super) fn docs(attributes: &[Attribute]) -> String {
-    let lines = attributes
-        .iter()
-        .filter(|own| own.path().is_ident("doc"))
-        .filter_map(|own| text(&own.meta.require_name_value().ok()?.value));
-    lines
-        .map(|line| line.strip_prefix(' ').unwrap_or(&line).trim_end().to_owned())
-        .collect::<Vec<_>>()
-        .join("\n")
-        .trim()
-        .to_owned()
+/// The doc comment, unless it is empty.
+pub(super) fn docs(attributes: &[Attribute]) -> Option<String> {
+    let mut lines = Vec::new();
+    for attribute in attributes {
+        if let Meta::NameValue(pair) = &attribute.meta
+            && pair.path.is_ident("doc")
+            && let Some(line) = text(&pair.value)
+        {
+            lines.push(line.strip_prefix(' ').unwrap_or(&line).trim_end().to_owned());
+        }
+    }
+
+    let comment = lines.join("\n").trim().to_owned();
+    if comment.is_empty() { None } else { Some(comment) }
 }
 
-pub(super) fn inside(meta: &Meta) -> Punctuated<Meta, Token![,]> {
+/// What is between the parentheses of `name(..)`.
+pub(super) fn arguments(meta: &Meta) -> Punctuated<Meta, Token![,]> {
     meta.require_list()
         .and_then(|list| list.parse_args_with(Punctuated::parse_terminated))
         .unwrap_or_default()
 }
 
-/// What the attributes of one name say, as in `#[sea_orm(unique, column_name = "a")]`.
+/// What the attributes of one name say, as in `#[sea_orm(unique, column_name = "a")]`. Of two
+/// values for one option the later holds.
 #[derive(Default)]
-pub(super) struct Options(pub(super) Vec<(String, Option<Expr>)>);
+pub(super) struct Options(Vec<(String, Option<Expr>)>);
 
 impl Options {
     pub(super) fn of(attributes: &[Attribute], name: &str) -> Options {
-        let all = attributes.iter().flat_map(|own| {
-            if own.path().is_ident("cfg_attr") {
-                inside(&own.meta).into_iter().skip(1).collect()
+        let mut options = Options::default();
+        options.add_attributes(attributes, name);
+        options
+    }
+
+    pub(super) fn add_attributes(&mut self, attributes: &[Attribute], name: &str) {
+        let mut metas = Vec::new();
+        for attribute in attributes {
+            if attribute.path().is_ident("cfg_attr") {
+                // The first argument is the condition.
+                metas.extend(arguments(&attribute.meta).into_iter().skip(1));
             } else {
-                vec![own.meta.clone()]
+                metas.push(attribute.meta.clone());
             }
-        });
-        let options = all.filter(|meta| meta.path().is_ident(name)).flat_map(|meta| inside(&meta));
-        Options(
-            options
-                .map(|meta| {
-                    (
-                        segments(meta.path()).concat(),
-                        meta.require_name_value().ok().map(|own| own.value.clone()),
-                    )
-                })
-                .collect(),
-        )
+        }
+
+        for option in metas.iter().filter(|meta| meta.path().is_ident(name)).flat_map(arguments) {
+            let value = option.require_name_value().ok().map(|pair| pair.value.clone());
+            self.add(&segments(option.path()).concat(), value);
+        }
+    }
+
+    pub(super) fn add(&mut self, name: &str, value: Option<Expr>) {
+        self.0.push((name.to_owned(), value));
+    }
+
+    pub(super) fn add_text(&mut self, name: &str, text: &str) {
+        self.add(name, Some(syn::parse_quote!(#text)));
+    }
+
+    /// The expanded format says with `.name(value)` what an attribute says with `name = value`.
+    pub(super) fn add_call(&mut self, call: &syn::ExprMethodCall) {
+        self.add(&call.method.to_string(), call.args.first().cloned());
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = (&str, Option<&Expr>)> {
+        self.0.iter().map(|(name, value)| (name.as_str(), value.as_ref()))
     }
 
     pub(super) fn has(&self, name: &str) -> bool {
-        self.0.iter().any(|(own, _)| own == name)
+        self.0.iter().any(|(option, _)| option == name)
     }
 
     pub(super) fn value(&self, name: &str) -> Option<&Expr> {
-        self.0.iter().rfind(|(own, _)| own == name)?.1.as_ref()
+        self.0.iter().rfind(|(option, _)| option == name)?.1.as_ref()
     }
 
     pub(super) fn text(&self, name: &str) -> Option<String> {
         text(self.value(name)?)
     }
 
-    /// The Rust code in a string. A long one is taken for none, since the parser recurses.
+    /// The Rust code in a string.
     pub(super) fn code(&self, name: &str) -> Option<Expr> {
-        syn::parse_str(&self.text(name).filter(|text| text.len() < 2000)?).ok()
-    }
-}
-
-pub(super) fn text(expression: &Expr) -> Option<String> {
-    match expression {
-        Expr::Lit(syn::ExprLit { lit: Lit::Str(text), .. }) => Some(text.value()),
-        // `"a".to_owned()`, `Some("a")`, `Alias::new("a")`
-        Expr::MethodCall(own) if own.args.is_empty() => text(&own.receiver),
-        Expr::Call(own)
-            if own.args.len() == 1
-                && ["Some", "new", "from", "value", "val"]
-                    .contains(&last_name(&own.func).as_str()) =>
-        {
-            text(&own.args[0])
+        let code = self.text(name)?;
+        if code.len() >= MAX_CODE_LENGTH {
+            return None;
         }
-        _ => None,
-    }
-}
-
-pub(super) fn segments(path: &syn::Path) -> Vec<String> {
-    path.segments.iter().map(|own| syn::ext::IdentExt::unraw(&own.ident).to_string()).collect()
-}
-
-/// The path that an expression is, or that it calls.
-pub(super) fn path(expression: &Expr) -> Vec<String> {
-    match expression {
-        Expr::Path(own) => segments(&own.path),
-        Expr::Call(own) => path(&own.func),
-        Expr::Struct(own) => segments(&own.path),
-        Expr::Paren(own) => path(&own.expr),
-        _ => Vec::new(),
-    }
-}
-
-pub(super) fn last_name(expression: &Expr) -> String {
-    path(expression).pop().unwrap_or_default()
-}
-
-/// The start of `a.b().c()`, and its calls.
-pub(super) fn chain(mut expression: &Expr) -> (&Expr, Vec<&syn::ExprMethodCall>) {
-    let mut calls = Vec::new();
-    loop {
-        expression = match expression {
-            Expr::MethodCall(call) => {
-                calls.insert(0, call);
-                &call.receiver
-            }
-            Expr::Block(own) if let [syn::Stmt::Expr(inner, None)] = &own.block.stmts[..] => inner,
-            Expr::Call(own) if last_name(&own.func) == "Some" && own.args.len() == 1 => {
-                &own.args[0]
-            }
-            _ => return (expression, calls),
-        };
-    }
-}
-
-/// The arm of a `match self` for this variant.
-pub(super) fn arm<'e>(matching: &'e Expr, variant: &syn::Ident) -> Option<&'e Expr> {
-    let Expr::Match(own) = matching else { return None };
-    let takes = |arm: &&syn::Arm| {
-        arm.pat
-            .to_token_stream()
-            .into_iter()
-            .any(|token| *variant == token.to_string() || token.to_string() == "_")
-    };
-    own.arms.iter().find(takes).map(|arm| &*arm.body)
-}
-
-/// The type in the angle brackets at the end of a path.
-pub(super) fn type_argument(path: &syn::Path) -> Option<&syn::Path> {
-    let syn::PathArguments::AngleBracketed(own) = &path.segments.last()?.arguments else {
-        return None;
-    };
-    if let Some(syn::GenericArgument::Type(syn::Type::Path(inner))) = own.args.first() {
-        Some(&inner.path)
-    } else {
-        None
+        syn::parse_str(&code).ok()
     }
 }
 
 /// As `rename_all` has it.
 pub(super) fn in_case(name: &str, case: &str) -> String {
-    use heck::*;
     match case {
         "camelCase" | "mixed_case" => name.to_lower_camel_case(),
         "PascalCase" => name.to_upper_camel_case(),

@@ -1,335 +1,209 @@
-//! The Rust files of the entities, and those of their workspace that define the types of columns.
+//! The Rust files of the entities, and the others of their workspace.
 
-use std::cell::OnceCell;
-use std::collections::HashSet;
+use std::cell::{OnceCell, RefCell};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
 
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::ToTokens;
-use schemast::{Diagnostic, Error, Location, Result, SourceFile};
+use schemast::{Diagnostic, Error, Result, SourceFile};
 use schemast_base::codes;
-use syn::spanned::Spanned;
-use syn::{Item, UseTree};
+use schemast_source::files::Files;
+use schemast_source::resolve::Library;
+use syn::Item;
+use syn::ext::IdentExt;
 
-use super::attributes::{derives, inside};
+use super::definitions::Candidate;
+use super::module::Module;
 
 /// The parser recurses for brackets, and for the operators and calls of one expression.
 const MAX_DEPTH: usize = 2000;
 
-pub(super) struct Module {
-    /// From the folder that is imported.
-    pub(super) path: Vec<String>,
-    pub(super) items: Vec<Item>,
-    source: SourceFile,
-}
+/// How many levels of recursion a pair of brackets, or an item, is taken to cost.
+const NESTING_COST: usize = 8;
+
+/// SeaORM judges its own types by their spelling, so none of them needs to be resolved.
+static SEA_ORM: Library = Library { name: "sea_orm", prelude: &[], has_path: |_| false };
 
 pub(super) struct Sources {
+    /// Those of the folder that is imported.
     pub(super) modules: Vec<Module>,
-    dir: PathBuf,
-    workspace: OnceCell<Vec<Rc<SourceFile>>>,
-}
-
-impl Module {
-    pub(super) fn locate(&self, syntax: &impl Spanned) -> Location {
-        self.source.locate(syntax.span().byte_range())
-    }
-
-    /// The path that a `use` here gives this name to.
-    pub(super) fn used(&self, name: &str) -> Option<Vec<String>> {
-        fn find(tree: &UseTree, name: &str) -> Option<Vec<String>> {
-            match tree {
-                UseTree::Path(own) => {
-                    Some([vec![own.ident.to_string()], find(&own.tree, name)?].concat())
-                }
-                UseTree::Name(own) if own.ident == name => Some(vec![name.to_owned()]),
-                UseTree::Rename(own) if own.rename == name => Some(vec![own.ident.to_string()]),
-                UseTree::Group(own) => own.items.iter().find_map(|tree| find(tree, name)),
-                _ => None,
-            }
-        }
-        self.items
-            .iter()
-            .find_map(|item| if let Item::Use(own) = item { find(&own.tree, name) } else { None })
-    }
-
-    /// What `function` of an `impl` of this trait gives, for each such `impl`.
-    pub(super) fn results<'m>(
-        &'m self,
-        trait_name: &'m str,
-        function: &'m str,
-    ) -> impl Iterator<Item = (&'m syn::ItemImpl, &'m syn::Expr)> {
-        let blocks = self
-            .items
-            .iter()
-            .filter_map(|item| if let Item::Impl(own) = item { Some(own) } else { None });
-        blocks
-            .filter(move |own| {
-                own.trait_
-                    .as_ref()
-                    .and_then(|(path, _)| path.segments.last())
-                    .is_some_and(|last| last.ident == trait_name)
-            })
-            .filter_map(move |block| {
-                block.items.iter().find_map(|item| match item {
-                    syn::ImplItem::Fn(own)
-                        if own.sig.ident == function
-                            && let Some(syn::Stmt::Expr(result, None)) = own.block.stmts.last() =>
-                    {
-                        Some((block, result))
-                    }
-                    _ => None,
-                })
-            })
-    }
-
-    pub(super) fn enumeration(&self, name: &str) -> Option<&syn::ItemEnum> {
-        self.items.iter().find_map(|item| {
-            if let Item::Enum(own) = item
-                && own.ident == name
-            {
-                Some(own)
-            } else {
-                None
-            }
-        })
-    }
-
-    fn definition(&self, name: &str) -> Option<Item> {
-        let is_column = |attributes: &[syn::Attribute]| {
-            ["DeriveActiveEnum", "FromJsonQueryResult", "DeriveValueType"]
-                .iter()
-                .any(|name| derives(attributes, name))
-        };
-        let is_it = |item: &&Item| match item {
-            Item::Enum(own) => own.ident == name && is_column(&own.attrs),
-            Item::Struct(own) => own.ident == name && is_column(&own.attrs),
-            Item::Type(own) => own.ident == name,
-            _ => false,
-        };
-        let derived = || self.enumeration(name.strip_suffix("Discriminants")?).map(discriminants);
-        self.items.iter().find(is_it).cloned().or_else(|| derived().filter(|own| is_column(&own.attrs)).map(Item::Enum)).or_else(|| {
-            let is_for_it = |block: &syn::ItemImpl| matches!(&*block.self_ty, syn::Type::Path(own) if own.path.is_ident(name));
-            Some(of_column_type(&self.results("ValueType", "column_type").find(|(block, _)| is_for_it(block))?.1.to_token_stream()))
-        })
-    }
-
-    fn macros(&self) -> impl Iterator<Item = &syn::ItemMacro> {
-        self.items
-            .iter()
-            .filter_map(|item| if let Item::Macro(own) = item { Some(own) } else { None })
-    }
-
-    /// Of a type that a macro of this module implements `ValueType` for.
-    fn by_macro(&self, name: &str) -> Option<Item> {
-        let calls = self.macros().filter(|own| {
-            own.ident.is_none()
-                && own.mac.tokens.clone().into_iter().any(|token| token.to_string() == name)
-        });
-        calls
-            .filter_map(|call| call.mac.path.get_ident())
-            .find_map(|called| self.column_type_in(called.to_token_stream(), &mut HashSet::new()))
-            .map(|body| of_column_type(&body))
-    }
-
-    /// The body of the first `column_type` function in these tokens, or in the macros that they name.
-    fn column_type_in(
-        &self,
-        tokens: TokenStream,
-        seen: &mut HashSet<String>,
-    ) -> Option<TokenStream> {
-        let tokens: Vec<_> = tokens.into_iter().collect();
-        tokens.iter().enumerate().find_map(|(at, token)| match token {
-            TokenTree::Group(own) => self.column_type_in(own.stream(), seen),
-            TokenTree::Ident(word) if word == "column_type" => {
-                tokens[at..].iter().find_map(|token| {
-                    if let TokenTree::Group(body) = token
-                        && body.delimiter() == Delimiter::Brace
-                    {
-                        Some(body.stream())
-                    } else {
-                        None
-                    }
-                })
-            }
-            TokenTree::Ident(word) if seen.insert(word.to_string()) => self.column_type_in(
-                self.macros().find(|own| own.ident.as_ref() == Some(word))?.mac.tokens.clone(),
-                seen,
-            ),
-            _ => None,
-        })
-    }
-}
-
-/// A definition that says the same as a `column_type` function with this body.
-fn of_column_type(body: &TokenStream) -> Item {
-    let text = body.to_string();
-    syn::parse_quote!(
-        #[sea_orm(column_type = #text)]
-        struct Own;
-    )
-}
-
-/// The enum that strum derives, as far as its attributes go.
-fn discriminants(own: &syn::ItemEnum) -> syn::ItemEnum {
-    let passed_on = |attributes: &mut Vec<syn::Attribute>| {
-        let lists = attributes
-            .iter()
-            .filter(|own| own.path().is_ident("strum_discriminants"))
-            .flat_map(|own| inside(&own.meta));
-        *attributes = lists.map(|meta| syn::parse_quote!(#[#meta])).collect();
-    };
-    let mut derived = own.clone();
-    passed_on(&mut derived.attrs);
-    derived.variants.iter_mut().for_each(|variant| passed_on(&mut variant.attrs));
-    derived
+    /// The same files, for the resolver.
+    pub(super) files: Files,
+    /// By the name of a type, what the workspace has that may define it.
+    pub(super) workspace_candidates: RefCell<HashMap<String, Vec<Candidate>>>,
+    workspace: OnceCell<Vec<SourceFile>>,
 }
 
 impl Sources {
     pub(super) fn read(dir: &Path) -> Result<Sources> {
         let mut modules = Vec::new();
-        for file in rust_files(dir)? {
-            let inside = file.strip_prefix(dir).unwrap_or(&file).with_extension("");
-            let path = inside
-                .iter()
-                .map(|part| part.to_string_lossy().into_owned())
-                .filter(|part| !["mod", "lib", "main"].contains(&part.as_str()));
-            modules.extend(parse(&SourceFile::read(&file)?, path.collect())?);
+        let mut texts = Vec::new();
+        for path in rust_files(dir)? {
+            let parts = path.strip_prefix(dir).unwrap_or(&path).iter();
+            let name = parts.map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/");
+            let source = SourceFile::read(&path)?;
+
+            modules.extend(parse(&source, &name)?);
+            texts.push((name, source.text().to_owned()));
         }
-        Ok(Sources { modules, dir: dir.to_owned(), workspace: OnceCell::new() })
-    }
 
-    /// Of a type that a column can have. There is none if the workspace has several that differ.
-    pub(super) fn definition(&self, name: &str, from: &Module) -> Option<Item> {
-        let name =
-            from.used(name).and_then(|mut path| path.pop()).unwrap_or_else(|| name.to_owned());
-        let only = |all: Vec<Item>| {
-            all.first().cloned().filter(|first| {
-                all.iter()
-                    .all(|own| quote::quote!(#own).to_string() == quote::quote!(#first).to_string())
-            })
-        };
-        let near: Vec<Item> = self
-            .modules
-            .iter()
-            .filter_map(|module| module.definition(&name).or_else(|| module.by_macro(&name)))
-            .collect();
-        let far = || {
-            let mentions = |source: &&Rc<SourceFile>| {
-                let (text, name) = (source.text(), name.trim_end_matches("Discriminants"));
-                ["enum", "struct", "type"]
-                    .iter()
-                    .any(|word| text.contains(&format!("{word} {name}")))
-                    || text.contains("column_type") && text.contains(name)
-            };
-            let modules = self
-                .workspace()
-                .iter()
-                .filter(mentions)
-                .filter_map(|source| parse(source, Vec::new()).ok())
-                .flatten();
-            modules
-                .filter_map(|module| module.definition(&name).or_else(|| module.by_macro(&name)))
-                .collect()
-        };
-        from.definition(&name).or_else(|| only(if near.is_empty() { far() } else { near }))
-    }
-
-    fn workspace(&self) -> &[Rc<SourceFile>] {
-        self.workspace.get_or_init(|| {
-            let full = self.dir.canonicalize().unwrap_or_default();
-            let manifests: Vec<_> = full
-                .ancestors()
-                .filter_map(|folder| {
-                    Some((folder, std::fs::read_to_string(folder.join("Cargo.toml")).ok()?))
-                })
-                .collect();
-            let root = manifests
-                .iter()
-                .find(|(_, text)| text.contains("[workspace"))
-                .or(manifests.first());
-            let files = root.and_then(|(folder, _)| rust_files(folder).ok()).unwrap_or_default();
-            files.iter().filter_map(|file| SourceFile::read(file).ok()).map(Rc::new).collect()
+        Ok(Sources {
+            modules,
+            files: Files::new(dir, &SEA_ORM, texts),
+            workspace_candidates: RefCell::default(),
+            workspace: OnceCell::new(),
         })
     }
+
+    /// The files of the Cargo workspace around the folder, or else of its package.
+    pub(super) fn workspace(&self) -> &[SourceFile] {
+        self.workspace.get_or_init(|| {
+            let Some(root) = workspace_root(&self.files.dir) else { return Vec::new() };
+            let paths = rust_files(&root).unwrap_or_default();
+            paths.iter().filter_map(|path| SourceFile::read(path).ok()).collect()
+        })
+    }
+}
+
+fn workspace_root(dir: &Path) -> Option<PathBuf> {
+    let mut nearest_package = None;
+    for folder in dir.canonicalize().ok()?.ancestors() {
+        let Ok(manifest) = std::fs::read_to_string(folder.join("Cargo.toml")) else { continue };
+        if manifest.contains("[workspace") {
+            return Some(folder.to_owned());
+        }
+        nearest_package.get_or_insert_with(|| folder.to_owned());
+    }
+    nearest_package
 }
 
 fn rust_files(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries = std::fs::read_dir(folder)
         .and_then(Iterator::collect::<Result<Vec<_>, _>>)
         .map_err(|cause| Error::io("read", folder, cause))?;
+
     let mut files = Vec::new();
     for entry in entries {
-        let (name, path) = (entry.file_name().to_string_lossy().into_owned(), entry.path());
-        match entry.file_type().is_ok_and(|own| own.is_dir()) {
-            _ if name.starts_with('.') => {}
-            true if name != "node_modules" && !path.join("CACHEDIR.TAG").exists() => {
-                files.extend(rust_files(&path)?)
+        let name = entry.file_name().to_string_lossy().into_owned();
+        let path = entry.path();
+        if name.starts_with('.') {
+            continue;
+        }
+
+        if entry.file_type().is_ok_and(|file_type| file_type.is_dir()) {
+            if name != "node_modules" && !path.join("CACHEDIR.TAG").exists() {
+                files.extend(rust_files(&path)?);
             }
-            false if name.ends_with(".rs") && path.is_file() => files.push(path),
-            _ => {}
+        } else if name.ends_with(".rs") && path.is_file() {
+            files.push(path);
         }
     }
     files.sort();
     Ok(files)
 }
 
-/// The file, and the modules inside it but for its tests.
-fn parse(source: &SourceFile, path: Vec<String>) -> Result<Vec<Module>> {
+/// The file, and the modules inside it but for its tests. `name` is its path within the folder.
+pub(super) fn parse(source: &SourceFile, name: &str) -> Result<Vec<Module>> {
+    let parts = name.strip_suffix(".rs").unwrap_or(name).split('/');
+    let path = parts.filter(|part| !["mod", "lib", "main"].contains(part)).map(str::to_owned);
+    let mut modules = vec![Module {
+        path: path.collect(),
+        file_name: name.to_owned(),
+        inline_path: Vec::new(),
+        items: parse_items(source)?,
+        source: source.clone(),
+    }];
+
+    let mut position = 0;
+    while let Some(outer) = modules.get(position) {
+        let inner: Vec<Module> =
+            outer.items.iter().filter_map(|item| inline(outer, item)).collect();
+        modules.extend(inner);
+        position += 1;
+    }
+    Ok(modules)
+}
+
+/// The module that `item` is, if it is an inline one and not for tests.
+fn inline(outer: &Module, item: &Item) -> Option<Module> {
+    let Item::Mod(syn::ItemMod { ident, content: Some((_, items)), attrs, .. }) = item else {
+        return None;
+    };
+    let mut attributes = attrs.iter().map(|attribute| attribute.to_token_stream().to_string());
+    if attributes.any(|attribute| attribute.replace(' ', "") == "#[cfg(test)]") {
+        return None;
+    }
+
+    Some(Module {
+        path: [&outer.path[..], &[ident.to_string()]].concat(),
+        file_name: outer.file_name.clone(),
+        inline_path: [&outer.inline_path[..], &[ident.unraw().to_string().into()]].concat(),
+        items: items.clone(),
+        source: outer.source.clone(),
+    })
+}
+
+fn parse_items(source: &SourceFile) -> Result<Vec<Item>> {
     let fault = |error: syn::Error| {
         Diagnostic::error(codes::SYNTAX, format!("syntax error: {error}"))
             .at(source.locate(error.span().byte_range()))
     };
     let tokens: TokenStream =
         source.text().parse().map_err(|error: proc_macro2::LexError| fault(error.into()))?;
-    if let Some(token) = too_deep(tokens.clone(), 0) {
-        return Err(Diagnostic::error(codes::LIMIT, "this is nested past the limit")
-            .at(source.locate(token.span().byte_range()))
-            .into());
+
+    if let Some(token) = first_too_deep(tokens.clone(), 0) {
+        let fault = Diagnostic::error(codes::LIMIT, "this is nested past the limit");
+        return Err(fault.at(source.locate(token.span().byte_range())).into());
     }
-    let (mut open, mut modules) =
-        (vec![(path, syn::parse2::<syn::File>(tokens).map_err(fault)?.items)], Vec::new());
-    while let Some((path, items)) = open.pop() {
-        for item in &items {
-            let is_for_tests = |own: &syn::Attribute| {
-                quote::quote!(#own).to_string().replace(' ', "") == "#[cfg(test)]"
-            };
-            if let Item::Mod(syn::ItemMod { ident, content: Some((_, inner)), attrs, .. }) = item
-                && !attrs.iter().any(is_for_tests)
-            {
-                open.insert(0, ([&path[..], &[ident.to_string()]].concat(), inner.clone()));
-            }
-        }
-        modules.push(Module { path, items, source: source.clone() });
-    }
-    Ok(modules)
+    Ok(syn::parse2::<syn::File>(tokens).map_err(fault)?.items)
 }
 
-fn too_deep(tokens: TokenStream, outer: usize) -> Option<TokenTree> {
-    let (mut depth, mut angles) = (outer, 0_usize);
-    tokens.into_iter().find_map(|token| {
+/// The token at which the parser might recurse past the limit, by an estimate that errs upwards.
+fn first_too_deep(tokens: TokenStream, outer_depth: usize) -> Option<TokenTree> {
+    let mut depth = outer_depth;
+    // A comma does not end the list that a `<` or a `|` may have opened.
+    let mut open_lists = 0_usize;
+
+    for token in tokens {
+        if depth + open_lists > MAX_DEPTH {
+            return Some(token);
+        }
+
         match &token {
-            _ if depth + angles > MAX_DEPTH => return Some(token),
             TokenTree::Punct(mark) => match mark.as_char() {
-                ';' => (depth, angles) = (outer, 0),
-                ',' | '#' => depth = outer,
-                '<' | '|' => angles += 1,
-                '>' => (depth, angles) = (depth + 1, angles.saturating_sub(1)),
+                ';' => {
+                    depth = outer_depth;
+                    open_lists = 0;
+                }
+                ',' | '#' => depth = outer_depth,
+                '<' | '|' => open_lists += 1,
+                '>' => {
+                    depth += 1;
+                    open_lists = open_lists.saturating_sub(1);
+                }
                 _ => depth += 1,
             },
             TokenTree::Group(group) => {
-                angles *= usize::from(group.delimiter() != Delimiter::Brace);
+                if group.delimiter() == Delimiter::Brace {
+                    open_lists = 0;
+                }
                 depth += 1;
-                return too_deep(group.stream(), depth + angles + 8);
+                let found = first_too_deep(group.stream(), depth + open_lists + NESTING_COST);
+                if found.is_some() {
+                    return found;
+                }
             }
-            TokenTree::Ident(word)
-                if ["fn", "struct", "enum", "impl", "mod"].iter().any(|own| word == own)
-                    && depth > outer + 8 =>
-            {
-                depth -= 8
+            // Items follow each other without a separator.
+            TokenTree::Ident(word) if starts_item(word) && depth > outer_depth + NESTING_COST => {
+                depth -= NESTING_COST;
             }
-            _ => depth += 1,
+            TokenTree::Ident(_) | TokenTree::Literal(_) => depth += 1,
         }
-        None
-    })
+    }
+    None
+}
+
+fn starts_item(word: &syn::Ident) -> bool {
+    ["fn", "struct", "enum", "impl", "mod"].iter().any(|keyword| word == keyword)
 }
