@@ -107,11 +107,8 @@ impl Generate {
     /// The OpenAPI 3.1 document of the REST server, as JSON.
     pub fn openapi(&self, graph: &Graph) -> Result<String> {
         let model = Model::of(graph, self.case)?;
-        Ok(openapi::document(
-            &model,
-            &rest::resources(&model, self.depth)?,
-            self.denies_unknown_fields,
-        ))
+        let resources = rest::resources(&model, self.depth)?;
+        Ok(openapi::document(&model, &resources, self.denies_unknown_fields))
     }
 
     /// Returns the changes to the crate at `out`, and writes nothing.
@@ -119,9 +116,11 @@ impl Generate {
     /// gRPC needs a service and a number for each field. Those that are missing are added to `context`,
     /// which must then be printed too.
     pub fn run(&self, context: &mut Context, out: impl AsRef<Path>) -> Result<Vec<FileChange>> {
+        // As a mutator, so that the context stays as it was if any step fails.
         let changes = RefCell::new(Vec::new());
-        let generate = |context: &mut Context| {
-            self.changes(context, out.as_ref()).map(|found| *changes.borrow_mut() = found)
+        let generate = |context: &mut Context| -> Result<()> {
+            changes.replace(self.changes(context, out.as_ref())?);
+            Ok(())
         };
         schemast::mutate(context, &[&generate])?;
         Ok(changes.into_inner())
@@ -133,32 +132,18 @@ impl Generate {
 
     fn changes(&self, context: &mut Context, out: &Path) -> Result<Vec<FileChange>> {
         let mut output = Output::new(out, context.dir())?;
-        let protos = match self.has_grpc {
-            true => grpc::export(context, &out.join("proto"), self.allows_breaking)?,
-            false => Vec::new(),
-        };
+
+        // This comes first, since it may add to the schemas.
+        let mut proto_changes = Vec::new();
+        if self.has_grpc {
+            proto_changes = grpc::export(context, &out.join("proto"), self.allows_breaking)?;
+        }
+
         let graph = context.graph()?;
         let model = Model::of(&graph, self.case)?;
-        let directory = Directory::new(context);
-        let mut code = UserCode::new(&directory, manifest::crates_for_user_code(&output)?);
-        for at in 0..model.types.len() {
-            let text = emit::entity(&model, at, &mut code, self.denies_unknown_fields)?;
-            output.module(&format!("entity/{}.rs", model.types[at].module), text);
-        }
-        output.module("entity/mod.rs", emit::entities(&model));
-        let mirror = code.mirror()?;
-        output.module("mod.rs", emit::root(&model, self, mirror.is_some()));
-        mirror.into_iter().for_each(|text| output.module("schema.rs", text));
+        self.add_entities(&mut output, &model, context)?;
         if self.has_rest {
-            let resources = rest::resources(&model, self.depth)?;
-            output.module(
-                "resources.rs",
-                emit::resources(&model, &resources, self.denies_unknown_fields)?,
-            );
-            output.generated(
-                "openapi.json",
-                openapi::document(&model, &resources, self.denies_unknown_fields),
-            );
+            self.add_rest(&mut output, &model)?;
         }
         if self.has_grpc {
             let description = schemast_proto::describe(&graph)?;
@@ -166,8 +151,43 @@ impl Generate {
             output.module("descriptors.txt", grpc::descriptors(&description));
         }
         runtime::add(&mut output, self)?;
-        let (changes, notices) = output.changes()?;
-        notices.into_iter().for_each(|notice| context.notify(notice));
-        Ok([changes, protos].concat())
+
+        let (mut changes, notices) = output.changes()?;
+        for notice in notices {
+            context.notify(notice);
+        }
+        changes.extend(proto_changes);
+        Ok(changes)
+    }
+
+    fn add_entities(
+        &self,
+        output: &mut Output<'_>,
+        model: &Model<'_>,
+        context: &Context,
+    ) -> Result<()> {
+        let directory = Directory::new(context);
+        let mut user_code = UserCode::new(&directory, manifest::crates_for_user_code(output)?);
+        for (type_index, entity) in model.types.iter().enumerate() {
+            let text = emit::entity(model, type_index, &mut user_code, self)?;
+            output.module(&format!("entity/{}.rs", entity.module), text);
+        }
+        output.module("entity/mod.rs", emit::entities(model));
+
+        let mirror = user_code.mirror()?;
+        output.module("mod.rs", emit::root(model, self, mirror.is_some()));
+        if let Some(text) = mirror {
+            output.module("schema.rs", text);
+        }
+        Ok(())
+    }
+
+    fn add_rest(&self, output: &mut Output<'_>, model: &Model<'_>) -> Result<()> {
+        let resources = rest::resources(model, self.depth)?;
+        output.module("resources.rs", emit::resources(model, &resources, self)?);
+
+        let document = openapi::document(model, &resources, self.denies_unknown_fields);
+        output.generated("openapi.json", document);
+        Ok(())
     }
 }

@@ -1,17 +1,19 @@
 //! `Cargo.toml`, which is the user's. It gets the dependencies and the features that it lacks.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::path::Path;
 
 use schemast::{Diagnostic, Error, Result, SourceFile};
-use schemast_base::codes;
-use toml_edit::{Array, DocumentMut, InlineTable, Item, Table, TableLike, Value};
+use schemast_base::{BYTE_ORDER_MARK, codes};
+use toml_edit::{Array, DocumentMut, InlineTable, Item, Table, TableLike, TomlError, Value};
 
 use crate::Generate;
 use crate::model::{ascii, is_keyword};
-use crate::output::Output;
+use crate::output::{Output, RUSTFMT_CONFIG};
 
 const NAME: &str = "Cargo.toml";
+
 /// Cargo or rustc refuse these for a package, or the code here means something else by them.
 const RESERVED: [&str; 10] = [
     "alloc",
@@ -26,6 +28,7 @@ const RESERVED: [&str; 10] = [
     "test",
 ];
 
+/// What generated code needs, in a table for each part of it.
 fn dependencies() -> DocumentMut {
     include_str!("../starters/dependencies.toml").parse().unwrap_or_default()
 }
@@ -49,26 +52,29 @@ pub(crate) fn crates_for_user_code(output: &Output<'_>) -> Result<BTreeSet<Strin
     Ok(crates.into_iter().map(|name| name.replace('-', "_")).collect())
 }
 
+/// The name of the folder, as far as a package can have it.
 fn package_name(out: &Path) -> String {
-    let folder = std::path::absolute(out)
-        .ok()
-        .and_then(|path| Some(path.file_name()?.to_string_lossy().to_lowercase()));
-    let name = ascii(&folder.unwrap_or_default())
-        .replace(|c: char| !c.is_ascii_alphanumeric() && c != '_', "-");
-    let (name, all) = (name.trim_matches(['-', '_']), dependencies());
-    let is_taken = all
+    let path = std::path::absolute(out).unwrap_or_default();
+    let folder = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let is_foreign = |character: char| !character.is_ascii_alphanumeric() && character != '_';
+    let dashed = ascii(&folder).replace(is_foreign, "-");
+
+    let name = dashed.trim_matches(['-', '_']);
+    if name.is_empty() {
+        return "api".to_owned();
+    }
+
+    let is_dependency = dependencies()
         .iter()
         .any(|(_, group)| group.get(name).or(group.get(name.replace('_', "-"))).is_some());
-    match name.replace('-', "_") {
-        own if own.is_empty() => "api".to_owned(),
-        own if is_taken || is_keyword(&own) || RESERVED.contains(&own.as_str()) => {
-            format!("api-{name}")
-        }
-        _ => name.to_owned(),
+    let crate_name = name.replace('-', "_");
+    if is_dependency || is_keyword(&crate_name) || RESERVED.contains(&crate_name.as_str()) {
+        return format!("api-{name}");
     }
+    name.to_owned()
 }
 
-fn new(name: &str) -> String {
+fn new_manifest(name: &str) -> String {
     format!(
         "[package]\nname = \"{name}\"\nversion = \"0.1.0\"\nedition = \"2024\"\nrust-version = \"{}\"\npublish = false\n\n\
          # Comments from the schemas are no tests.\n[lib]\ndoctest = false\n\n\
@@ -79,85 +85,105 @@ fn new(name: &str) -> String {
 
 /// Returns the name of the library.
 pub(crate) fn merge(output: &mut Output<'_>, options: &Generate) -> Result<String> {
-    let (before, path) = (output.read(NAME)?, output.dir.join(NAME));
-    let text = before.clone().unwrap_or_else(|| new(&package_name(output.dir)));
-    let fault = |message: &str, span: Option<_>| -> Error {
-        Diagnostic::error(codes::BAD_MANIFEST, message)
-            .at(SourceFile::new(&path, text.as_str()).locate(span.unwrap_or(0..0)))
-            .into()
-    };
+    let before = output.read(NAME)?;
+    let text = before.clone().unwrap_or_else(|| new_manifest(&package_name(output.dir)));
+    let source = SourceFile::new(output.dir.join(NAME), text.as_str());
+
     let mut manifest: DocumentMut =
-        text.parse().map_err(|cause: toml_edit::TomlError| fault(cause.message(), cause.span()))?;
-    let name = |table| manifest.get(table)?.get("name")?.as_str();
-    let library = name("lib")
-        .or(name("package"))
-        .ok_or_else(|| {
-            fault("this is not the manifest of a package; give `--out` a folder of its own", None)
-        })?
-        .replace('-', "_");
-    let own = manifest
-        .entry("dependencies")
-        .or_insert(Item::Table(Table::new()))
-        .as_table_like_mut()
-        .ok_or_else(|| fault("`dependencies` is not a table", None))?;
-    let (all, mut is_changed) = (dependencies(), false);
-    for (group, is_in) in [
-        ("entities", true),
-        ("server", options.has_server()),
-        ("rest", options.has_rest),
-        ("grpc", options.has_grpc),
-    ] {
-        for (name, wanted) in all[group].as_table().into_iter().flatten().filter(|_| is_in) {
-            is_changed |= require(own, name, wanted);
+        text.parse().map_err(|cause: TomlError| fault(&source, cause.message(), cause.span()))?;
+    let Some(library) = library_name(&manifest) else {
+        let message = "this is not the manifest of a package; give `--out` a folder of its own";
+        return Err(fault(&source, message, None));
+    };
+    let entry = manifest.entry("dependencies").or_insert(Item::Table(Table::new()));
+    let Some(given) = entry.as_table_like_mut() else {
+        return Err(fault(&source, "`dependencies` is not a table", None));
+    };
+
+    let needed = dependencies();
+    let mut is_changed = false;
+    for group in dependency_groups(options) {
+        for (name, wanted) in needed[group].as_table().into_iter().flatten() {
+            is_changed |= require(given, name, wanted);
         }
     }
+
     if before.is_none() {
-        own.sort_values();
-        output.starter("rustfmt.toml", crate::output::RUSTFMT_CONFIG.to_owned())?;
+        given.sort_values();
+        output.starter("rustfmt.toml", RUSTFMT_CONFIG.to_owned())?;
     }
     if is_changed {
-        let (mark, line_end) = (
-            if text.starts_with('\u{feff}') { "\u{feff}" } else { "" },
-            if text.contains("\r\n") { "\r\n" } else { "\n" },
-        );
-        let after = manifest
-            .to_string()
-            .trim_start_matches('\u{feff}')
-            .replace("\r\n", "\n")
-            .replace('\n', line_end);
-        output.edited(NAME, before, format!("{mark}{after}"));
+        output.edited(NAME, before, in_style_of(&text, &manifest.to_string()));
     }
     Ok(library)
 }
 
-/// Returns whether something was missing.
+fn fault(source: &SourceFile, message: &str, span: Option<Range<usize>>) -> Error {
+    Diagnostic::error(codes::BAD_MANIFEST, message).at(source.locate(span.unwrap_or(0..0))).into()
+}
+
+fn library_name(manifest: &DocumentMut) -> Option<String> {
+    let name_in = |table| manifest.get(table)?.get("name")?.as_str();
+    Some(name_in("lib").or(name_in("package"))?.replace('-', "_"))
+}
+
+fn dependency_groups(options: &Generate) -> Vec<&'static str> {
+    let mut groups = vec!["entities"];
+    if options.has_server() {
+        groups.push("server");
+    }
+    if options.has_rest {
+        groups.push("rest");
+    }
+    if options.has_grpc {
+        groups.push("grpc");
+    }
+    groups
+}
+
+/// `text` with the byte-order mark and the line ends of `original`.
+fn in_style_of(original: &str, text: &str) -> String {
+    let mut text = text.trim_start_matches(BYTE_ORDER_MARK).replace("\r\n", "\n");
+    if original.contains("\r\n") {
+        text = text.replace('\n', "\r\n");
+    }
+    if original.starts_with(BYTE_ORDER_MARK) {
+        text.insert(0, BYTE_ORDER_MARK);
+    }
+    text
+}
+
+/// Adds a dependency, or the features that it lacks. Returns whether that changed anything.
 fn require(dependencies: &mut dyn TableLike, name: &str, wanted: &Item) -> bool {
     let Some(given) = dependencies.get_mut(name) else {
         dependencies.insert(name, wanted.clone());
         return true;
     };
-    let features = |item: &Item| {
-        item.get("features")
-            .and_then(Item::as_array)
-            .into_iter()
-            .flatten()
-            .filter_map(Value::as_str)
-            .map(str::to_owned)
-            .collect::<Vec<_>>()
-    };
-    let missing: Vec<String> =
-        features(wanted).into_iter().filter(|feature| !features(given).contains(feature)).collect();
+
+    let present = features(given);
+    let mut missing = features(wanted);
+    missing.retain(|feature| !present.contains(feature));
     if missing.is_empty() {
         return false;
     }
-    if let Some(version) = given.as_value().filter(|own| own.is_str()).cloned() {
-        let mut table =
-            Value::from(InlineTable::from_iter([("version", version.clone().decorated(" ", ""))]));
+
+    // A bare version becomes a table, and keeps its comment.
+    if let Some(version @ Value::String(_)) = given.as_value() {
+        let entry = ("version", version.clone().decorated(" ", ""));
+        let mut table = Value::from(InlineTable::from_iter([entry]));
         *table.decor_mut() = version.decor().clone();
         *given = table.into();
     }
-    let list = given
-        .as_table_like_mut()
-        .and_then(|table| table.entry("features").or_insert(Array::new().into()).as_array_mut());
-    list.map(|list| list.extend(missing)).is_some()
+
+    let Some(table) = given.as_table_like_mut() else { return false };
+    let Some(list) = table.entry("features").or_insert(Array::new().into()).as_array_mut() else {
+        return false;
+    };
+    list.extend(missing);
+    true
+}
+
+fn features(dependency: &Item) -> Vec<String> {
+    let Some(list) = dependency.get("features").and_then(Item::as_array) else { return Vec::new() };
+    list.iter().filter_map(Value::as_str).map(str::to_owned).collect()
 }

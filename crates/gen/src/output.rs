@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::io::ErrorKind;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use schemast::{Code, Diagnostic, Error, FileChange, Result};
 use schemast_base::codes;
@@ -18,6 +18,7 @@ pub(crate) const RUSTFMT_CONFIG: &str = "use_small_heuristics = \"Max\"\n";
 /// Paths are from the root of the crate.
 pub(crate) struct Output<'o> {
     pub(crate) dir: &'o Path,
+    /// The texts of the files that are overwritten on each run.
     generated: BTreeMap<String, String>,
     /// To the user's files.
     changes: Vec<FileChange>,
@@ -27,30 +28,35 @@ fn is_generated(text: &str) -> bool {
     text.lines().take(3).any(|line| line.contains(MARK))
 }
 
+/// `path` from the root, with the links resolved in the part of it that exists.
+fn real_path(path: &Path) -> PathBuf {
+    let path = std::path::absolute(path).unwrap_or_default();
+    for ancestor in path.ancestors() {
+        if let Ok(real) = ancestor.canonicalize()
+            && let Ok(rest) = path.strip_prefix(ancestor)
+        {
+            return real.join(rest);
+        }
+    }
+    PathBuf::new()
+}
+
 impl<'o> Output<'o> {
-    pub(crate) fn new(dir: &'o Path, schemas: &Path) -> Result<Output<'o>> {
-        let real = |path: &Path| {
-            let path = std::path::absolute(path).unwrap_or_default();
-            path.ancestors()
-                .find_map(|known| {
-                    Some(known.canonicalize().ok()?.join(path.strip_prefix(known).ok()?))
-                })
-                .unwrap_or_default()
-        };
-        if real(&dir.join(MODULES)).starts_with(real(schemas)) {
-            return Err(Diagnostic::error(
-                codes::BAD_OUTPUT,
-                format!("{} is in the schema directory", dir.display()),
-            )
-            .into());
+    pub(crate) fn new(dir: &'o Path, schema_dir: &Path) -> Result<Output<'o>> {
+        if real_path(&dir.join(MODULES)).starts_with(real_path(schema_dir)) {
+            let message = format!("{} is in the schema directory", dir.display());
+            return Err(Diagnostic::error(codes::BAD_OUTPUT, message).into());
         }
         Ok(Output { dir, generated: BTreeMap::new(), changes: Vec::new() })
     }
 
+    /// What the file holds on disk, if it is there.
     pub(crate) fn read(&self, name: &str) -> Result<Option<String>> {
-        match fs::read_to_string(self.dir.join(name)) {
+        let path = self.dir.join(name);
+        match fs::read_to_string(&path) {
+            Ok(text) => Ok(Some(text)),
             Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(None),
-            read => read.map(Some).map_err(|cause| Error::io("read", &self.dir.join(name), cause)),
+            Err(cause) => Err(Error::io("read", &path, cause)),
         }
     }
 
@@ -59,24 +65,24 @@ impl<'o> Output<'o> {
         self.generated.insert(name.to_owned(), text);
     }
 
+    /// A file under `src/generated`, which gets the [`MARK`].
     pub(crate) fn module(&mut self, name: &str, text: String) {
-        self.generated(
-            &format!("{MODULES}/{name}"),
-            format!("// {MARK}\n\n{}", text.replace("\r\n", "\n")),
-        );
+        let marked = format!("// {MARK}\n\n{}", text.replace("\r\n", "\n"));
+        self.generated(&format!("{MODULES}/{name}"), marked);
     }
 
     /// A file that is written once, and is the user's from then on.
     pub(crate) fn starter(&mut self, name: &str, text: String) -> Result<()> {
-        match fs::symlink_metadata(self.dir.join(name)) {
-            Err(cause) if cause.kind() != ErrorKind::NotFound => {
-                return Err(Error::io("read", &self.dir.join(name), cause));
-            }
-            // A module may have grown into a folder.
-            Err(_) if !self.dir.join(name).with_extension("").join("mod.rs").exists() => {
-                self.edited(name, None, text)
-            }
-            _ => {}
+        let path = self.dir.join(name);
+        match fs::symlink_metadata(&path) {
+            Ok(_) => return Ok(()),
+            Err(cause) if cause.kind() == ErrorKind::NotFound => {}
+            Err(cause) => return Err(Error::io("read", &path, cause)),
+        }
+
+        // A module may have grown into a folder.
+        if !path.with_extension("").join("mod.rs").exists() {
+            self.edited(name, None, text);
         }
         Ok(())
     }
@@ -90,93 +96,108 @@ impl<'o> Output<'o> {
         let mut files = std::mem::take(&mut self.generated);
         let unformatted = self.format(&mut files);
         for (name, text) in &files {
-            let is_same = |before: &str| {
-                before.replace("\r\n", "\n") == *text
-                    || unformatted.contains(name) && Code::new(before) == Code::new(text)
-            };
-            match self.read(name)? {
-                Some(before) if !is_generated(&before) => {
-                    let fault = Diagnostic::error(
-                        codes::NOT_GENERATED,
-                        format!(
-                            "{} is in the way, and schemast did not write it",
-                            self.dir.join(name).display()
-                        ),
-                    );
-                    return Err(fault.with_help("move it, or give another `--out`").into());
+            let before = self.read(name)?;
+            if let Some(before) = &before {
+                self.expect_generated(name, before)?;
+
+                // Without rustfmt, a file that it once laid out must not count as changed.
+                let is_same_code =
+                    unformatted.contains(name) && Code::new(before) == Code::new(text);
+                if is_same_code || before.replace("\r\n", "\n") == *text {
+                    continue;
                 }
-                Some(before) if is_same(&before) => {}
-                before => self.edited(name, before, text.clone()),
             }
+            self.edited(name, before, text.clone());
         }
-        for name in self
-            .files_in(MODULES)
-            .into_iter()
-            .chain(["openapi.json".to_owned()])
-            .filter(|name| !files.contains_key(name))
-        {
-            let stale = self.read(&name).ok().flatten().filter(|text| is_generated(text));
-            self.changes
-                .extend(stale.map(|text| FileChange::new(self.dir.join(name), Some(text), None)));
-        }
-        self.changes.sort_by(|a, b| a.path.cmp(&b.path));
+        self.delete_stale(&files);
+
+        self.changes.sort_by(|left, right| left.path.cmp(&right.path));
         let notices = self.notices(&files)?;
         Ok((self.changes, notices))
     }
 
+    fn expect_generated(&self, name: &str, text: &str) -> Result<()> {
+        if is_generated(text) {
+            return Ok(());
+        }
+        let message = format!("{} is in the way, and schemast did not write it", self.shown(name));
+        let fault = Diagnostic::error(codes::NOT_GENERATED, message);
+        Err(fault.with_help("move it, or give another `--out`").into())
+    }
+
+    /// Deletes what an earlier run wrote and is not among `files`.
+    fn delete_stale(&mut self, files: &BTreeMap<String, String>) {
+        let mut names = self.files_in(MODULES);
+        names.push("openapi.json".to_owned());
+
+        for name in names {
+            if !files.contains_key(&name)
+                && let Ok(Some(text)) = self.read(&name)
+                && is_generated(&text)
+            {
+                self.changes.push(FileChange::new(self.dir.join(name), Some(text), None));
+            }
+        }
+    }
+
     /// Lays out the modules as `cargo fmt` would, and returns those that rustfmt could not be run on.
     fn format(&self, files: &mut BTreeMap<String, String>) -> BTreeSet<String> {
+        // The settings of a new crate are not on disk yet.
         let is_new = self.changes.iter().any(|change| change.path.ends_with("rustfmt.toml"));
         let modules: Vec<_> = files.iter_mut().filter(|(name, _)| name.ends_with(".rs")).collect();
         let texts: Vec<&str> = modules.iter().map(|(_, text)| text.as_str()).collect();
         let outputs = schemast::format_modules(self.dir, is_new.then_some(RUSTFMT_CONFIG), &texts);
+
         let mut unformatted = BTreeSet::new();
         for ((name, text), output) in modules.into_iter().zip(outputs) {
-            match output {
-                Some(output) => *text = output,
-                None => unformatted.extend([name.clone()]),
+            if let Some(output) = output {
+                *text = output;
+            } else {
+                unformatted.insert(name.clone());
             }
         }
         unformatted
     }
 
     fn notices(&self, files: &BTreeMap<String, String>) -> Result<Vec<Diagnostic>> {
-        let (mut notices, path) = (Vec::new(), |name| self.dir.join(name).display().to_string());
+        let mut notices = Vec::new();
+
         if self.read("src/lib.rs")?.is_some_and(|text| !text.contains("mod generated")) {
-            let notice = Diagnostic::warning(
-                codes::NOT_DECLARED,
-                format!("{} does not declare the generated code", path("src/lib.rs")),
-            );
-            notices.push(notice.with_help(
-                "add `mod generated; pub mod hooks; pub mod policy; pub use generated::*;`",
-            ));
+            let message =
+                format!("{} does not declare the generated code", self.shown("src/lib.rs"));
+            let help = "add `mod generated; pub mod hooks; pub mod policy; pub use generated::*;`";
+            notices.push(Diagnostic::warning(codes::NOT_DECLARED, message).with_help(help));
         }
+
         let has_server = files.contains_key(&format!("{MODULES}/server.rs"));
         if !has_server && self.read("src/main.rs")?.is_some_and(|text| text.contains("server::run"))
         {
-            let notice = Diagnostic::warning(
-                codes::NO_SERVER,
-                format!("{} runs a server, and none is generated", path("src/main.rs")),
-            );
-            notices.push(notice.with_help("give `--rest` or `--grpc`, or delete the file"));
+            let message =
+                format!("{} runs a server, and none is generated", self.shown("src/main.rs"));
+            let help = "give `--rest` or `--grpc`, or delete the file";
+            notices.push(Diagnostic::warning(codes::NO_SERVER, message).with_help(help));
         }
         Ok(notices)
     }
 
+    /// The path of a file, for a message.
+    fn shown(&self, name: &str) -> String {
+        self.dir.join(name).display().to_string()
+    }
+
+    /// The files under `folder`, at any depth, as far as they can be listed.
     fn files_in(&self, folder: &str) -> Vec<String> {
-        let within = |entry: fs::DirEntry| {
+        let mut names = Vec::new();
+        let Ok(entries) = fs::read_dir(self.dir.join(folder)) else { return names };
+
+        for entry in entries.flatten() {
             let name = format!("{folder}/{}", entry.file_name().to_string_lossy());
-            if entry.file_type().is_ok_and(|own| own.is_dir()) {
-                self.files_in(&name)
+            if entry.file_type().is_ok_and(|file_type| file_type.is_dir()) {
+                names.extend(self.files_in(&name));
             } else {
-                vec![name]
+                names.push(name);
             }
-        };
-        fs::read_dir(self.dir.join(folder))
-            .into_iter()
-            .flatten()
-            .flatten()
-            .flat_map(within)
-            .collect()
+        }
+        names
     }
 }

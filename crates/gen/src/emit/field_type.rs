@@ -9,11 +9,8 @@ use crate::user_code::UserCode;
 
 const TEXT_TYPES: [&str; 7] =
     ["text", "varchar", "character varying", "character", "char", "citext", "name"];
-/// A cast quotes the name of its type, and so takes only the name that the catalogue has.
-const CATALOGUE_NAMES: &str = "bigint=int8,integer=int4,int=int4,smallint=int2,boolean=bool,real=float4,double precision=float8,\
-    decimal=numeric,bit varying=varbit,character varying=varchar,character=bpchar,char=bpchar,time without time zone=time,\
-    time with time zone=timetz,timestamp without time zone=timestamp,timestamp with time zone=timestamptz";
 
+/// The forms of one field's type, as the module of its entity writes them.
 pub(super) struct RustType {
     /// What a user's function gives or takes.
     pub(super) plain: TokenStream,
@@ -26,49 +23,62 @@ pub(super) struct RustType {
 }
 
 impl RustType {
-    /// As the module of the type `at` writes it.
     pub(super) fn of(
         model: &Model<'_>,
-        at: usize,
+        type_index: usize,
         field: &Field<'_>,
-        code: &mut UserCode<'_>,
+        user_code: &mut UserCode<'_>,
     ) -> Result<RustType> {
         let (mut plain, mut value) = match &field.enumeration {
-            Some((home, name)) if *home == at => (quote!(String), quote!(#name)),
+            Some((home, name)) if *home == type_index => (quote!(String), quote!(#name)),
             Some((home, name)) => {
                 let module = &model.types[*home].module;
                 (quote!(String), quote!(super::#module::#name))
             }
             None => built_in(field),
         };
-        let own = field.declared().and_then(|own| Some((own, own.get_rust_type()?)));
-        let given =
-            own.map(|(own, text)| code.rust_type(&model.types[at], own, text)).transpose()?;
-        let custom = given.filter(|given| given.to_string() != value.to_string());
-        if let Some(given) = &custom {
-            (plain, value) = (given.clone(), quote!(types::Custom<#given, #value>));
+
+        let mut is_custom = false;
+        if let Some(declared) = field.declared()
+            && let Some(text) = declared.get_rust_type()
+        {
+            let given = user_code.rust_type(&model.types[type_index], declared, text)?;
+            if given.to_string() != value.to_string() {
+                value = quote!(types::Custom<#given, #value>);
+                plain = given;
+                is_custom = true;
+            }
         }
-        let kept = if field.is_sensitive() { quote!(types::Secret<#value>) } else { value.clone() };
-        let whole = if field.is_optional { quote!(Option<#kept>) } else { kept };
-        Ok(RustType { plain, value, whole, is_custom: custom.is_some() })
+
+        let mut whole = value.clone();
+        if field.is_sensitive() {
+            whole = quote!(types::Secret<#whole>);
+        }
+        if field.is_optional {
+            whole = quote!(Option<#whole>);
+        }
+        Ok(RustType { plain, value, whole, is_custom })
     }
 }
 
+/// The [`plain`](RustType::plain) type and the [`value`](RustType::value) type.
 fn built_in(field: &Field<'_>) -> (TokenStream, TokenStream) {
     let is_retyped =
         Dialect::ALL.iter().any(|dialect| field.source.get_schema_type(*dialect).is_some());
     let same = |tokens: TokenStream| (tokens.clone(), tokens);
+
     if let Some(range) = field.kind().int_range() {
+        let is_signed = *range.start() < 0;
         let bits = (range.end() - range.start()).count_ones();
-        let plain = format_ident!("{}{bits}", if *range.start() < 0 { "i" } else { "u" });
+        let plain = format_ident!("{}{bits}", if is_signed { "i" } else { "u" });
+
         // PostgreSQL has no unsigned integers, and none of 8 bits.
-        let is_native = *range.start() < 0 && bits > 8 && !is_retyped;
-        return if is_native {
-            same(quote!(#plain))
-        } else {
-            (quote!(#plain), quote!(types::Int<#plain>))
-        };
+        if is_signed && bits > 8 && !is_retyped {
+            return same(quote!(#plain));
+        }
+        return (quote!(#plain), quote!(types::Int<#plain>));
     }
+
     match field.kind() {
         FieldType::Bool => same(quote!(bool)),
         FieldType::Bytes => (quote!(Vec<u8>), quote!(types::Bytes)),
@@ -92,24 +102,55 @@ fn built_in(field: &Field<'_>) -> (TokenStream, TokenStream) {
 /// SeaORM's `column_type`, where that of the Rust type would not do on PostgreSQL.
 pub(super) fn column_type(field: &Field<'_>) -> Option<String> {
     use FieldType::{Enumeration, Other, String, Text, Uuid};
-    let given = field
-        .source
-        .get_schema_type(Dialect::Postgres)
-        .filter(|_| matches!(field.kind(), String | Text | Enumeration | Other | Uuid))?
-        .trim();
-    let (given, array) = given.split_once('[').map_or((given, ""), |(item, _)| (item, "[]"));
-    let bare = match (given.split_once('('), given.rsplit_once(')')) {
-        (Some((before, _)), Some((_, after))) => format!("{}{after}", before.trim_end()),
-        _ => given.to_owned(),
+    if !matches!(field.kind(), String | Text | Enumeration | Other | Uuid) {
+        return None;
+    }
+
+    let given = field.source.get_schema_type(Dialect::Postgres)?.trim();
+    let (item, brackets) = match given.split_once('[') {
+        Some((item, _)) => (item, "[]"),
+        None => (given, ""),
     };
-    let last = bare.rsplit('.').next().unwrap_or_default().trim();
-    let name = last
-        .strip_prefix('"')
-        .map_or_else(|| last.to_lowercase(), |quoted| quoted.trim_end_matches('"').to_owned());
-    if TEXT_TYPES.contains(&name.as_str()) && array.is_empty() {
+    let name = bare_name(item);
+    if TEXT_TYPES.contains(&name.as_str()) && brackets.is_empty() {
         return (field.kind() == Uuid).then(|| "Text".to_owned());
     }
-    let known =
-        CATALOGUE_NAMES.split(',').find_map(|pair| pair.strip_prefix(&name)?.strip_prefix('='));
-    Some(format!("cast({:?})", format!("{}{array}", known.unwrap_or(&name))))
+
+    let target = format!("{}{brackets}", catalogue_name(&name));
+    Some(format!("cast({target:?})"))
+}
+
+/// The name of a PostgreSQL type without its schema, its size and its quotes.
+fn bare_name(sql_type: &str) -> String {
+    let without_size = match (sql_type.split_once('('), sql_type.rsplit_once(')')) {
+        (Some((before, _)), Some((_, after))) => format!("{}{after}", before.trim_end()),
+        _ => sql_type.to_owned(),
+    };
+
+    let name = without_size.rsplit('.').next().unwrap_or_default().trim();
+    match name.strip_prefix('"') {
+        Some(quoted) => quoted.trim_end_matches('"').to_owned(),
+        None => name.to_lowercase(),
+    }
+}
+
+/// A cast quotes the name of its type, and so takes only the name that the catalogue has.
+fn catalogue_name(name: &str) -> &str {
+    match name {
+        "bigint" => "int8",
+        "integer" | "int" => "int4",
+        "smallint" => "int2",
+        "boolean" => "bool",
+        "real" => "float4",
+        "double precision" => "float8",
+        "decimal" => "numeric",
+        "bit varying" => "varbit",
+        "character varying" => "varchar",
+        "character" | "char" => "bpchar",
+        "time without time zone" => "time",
+        "time with time zone" => "timetz",
+        "timestamp without time zone" => "timestamp",
+        "timestamp with time zone" => "timestamptz",
+        other => other,
+    }
 }

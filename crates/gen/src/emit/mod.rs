@@ -6,15 +6,29 @@ mod meta;
 mod relations;
 mod servers;
 
-pub(crate) use entity::entity;
-pub(crate) use meta::text;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 use schemast::{Error, Result};
-pub(crate) use servers::{messages, resources};
 
+pub(crate) use self::entity::entity;
+pub(crate) use self::meta::text;
+pub(crate) use self::servers::{messages, resources};
 use crate::Generate;
 use crate::model::Model;
+
+const ALLOWED_LINTS: &str = "\
+// A model need not use all that is here, and its names and comments are its authors' own.
+#![allow(dead_code, unused_imports, unused_macros, non_camel_case_types, rustdoc::all)]
+#![allow(clippy::doc_lazy_continuation, clippy::doc_overindented_list_items)]
+#![allow(clippy::enum_variant_names, clippy::large_enum_variant, clippy::module_inception)]
+#![allow(clippy::upper_case_acronyms)]
+";
+
+const EXPORTS: &str = "\
+pub use error::{Error, StatusCode};
+pub use lifecycle::Operation;
+pub use record::Record;
+";
 
 /// The items, with an empty line between them.
 pub(crate) fn items(tokens: TokenStream) -> Result<String> {
@@ -24,16 +38,17 @@ pub(crate) fn items(tokens: TokenStream) -> Result<String> {
     Ok(file.items.into_iter().map(text).collect::<Vec<_>>().join("\n"))
 }
 
-/// rustc refuses control characters, and those that turn the direction of text, in comments.
+/// What goes after the `///` of each line.
 fn comment_lines(text: &str) -> impl Iterator<Item = String> {
-    let is_safe = |c: &char| {
-        !c.is_control() && !matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-    };
-    text.lines().map(move |line| {
-        format!(" {}", line.replace('\t', " ").chars().filter(is_safe).collect::<String>())
-            .trim_end()
-            .to_owned()
+    text.lines().map(|line| {
+        let line = line.replace('\t', " ").replace(is_refused_in_comments, "");
+        format!(" {line}").trim_end().to_owned()
     })
+}
+
+/// rustc refuses control characters, and those that turn the direction of text.
+fn is_refused_in_comments(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 fn docs(text: Option<&str>) -> TokenStream {
@@ -53,62 +68,63 @@ fn positions(all: &[usize]) -> TokenStream {
 /// `entity/mod.rs`
 pub(crate) fn entities(model: &Model<'_>) -> String {
     let mut modules: Vec<String> =
-        model.types.iter().map(|own| format!("pub mod {};\n", own.module)).collect();
+        model.types.iter().map(|entity| format!("pub mod {};\n", entity.module)).collect();
     modules.sort();
     format!("//! A SeaORM entity for each table.\n\n{}", modules.concat())
 }
 
 /// `mod.rs`
 pub(crate) fn root(model: &Model<'_>, options: &Generate, has_mirror: bool) -> String {
-    let (server, rest, grpc) = (options.has_server(), options.has_rest, options.has_grpc);
-    let lines = |all: &[(bool, &str)]| {
-        all.iter()
-            .filter(|(is_in, _)| *is_in)
-            .map(|(_, line)| format!("{line}\n"))
-            .collect::<String>()
+    let modules = [
+        ("mod api;", options.has_server()),
+        ("pub mod entity;", true),
+        ("mod error;", true),
+        ("mod grpc;", options.has_grpc),
+        ("pub mod json;", true),
+        ("mod lifecycle;", true),
+        ("mod messages;", options.has_grpc),
+        ("mod meta;", true),
+        ("mod record;", true),
+        ("mod resources;", options.has_rest),
+        ("mod rest;", options.has_rest),
+        ("mod rules;", true),
+        ("pub mod schema;", has_mirror),
+        ("pub mod server;", options.has_server()),
+        ("mod store;", options.has_server()),
+        ("pub mod types;", true),
+        ("mod values;", true),
+    ];
+    let mut text = format!("{ALLOWED_LINTS}\n");
+    for (line, is_present) in modules {
+        if is_present {
+            text += &format!("{line}\n");
+        }
+    }
+
+    text.push('\n');
+    if options.has_server() {
+        text += "pub use api::{Api, Db};\n";
+    }
+    text += EXPORTS;
+
+    text += "\nrecord::records! {\n";
+    for entity in &model.types {
+        text += &format!("    {} = {},\n", entity.name, entity.module);
+    }
+    text += "}\n";
+    text + &routes(options)
+}
+
+/// The function that joins the routes of the servers, if there is any.
+fn routes(options: &Generate) -> String {
+    let (parameter, body) = match (options.has_rest, options.has_grpc) {
+        (true, true) => ("paths", "rest::routes(paths).merge(grpc::routes())"),
+        (true, false) => ("paths", "rest::routes(paths)"),
+        (false, true) => ("_", "grpc::routes()"),
+        (false, false) => return String::new(),
     };
-    let head = lines(&[
-        (
-            true,
-            "// A model need not use all that is here, and its names and comments are its authors' own.",
-        ),
-        (
-            true,
-            "#![allow(dead_code, unused_imports, unused_macros, non_camel_case_types, rustdoc::all)]",
-        ),
-        (true, "#![allow(clippy::doc_lazy_continuation, clippy::doc_overindented_list_items)]"),
-        (
-            true,
-            "#![allow(clippy::enum_variant_names, clippy::large_enum_variant, clippy::module_inception)]",
-        ),
-        (true, "#![allow(clippy::upper_case_acronyms)]\n"),
-        (server, "mod api;"),
-        (true, "pub mod entity;\nmod error;"),
-        (grpc, "mod grpc;"),
-        (true, "pub mod json;\nmod lifecycle;"),
-        (grpc, "mod messages;"),
-        (true, "mod meta;\nmod record;"),
-        (rest, "mod resources;\nmod rest;"),
-        (true, "mod rules;"),
-        (has_mirror, "pub mod schema;"),
-        (server, "pub mod server;\nmod store;"),
-        (true, "pub mod types;\nmod values;\n"),
-        (server, "pub use api::{Api, Db};"),
-        (
-            true,
-            "pub use error::{Error, StatusCode};\npub use lifecycle::Operation;\npub use record::Record;",
-        ),
-    ]);
-    let records: String =
-        model.types.iter().map(|own| format!("    {} = {},\n", own.name, own.module)).collect();
-    let routes = lines(&[
-        (server, "\ntype Paths = serde_json::Map<String, serde_json::Value>;\n"),
-        (rest, "fn routes(paths: Paths) -> axum::Router<sea_orm::DatabaseConnection> {"),
-        (grpc && !rest, "fn routes(_: Paths) -> axum::Router<sea_orm::DatabaseConnection> {"),
-        (rest && grpc, "    rest::routes(paths).merge(grpc::routes())"),
-        (rest && !grpc, "    rest::routes(paths)"),
-        (grpc && !rest, "    grpc::routes()"),
-        (server, "}"),
-    ]);
-    format!("{head}\nrecord::records! {{\n{records}}}\n{routes}")
+    format!(
+        "\ntype Paths = serde_json::Map<String, serde_json::Value>;\n\n\
+         fn routes({parameter}: Paths) -> axum::Router<sea_orm::DatabaseConnection> {{\n    {body}\n}}\n"
+    )
 }

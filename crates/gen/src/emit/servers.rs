@@ -1,122 +1,163 @@
 //! The tables that tell the servers what to serve.
 
+use std::collections::BTreeSet;
+
 use proc_macro2::{Literal, TokenStream};
 use quote::{format_ident, quote};
 use schemast::{FieldType, Result};
 use schemast_proto::{Description, MessageField};
 
 use super::{items, number, positions};
+use crate::Generate;
 use crate::model::{Model, Type};
 use crate::rest::{Resource, View};
+
+const RESOURCES_HEAD: &str = "\
+//! What REST serves.
+
+use super::rest::{Resource, View};
+use super::store::Along;
+use super::{Kind, Operation};
+";
+
+const MESSAGES_HEAD: &str = "\
+//! What gRPC serves.
+
+use super::Kind;
+use super::grpc::{Form, Member, Message};
+";
 
 /// `resources.rs`
 pub(crate) fn resources(
     model: &Model<'_>,
     resources: &[Resource],
-    denies_unknown_fields: bool,
+    options: &Generate,
 ) -> Result<String> {
-    let all = resources.iter().map(|resource| {
-        let Resource { path, item, .. } = resource;
-        let (kind, fields, filters) = (
-            &model.types[resource.at].name,
-            positions(&resource.fields),
-            positions(&resource.filters),
-        );
-        let operations = resource
-            .operations
-            .iter()
-            .map(|operation| format_ident!("{}", format!("{operation:?}")));
-        let [created, read, updated, listed] =
-            resource.views.each_ref().map(|own| view(model, own));
-        let [on_create, on_update] = resource.edges.each_ref().map(|edges| positions(edges));
-        let (edges, segments): (Vec<_>, Vec<_>) =
-            resource.subresources.iter().map(|(edge, segment)| (number(*edge), segment)).unzip();
-        quote!(Resource {
-            kind: Kind::#kind,
-            path: #path,
-            item: #item,
-            operations: &[#(Operation::#operations),*],
-            created: #created,
-            read: #read,
-            updated: #updated,
-            listed: #listed,
-            fields: #fields,
-            filters: #filters,
-            edges: [#on_create, #on_update],
-            subresources: &[#((#edges, #segments)),*],
-        })
-    });
+    let denies_unknown_fields = options.denies_unknown_fields;
+    let literals = resources.iter().map(|resource| resource_literal(model, resource));
     let items = items(quote! {
         pub(crate) const DENIES_UNKNOWN_FIELDS: bool = #denies_unknown_fields;
 
-        pub(crate) static RESOURCES: &[Resource] = &[#(#all),*];
+        pub(crate) static RESOURCES: &[Resource] = &[#(#literals),*];
     })?;
-    Ok(format!(
-        "//! What REST serves.\n\nuse super::rest::{{Resource, View}};\nuse super::store::Along;\nuse super::{{Kind, Operation}};\n\n{items}"
-    ))
+    Ok(format!("{RESOURCES_HEAD}\n{items}"))
 }
 
-fn view(model: &Model<'_>, view: &View) -> TokenStream {
-    let mut hidden: Vec<(usize, usize)> = view
-        .all()
-        .into_iter()
-        .flat_map(|part| part.hidden.iter().map(|&field| (part.at, field)))
-        .collect();
-    hidden.sort_unstable();
-    hidden.dedup();
+fn resource_literal(model: &Model<'_>, resource: &Resource) -> TokenStream {
+    let Resource { path, item, .. } = resource;
+    let kind = &model.types[resource.at].name;
+    let operations =
+        resource.operations.iter().map(|operation| format_ident!("{}", format!("{operation:?}")));
+    let [created, read, updated, listed] =
+        resource.views.each_ref().map(|view| view_literal(model, view));
+
+    let fields = positions(&resource.fields);
+    let filters = positions(&resource.filters);
+    let [on_create, on_update] = resource.edges.each_ref().map(|edges| positions(edges));
+    let subresources = resource.subresources.iter().map(|(edge_index, segment)| {
+        let edge_index = number(*edge_index);
+        quote!((#edge_index, #segment))
+    });
+
+    quote!(Resource {
+        kind: Kind::#kind,
+        path: #path,
+        item: #item,
+        operations: &[#(Operation::#operations),*],
+        created: #created,
+        read: #read,
+        updated: #updated,
+        listed: #listed,
+        fields: #fields,
+        filters: #filters,
+        edges: [#on_create, #on_update],
+        subresources: &[#(#subresources),*],
+    })
+}
+
+fn view_literal(model: &Model<'_>, view: &View) -> TokenStream {
+    let mut hidden = BTreeSet::new();
+    for part in view.all() {
+        hidden.extend(part.hidden.iter().map(|&field_index| (part.at, field_index)));
+    }
     if hidden.is_empty() && view.edges.is_empty() {
         return quote!(View::WHOLE);
     }
-    let (kinds, names): (Vec<_>, Vec<_>) = hidden
-        .into_iter()
-        .map(|(at, field)| (&model.types[at].name, &model.types[at].fields[field].json))
-        .unzip();
-    let edges = along(view);
-    quote!(View { hidden: &[#((Kind::#kinds, #names)),*], edges: #edges })
+
+    let hidden = hidden.into_iter().map(|(type_index, field_index)| {
+        let kind = &model.types[type_index].name;
+        let name = &model.types[type_index].fields[field_index].json;
+        quote!((Kind::#kind, #name))
+    });
+    let edges = edges_to_load(view);
+    quote!(View { hidden: &[#(#hidden),*], edges: #edges })
 }
 
-fn along(view: &View) -> TokenStream {
-    let (edges, further): (Vec<_>, Vec<_>) =
-        view.edges.iter().map(|(edge, further)| (number(*edge), along(further))).unzip();
-    quote!(&[#(Along(#edges, #further)),*])
+fn edges_to_load(view: &View) -> TokenStream {
+    let edges = view.edges.iter().map(|(edge_index, nested)| {
+        let edge_index = number(*edge_index);
+        let further = edges_to_load(nested);
+        quote!(Along(#edge_index, #further))
+    });
+    quote!(&[#(#edges),*])
 }
 
 /// `messages.rs`
 pub(crate) fn messages(model: &Model<'_>, description: &Description) -> Result<String> {
-    let all = description.messages.iter().filter_map(|message| {
-        let own = model.types.iter().find(|own| own.node.is_some_and(|node| node.name == message.schema))?;
-        let (kind, name) = (&own.name, &message.name);
-        let service = message.service.as_ref().map_or(quote!(None), |name| quote!(Some(#name)));
-        let fields = message.fields.iter().filter_map(|field| member(own, field));
-        let edges = message.fields.iter().filter_map(|field| {
-            let (at, name) = (number(own.edges.iter().position(|edge| edge.name == field.entry)?), &field.name);
-            Some(quote!((#at, #name)))
-        });
-        Some(quote!(Message { kind: Kind::#kind, name: #name, service: #service, fields: &[#(#fields),*], edges: &[#(#edges),*] }))
-    });
-    let items = items(quote!(pub(crate) static MESSAGES: &[Message] = &[#(#all),*];))?;
-    Ok(format!(
-        "//! What gRPC serves.\n\nuse super::Kind;\nuse super::grpc::{{Form, Member, Message}};\n\n{items}"
-    ))
+    let mut literals = Vec::new();
+    for message in &description.messages {
+        let is_its_type =
+            |entity: &&Type<'_>| entity.node.is_some_and(|node| node.name == message.schema);
+        let Some(entity) = model.types.iter().find(is_its_type) else { continue };
+
+        let kind = &entity.name;
+        let name = &message.name;
+        let service = match &message.service {
+            Some(service) => quote!(Some(#service)),
+            None => quote!(None),
+        };
+        let fields = message.fields.iter().filter_map(|field| field_member(entity, field));
+        let edges = message.fields.iter().filter_map(|field| edge_member(entity, field));
+        literals.push(quote!(Message {
+            kind: Kind::#kind,
+            name: #name,
+            service: #service,
+            fields: &[#(#fields),*],
+            edges: &[#(#edges),*]
+        }));
+    }
+
+    let items = items(quote!(pub(crate) static MESSAGES: &[Message] = &[#(#literals),*];))?;
+    Ok(format!("{MESSAGES_HEAD}\n{items}"))
 }
 
-fn member(own: &Type<'_>, field: &MessageField) -> Option<TokenStream> {
-    let at =
-        own.fields.iter().position(|own| own.is_declared && own.source.name() == field.entry)?;
-    let (values, numbers): (Vec<_>, Vec<_>) = field
-        .values
-        .iter()
-        .map(|(value, number)| (value, Literal::i64_unsuffixed(*number)))
-        .unzip();
-    let form = match own.fields[at].kind() {
-        FieldType::Uuid
-            if ["bytes", "google.protobuf.BytesValue"].contains(&field.proto_type.as_str()) =>
-        {
-            quote!(Uuid)
-        }
-        _ if values.is_empty() => quote!(Plain),
-        _ => quote!(Numbered(&[#((#values, #numbers)),*])),
+/// `None` if the member of the message is not an edge.
+fn edge_member(entity: &Type<'_>, member: &MessageField) -> Option<TokenStream> {
+    let edge_index = number(entity.edges.iter().position(|edge| edge.name == member.entry)?);
+    let name = &member.name;
+    Some(quote!((#edge_index, #name)))
+}
+
+/// `None` if the member of the message is not a field.
+fn field_member(entity: &Type<'_>, member: &MessageField) -> Option<TokenStream> {
+    let mut fields = entity.fields.iter();
+    let field_index =
+        fields.position(|field| field.is_declared && field.source.name() == member.entry)?;
+
+    let is_bytes = matches!(member.proto_type.as_str(), "bytes" | "google.protobuf.BytesValue");
+    let form = if is_bytes && entity.fields[field_index].kind() == FieldType::Uuid {
+        quote!(Uuid)
+    } else if member.values.is_empty() {
+        quote!(Plain)
+    } else {
+        let pairs = member.values.iter().map(|(value, number)| {
+            let number = Literal::i64_unsuffixed(*number);
+            quote!((#value, #number))
+        });
+        quote!(Numbered(&[#(#pairs),*]))
     };
-    let (at, name) = (number(at), &field.name);
-    Some(quote!(Member(#at, #name, Form::#form)))
+
+    let field_index = number(field_index);
+    let name = &member.name;
+    Some(quote!(Member(#field_index, #name, Form::#form)))
 }
