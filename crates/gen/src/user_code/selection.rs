@@ -110,6 +110,8 @@ impl<'a> Selection<'a> {
     /// trait and what it leads to is there, and so does one that passes a copied type on.
     fn may_be_of_use(&self, scope: ScopeRef<'a>, import: &Import) -> bool {
         match scope.resolve_import(import, Namespace::Types) {
+            // The glob of a block may hide any item of the scopes around it.
+            Resolution::Foreign(_) if import.name.is_none() && scope.outer().is_some() => true,
             Resolution::Foreign(path) => {
                 path.first().is_some_and(|first| self.crates.contains(first.as_str()))
             }

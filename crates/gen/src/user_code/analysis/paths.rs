@@ -82,17 +82,8 @@ impl<'a> Analysis<'a> {
     /// The path of a type or a value.
     pub(super) fn item_path(&mut self, path: &PathUse<'a, '_>) -> Result<()> {
         let route = likeliest_route(path);
-        if path.looks_like_variable() {
-            let is_no_variable = match &route.resolution {
-                Resolution::Item(_, item) if path.role == NameRole::Pattern => {
-                    matches!(item.kind, ItemKind::Const(_))
-                }
-                Resolution::Library(_) => false,
-                _ => path.role != NameRole::Pattern,
-            };
-            if !is_no_variable {
-                return Ok(());
-            }
+        if path.looks_like_variable() && !is_seen_to_be_no_variable(path, &route.resolution) {
+            return Ok(());
         }
 
         if let [owner @ .., name] = &path.segments[..]
@@ -279,6 +270,15 @@ fn likeliest_route<'a>(path: &PathUse<'a, '_>) -> Route<'a> {
         Resolution::Item(..) | Resolution::Member(..) if !is_primitive => other_route,
         _ => route,
     }
+}
+
+/// A pattern hides any item but a constant. Among the tokens of a macro, a word that the directory
+/// binds is taken for that, unless it would be the vocabulary's, as `index` would.
+fn is_seen_to_be_no_variable(path: &PathUse<'_, '_>, resolution: &Resolution<'_>) -> bool {
+    if path.role == NameRole::Pattern {
+        return matches!(resolution, Resolution::Item(_, Item { kind: ItemKind::Const(_), .. }));
+    }
+    !matches!(resolution, Resolution::Library(_))
 }
 
 fn is_dead_end(route: &Route<'_>) -> bool {
