@@ -78,7 +78,7 @@ impl<'a> Analysis<'a> {
 
     /// A macro that is not in view is the standard library's, unless an attribute brings it here.
     fn expect_no_macro_use(&self, path: &PathUse<'a, '_>, name: &str) -> Result<()> {
-        let has_attribute = path.scope.files.containing("macro_use").next().is_some();
+        let has_attribute = path.scope.files.all().any(|file| file.has_word("macro_use"));
         if has_attribute && self.macro_of_any_module(name).is_some() {
             let help = "pass it on with `pub(crate) use`, and import it here";
             return Err(path.refusal("comes here through `#[macro_use]`", help));
