@@ -4,6 +4,7 @@ use std::ops::Deref;
 
 use crate::{Db, Project, Run};
 
+/// It dereferences to its project.
 pub struct App {
     pub project: Project,
     pub db: Db,
@@ -77,6 +78,7 @@ impl App {
         format!("migrations/{}", name.unwrap())
     }
 
+    /// The text of the file at [`last_path`](Self::last_path).
     pub fn last(&self, ending: &str) -> String {
         self.read(&self.last_path(ending))
     }

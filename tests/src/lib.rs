@@ -3,9 +3,11 @@
 mod app;
 pub mod conformance;
 mod database;
+mod generated_crate;
 mod large_model;
 pub mod model;
 mod project;
+mod run;
 mod server;
 mod tools;
 
@@ -14,9 +16,11 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub use app::App;
 pub use database::{Db, SqlxRunner};
+pub use generated_crate::Crate;
 pub use large_model::plan_of_large_model;
-pub use project::{Project, Run, repository};
-pub use server::{Crate, Reply, Server};
+pub use project::{Project, repository};
+pub use run::Run;
+pub use server::{Reply, Server};
 pub use tools::{binary, time};
 
 /// The seeds of a random test: `quick` of them, or as many as `SCHEMAST_CASES` says, from
@@ -41,9 +45,18 @@ pub fn for_seeds(quick: u64, test: impl Fn(u64)) {
 /// `text` without its first line break and its common indentation.
 pub fn dedent(text: &str) -> String {
     let text = text.strip_prefix('\n').unwrap_or(text).trim_end_matches(' ');
-    let indents = text.lines().filter(|line| !line.trim().is_empty());
-    let indent = indents.map(|line| line.len() - line.trim_start_matches(' ').len()).min();
-    text.split_inclusive('\n')
-        .map(|line| line.get(indent.unwrap_or(0)..).filter(|rest| !rest.is_empty()).unwrap_or("\n"))
-        .collect()
+
+    let filled_lines = text.lines().filter(|line| !line.trim().is_empty());
+    let indents = filled_lines.map(|line| line.len() - line.trim_start_matches(' ').len());
+    let common_indent = indents.min().unwrap_or(0);
+
+    let mut dedented = String::new();
+    for line in text.split_inclusive('\n') {
+        if line.len() > common_indent {
+            dedented += &line[common_indent..];
+        } else {
+            dedented.push('\n');
+        }
+    }
+    dedented
 }

@@ -2,62 +2,20 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::io::Write as _;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use schemast::{Context, Mutator};
 
-use crate::{dedent, tools};
+use crate::{Run, dedent, tools};
 
+/// A path in the checkout.
 pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap().join(path)
 }
 
 pub struct Project {
     folder: tempfile::TempDir,
-}
-
-/// A command that has ended.
-#[derive(Debug)]
-pub struct Run {
-    pub code: Option<i32>,
-    pub out: String,
-    pub err: String,
-}
-
-impl Run {
-    pub fn of(command: &mut Command, input: &[u8]) -> Run {
-        let mut child = command
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()
-            .unwrap();
-        let mut pipe = child.stdin.take().unwrap();
-        let output = std::thread::scope(|scope| {
-            scope.spawn(move || pipe.write_all(input));
-            child.wait_with_output().unwrap()
-        });
-        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Run { code: output.status.code(), out: text(&output.stdout), err: text(&output.stderr) }
-    }
-
-    #[track_caller]
-    pub fn exits(self, code: i32) -> Run {
-        assert_eq!(self.code, Some(code), "{}{}", self.out, self.err);
-        self
-    }
-
-    #[track_caller]
-    pub fn says(self, words: &str) -> Run {
-        assert!(self.err.contains(words), "no {words:?} in:\n{}", self.err);
-        self
-    }
-
-    pub fn json(&self) -> serde_json::Value {
-        serde_json::from_str(&self.out).unwrap()
-    }
 }
 
 impl Project {
@@ -91,12 +49,16 @@ impl Project {
     /// With the schema files in `text`, each after a line `//- name`. Text before the first is `mod.rs`.
     pub fn with(text: &str) -> Project {
         let project = Project::empty();
-        for (at, file) in
-            dedent(text).split("//- ").enumerate().filter(|(_, file)| !file.is_empty())
-        {
-            let (name, text) =
-                if at == 0 { ("mod.rs", file) } else { file.split_once('\n').unwrap() };
-            project.write(&format!("schema/{name}"), text);
+        let text = dedent(text);
+        let mut files = text.split("//- ");
+
+        let root = files.next().unwrap();
+        if !root.is_empty() {
+            project.write("schema/mod.rs", root);
+        }
+        for file in files {
+            let (name, content) = file.split_once('\n').unwrap();
+            project.write(&format!("schema/{name}"), content);
         }
         project
     }
@@ -130,15 +92,16 @@ impl Project {
 
     /// Applies a mutator on disk. Returns its notices, or else its error, with short paths.
     pub fn edit(&self, mutator: &dyn Mutator) -> Result<String, String> {
-        let outcome = Context::edit(self.path("schema"), |context| mutator.mutate(context));
-        let notices = |context: Context| {
-            context.notices().iter().map(|notice| format!("{notice}\n")).collect::<String>()
-        };
-        outcome
-            .map(|(context, _)| self.shortened(&notices(context)))
-            .map_err(|error| self.shortened(&format!("{error}\n")))
+        match Context::edit(self.path("schema"), |context| mutator.mutate(context)) {
+            Ok((context, _)) => {
+                let notices = context.notices().iter().map(|notice| format!("{notice}\n"));
+                Ok(self.shortened(&notices.collect::<String>()))
+            }
+            Err(error) => Err(self.shortened(&format!("{error}\n"))),
+        }
     }
 
+    /// `text` without the temporary folder in its paths.
     pub fn shortened(&self, text: &str) -> String {
         text.replace(self.path("schema/").to_str().unwrap(), "")
             .replace(self.path("").to_str().unwrap(), "")
@@ -158,11 +121,12 @@ impl Project {
 
     /// A shell that has `schemast` on its path, and stops at the first command that fails.
     pub fn shell(&self, script: &str) -> Command {
-        let own = tools::binary("schemast").with_file_name("");
-        let others = std::env::var_os("PATH").unwrap();
-        let path = std::env::join_paths([own].into_iter().chain(std::env::split_paths(&others)));
+        let mut folders = vec![tools::binary("schemast").with_file_name("")];
+        folders.extend(std::env::split_paths(&std::env::var_os("PATH").unwrap()));
+        let path = std::env::join_paths(folders).unwrap();
+
         let mut command = self.command("sh");
-        tools::outside_cargo(&mut command).args(["-ec", script]).env("PATH", path.unwrap());
+        tools::outside_cargo(&mut command).args(["-ec", script]).env("PATH", path);
         command
     }
 
@@ -173,10 +137,12 @@ impl Project {
         command
     }
 
+    /// Runs [`schemast`](Self::schemast), however it ends.
     pub fn run(&self, line: &str) -> Run {
         Run::of(&mut self.schemast(line), b"")
     }
 
+    /// Runs [`schemast`](Self::schemast), which must succeed.
     #[track_caller]
     pub fn ok(&self, line: &str) -> Run {
         self.run(line).exits(0)
@@ -199,14 +165,13 @@ impl Project {
     pub fn compile(&self) -> String {
         let scratch = tempfile::tempdir().unwrap();
         self.write("lib.rs", "pub mod schema;\n");
+
         let mut rustc = self.command("rustc");
-        rustc
-            .args(["--edition=2024", "--crate-type=lib", "--emit=metadata", "lib.rs", "--out-dir"])
-            .arg(scratch.path());
-        let run = Run::of(
-            rustc.arg("--extern").arg(format!("schemast={}", tools::vocabulary().display())),
-            b"",
-        );
+        rustc.args(["--edition=2024", "--crate-type=lib", "--emit=metadata", "lib.rs"]);
+        rustc.arg("--out-dir").arg(scratch.path());
+        rustc.arg("--extern").arg(format!("schemast={}", tools::vocabulary().display()));
+        let run = Run::of(&mut rustc, b"");
+
         fs::remove_file(self.path("lib.rs")).unwrap();
         run.err
     }
@@ -219,12 +184,12 @@ impl Project {
 
     /// Runs rustfmt, with `flags`, on the schema files.
     pub fn rustfmt(&self, flags: &[&str]) -> Run {
-        let files = self
-            .files()
-            .into_keys()
-            .filter(|name| name.ends_with(".rs"))
-            .map(|name| format!("schema/{name}"));
-        Run::of(self.command("rustfmt").args(["--edition", "2021"]).args(flags).args(files), b"")
+        let mut rustfmt = self.command("rustfmt");
+        rustfmt.args(["--edition", "2021"]).args(flags);
+        for name in self.files().keys().filter(|name| name.ends_with(".rs")) {
+            rustfmt.arg(format!("schema/{name}"));
+        }
+        Run::of(&mut rustfmt, b"")
     }
 
     pub fn is_formatted(&self) -> bool {
@@ -237,16 +202,18 @@ impl Project {
     }
 }
 
+/// The files in `folder` and below it, by their paths from there. A folder that does not exist has none.
 pub(crate) fn texts(folder: &Path) -> BTreeMap<String, String> {
     let mut found = BTreeMap::new();
-    for entry in fs::read_dir(folder).into_iter().flatten().map(Result::unwrap) {
+    let Ok(entries) = fs::read_dir(folder) else { return found };
+
+    for entry in entries {
+        let entry = entry.unwrap();
         let name = entry.file_name().into_string().unwrap();
         if entry.file_type().unwrap().is_dir() {
-            found.extend(
-                texts(&entry.path())
-                    .into_iter()
-                    .map(|(inner, text)| (format!("{name}/{inner}"), text)),
-            );
+            for (inner_path, text) in texts(&entry.path()) {
+                found.insert(format!("{name}/{inner_path}"), text);
+            }
         } else if let Ok(bytes) = fs::read(entry.path()) {
             found.insert(name, String::from_utf8_lossy(&bytes).into_owned());
         }

@@ -28,10 +28,13 @@ pub fn binary(name: &str) -> PathBuf {
 
 /// Takes away what cargo tells the tests, since some build scripts run again when that differs.
 pub(crate) fn outside_cargo(command: &mut Command) -> &mut Command {
-    let is_told = |name: &String| {
-        ["CARGO_PKG_", "CARGO_MANIFEST_", "OUT_DIR"].iter().any(|start| name.starts_with(start))
-    };
-    std::env::vars().map(|(name, _)| name).filter(is_told).fold(command, Command::env_remove)
+    for (name, _) in std::env::vars() {
+        if ["CARGO_PKG_", "CARGO_MANIFEST_", "OUT_DIR"].iter().any(|start| name.starts_with(start))
+        {
+            command.env_remove(name);
+        }
+    }
+    command
 }
 
 /// The `schemast` crate without its default feature. Plain rustc builds it, so it has no
@@ -39,26 +42,14 @@ pub(crate) fn outside_cargo(command: &mut Command) -> &mut Command {
 pub(crate) fn vocabulary() -> &'static Path {
     static LIBRARY: OnceLock<PathBuf> = OnceLock::new();
     LIBRARY.get_or_init(|| {
-        let (scratch, path) = (
-            tempfile::tempdir_in(profile_dir()).unwrap(),
-            profile_dir().join("vocabulary/libschemast.rlib"),
-        );
+        // Another test program may be reading the library, so it is replaced in one step.
+        let scratch = tempfile::tempdir_in(profile_dir()).unwrap();
         let mut rustc = Command::new("rustc");
-        rustc.args([
-            "--edition=2024",
-            "--crate-type=lib",
-            "--crate-name=schemast",
-            "-Dwarnings",
-            "--out-dir",
-        ]);
-        assert!(
-            rustc
-                .arg(scratch.path())
-                .arg(repository("crates/vocabulary/src/lib.rs"))
-                .status()
-                .unwrap()
-                .success()
-        );
+        rustc.args(["--edition=2024", "--crate-type=lib", "--crate-name=schemast", "-Dwarnings"]);
+        rustc.arg("--out-dir").arg(scratch.path()).arg(repository("crates/vocabulary/src/lib.rs"));
+        assert!(rustc.status().unwrap().success());
+
+        let path = profile_dir().join("vocabulary/libschemast.rlib");
         std::fs::create_dir_all(path.parent().unwrap()).unwrap();
         std::fs::rename(scratch.path().join("libschemast.rlib"), &path).unwrap();
         path

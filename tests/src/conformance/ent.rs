@@ -2,212 +2,195 @@
 
 use md5::{Digest, Md5};
 use schemast::Dialect;
-use serde_json::{Map, Value};
-use tree_sitter::Node;
+use serde_json::Value;
 
-use super::Facts;
-
-/// The variables of the file, and the targets of its assignments, with their literals as JSON.
-pub(super) fn read(text: &str) -> Map<String, Value> {
-    let mut parser = tree_sitter::Parser::new();
-    parser.set_language(&tree_sitter_go::LANGUAGE.into()).unwrap();
-    let tree = parser.parse(text, None).unwrap();
-    let (mut open, mut all) = (vec![tree.root_node()], Map::new());
-    while let Some(node) = open.pop() {
-        let field =
-            |names: [&str; 2]| names.into_iter().find_map(|name| node.child_by_field_name(name));
-        match (node.kind(), field(["name", "left"]), field(["value", "right"])) {
-            ("var_spec" | "assignment_statement", Some(name), Some(value)) => {
-                drop(all.insert(text[name.byte_range()].to_owned(), literal(value, text)))
-            }
-            _ => open.extend(node.named_children(&mut node.walk())),
-        }
-    }
-    all
-}
-
-fn literal(node: Node<'_>, text: &str) -> Value {
-    let (children, own): (Vec<_>, _) =
-        (node.named_children(&mut node.walk()).collect(), &text[node.byte_range()]);
-    let pair = |pair: &Node<'_>| {
-        (
-            word(&literal(pair.named_child(0).unwrap(), text)),
-            literal(pair.named_child(1).unwrap(), text),
-        )
-    };
-    match node.kind() {
-        "literal_value" if children.iter().any(|child| child.kind() == "keyed_element") => {
-            Value::Object(children.iter().map(pair).collect())
-        }
-        "literal_value" => children.iter().map(|child| literal(*child, text)).collect(),
-        "expression_list" | "literal_element" | "composite_literal" => {
-            literal(*children.last().unwrap(), text)
-        }
-        "unary_expression" if own.starts_with('&') => literal(children[0], text),
-        _ => serde_json::from_str(own).unwrap_or_else(|_| own.into()),
-    }
-}
-
-fn word(value: &Value) -> String {
-    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
-}
-
-fn list(value: &Value) -> &[Value] {
-    value.as_array().map_or(&[], Vec::as_slice)
-}
-
-/// A default without quotes and parentheses, and numbers in one spelling.
-pub(super) fn bare(default: &str) -> String {
-    let text = default
-        .trim_start_matches("schema.Expr")
-        .replace(['(', ')', '\'', '"', '`', '\\'], "")
-        .to_lowercase()
-        .replace("current_timestamp", "now");
-    text.parse::<f64>().map_or(text, |number| number.to_string())
-}
+use super::go_literals::{Variables, list, word};
+use super::{Facts, bare_default, index_fact};
+use crate::database::pick;
 
 /// `None` if ent has no tables for this database.
-pub(super) fn facts(all: &Map<String, Value>, dialect: Dialect) -> Option<Facts> {
-    let at = Dialect::ALL.iter().position(|own| *own == dialect)?;
-    let (limit, key) = ([usize::MAX, 63, 64][at], ["sqlite3", "postgres", "mysql"][at]);
-    let short = |name: &Value| match word(name) {
-        name if name.len() > limit => format!(
-            "{}_{}",
-            &name[..limit - 33],
-            Md5::digest(&name).iter().map(|byte| format!("{byte:02x}")).collect::<String>()
-        ),
-        name => name,
-    };
-    let column = |reference: &Value| {
-        let reference = word(reference);
-        let (columns, position) = reference.trim_end_matches(']').split_once('[').unwrap();
-        word(&all[columns][position.parse::<usize>().unwrap()]["Name"])
-    };
-    let columns =
-        |references: &Value| list(references).iter().map(column).collect::<Vec<_>>().join(", ");
+pub(super) fn facts(variables: &Variables, dialect: Dialect) -> Option<Facts> {
     let mut facts = Facts::new();
-    for variable in list(&all["Tables"]).iter().map(word) {
-        let (table, mut own) = (&all[&variable], vec!["exists".to_owned()]);
-        let (primary, assigned) = (columns(&table["PrimaryKey"]), |end: &str| {
-            all.get(&format!("{variable}.{end}")).unwrap_or(&Value::Null)
-        });
-        own.push(format!("key ({primary})"));
-        for column in list(&all[&word(&table["Columns"])]) {
-            let name = word(&column["Name"]);
-            let sql_type = column["SchemaType"][key]
-                .as_str()
-                .map(str::to_owned)
-                .or_else(|| sql_type(column, at))?;
-            // SQLite counts only in an `integer`, and a default takes the place of counting.
-            let counts = column["Increment"] == true
-                && column["Default"].is_null()
-                && (at > 0 || sql_type == "integer")
-                && !assigned("Annotation.Incremental").is_string();
-            let is_key =
-                list(&table["ForeignKeys"]).iter().any(|key| columns(&key["Columns"]) == name);
-            let sql_type = if is_key {
-                sql_type.replace("bigserial", "bigint").replace("serial", "integer")
-            } else {
-                sql_type
-            };
-            own.extend((counts || sql_type.ends_with("serial")).then(|| format!("{name} counts")));
-            own.extend([
-                format!("{name} is {sql_type}"),
-                format!(
-                    "{name} is {}",
-                    if column["Nullable"] == true { "optional" } else { "required" }
-                ),
-            ]);
-            own.extend(
-                (column["Unique"] == true && name != primary)
-                    .then(|| format!("unique index ({name})")),
-            );
-            let default = if column["Default"].is_object() {
-                &column["Default"][key]
-            } else {
-                &column["Default"]
-            };
-            own.extend(
-                (!default.is_null())
-                    .then(|| format!("{name} defaults to {}", bare(&word(default)))),
-            );
+    for variable in list(&variables["Tables"]).iter().map(word) {
+        let literal = &variables[&variable];
+        let table = Table { variables, variable, literal, dialect };
+        for fact in table.facts()? {
+            facts.insert(format!("{}: {fact}", word(&literal["Name"])));
         }
-        for index in list(&table["Indexes"]) {
-            let kind = [
-                (index["Unique"] == true, "unique "),
-                (index["Annotation"]["Where"].is_string() && dialect != Dialect::Mysql, "partial "),
-            ];
-            let fact = format!(
-                "{}index ({})",
-                kind.map(|(holds, word)| if holds { word } else { "" }).concat(),
-                columns(&index["Columns"])
-            );
-            own.extend([format!("{fact} is called {}", short(&index["Name"])), fact]);
-        }
-        for (position, key) in list(&table["ForeignKeys"]).iter().enumerate() {
-            let target =
-                word(&all[&word(assigned(&format!("ForeignKeys[{position}].RefTable")))]["Name"]);
-            let rule =
-                schemast::naming::snake(word(&key["OnDelete"]).trim_start_matches("schema."))
-                    .replace('_', " ")
-                    .to_uppercase();
-            own.push(format!(
-                "{} ({}) REFERENCES {target} ({}) ON DELETE {rule}",
-                short(&key["Symbol"]),
-                columns(&key["Columns"]),
-                columns(&key["RefColumns"])
-            ));
-        }
-        let checks = assigned("Annotation.Checks")
-            .as_object()
-            .into_iter()
-            .flat_map(Map::values)
-            .chain([&assigned("Annotation")["Check"]]);
-        own.extend(
-            checks
-                .filter_map(Value::as_str)
-                .map(|check| format!("check ({})", check.trim().replace(['"', '`'], ""))),
-        );
-        facts.extend(own.iter().map(|fact| format!("{}: {fact}", word(&table["Name"]))));
     }
     Some(facts)
 }
 
-/// `at` is 0 for SQLite, 1 for PostgreSQL and 2 for MySQL. On PostgreSQL ent leaves the length of a
-/// `varchar` out; here it is the column's `Size`.
-fn sql_type(column: &Value, at: usize) -> Option<String> {
-    let (kind, size) = (word(&column["Type"]), column["Size"].as_u64().unwrap_or(0));
-    let values = list(&column["Enums"])
-        .iter()
-        .map(|value| format!("'{}'", word(value).replace('\'', "''")))
-        .collect::<Vec<_>>()
-        .join(", ");
-    let names = match (kind.trim_start_matches("field.Type"), size, at) {
-        ("String", 1..=10_485_760, 1) => return Some(format!("character varying({size})")),
-        ("String", 1..=65_535, 2) => return Some(format!("varchar({size})")),
-        ("Enum", _, 2) => return Some(format!("enum({values})")),
-        ("String", 0, _) | ("Enum", ..) => "text|character varying|varchar(255)",
-        ("String", 16_777_215, _) => "text|text|mediumtext",
-        ("String", ..) => "text|text|longtext",
-        ("Bytes", 1..=255, _) => "blob|bytea|tinyblob",
-        ("Bytes", ..=65_535, _) => "blob|bytea|blob",
-        ("Bytes", ..=16_777_215, _) => "blob|bytea|mediumblob",
-        ("Bytes", ..) => "blob|bytea|longblob",
-        ("Bool", ..) => "bool|boolean|boolean",
-        ("Int8", ..) => "integer|smallint|tinyint",
-        ("Uint8", ..) => "integer|smallint|tinyint unsigned",
-        ("Int16", ..) => "integer|smallint|smallint",
-        ("Uint16", ..) => "integer|integer|smallint unsigned",
-        ("Int32", ..) => "integer|integer|int",
-        ("Uint32", ..) => "integer|bigint|int unsigned",
-        ("Int" | "Int64", ..) => "integer|bigint|bigint",
-        ("Uint" | "Uint64", ..) => "integer|bigint|bigint unsigned",
-        ("Float32", ..) => "real|real|double",
-        ("Float64", ..) => "real|double precision|double",
-        ("Time", ..) => "datetime|timestamp with time zone|timestamp",
-        ("JSON", ..) => "json|jsonb|json",
-        ("UUID", ..) => "uuid|uuid|char(36)",
+/// One `schema.Table` of the file, as it is on one database.
+struct Table<'v> {
+    variables: &'v Variables,
+    /// The name of the Go variable that holds it.
+    variable: String,
+    literal: &'v Value,
+    dialect: Dialect,
+}
+
+impl Table<'_> {
+    fn facts(&self) -> Option<Vec<String>> {
+        let mut facts = vec!["exists".to_owned(), format!("key ({})", self.primary_key())];
+        for column in list(&self.variables[&word(&self.literal["Columns"])]) {
+            facts.extend(self.column_facts(column)?);
+        }
+        for index in list(&self.literal["Indexes"]) {
+            facts.extend(self.index_facts(index));
+        }
+        for (position, key) in list(&self.literal["ForeignKeys"]).iter().enumerate() {
+            facts.push(self.foreign_key_fact(position, key));
+        }
+        facts.extend(self.check_facts());
+        Some(facts)
+    }
+
+    fn column_facts(&self, column: &Value) -> Option<Vec<String>> {
+        let name = word(&column["Name"]);
+        let mut sql_type = match column["SchemaType"][self.driver_name()].as_str() {
+            Some(given) => given.to_owned(),
+            None => usual_sql_type(column, self.dialect)?,
+        };
+
+        let foreign_keys = list(&self.literal["ForeignKeys"]);
+        if foreign_keys.iter().any(|key| self.column_names(&key["Columns"]) == name) {
+            sql_type = sql_type.replace("bigserial", "bigint").replace("serial", "integer");
+        }
+
+        let presence = if column["Nullable"] == true { "optional" } else { "required" };
+        let mut facts = vec![format!("{name} is {sql_type}"), format!("{name} is {presence}")];
+
+        // SQLite counts only in an `integer`, and a default takes the place of counting.
+        let increments = column["Increment"] == true
+            && column["Default"].is_null()
+            && (self.dialect != Dialect::Sqlite || sql_type == "integer")
+            && !self.assigned("Annotation.Incremental").is_string();
+        if increments || sql_type.ends_with("serial") {
+            facts.push(format!("{name} counts"));
+        }
+        if column["Unique"] == true && name != self.primary_key() {
+            facts.push(format!("unique index ({name})"));
+        }
+
+        let mut default = &column["Default"];
+        if default.is_object() {
+            default = &default[self.driver_name()];
+        }
+        if !default.is_null() {
+            facts.push(format!("{name} defaults to {}", bare_default(&word(default))));
+        }
+        Some(facts)
+    }
+
+    fn index_facts(&self, index: &Value) -> [String; 2] {
+        let is_unique = index["Unique"] == true;
+        let is_partial = index["Annotation"]["Where"].is_string() && self.dialect != Dialect::Mysql;
+        let fact = index_fact(is_unique, is_partial, &self.column_names(&index["Columns"]));
+        [format!("{fact} is called {}", self.shortened(&index["Name"])), fact]
+    }
+
+    fn foreign_key_fact(&self, position: usize, key: &Value) -> String {
+        let target_variable = word(self.assigned(&format!("ForeignKeys[{position}].RefTable")));
+        let target = word(&self.variables[&target_variable]["Name"]);
+        let rule = schemast::naming::snake(word(&key["OnDelete"]).trim_start_matches("schema."));
+        format!(
+            "{} ({}) REFERENCES {target} ({}) ON DELETE {}",
+            self.shortened(&key["Symbol"]),
+            self.column_names(&key["Columns"]),
+            self.column_names(&key["RefColumns"]),
+            rule.replace('_', " ").to_uppercase()
+        )
+    }
+
+    fn check_facts(&self) -> Vec<String> {
+        let mut conditions = vec![&self.assigned("Annotation")["Check"]];
+        if let Some(named_checks) = self.assigned("Annotation.Checks").as_object() {
+            conditions.extend(named_checks.values());
+        }
+
+        let texts = conditions.into_iter().filter_map(Value::as_str);
+        texts.map(|text| format!("check ({})", text.trim().replace(['"', '`'], ""))).collect()
+    }
+
+    /// What the file's `init` gives to a member of the table, or null.
+    fn assigned(&self, member: &str) -> &Value {
+        self.variables.get(&format!("{}.{member}", self.variable)).unwrap_or(&Value::Null)
+    }
+
+    fn primary_key(&self) -> String {
+        self.column_names(&self.literal["PrimaryKey"])
+    }
+
+    /// Each reference is such as `UsersColumns[2]`.
+    fn column_names(&self, references: &Value) -> String {
+        let mut names = Vec::new();
+        for reference in list(references).iter().map(word) {
+            let (variable, position) = reference.trim_end_matches(']').split_once('[').unwrap();
+            let position: usize = position.parse().unwrap();
+            names.push(word(&self.variables[variable][position]["Name"]));
+        }
+        names.join(", ")
+    }
+
+    /// ent ends a name that is too long for the database in a hash.
+    fn shortened(&self, name: &Value) -> String {
+        let name = word(name);
+        let limit = pick(self.dialect, [usize::MAX, 63, 64]);
+        if name.len() <= limit {
+            return name;
+        }
+
+        let hash: String = Md5::digest(&name).iter().map(|byte| format!("{byte:02x}")).collect();
+        format!("{}_{hash}", &name[..limit - hash.len() - 1])
+    }
+
+    fn driver_name(&self) -> &'static str {
+        pick(self.dialect, ["sqlite3", "postgres", "mysql"])
+    }
+}
+
+/// On PostgreSQL ent leaves the length of a `varchar` out; here it is the column's `Size`.
+fn usual_sql_type(column: &Value, dialect: Dialect) -> Option<String> {
+    let kind = word(&column["Type"]);
+    let size = column["Size"].as_u64().unwrap_or(0);
+
+    let names = match (kind.trim_start_matches("field.Type"), size, dialect) {
+        ("String", 1..=10_485_760, Dialect::Postgres) => {
+            return Some(format!("character varying({size})"));
+        }
+        ("String", 1..=65_535, Dialect::Mysql) => return Some(format!("varchar({size})")),
+        ("Enum", _, Dialect::Mysql) => return Some(mysql_enum(column)),
+        ("String", 0, _) | ("Enum", ..) => ["text", "character varying", "varchar(255)"],
+        ("String", 16_777_215, _) => ["text", "text", "mediumtext"],
+        ("String", ..) => ["text", "text", "longtext"],
+        ("Bytes", 1..=255, _) => ["blob", "bytea", "tinyblob"],
+        ("Bytes", ..=65_535, _) => ["blob", "bytea", "blob"],
+        ("Bytes", ..=16_777_215, _) => ["blob", "bytea", "mediumblob"],
+        ("Bytes", ..) => ["blob", "bytea", "longblob"],
+        ("Bool", ..) => ["bool", "boolean", "boolean"],
+        ("Int8", ..) => ["integer", "smallint", "tinyint"],
+        ("Uint8", ..) => ["integer", "smallint", "tinyint unsigned"],
+        ("Int16", ..) => ["integer", "smallint", "smallint"],
+        ("Uint16", ..) => ["integer", "integer", "smallint unsigned"],
+        ("Int32", ..) => ["integer", "integer", "int"],
+        ("Uint32", ..) => ["integer", "bigint", "int unsigned"],
+        ("Int" | "Int64", ..) => ["integer", "bigint", "bigint"],
+        ("Uint" | "Uint64", ..) => ["integer", "bigint", "bigint unsigned"],
+        ("Float32", ..) => ["real", "real", "double"],
+        ("Float64", ..) => ["real", "double precision", "double"],
+        ("Time", ..) => ["datetime", "timestamp with time zone", "timestamp"],
+        ("JSON", ..) => ["json", "jsonb", "json"],
+        ("UUID", ..) => ["uuid", "uuid", "char(36)"],
         _ => return None,
     };
-    names.split('|').nth(at).map(str::to_owned)
+    Some(pick(dialect, names).to_owned())
+}
+
+fn mysql_enum(column: &Value) -> String {
+    let mut literals = Vec::new();
+    for value in list(&column["Enums"]) {
+        literals.push(format!("'{}'", word(value).replace('\'', "''")));
+    }
+    format!("enum({})", literals.join(", "))
 }

@@ -2,16 +2,18 @@
 //! of `export sql`, and ent's from `migrate/schema.go`, by code that the importer does not share.
 
 mod ent;
+mod go_literals;
 mod ours;
 
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use schemast::{Dialect, Mutator};
+use schemast::{Context, Dialect, Error, Graph, Mutator};
 use schemast_import::Import;
 
 use crate::Project;
 
+/// Lines such as `users: name is required`.
 type Facts = BTreeSet<String>;
 
 #[derive(Default)]
@@ -28,57 +30,94 @@ pub struct Report {
 pub fn of(folder: &Path) -> Report {
     let mut report = Report::default();
     if let Err(error) = compare(folder, &mut report) {
-        report.differences.extend(error.diagnostics().iter().map(ToString::to_string));
+        report.add_error(&error);
     }
     report
 }
 
 fn compare(folder: &Path, report: &mut Report) -> schemast::Result<()> {
-    let schemas =
-        Some(folder.join("schema")).filter(|own| own.is_dir()).unwrap_or(folder.join("../schema"));
-    let (project, import) = (Project::empty(), Import::ent(&schemas)?.partial());
-    let (context, _) =
-        schemast::Context::edit(project.path("schema"), |context| import.mutate(context))?;
-    if let Err(error) = Import::ent(&schemas)?.mutate(&mut project.load()) {
-        report.differences.extend(error.diagnostics().iter().map(ToString::to_string));
-    }
-    let (graph, mut again) = (context.graph()?, project.load());
-    import.mutate(&mut again)?;
-    report
-        .differences
-        .extend([again.diff(), project.compile()].into_iter().filter(|said| !said.is_empty()));
-    let key = ent::read(&std::fs::read_to_string(folder.join("migrate/schema.go")).unwrap());
+    let graph = import(folder, report)?;
+    let ent_text = std::fs::read_to_string(folder.join("migrate/schema.go")).unwrap();
+    let variables = go_literals::read(&ent_text);
+
     for &dialect in Dialect::ALL {
-        let (ours, theirs) =
-            match (schemast_sql::create_tables(&graph, dialect), ent::facts(&key, dialect)) {
-                (_, None) => continue,
-                (Ok(sql), Some(theirs)) => (ours::facts(&sql), theirs),
-                (Err(error), _) => {
-                    report.limits.push(format!("{dialect}: {}", error.diagnostics()[0].message()));
-                    continue;
-                }
-            };
-        report.dialects.push(dialect.name());
-        (report.tables, report.facts) = (
-            theirs.iter().filter(|fact| fact.ends_with(": exists")).count(),
-            report.facts + theirs.len(),
-        );
-        // ent gives no name to the index of a unique column, and leaves some defaults to its program.
-        let is_allowed = |fact: &&String| {
-            fact.contains(" defaults to ")
-                || fact.split_once(" is called ").is_some_and(|(start, _)| theirs.contains(start))
-        };
-        report
-            .differences
-            .extend(theirs.difference(&ours).map(|fact| format!("only ent on {dialect}: {fact}")));
-        report.differences.extend(
-            ours.difference(&theirs)
-                .filter(|fact| !is_allowed(fact))
-                .map(|fact| format!("only ours on {dialect}: {fact}")),
-        );
+        let Some(theirs) = ent::facts(&variables, dialect) else { continue };
+        match schemast_sql::create_tables(&graph, dialect) {
+            Ok(sql) => report.add_comparison(dialect, &ours::facts(&sql), &theirs),
+            Err(error) => {
+                report.limits.push(format!("{dialect}: {}", error.diagnostics()[0].message()));
+            }
+        }
     }
-    report
-        .differences
-        .extend(report.dialects.is_empty().then(|| "no database could be compared".to_owned()));
+
+    if report.dialects.is_empty() {
+        report.differences.insert("no database could be compared".to_owned());
+    }
     Ok(())
+}
+
+/// Reports an import that is not whole, that a second one would change, or that does not compile.
+fn import(folder: &Path, report: &mut Report) -> schemast::Result<Graph> {
+    let mut schemas = folder.join("schema");
+    if !schemas.is_dir() {
+        schemas = folder.join("../schema");
+    }
+
+    let project = Project::empty();
+    let partial = Import::ent(&schemas)?.partial();
+    let (context, _) = Context::edit(project.path("schema"), |context| partial.mutate(context))?;
+    if let Err(error) = Import::ent(&schemas)?.mutate(&mut project.load()) {
+        report.add_error(&error);
+    }
+    let graph = context.graph()?;
+
+    let mut again = project.load();
+    partial.mutate(&mut again)?;
+    for complaint in [again.diff(), project.compile()] {
+        if !complaint.is_empty() {
+            report.differences.insert(complaint);
+        }
+    }
+    Ok(graph)
+}
+
+impl Report {
+    fn add_error(&mut self, error: &Error) {
+        self.differences.extend(error.diagnostics().iter().map(ToString::to_string));
+    }
+
+    fn add_comparison(&mut self, dialect: Dialect, ours: &Facts, theirs: &Facts) {
+        self.dialects.push(dialect.name());
+        self.tables = theirs.iter().filter(|fact| fact.ends_with(": exists")).count();
+        self.facts += theirs.len();
+
+        for fact in theirs.difference(ours) {
+            self.differences.insert(format!("only ent on {dialect}: {fact}"));
+        }
+        for fact in ours.difference(theirs) {
+            // ent gives no name to the index of a unique column, and leaves some defaults to its program.
+            let names_their_index =
+                fact.split_once(" is called ").is_some_and(|(index, _)| theirs.contains(index));
+            if !names_their_index && !fact.contains(" defaults to ") {
+                self.differences.insert(format!("only ours on {dialect}: {fact}"));
+            }
+        }
+    }
+}
+
+/// A default without quotes and parentheses, and numbers in one spelling.
+fn bare_default(default: &str) -> String {
+    let text = default
+        .trim_start_matches("schema.Expr")
+        .replace(['(', ')', '\'', '"', '`', '\\'], "")
+        .to_lowercase()
+        .replace("current_timestamp", "now");
+    text.parse::<f64>().map_or(text, |number| number.to_string())
+}
+
+/// An index without its name.
+fn index_fact(is_unique: bool, is_partial: bool, columns: &str) -> String {
+    let unique = if is_unique { "unique " } else { "" };
+    let partial = if is_partial { "partial " } else { "" };
+    format!("{unique}{partial}index ({columns})")
 }

@@ -1,71 +1,84 @@
 //! The facts in the output of `export sql`.
 
-use super::Facts;
-
-fn between<'t>(text: &'t str, start: &str, end: &str) -> &'t str {
-    text.split_once(start).and_then(|(_, rest)| rest.split(end).next()).unwrap_or_default()
-}
+use super::{Facts, bare_default, index_fact};
 
 pub(super) fn facts(sql: &str) -> Facts {
     let mut facts = Facts::new();
     for statement in sql.replace(['"', '`'], "").split(";\n").map(str::trim) {
-        if statement.starts_with("CREATE TABLE") {
-            let table = between(statement, "TABLE ", " (");
-            facts.insert(format!("{table}: exists"));
-            for line in statement
-                .split("\n  ")
-                .skip(1)
-                .map(|line| line.split("\n)").next().unwrap().trim_end_matches(','))
-            {
-                facts.extend(part(table, line).into_iter().map(|fact| format!("{table}: {fact}")));
-            }
-        } else if let Some((table, line)) =
-            statement.strip_prefix("ALTER TABLE ").and_then(|rest| rest.split_once(" ADD "))
-        {
-            facts.extend(part(table, line).into_iter().map(|fact| format!("{table}: {fact}")));
+        let (table, statement_facts) = if statement.starts_with("CREATE TABLE") {
+            (between(statement, "TABLE ", " ("), table_facts(statement))
         } else if statement.starts_with("CREATE") {
-            let (table, columns) = (
-                between(statement, " ON ", " "),
-                between(statement, " (", ")").replace(" DESC", ""),
-            );
-            let kind = [(" UNIQUE ", "unique "), (" WHERE ", "partial ")]
-                .map(|(word, kind)| if statement.contains(word) { kind } else { "" })
-                .concat();
-            let fact = format!("{table}: {kind}index ({columns})");
-            facts.extend([
-                format!("{fact} is called {}", between(statement, "INDEX ", " ON ")),
-                fact,
-            ]);
+            (between(statement, " ON ", " "), index_facts(statement))
+        } else if let Some(rest) = statement.strip_prefix("ALTER TABLE ")
+            && let Some((table, definition)) = rest.split_once(" ADD ")
+        {
+            (table, definition_facts(definition))
+        } else {
+            continue;
+        };
+
+        for fact in statement_facts {
+            facts.insert(format!("{table}: {fact}"));
         }
     }
     facts
 }
 
-fn part(table: &str, line: &str) -> Vec<String> {
-    let (name, rest) = line.split_once(' ').unwrap_or_else(|| panic!("{table}: {line}"));
-    match name {
-        "PRIMARY" => vec![format!("key ({})", between(line, "(", ")"))],
-        "CONSTRAINT" if line.contains(" FOREIGN KEY ") => vec![rest.replace("FOREIGN KEY ", "")],
-        "CONSTRAINT" => vec![format!("check {}", line.split_once(" CHECK ").unwrap().1)],
-        _ => {
-            let (start, end) = rest.split_once(" NULL").unwrap();
-            let (sql_type, presence) =
-                start.strip_suffix(" NOT").map_or((start, "optional"), |start| (start, "required"));
-            let sql_type = [" CHARACTER SET", " COLLATE"]
-                .iter()
-                .fold(sql_type, |text, word| text.split(word).next().unwrap());
-            let mut facts = vec![format!("{name} is {sql_type}"), format!("{name} is {presence}")];
-            facts.extend(end.contains("PRIMARY KEY").then(|| format!("key ({name})")));
-            facts.extend(
-                (sql_type.ends_with("serial")
-                    || ["INCREMENT", "IDENTITY"].iter().any(|word| end.contains(word)))
-                .then(|| format!("{name} counts")),
-            );
-            facts.extend(
-                end.strip_prefix(" DEFAULT ")
-                    .map(|value| format!("{name} defaults to {}", super::ent::bare(value))),
-            );
-            facts
-        }
+fn table_facts(statement: &str) -> Vec<String> {
+    let mut facts = vec!["exists".to_owned()];
+    for line in statement.split("\n  ").skip(1) {
+        facts.extend(definition_facts(before(line, "\n)").trim_end_matches(',')));
     }
+    facts
+}
+
+fn index_facts(statement: &str) -> Vec<String> {
+    let columns = between(statement, " (", ")").replace(" DESC", "");
+    let fact = index_fact(statement.contains(" UNIQUE "), statement.contains(" WHERE "), &columns);
+    vec![format!("{fact} is called {}", between(statement, "INDEX ", " ON ")), fact]
+}
+
+/// Of a column or a constraint.
+fn definition_facts(definition: &str) -> Vec<String> {
+    let (first_word, rest) = definition.split_once(' ').expect(definition);
+    match first_word {
+        "PRIMARY" => vec![format!("key ({})", between(rest, "(", ")"))],
+        "CONSTRAINT" if rest.contains(" FOREIGN KEY ") => vec![rest.replace("FOREIGN KEY ", "")],
+        "CONSTRAINT" => vec![format!("check {}", rest.split_once(" CHECK ").unwrap().1)],
+        name => column_facts(name, rest),
+    }
+}
+
+fn column_facts(name: &str, definition: &str) -> Vec<String> {
+    let (before_null, after_null) = definition.split_once(" NULL").unwrap();
+    let (full_type, presence) = match before_null.strip_suffix(" NOT") {
+        Some(full_type) => (full_type, "required"),
+        None => (before_null, "optional"),
+    };
+    let sql_type = before(before(full_type, " CHARACTER SET"), " COLLATE");
+
+    let mut facts = vec![format!("{name} is {sql_type}"), format!("{name} is {presence}")];
+    if after_null.contains("PRIMARY KEY") {
+        facts.push(format!("key ({name})"));
+    }
+    if sql_type.ends_with("serial")
+        || after_null.contains("INCREMENT")
+        || after_null.contains("IDENTITY")
+    {
+        facts.push(format!("{name} counts"));
+    }
+    if let Some(default) = after_null.strip_prefix(" DEFAULT ") {
+        facts.push(format!("{name} defaults to {}", bare_default(default)));
+    }
+    facts
+}
+
+/// All of `text` if it has no `end`.
+fn before<'t>(text: &'t str, end: &str) -> &'t str {
+    text.split_once(end).map_or(text, |(start, _)| start)
+}
+
+/// Empty if `text` has no `start`, which then shows as a fact that ent does not have.
+fn between<'t>(text: &'t str, start: &str, end: &str) -> &'t str {
+    text.split_once(start).map_or("", |(_, rest)| before(rest, end))
 }

@@ -6,6 +6,7 @@ mod text;
 use fastrand::Rng;
 pub use text::write;
 
+/// A schema or a mixin.
 #[derive(Debug, Clone, Default)]
 pub struct Type {
     pub name: String,
@@ -28,6 +29,7 @@ pub struct Entry {
     pub written: Option<String>,
 }
 
+/// The first call of an entry or one of its methods, in both spellings.
 #[derive(Debug, Clone)]
 pub struct Piece {
     pub spec: String,
@@ -62,7 +64,11 @@ impl Entry {
     }
 
     pub fn spec(&self) -> String {
-        self.calls.iter().fold(self.head.spec.clone(), |spec, call| format!("{spec}:{}", call.spec))
+        let mut spec = self.head.spec.clone();
+        for call in &self.calls {
+            spec += &format!(":{}", call.spec);
+        }
+        spec
     }
 
     /// What follows the name in the spec: the type of a field.
@@ -71,6 +77,7 @@ impl Entry {
     }
 }
 
+/// Texts that are hard to write as literals, or to lay out.
 const TEXTS: [&str; 9] = [
     "plain",
     "it's \"quoted\"",
@@ -85,9 +92,15 @@ const TEXTS: [&str; 9] = [
 
 pub const KINDS: [&str; 7] = ["string", "text", "int", "float", "bool", "time", "enum"];
 
+const LONG_TAIL: &str = "WithAVeryLongTailThatFillsTheLine";
+
+fn one_in(rng: &mut Rng, odds: u8) -> bool {
+    rng.u8(..odds) == 0
+}
+
 /// A name that no earlier call gave.
 pub fn fresh(rng: &mut Rng, start: &str) -> String {
-    let tail = if rng.u8(..8) == 0 { "WithAVeryLongTailThatFillsTheLine" } else { "" };
+    let tail = if one_in(rng, 8) { LONG_TAIL } else { "" };
     let tail =
         if start.starts_with(char::is_uppercase) { tail.to_owned() } else { tail.to_lowercase() };
     format!("{start}{tail}{}", rng.u32(..))
@@ -119,6 +132,7 @@ pub fn field(rng: &mut Rng, name: &str, kind: &str) -> Entry {
     });
     rng.shuffle(&mut calls);
     calls.truncate(rng.usize(..5));
+
     match kind {
         "enum" => Entry::new(
             name,
@@ -131,12 +145,13 @@ pub fn field(rng: &mut Rng, name: &str, kind: &str) -> Entry {
 }
 
 pub fn any_field(rng: &mut Rng) -> Entry {
-    let (name, kind) = (fresh(rng, "f"), rng.choice(KINDS).unwrap());
+    let name = fresh(rng, "f");
+    let kind = rng.choice(KINDS).unwrap();
     field(rng, &name, kind)
 }
 
 fn maybe_unique(rng: &mut Rng) -> Vec<Piece> {
-    rng.bool().then(|| Piece::flag("unique")).into_iter().collect()
+    if rng.bool() { vec![Piece::flag("unique")] } else { Vec::new() }
 }
 
 pub fn edge_to(rng: &mut Rng, target: &str) -> Entry {
@@ -154,84 +169,95 @@ pub fn index(rng: &mut Rng, fields: &[Entry], is_named: bool) -> Entry {
     let count = rng.usize(1..=3);
     let names = rng.choose_multiple(fields.iter().map(|field| field.name.as_str()), count);
     let key = fresh(rng, "i");
+
+    let mut calls = maybe_unique(rng);
     // Either tells it from the others.
-    let calls = [
-        maybe_unique(rng),
-        vec![Piece::text(if is_named { "storage_key" } else { "partial" }, &key)],
-    ]
-    .concat();
+    calls.push(Piece::text(if is_named { "storage_key" } else { "partial" }, &key));
     Entry::new(&key, names.join(","), format!("index::fields({names:?})"), calls)
 }
 
 /// A model that passes a check.
 pub fn model(rng: &mut Rng) -> Vec<Type> {
     let mut types: Vec<Type> = Vec::new();
-    for at in 0..rng.usize(2..6) {
-        let is_mixin = at == 0 && rng.bool();
-        let mut own = Type { name: fresh(rng, "T"), is_mixin, ..Type::default() };
-        own.fields = (0..rng.usize(..6)).map(|_| any_field(rng)).collect();
-        let mut known = own.fields.clone();
-        if let Some(mixin) = types.first().filter(|first| first.is_mixin && rng.bool()) {
-            own.mixins.push(Entry::new(
-                &mixin.name,
-                mixin.name.clone(),
-                format!("mixin::of::<{}>()", mixin.name),
-                vec![],
-            ));
-            known.extend(mixin.fields.clone());
-        }
-        for _ in 0..rng.usize(..3).min(known.len()) {
-            own.indexes.push(index(rng, &known, !is_mixin));
-        }
-        for field in known.iter().filter(|_| rng.u8(..5) == 0) {
-            let rust = format!(
-                r#"sql::check("{} <> 'blue' OR {} = {}")"#,
-                field.name,
-                own.name.len(),
-                types.len()
-            );
-            own.annotations.push(Entry::new(&rust, rust.clone(), rust.clone(), vec![]));
-        }
-        types.push(own);
+    for type_index in 0..rng.usize(2..6) {
+        let is_mixin = type_index == 0 && rng.bool();
+        let new_type = type_without_edges(rng, is_mixin, &types);
+        types.push(new_type);
     }
-    let first_schema = usize::from(types[0].is_mixin);
+
+    let schemas = usize::from(types[0].is_mixin)..types.len();
     for _ in 0..rng.usize(..6) {
-        let [from, to] = [(); 2].map(|()| rng.usize(first_schema..types.len()));
+        let from = rng.usize(schemas.clone());
+        let to = rng.usize(schemas.clone());
         relate(rng, &mut types, from, to);
     }
     types
 }
 
+fn type_without_edges(rng: &mut Rng, is_mixin: bool, earlier_types: &[Type]) -> Type {
+    let mut new_type = Type { name: fresh(rng, "T"), is_mixin, ..Type::default() };
+    for _ in 0..rng.usize(..6) {
+        new_type.fields.push(any_field(rng));
+    }
+
+    let mut all_fields = new_type.fields.clone();
+    if let Some(mixin) = earlier_types.first()
+        && mixin.is_mixin
+        && rng.bool()
+    {
+        let rust = format!("mixin::of::<{}>()", mixin.name);
+        new_type.mixins.push(Entry::new(&mixin.name, mixin.name.clone(), rust, vec![]));
+        all_fields.extend(mixin.fields.clone());
+    }
+
+    for _ in 0..rng.usize(..3).min(all_fields.len()) {
+        new_type.indexes.push(index(rng, &all_fields, !is_mixin));
+    }
+    for field in &all_fields {
+        if one_in(rng, 5) {
+            // The numbers keep a schema's check apart from its mixin's check of the same field.
+            let numbers = format!("{} = {}", new_type.name.len(), earlier_types.len());
+            let rust = format!(r#"sql::check("{} <> 'blue' OR {numbers}")"#, field.name);
+            new_type.annotations.push(Entry::new(&rust, rust.clone(), rust.clone(), vec![]));
+        }
+    }
+    new_type
+}
+
+/// Adds an edge between the types at these positions, most often with an inverse.
 fn relate(rng: &mut Rng, types: &mut [Type], from: usize, to: usize) {
-    let (edge, owner, name) =
-        (edge_to(rng, &types[to].name), types[from].name.clone(), fresh(rng, "e"));
-    if rng.u8(..4) > 0 {
-        let mut calls = maybe_unique(rng);
-        if !calls.is_empty() && rng.bool() {
-            let key = fresh(rng, "k");
-            types[to].fields.push(Entry::new(
-                &key,
-                format!("{key}:int"),
-                format!("field::int({key:?})"),
-                vec![Piece::flag("optional")],
-            ));
-            calls.push(Piece::text("field", &key));
-        }
-        if !calls.is_empty() && rng.bool() {
-            types[to].indexes.push(Entry::new(
-                &name,
-                format!("edges={name}"),
-                format!("index::edges([{name:?}])"),
-                vec![],
-            ));
-        }
-        let rust = format!("edge::from::<{owner}>({name:?}, {:?})", edge.name);
-        types[to].edges.push(Entry::new(
-            &name,
-            format!("{name}:{owner}:from={}", edge.name),
-            rust,
-            calls,
-        ));
+    let edge = edge_to(rng, &types[to].name);
+    let owner = types[from].name.clone();
+    let inverse_name = fresh(rng, "e");
+
+    if !one_in(rng, 4) {
+        add_inverse(rng, &mut types[to], &inverse_name, &owner, &edge.name);
     }
     types[from].edges.push(edge);
+}
+
+/// A unique inverse may also get a field for its key, and an index.
+fn add_inverse(rng: &mut Rng, target: &mut Type, name: &str, owner: &str, edge_name: &str) {
+    let mut calls = maybe_unique(rng);
+    let is_unique = !calls.is_empty();
+
+    if is_unique && rng.bool() {
+        let key = fresh(rng, "k");
+        let rust = format!("field::int({key:?})");
+        target.fields.push(Entry::new(
+            &key,
+            format!("{key}:int"),
+            rust,
+            vec![Piece::flag("optional")],
+        ));
+        calls.push(Piece::text("field", &key));
+    }
+    if is_unique && rng.bool() {
+        let rust = format!("index::edges([{name:?}])");
+        target.indexes.push(Entry::new(name, format!("edges={name}"), rust, vec![]));
+    }
+
+    let spec = format!("{name}:{owner}:from={edge_name}");
+    let rust = format!("edge::from::<{owner}>({name:?}, {edge_name:?})");
+    target.edges.push(Entry::new(name, spec, rust, calls));
 }
