@@ -32,7 +32,9 @@ pub fn seeds(quick: u64) -> Range<u64> {
     }
 
     let first = number("SCHEMAST_FIRST_SEED").unwrap_or(0);
-    first..first + number("SCHEMAST_CASES").unwrap_or(quick)
+    let count = number("SCHEMAST_CASES").unwrap_or(quick);
+    assert!(count > 0, "a random test without seeds would pass unseen");
+    first..first + count
 }
 
 /// Runs a property test with each of the [`seeds`]. It stops at the third seed that fails.

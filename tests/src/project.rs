@@ -31,7 +31,7 @@ impl Project {
     /// With a copy of a directory under `fixtures/` as its schemas.
     pub fn from_fixture(name: &str) -> Project {
         let project = Project::empty();
-        for (path, text) in texts(&repository("fixtures").join(name)) {
+        for (path, text) in fixture(name) {
             project.write(&format!("schema/{path}"), text);
         }
         project
@@ -40,7 +40,7 @@ impl Project {
     /// A copy of a whole project under `fixtures/`.
     pub fn copy_of(name: &str) -> Project {
         let project = Project::empty();
-        for (path, text) in texts(&repository("fixtures").join(name)) {
+        for (path, text) in fixture(name) {
             project.write(&path, text);
         }
         project
@@ -169,10 +169,11 @@ impl Project {
         let mut rustc = self.command("rustc");
         rustc.args(["--edition=2024", "--crate-type=lib", "--emit=metadata", "lib.rs"]);
         rustc.arg("--out-dir").arg(scratch.path());
-        rustc.arg("--extern").arg(format!("schemast={}", tools::vocabulary().display()));
+        rustc.arg("-L").arg(tools::vocabulary()).args(["--extern", "schemast"]);
         let run = Run::of(&mut rustc, b"");
 
         fs::remove_file(self.path("lib.rs")).unwrap();
+        assert!(run.code == Some(0) || !run.err.is_empty(), "rustc failed without a word");
         run.err
     }
 
@@ -193,13 +194,26 @@ impl Project {
     }
 
     pub fn is_formatted(&self) -> bool {
-        self.rustfmt(&["--check"]).code == Some(0)
+        let run = self.rustfmt(&["--check"]);
+        if run.code == Some(0) {
+            return true;
+        }
+
+        // Tests expect less of files that are not formatted, so a broken rustfmt must not count as that.
+        assert!(!run.out.is_empty() || run.err.contains(".rs:"), "rustfmt did not run: {run:?}");
+        false
     }
 
     /// The schema files in the form that [`with`](Self::with) takes.
     pub fn listing(&self) -> String {
         self.files().iter().map(|(name, text)| format!("//- {name}\n{text}")).collect()
     }
+}
+
+fn fixture(name: &str) -> BTreeMap<String, String> {
+    let files = texts(&repository("fixtures").join(name));
+    assert!(!files.is_empty(), "there is no fixture {name}");
+    files
 }
 
 /// The files in `folder` and below it, by their paths from there. A folder that does not exist has none.

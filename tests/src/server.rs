@@ -108,7 +108,7 @@ impl Server {
         }
 
         let (parts, mut body) = self.agent.run(request.body(body).unwrap())?.into_parts();
-        let body = serde_json::from_slice(&body.read_to_vec()?).unwrap_or_default();
+        let body = parsed(&parts.headers, &body.read_to_vec()?);
         Ok(Reply { status: parts.status.as_u16(), headers: parts.headers, body })
     }
 
@@ -163,6 +163,16 @@ impl Server {
             std::thread::yield_now();
         }
         (status, self.log.lock().unwrap().clone())
+    }
+}
+
+/// A body that is said to be JSON must be JSON.
+fn parsed(headers: &ureq::http::HeaderMap, body: &[u8]) -> Value {
+    let content_type = headers.get("content-type").map_or("", |value| value.to_str().unwrap());
+    match serde_json::from_slice(body) {
+        Ok(value) => value,
+        Err(_) if body.is_empty() || !content_type.contains("json") => Value::Null,
+        Err(error) => panic!("{error}: {}", String::from_utf8_lossy(body)),
     }
 }
 

@@ -37,22 +37,31 @@ pub(crate) fn outside_cargo(command: &mut Command) -> &mut Command {
     command
 }
 
-/// The `schemast` crate without its default feature. Plain rustc builds it, so it has no
-/// dependencies.
+/// A folder with the `schemast` crate without its default feature. Plain rustc builds it, so it has no
+/// dependency but its vocabulary.
 pub(crate) fn vocabulary() -> &'static Path {
-    static LIBRARY: OnceLock<PathBuf> = OnceLock::new();
-    LIBRARY.get_or_init(|| {
-        // Another test program may be reading the library, so it is replaced in one step.
+    static FOLDER: OnceLock<PathBuf> = OnceLock::new();
+    FOLDER.get_or_init(|| {
         let scratch = tempfile::tempdir_in(profile_dir()).unwrap();
-        let mut rustc = Command::new("rustc");
-        rustc.args(["--edition=2024", "--crate-type=lib", "--crate-name=schemast", "-Dwarnings"]);
-        rustc.arg("--out-dir").arg(scratch.path()).arg(repository("crates/vocabulary/src/lib.rs"));
-        assert!(rustc.status().unwrap().success());
+        let rustc = |name: &str, root: &str| {
+            let mut rustc = Command::new("rustc");
+            rustc.args(["--edition=2024", "--crate-type=lib", "-Dwarnings", "--crate-name", name]);
+            rustc.arg("-L").arg(scratch.path()).arg("--out-dir").arg(scratch.path());
+            rustc.arg(repository(root));
+            rustc
+        };
+        let mut inner = rustc("schemast_vocabulary", "crates/vocabulary/src/lib.rs");
+        assert!(inner.status().unwrap().success());
+        let mut facade = rustc("schemast", "schemast/src/lib.rs");
+        assert!(facade.args(["--extern", "schemast_vocabulary"]).status().unwrap().success());
 
-        let path = profile_dir().join("vocabulary/libschemast.rlib");
-        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
-        std::fs::rename(scratch.path().join("libschemast.rlib"), &path).unwrap();
-        path
+        // Another test program may be reading the libraries, so each is replaced in one step.
+        let folder = profile_dir().join("vocabulary");
+        std::fs::create_dir_all(&folder).unwrap();
+        for file in ["libschemast_vocabulary.rlib", "libschemast.rlib"] {
+            std::fs::rename(scratch.path().join(file), folder.join(file)).unwrap();
+        }
+        folder
     })
 }
 

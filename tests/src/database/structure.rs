@@ -23,9 +23,9 @@ const SQLITE: &[&str] = &[
      m.sql LIKE '%AUTOINCREMENT%'
      FROM sqlite_master m, pragma_table_xinfo(m.name) c
      WHERE m.type = 'table'",
-    "SELECT m.name, i.name, i.\"unique\", i.partial, c.seqno, c.name
-     FROM sqlite_master m, pragma_index_list(m.name) i, pragma_index_info(i.name) c
-     WHERE m.type = 'table' AND i.origin <> 'pk'",
+    "SELECT m.name, i.name, i.\"unique\", i.partial, c.seqno, c.name, c.\"desc\", c.coll
+     FROM sqlite_master m, pragma_index_list(m.name) i, pragma_index_xinfo(i.name) c
+     WHERE m.type = 'table' AND c.key AND i.origin <> 'pk'",
     "SELECT m.name, k.\"from\", k.\"table\", k.\"to\", k.on_delete
      FROM sqlite_master m, pragma_foreign_key_list(m.name) k
      WHERE m.type = 'table'",
@@ -53,7 +53,7 @@ const MYSQL: &[&str] = &[
      collation_name
      FROM information_schema.columns
      WHERE table_schema = DATABASE()",
-    "SELECT table_name, index_name, non_unique, seq_in_index, column_name
+    "SELECT table_name, index_name, non_unique, seq_in_index, column_name, collation
      FROM information_schema.statistics
      WHERE table_schema = DATABASE()",
     "SELECT table_name, constraint_name, column_name, referenced_table_name,

@@ -371,6 +371,7 @@ fn expect_round_trip(project: &Project) {
     project.ok("export proto --dir again --out second");
     let [first, second] = ["first", "second"]
         .map(|dir| descriptors(project, dir).file_descriptor_protos().cloned().collect::<Vec<_>>());
+    assert!(first.iter().any(|file| !file.message_type.is_empty()), "nothing was exported");
     assert!(first == second, "{:#?}\n{:#?}", project.files_in("first"), project.files_in("second"));
 }
 
@@ -386,6 +387,16 @@ fn export_import_and_export_again_gives_equal_descriptors() {
         let mut types = schemast_tests::model::model(&mut rng);
         schemast_tests::model::write(&mut rng, &mut types, &project);
         expect_round_trip(&project);
+
+        // What both exports left out would not show above.
+        let exported = descriptors(&project, "second");
+        for schema in types.iter().filter(|declared| !declared.is_mixin) {
+            let message = exported.all_messages().find(|message| message.name() == schema.name);
+            let message = message.expect(&schema.name);
+            for entry in schema.fields.iter().chain(&schema.edges) {
+                assert!(message.get_field_by_name(&entry.name).is_some(), "{}", entry.spec());
+            }
+        }
     });
 }
 
