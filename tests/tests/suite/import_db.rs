@@ -173,6 +173,20 @@ on_databases! {
         assert_eq!((added, now.lines().count()), (vec!["field::date(\"born\").optional(),"], edited.lines().count() + 1));
     }
 
+    fn a_type_that_was_renamed_here_is_not_imported_again(db) {
+        let app = App::with(db, &["upsert User --field name:string"]);
+        app.ok("rename User Account");
+        app.ok(&format!("import db {}", app.db.url));
+        assert_eq!(app.ok("list").out, "Account\n");
+    }
+
+    fn a_check_that_the_database_names_otherwise_is_not_imported_again(db) {
+        let app = with_tables(db, "CREATE TABLE users (id int PRIMARY KEY, age int, CONSTRAINT theirs CHECK (age > 0))");
+        app.ok(r#"upsert User --field age:int32:optional --annotation sql::check("age>0").named("ours")"#);
+        app.ok(&format!("import db {}", app.db.url));
+        assert_eq!(app.read("schema/user.rs").matches("sql::check").count(), 1);
+    }
+
     fn our_own_tables_import_as_no_change(db) {
         let app = App::with(db, &[
             "upsert User --field name:string:unique --edge pets:Pet --edge friends:User --edge clubs:Club",

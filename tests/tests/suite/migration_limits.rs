@@ -111,6 +111,27 @@ fn lock_notes_say_who_waits() {
     }
 }
 
+#[test]
+fn the_length_of_a_fill_is_counted_in_characters() {
+    let project = Project::empty();
+    project.ok("upsert User");
+    project.ok("migrate diff first --dialect postgres");
+    project.ok("upsert User --field code:string:max_len=2");
+
+    project.run("migrate diff second --fill User.code=äöü").exits(1).says("does not fit");
+    project.ok("migrate diff second --fill User.code=äö");
+}
+
+#[test]
+fn a_shorter_text_has_a_lock_note() {
+    let project = Project::empty();
+    project.ok("upsert User --field name:string:max_len=9");
+    project.ok("migrate diff first --dialect postgres");
+    project.ok("upsert User --field name:string:max_len=3");
+
+    project.ok("migrate diff second --allow-destructive").says("wait while `name` is converted");
+}
+
 on_databases! {
     [mysql] fn what_is_just_within_the_limits_runs(db) {
         let wide: String = (0..64).map(|number| format!(" --field f{number}:string")).collect();

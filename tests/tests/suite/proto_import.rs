@@ -439,3 +439,16 @@ fn faults_point_into_the_proto_file() {
     project.run("import proto a.proto --all").exits(1).says("past the limit");
     assert_eq!(project.files(), before);
 }
+
+#[test]
+fn what_was_added_by_hand_outlives_the_next_import() {
+    let project = wide();
+    import(&project, "message A { string a = 1; }");
+    project.ok("upsert A --field mine:int --index a");
+
+    import(&project, "message A { string a = 1; string b = 2; }");
+    let text = project.read("schema/a.rs");
+    for entry in [r#"field::int("mine")"#, r#"index::fields(["a"])"#, r#"field::string("b")"#] {
+        assert!(text.contains(entry), "no {entry} in:\n{text}");
+    }
+}

@@ -638,3 +638,58 @@ fn the_whole_vocabulary_can_be_written() {
         );
     }
 }
+
+#[test]
+fn a_value_keeps_its_name_when_an_upsert_gives_it_without() {
+    check_fields(
+        r#"vec![field::enumeration("kind", [("Png", "image/png")])]"#,
+        &upsert("User --field kind:enum(image/png)"),
+        expect![[r#"
+            vec![field::enumeration("kind", [("Png", "image/png")])]
+        "#]],
+    );
+}
+
+#[test]
+fn no_update_default_takes_away_every_form_of_it() {
+    check_fields(
+        r#"vec![field::time("seen").default_now().update_default_now()]"#,
+        &upsert("User --field seen:time:no-update_default"),
+        expect![[r#"
+            vec![field::time("seen").default_now()]
+        "#]],
+    );
+}
+
+#[test]
+fn a_new_pattern_takes_the_place_of_all_old_ones() {
+    check_fields(
+        r#"vec![field::text("a").matches("^x").matches("y$")]"#,
+        &upsert("User --field a:text:matches=z"),
+        expect![[r#"
+            vec![field::text("a").matches("z")]
+        "#]],
+    );
+}
+
+#[test]
+fn an_annotation_keeps_the_settings_that_an_upsert_does_not_name() {
+    check_fields(
+        r#"vec![field::int("a").annotation(proto::field(2).named("b"))]"#,
+        &upsert("User --field a:int:annotation=proto::field(3)"),
+        expect![[r#"
+            vec![field::int("a").annotation(proto::field(3).named("b"))]
+        "#]],
+    );
+}
+
+#[test]
+fn an_index_with_another_name_is_another_index() {
+    let project = Project::empty();
+    project.ok("upsert User --field a:int --index a:storage_key=first");
+    apply(&project, &upsert("User --index a:storage_key=second:partial=a>0"));
+
+    let text = project.read("schema/user.rs");
+    assert!(text.contains(r#"index::fields(["a"]).storage_key("first"),"#), "{text}");
+    assert!(text.contains(r#".storage_key("second")"#), "{text}");
+}
