@@ -45,32 +45,26 @@ impl App {
         self.run(&format!("migrate diff step --dialect {} {flags}", self.db.dialect))
     }
 
-    /// Like [`plan`](Self::plan), and applies it. There must be something to plan, and it must leave no
-    /// drift and nothing more to plan.
+    /// Like [`plan`](Self::plan), and applies it. A migration must run, and leave no drift and nothing
+    /// more to plan.
     #[track_caller]
     pub fn change(&self, commands: &[&str], flags: &str) -> Run {
-        let files_before = self.files_in("migrations").len();
+        let history_before = self.history_length();
         let planned = self.plan(commands, flags).exits(0);
-        // A planner that overlooked the change would also find nothing more to plan.
-        assert!(self.files_in("migrations").len() > files_before, "no migration: {}", planned.err);
-
         let applied = self.on_db("migrate apply");
         assert_eq!(applied.code, Some(0), "{}\n{}", applied.err, self.last(".up.sql"));
-        self.expect_last_in_history();
 
+        // A planner that overlooked the change would also find nothing more to plan.
+        assert!(self.history_length() > history_before, "no migration ran: {}", planned.err);
         self.on_db("migrate drift").exits(0);
         self.ok("migrate diff more --check");
         planned
     }
 
-    /// Asks the database itself, and not `migrate status`.
-    #[track_caller]
-    fn expect_last_in_history(&self) {
-        let path = self.last_path(".up.sql");
-        let (version, _) = path.trim_start_matches("migrations/").split_once('_').unwrap();
-        let query =
-            format!("SELECT count(*) FROM _sqlx_migrations WHERE success AND version = {version}");
-        assert_eq!(self.sql(&query), ["1"], "{path} is not in the history");
+    /// As the database itself tells it. Before the first migration it has no such table.
+    fn history_length(&self) -> usize {
+        let versions = self.db.try_sql("SELECT version FROM _sqlx_migrations WHERE success");
+        versions.map_or(0, |versions| versions.len())
     }
 
     /// Imports the database, and takes it for the first migration.
