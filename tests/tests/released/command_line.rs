@@ -37,7 +37,10 @@ fn expect_parameter(help: &str, released: &str) {
 
     let values = description.split_once("[possible values: ").map_or("", |(_, values)| values);
     for part in parts {
-        let is_there = if part.starts_with('[') {
+        let is_there = if part.starts_with("[env: ") {
+            // Other variables may follow.
+            description.contains(part) || description.contains(&part.replace(']', ","))
+        } else if part.starts_with("[default: ") {
             description.contains(part)
         } else {
             values.split([',', ' ', ']']).any(|value| value == part)
