@@ -23,6 +23,9 @@ pub(super) struct Consequences<'m> {
     pub(super) merges_names_in_sql: bool,
 }
 
+/// What an entry becomes and why, or `None` if it stays.
+type Verdict = Option<(Chain, Cause)>;
+
 struct ColumnRename {
     old: String,
     new: String,
@@ -52,7 +55,7 @@ pub(super) fn consequences<'m>(
         declarations.map(|declaration| model.with_mixins(declaration)).collect();
     let taken_in: FxHashSet<_> =
         types.iter().flat_map(|user| &user.mixins).map(|mixin| mixin.id).collect();
-    let mut verdicts: FxHashMap<EntryId, (&str, Option<(Chain, Cause)>)> = FxHashMap::default();
+    let mut verdicts: FxHashMap<EntryId, (&str, Verdict)> = FxHashMap::default();
 
     for user in types.iter().filter(|user| !taken_in.contains(&user.declaration.id)) {
         for giver in user.givers() {
@@ -138,7 +141,7 @@ fn renamed_columns(
 
 impl Follower<'_, '_> {
     /// What `entry` becomes as a part of the type `user`, unless it stays.
-    fn follow(&mut self, user: &str, entry: &Entry) -> Option<(Chain, Cause)> {
+    fn follow(&mut self, user: &str, entry: &Entry) -> Verdict {
         let is_receiver = self.receivers.contains(user);
         let names_receiver = entry.chain.named_types().any(|name| self.receivers.contains(name));
         if !is_receiver && !names_receiver && !self.columns.contains_key(user) {
