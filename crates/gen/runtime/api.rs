@@ -14,7 +14,7 @@ use super::{Error, StatusCode};
 #[must_use]
 pub struct Api {
     db: DatabaseConnection,
-    own: Router<DatabaseConnection>,
+    custom_routes: Router<DatabaseConnection>,
     paths: Map<String, Value>,
 }
 
@@ -23,7 +23,7 @@ pub type Db = State<DatabaseConnection>;
 
 impl Api {
     pub fn new(db: DatabaseConnection) -> Api {
-        Api { db, own: Router::new(), paths: Map::new() }
+        Api { db, custom_routes: Router::new(), paths: Map::new() }
     }
 
     /// Adds a route. `description` is its OpenAPI path item, such as `json!({"get": {"summary": "…"}})`.
@@ -34,7 +34,8 @@ impl Api {
         description: Value,
     ) -> Api {
         self.paths.insert(path.to_owned(), description);
-        Api { own: self.own.route(path, handlers), ..self }
+        self.custom_routes = self.custom_routes.route(path, handlers);
+        self
     }
 
     /// It can be merged into another router, or nested under a prefix.
@@ -43,7 +44,7 @@ impl Api {
             Error::new(StatusCode::METHOD_NOT_ALLOWED, "this path does not take that method")
         };
         super::routes(self.paths)
-            .merge(self.own)
+            .merge(self.custom_routes)
             .method_not_allowed_fallback(wrong_method)
             .with_state(self.db)
     }
@@ -52,21 +53,23 @@ impl Api {
 /// As problem details, by RFC 9457.
 impl IntoResponse for Error {
     fn into_response(self) -> Response {
-        let errors: Vec<Value> = self
-            .fields
-            .iter()
-            .map(|(field, cause)| json!({ "field": field, "detail": cause }))
-            .collect();
-        let title = self.status.canonical_reason().unwrap_or_default();
-        let problem = json!({ "type": "about:blank", "title": title, "status": self.status.as_u16(), "detail": self.detail, "errors": errors });
-        let challenge = (self.status == StatusCode::UNAUTHORIZED)
-            .then_some([(header::WWW_AUTHENTICATE, "Bearer")]);
-        (
-            self.status,
-            [(header::CONTENT_TYPE, "application/problem+json")],
-            challenge,
-            problem.to_string(),
-        )
-            .into_response()
+        let mut errors = Vec::new();
+        for (field, cause) in &self.fields {
+            errors.push(json!({ "field": field, "detail": cause }));
+        }
+        let problem = json!({
+            "type": "about:blank",
+            "title": self.status.canonical_reason().unwrap_or_default(),
+            "status": self.status.as_u16(),
+            "detail": self.detail,
+            "errors": errors,
+        });
+
+        let content_type = [(header::CONTENT_TYPE, "application/problem+json")];
+        let mut challenge = None;
+        if self.status == StatusCode::UNAUTHORIZED {
+            challenge = Some([(header::WWW_AUTHENTICATE, "Bearer")]);
+        }
+        (self.status, content_type, challenge, problem.to_string()).into_response()
     }
 }

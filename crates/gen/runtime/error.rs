@@ -8,6 +8,9 @@ use sea_orm::{DbErr, RuntimeErr, sqlx};
 
 pub use http::StatusCode;
 
+/// The name of a field or an edge, and what is wrong with its value.
+pub(crate) type Fault = (String, String);
+
 /// A refusal or a failure. REST answers with its status, and gRPC with the code that goes with that.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -37,7 +40,11 @@ impl Error {
 
     /// 422, for one field.
     pub fn invalid(field: impl Into<String>, cause: impl Into<String>) -> Error {
-        Error::of_fields(StatusCode::UNPROCESSABLE_ENTITY, vec![(field.into(), cause.into())])
+        Error::of_fault((field.into(), cause.into()))
+    }
+
+    pub(crate) fn of_fault(fault: Fault) -> Error {
+        Error::of_fields(StatusCode::UNPROCESSABLE_ENTITY, vec![fault])
     }
 
     pub(crate) fn not_found(type_name: &str) -> Error {
@@ -50,13 +57,13 @@ impl Error {
         Error::new(StatusCode::INTERNAL_SERVER_ERROR, "the server failed; its log says why")
     }
 
-    pub(crate) fn of_fields(status: StatusCode, fields: Vec<(String, String)>) -> Error {
+    pub(crate) fn of_fields(status: StatusCode, fields: Vec<Fault>) -> Error {
         let causes: Vec<String> =
             fields.iter().map(|(name, cause)| format!("`{name}` {cause}")).collect();
         Error { fields, ..Error::new(status, causes.join("; ")) }
     }
 
-    pub(crate) fn unless_empty(fields: Vec<(String, String)>) -> Result<(), Error> {
+    pub(crate) fn unless_empty(fields: Vec<Fault>) -> Result<(), Error> {
         if fields.is_empty() {
             Ok(())
         } else {
@@ -94,45 +101,52 @@ pub(crate) fn of_database(error: &DbErr) -> Option<&dyn DatabaseError> {
 
 impl From<DbErr> for Error {
     fn from(error: DbErr) -> Error {
-        let conflict = |detail| Error::new(StatusCode::CONFLICT, detail);
-        let Some(cause) = of_database(&error) else {
-            return match error {
-                DbErr::ConnectionAcquire(_) => {
-                    Error::new(StatusCode::SERVICE_UNAVAILABLE, "the database is busy or away")
-                }
-                other => Error::internal(other),
-            };
-        };
-        let (state, number) = (
-            cause.code().unwrap_or_default(),
-            cause.try_downcast_ref::<MySqlDatabaseError>().map(MySqlDatabaseError::number),
-        );
-        // The first two characters of an SQLSTATE are its class. SQLite has shorter numbers in its place.
-        let class = state.get(..2).filter(|_| state.len() == 5);
-        match (cause.kind(), class) {
-            (ErrorKind::UniqueViolation, _) => {
-                Error { is_duplicate: true, ..conflict("a row with these values exists") }
-            }
-            (ErrorKind::ForeignKeyViolation, _) => {
-                conflict("rows refer to this one, or it refers to one that does not exist")
-            }
-            _ if state == "23001" || state == "1811" => conflict("rows refer to this one"),
-            (_, Some("40")) => conflict("another change came in between; try again"),
-            _ if matches!(&*state, "5" | "517") || number == Some(1205) => {
-                Error::new(StatusCode::SERVICE_UNAVAILABLE, "the database is busy")
-            }
-            (ErrorKind::CheckViolation | ErrorKind::NotNullViolation, _) | (_, Some("23")) => {
-                Error::new(StatusCode::UNPROCESSABLE_ENTITY, "the row does not meet a constraint")
-            }
-            _ if matches!(class, Some("22" | "54"))
-                || matches!(number, Some(1265 | 1267 | 1366)) =>
-            {
-                Error::new(
-                    StatusCode::UNPROCESSABLE_ENTITY,
-                    "the database cannot hold one of the values",
-                )
-            }
-            _ => Error::internal(&error),
+        if let DbErr::ConnectionAcquire(_) = error {
+            return Error::new(StatusCode::SERVICE_UNAVAILABLE, "the database is busy or away");
+        }
+        match of_database(&error).and_then(for_client) {
+            Some(known) => known,
+            None => Error::internal(&error),
         }
     }
+}
+
+/// What a client may be told of an error of the database. `None` if it is the server's fault.
+fn for_client(cause: &dyn DatabaseError) -> Option<Error> {
+    let kind = cause.kind();
+    let state = cause.code().unwrap_or_default();
+    // The first two characters of an SQLSTATE are its class. SQLite has shorter numbers in its place.
+    let class = if state.len() == 5 { state.get(..2) } else { None };
+    let mysql_number =
+        cause.try_downcast_ref::<MySqlDatabaseError>().map(MySqlDatabaseError::number);
+
+    if kind == ErrorKind::UniqueViolation {
+        let error = Error::new(StatusCode::CONFLICT, "a row with these values exists");
+        return Some(Error { is_duplicate: true, ..error });
+    }
+
+    let is_restricted = matches!(&*state, "23001" | "1811");
+    let is_rolled_back = class == Some("40");
+    let is_busy = matches!(&*state, "5" | "517") || mysql_number == Some(1205);
+    let breaks_constraint = matches!(kind, ErrorKind::CheckViolation | ErrorKind::NotNullViolation)
+        || class == Some("23");
+    let has_bad_value =
+        matches!(class, Some("22" | "54")) || matches!(mysql_number, Some(1265 | 1267 | 1366));
+
+    let (status, detail) = if kind == ErrorKind::ForeignKeyViolation {
+        (StatusCode::CONFLICT, "rows refer to this one, or it refers to one that does not exist")
+    } else if is_restricted {
+        (StatusCode::CONFLICT, "rows refer to this one")
+    } else if is_rolled_back {
+        (StatusCode::CONFLICT, "another change came in between; try again")
+    } else if is_busy {
+        (StatusCode::SERVICE_UNAVAILABLE, "the database is busy")
+    } else if breaks_constraint {
+        (StatusCode::UNPROCESSABLE_ENTITY, "the row does not meet a constraint")
+    } else if has_bad_value {
+        (StatusCode::UNPROCESSABLE_ENTITY, "the database cannot hold one of the values")
+    } else {
+        return None;
+    };
+    Some(Error::new(status, detail))
 }

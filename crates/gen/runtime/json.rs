@@ -20,5 +20,8 @@ pub fn encode(value: &impl Serialize) -> Result<Vec<u8>> {
 
 pub fn decode<'a, T: Deserialize<'a>>(json: &'a [u8]) -> Result<T> {
     // Checking the whole text at once is quicker than checking each string.
-    std::str::from_utf8(json).map_or_else(|_| serde_json::from_slice(json), serde_json::from_str)
+    match std::str::from_utf8(json) {
+        Ok(text) => serde_json::from_str(text),
+        Err(_) => serde_json::from_slice(json),
+    }
 }

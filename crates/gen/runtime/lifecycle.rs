@@ -24,6 +24,7 @@ impl Operation {
     }
 }
 
+/// Sets the defaults, runs the hook, and validates what that leaves.
 pub(crate) async fn before_save<E: Record>(
     db: &impl ConnectionTrait,
     caller: &Caller,
@@ -32,33 +33,40 @@ pub(crate) async fn before_save<E: Record>(
 ) -> Result<E::ActiveModel, Error> {
     let meta = E::KIND.meta();
     for (field, column) in meta.fields.iter().zip(E::Column::iter()) {
-        let is_open = if is_new { active.is_not_set(column) } else { !active.get(column).is_set() };
-        if let Some(value) = is_open.then(|| field.fallback(is_new)).flatten() {
+        let is_given =
+            if is_new { !active.is_not_set(column) } else { active.get(column).is_set() };
+        if !is_given && let Some(value) = field.fallback(is_new) {
             active.try_set(column, value)?;
         }
     }
+
     if !meta.is_join_table {
         hooks::before(db, caller, Operation::of_save(is_new), E::change(&mut active)).await?;
     }
-    let faults = meta.fields.iter().zip(E::Column::iter()).enumerate().filter_map(
-        |(at, (field, column))| match active.get(column) {
+
+    validate::<E>(&active, is_new)?;
+    Ok(active)
+}
+
+fn validate<E: Record>(active: &E::ActiveModel, is_new: bool) -> Result<(), Error> {
+    let meta = E::KIND.meta();
+    let mut faults = Vec::new();
+    for (field_index, (field, column)) in meta.fields.iter().zip(E::Column::iter()).enumerate() {
+        let is_frozen = !is_new && field.is_immutable && !meta.key.contains(&field_index);
+        match active.get(column) {
             ActiveValue::NotSet if is_new && field.is_required() => {
-                Some(field.fault("is required"))
+                faults.push(field.fault("is required"));
             }
-            ActiveValue::Set(_)
-                if !is_new
-                    && field.is_immutable
-                    && !meta.key.contains(&at)
-                    && field.fallback(false).is_none() =>
-            {
-                Some(field.fault("cannot be changed"))
+            // An update default may change even an immutable field.
+            ActiveValue::Set(_) if is_frozen && field.fallback(false).is_none() => {
+                faults.push(field.fault("cannot be changed"));
             }
-            ActiveValue::Set(value) => field.check(&value),
-            ActiveValue::Unchanged(value) if is_new => field.check(&value),
-            _ => None,
-        },
-    );
-    Error::unless_empty(faults.collect()).map(|()| active)
+            ActiveValue::Set(value) => faults.extend(field.check(&value)),
+            ActiveValue::Unchanged(value) if is_new => faults.extend(field.check(&value)),
+            ActiveValue::NotSet | ActiveValue::Unchanged(_) => {}
+        }
+    }
+    Error::unless_empty(faults)
 }
 
 pub(crate) async fn before_delete<E: Record>(
@@ -90,56 +98,58 @@ pub(crate) async fn completed<E: Record>(
     db: &impl ConnectionTrait,
     active: E::ActiveModel,
 ) -> Result<E::ActiveModel, DbErr> {
-    let key: Option<Vec<_>> = E::PrimaryKey::iter()
-        .map(|part| Some(part.into_column().eq(active.get(part.into_column()).into_value()?)))
-        .collect();
-    let Some(key) = key.filter(|_| E::Column::iter().any(|column| active.is_not_set(column)))
-    else {
+    if !E::Column::iter().any(|column| active.is_not_set(column)) {
         return Ok(active);
-    };
-    Ok(key
-        .into_iter()
-        .fold(E::find(), QueryFilter::filter)
-        .one(db)
-        .await?
-        .map_or(active, IntoActiveModel::into_active_model))
+    }
+
+    let mut select = E::find();
+    for key_part in E::PrimaryKey::iter() {
+        let column = key_part.into_column();
+        let Some(value) = active.get(column).into_value() else { return Ok(active) };
+        select = select.filter(column.eq(value));
+    }
+    match select.one(db).await? {
+        Some(model) => Ok(model.into_active_model()),
+        None => Ok(active),
+    }
 }
 
 /// Refuses a decimal that the database has rounded.
 pub(crate) fn expect_exact<E: Record>(active: &E::ActiveModel, row: &Row) -> Result<(), Error> {
-    let is_rounded = |&(at, column): &(usize, E::Column)| matches!(active.get(column), ActiveValue::Set(given @ Value::Decimal(_)) if given != row.value(at));
-    let rounded = E::Column::iter().enumerate().filter(is_rounded);
-    Error::unless_empty(
-        rounded
-            .map(|(at, _)| {
-                E::KIND.meta().fields[at].fault("has more digits than the database keeps")
-            })
-            .collect(),
-    )
+    let mut faults = Vec::new();
+    for (field_index, column) in E::Column::iter().enumerate() {
+        if let ActiveValue::Set(given @ Value::Decimal(_)) = active.get(column)
+            && given != row.value(field_index)
+        {
+            let field = &E::KIND.meta().fields[field_index];
+            faults.push(field.fault("has more digits than the database keeps"));
+        }
+    }
+    Error::unless_empty(faults)
 }
 
 /// Names the fields of a unique index, as far as the message of the database tells.
 pub(crate) fn explained(kind: Kind, cause: DbErr) -> Error {
-    let (meta, message) = (
-        kind.meta(),
-        error::of_database(&cause).map(|own| own.message().to_owned()).unwrap_or_default(),
-    );
+    let message = error::of_database(&cause).map_or("", |cause| cause.message()).to_owned();
     let error = Error::from(cause);
-    // MySQL has the value before the name.
-    let place = message
-        .rsplit("for key")
-        .next()
-        .unwrap_or_default()
-        .replace(meta.table, "")
-        .replace(|c: char| !c.is_alphanumeric(), "_")
-        + "_";
-    let named = meta.fields.iter().filter(|field| {
-        error.is_duplicate
-            && place.contains(&format!("_{}_", field.column))
-            && field.column != "key"
-    });
-    match named.map(|field| field.fault("is taken")).collect::<Vec<_>>() {
-        fields if fields.is_empty() => error,
-        fields => Error { is_duplicate: true, ..Error::of_fields(error.status, fields) },
+    if !error.is_duplicate {
+        return error;
     }
+
+    // MySQL has the value before the name.
+    let meta = kind.meta();
+    let index_name = message.rsplit("for key").next().unwrap_or_default().replace(meta.table, "");
+    let words = index_name.replace(|character: char| !character.is_alphanumeric(), "_") + "_";
+
+    let mut faults = Vec::new();
+    for field in meta.fields {
+        // PostgreSQL has the word "key" in each of these messages.
+        if field.column != "key" && words.contains(&format!("_{}_", field.column)) {
+            faults.push(field.fault("is taken"));
+        }
+    }
+    if faults.is_empty() {
+        return error;
+    }
+    Error { is_duplicate: true, ..Error::of_fields(error.status, faults) }
 }

@@ -4,6 +4,7 @@ use sea_orm::Value;
 use sea_orm::sea_query::{Nullable, ValueType};
 use serde::de::DeserializeOwned;
 
+use super::error::Fault;
 use super::record::Access;
 use super::rules::Rule;
 use super::{Kind, values};
@@ -21,6 +22,13 @@ pub(crate) struct Type {
     /// Whether it is only the table of a many-to-many edge, which has no hooks and no policy.
     pub(crate) is_join_table: bool,
     pub(crate) access: &'static dyn Access,
+}
+
+impl Type {
+    /// The edges that keep their key, or a part of it, in this field.
+    pub(crate) fn edges_keyed_by(&self, field_index: usize) -> impl Iterator<Item = &'static Edge> {
+        self.edges.iter().filter(move |edge| edge.holds_key() && edge.from.contains(&field_index))
+    }
 }
 
 /// Where a value comes from if none is given.
@@ -50,6 +58,7 @@ pub(crate) struct Field {
     pub(crate) null: fn() -> Value,
     /// The value after a trip through the Rust type, if it is one of that.
     pub(crate) typed: fn(Value) -> Option<Value>,
+    /// Reads a value from its JSON.
     pub(crate) decode: fn(&str) -> Option<Value>,
 }
 
@@ -78,7 +87,8 @@ impl Field {
 
     /// From a text as a URL has it.
     pub(crate) fn parse(&self, text: &str) -> Option<Value> {
-        (self.typed)(values::parse(&(self.null)(), text)?).filter(values::is_storable)
+        let value = values::parse(&(self.null)(), text)?;
+        (self.typed)(value).filter(values::is_storable)
     }
 
     /// The value of another field, which may be an integer of another width.
@@ -86,11 +96,12 @@ impl Field {
         self.parse(&values::text(value))
     }
 
-    pub(crate) fn fault(&self, cause: impl Into<String>) -> (String, String) {
+    pub(crate) fn fault(&self, cause: impl Into<String>) -> Fault {
         (self.name.to_owned(), cause.into())
     }
 
-    pub(crate) fn misfit(&self) -> (String, String) {
+    /// The fault of a value that is not of its type.
+    pub(crate) fn misfit(&self) -> Fault {
         self.fault(format!("must be {}", self.expected))
     }
 
@@ -98,8 +109,10 @@ impl Field {
         !self.is_optional && matches!(self.default, Fallback::None)
     }
 
+    /// The default of a new row, or else that of an update.
     pub(crate) fn fallback(&self, is_new: bool) -> Option<Value> {
-        match if is_new { &self.default } else { &self.update_default } {
+        let fallback = if is_new { &self.default } else { &self.update_default };
+        match fallback {
             Fallback::None | Fallback::Database => None,
             Fallback::Text(text) => self.parse(text),
             Fallback::Uuid => self.parse(&uuid::Uuid::new_v4().to_string()),
@@ -107,12 +120,14 @@ impl Field {
             Fallback::Now => {
                 // No database keeps more than microseconds.
                 let now = chrono::Utc::now().to_rfc3339_opts(chrono::SecondsFormat::Micros, true);
+                // A date takes the start of it.
                 self.parse(&now).or_else(|| self.parse(&now[.."2030-01-31".len()]))
             }
         }
     }
 }
 
+/// Where the key of an edge is kept.
 pub(crate) enum Storage {
     /// The fields `from` hold the key.
     Own,
@@ -127,7 +142,9 @@ pub(crate) struct Edge {
     pub(crate) name: &'static str,
     pub(crate) target: Kind,
     pub(crate) storage: Storage,
+    /// The fields of this type that the edge starts from.
     pub(crate) from: &'static [usize],
+    /// The fields of the target that it ends at.
     pub(crate) to: &'static [usize],
     pub(crate) is_unique: bool,
     pub(crate) is_required: bool,
@@ -157,7 +174,12 @@ impl Edge {
         }
     }
 
-    pub(crate) fn fault(&self, cause: impl Into<String>) -> (String, String) {
+    /// Whether the key is in the row that the edge starts from.
+    pub(crate) fn holds_key(&self) -> bool {
+        matches!(self.storage, Storage::Own)
+    }
+
+    pub(crate) fn fault(&self, cause: impl Into<String>) -> Fault {
         (self.name.to_owned(), cause.into())
     }
 }

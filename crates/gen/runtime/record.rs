@@ -57,8 +57,8 @@ macro_rules! records {
                 match self { $(Row::$variant(_) => Kind::$variant,)* }
             }
 
-            pub(crate) fn value(&self, at: usize) -> sea_orm::Value {
-                match self { $(Row::$variant(model) => sea_orm::ModelTrait::get(model, record::column::<entity::$module::Entity>(at)),)* }
+            pub(crate) fn value(&self, field_index: usize) -> sea_orm::Value {
+                match self { $(Row::$variant(model) => sea_orm::ModelTrait::get(model, record::column::<entity::$module::Entity>(field_index)),)* }
             }
         }
 
@@ -111,7 +111,7 @@ pub(crate) use records;
 
 impl Row {
     pub(crate) fn values(&self, fields: &[usize]) -> Vec<Value> {
-        fields.iter().map(|&at| self.value(at)).collect()
+        fields.iter().map(|&field_index| self.value(field_index)).collect()
     }
 
     pub(crate) fn key(&self) -> Vec<Value> {
@@ -119,8 +119,8 @@ impl Row {
     }
 }
 
-pub(crate) fn column<E: EntityTrait>(at: usize) -> E::Column {
-    E::Column::iter().nth(at).expect("the fields of a type are its columns")
+pub(crate) fn column<E: EntityTrait>(field_index: usize) -> E::Column {
+    E::Column::iter().nth(field_index).expect("the fields of a type are its columns")
 }
 
 /// A relation to rows that hold the key.
@@ -140,7 +140,7 @@ pub(crate) trait Access: Sync {
     fn decode(&self, result: &QueryResult) -> Result<Row, DbErr>;
 
     /// A value for a field, with the cast that its column needs.
-    fn bind(&self, at: usize, value: Value) -> Expr;
+    fn bind(&self, field_index: usize, value: Value) -> Expr;
 
     /// Creates a row or updates `old`, with the hook before it.
     async fn save(
@@ -165,8 +165,10 @@ impl<E: Record> Table<E> {
     pub(crate) const NEW: Table<E> = Table(PhantomData);
 
     fn active(row: Option<&Row>) -> E::ActiveModel {
-        row.and_then(E::model)
-            .map_or_else(ActiveModelTrait::default, |model| model.clone().into_active_model())
+        match row.and_then(E::model) {
+            Some(model) => model.clone().into_active_model(),
+            None => ActiveModelTrait::default(),
+        }
     }
 }
 
@@ -180,8 +182,8 @@ impl<E: Record> Access for Table<E> {
         E::Model::from_query_result(result, "").map(E::row)
     }
 
-    fn bind(&self, at: usize, value: Value) -> Expr {
-        column::<E>(at).save_as(Expr::val(value))
+    fn bind(&self, field_index: usize, value: Value) -> Expr {
+        column::<E>(field_index).save_as(Expr::val(value))
     }
 
     async fn save(
@@ -192,14 +194,17 @@ impl<E: Record> Access for Table<E> {
         values: Vec<(usize, Value)>,
     ) -> Result<Row, Error> {
         let mut active = Self::active(old);
-        values.into_iter().try_for_each(|(at, value)| active.try_set(column::<E>(at), value))?;
+        for (field_index, value) in values {
+            active.try_set(column::<E>(field_index), value)?;
+        }
         let active = lifecycle::before_save::<E>(db, caller, active, old.is_none()).await?;
         let saved = match old {
             None => E::insert(active.clone()).exec_with_returning(db).await,
             Some(_) => E::update(active.clone()).exec(db).await,
         };
         let row = E::row(saved.map_err(|cause| lifecycle::explained(E::KIND, cause))?);
-        lifecycle::expect_exact::<E>(&active, &row).map(|()| row)
+        lifecycle::expect_exact::<E>(&active, &row)?;
+        Ok(row)
     }
 
     async fn delete(
@@ -209,6 +214,7 @@ impl<E: Record> Access for Table<E> {
         row: &Row,
     ) -> Result<(), Error> {
         let active = lifecycle::before_delete::<E>(db, caller, Self::active(Some(row))).await?;
-        Ok(E::delete(active).exec(db).await.map(drop)?)
+        E::delete(active).exec(db).await?;
+        Ok(())
     }
 }

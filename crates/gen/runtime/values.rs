@@ -36,7 +36,7 @@ pub(crate) fn json(value: &Value) -> Json {
         Value::ChronoDateTimeUtc(Some(time)) => {
             time.to_rfc3339_opts(SecondsFormat::AutoSi, true).into()
         }
-        Value::Json(own) => json!(own),
+        Value::Json(document) => json!(document),
         other => sea_orm::sea_query::sea_value_to_json_value(other),
     }
 }
@@ -51,6 +51,11 @@ pub(crate) fn text(value: &Value) -> String {
 
 pub(crate) fn is_null(value: &Value) -> bool {
     *value == value.as_null()
+}
+
+/// Whether a key of these values refers to no row.
+pub(crate) fn any_null(key: &[Value]) -> bool {
+    key.iter().any(is_null)
 }
 
 /// Whether JSON and every database have a way to write it.

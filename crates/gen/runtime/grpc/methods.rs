@@ -2,20 +2,29 @@
 
 use axum::http::HeaderMap;
 use base64::prelude::*;
-use prost_reflect::{DynamicMessage, MessageDescriptor, MethodDescriptor, SerializeOptions};
-use sea_orm::DatabaseConnection;
+use prost_reflect::{
+    DescriptorPool, DynamicMessage, MessageDescriptor, MethodDescriptor, SerializeOptions,
+};
 use sea_orm::sea_query::{Expr, ExprTrait, Order};
+use sea_orm::{DatabaseConnection, DatabaseTransaction};
 use serde_json::{Value as Json, json};
 
 use super::Message;
 use crate::generated::store::{self, Along, MAX_ITEMS, Store};
-use crate::generated::{Error, Operation, Row, values};
+use crate::generated::{Error, Kind, Operation, Row, values};
 use crate::policy;
 
-const WITH_EDGE_IDS: i64 = 2;
+/// The highest number of the enum `View`.
+const VIEW_WITH_EDGE_IDS: i64 = 2;
 
-fn name_of(message: &MessageDescriptor, number: u32) -> String {
-    message.get_field(number).map(|field| field.name().to_owned()).unwrap_or_default()
+type Reader<'r> = Store<'r, DatabaseConnection>;
+type Writer<'w> = Store<'w, DatabaseTransaction>;
+
+/// One request to the service of a type.
+struct Call<'c> {
+    message: &'c Message,
+    method: &'c MethodDescriptor,
+    request: Json,
 }
 
 pub(super) async fn call(
@@ -25,131 +34,184 @@ pub(super) async fn call(
     headers: &HeaderMap,
     request: &DynamicMessage,
 ) -> Result<DynamicMessage, Error> {
-    let (kind, pool, caller) =
-        (message.kind, method.parent_pool(), &policy::identify(db, headers).await?);
+    let caller = &policy::identify(db, headers).await?;
+    let call = Call { message, method, request: to_json(request)? };
+    match method.name() {
+        "Get" => return call.respond(call.get(&Store { db, caller }).await?),
+        "List" => return call.respond(call.list(&Store { db, caller }).await?),
+        _ => {}
+    }
+
+    let transaction = store::begin(db).await?;
+    let store = Store { db: &transaction, caller };
+    let json = match method.name() {
+        "Create" => call.save(&store, None, call.first_member()).await?,
+        "Update" => call.update(&store).await?,
+        "Delete" => call.delete(&store).await?,
+        "BatchCreate" => call.batch_create(&store).await?,
+        other => return Err(Error::internal(format!("no code serves the method {other}"))),
+    };
+    // A change whose response cannot be written is undone.
+    let response = call.respond(json)?;
+    transaction.commit().await?;
+    Ok(response)
+}
+
+impl Call<'_> {
+    async fn get(&self, store: &Reader<'_>) -> Result<Json, Error> {
+        let edges = self.wanted_edges()?;
+        let key = self.message.key(self.pool(), &self.request)?;
+        let row = store.get(Operation::Read, self.message.kind, key).await?;
+        let trees = store::load(store, vec![row], &edges).await?;
+        Ok(self.message.output(self.pool(), &trees[0]))
+    }
+
+    /// The highest key comes first. A token is the key of the first row of its page.
+    async fn list(&self, store: &Reader<'_>) -> Result<Json, Error> {
+        let kind = self.message.kind;
+        let edges = self.wanted_edges()?;
+        let page_size = self.page_size()?;
+
+        let mut select = store.select(Operation::List, kind)?;
+        let token = self.request["page_token"].as_str().unwrap_or_default();
+        if !token.is_empty() {
+            let condition = from_token(kind, token);
+            select
+                .and_where(condition.ok_or_else(|| Error::invalid("page_token", "is not valid"))?);
+        }
+
+        // The row after the page tells where the next one starts.
+        select.limit(page_size as u64 + 1);
+        kind.order_by_key(&mut select, Order::Desc);
+        let mut rows = store.rows(kind, &select).await?;
+        let next_token = rows.get(page_size).map(token_of).unwrap_or_default();
+        rows.truncate(page_size);
+
+        let trees = store::load(store, rows, &edges).await?;
+        let items: Vec<Json> =
+            trees.iter().map(|tree| self.message.output(self.pool(), tree)).collect();
+        Ok(json!({ first_name(&self.method.output()): items, "next_page_token": next_token }))
+    }
+
+    async fn save(&self, store: &Writer<'_>, old: Option<Row>, json: &Json) -> Result<Json, Error> {
+        let kind = self.message.kind;
+        if !json.is_object() {
+            return Err(Error::invalid(kind.meta().name, "is required"));
+        }
+
+        let input = self.message.input(self.pool(), json, old.is_none());
+        let row = store::save(store, kind, old, input).await?;
+        Ok(self.message.fields(self.pool(), &row, |_| true).into())
+    }
+
+    async fn update(&self, store: &Writer<'_>) -> Result<Json, Error> {
+        let json = self.first_member();
+        let key = self.message.key(self.pool(), json)?;
+        let old = store.get(Operation::Update, self.message.kind, key).await?;
+        self.save(store, Some(old), json).await
+    }
+
+    async fn delete(&self, store: &Writer<'_>) -> Result<Json, Error> {
+        let key = self.message.key(self.pool(), &self.request)?;
+        let row = store.get(Operation::Delete, self.message.kind, key).await?;
+        store::delete(store, &row).await?;
+        Ok(json!({}))
+    }
+
+    async fn batch_create(&self, store: &Writer<'_>) -> Result<Json, Error> {
+        let requests = match self.first_member() {
+            Json::Array(requests) if requests.len() <= MAX_ITEMS => requests,
+            _ => {
+                return Err(Error::invalid(
+                    "requests",
+                    format!("must have at most {MAX_ITEMS} items"),
+                ));
+            }
+        };
+
+        let mut created = Vec::new();
+        for (position, request) in requests.iter().enumerate() {
+            // Each is a request of `Create`, whose one member is the message.
+            let json = request.as_object().and_then(|members| members.values().next());
+            match self.save(store, None, json.unwrap_or(&Json::Null)).await {
+                Ok(row) => created.push(row),
+                Err(error) => {
+                    return Err(Error { detail: format!("request {position}: {error}"), ..error });
+                }
+            }
+        }
+        Ok(json!({ first_name(&self.method.output()): created }))
+    }
+
+    fn pool(&self) -> &DescriptorPool {
+        self.method.parent_pool()
+    }
+
+    fn first_member(&self) -> &Json {
+        &self.request[first_name(&self.method.input())]
+    }
+
+    /// The edges that the `view` of the request shows.
+    fn wanted_edges(&self) -> Result<Vec<Along>, Error> {
+        match self.request["view"].as_i64() {
+            Some(0..VIEW_WITH_EDGE_IDS) => Ok(Vec::new()),
+            Some(VIEW_WITH_EDGE_IDS) => Ok(self
+                .message
+                .edges
+                .iter()
+                .map(|&(edge_index, _)| Along(edge_index, &[]))
+                .collect()),
+            _ => Err(Error::invalid("view", "is not known")),
+        }
+    }
+
+    fn page_size(&self) -> Result<usize, Error> {
+        match self.request["page_size"].as_u64() {
+            None => Err(Error::invalid("page_size", "must not be negative")),
+            Some(0) => Ok(MAX_ITEMS),
+            Some(size) => Ok(MAX_ITEMS.min(size as usize)),
+        }
+    }
+
+    fn respond(&self, json: Json) -> Result<DynamicMessage, Error> {
+        DynamicMessage::deserialize(self.method.output(), json).map_err(Error::internal)
+    }
+}
+
+fn to_json(request: &DynamicMessage) -> Result<Json, Error> {
     let options = SerializeOptions::new()
         .use_proto_field_name(true)
         .use_enum_numbers(true)
         .stringify_64_bit_integers(false)
         .skip_default_fields(false);
-    let request =
-        request.serialize_with_options(serde_json::value::Serializer, &options).map_err(|_| {
-            Error::invalid("request", "has a time or a JSON value that is out of range")
-        })?;
-    let respond =
-        |json: Json| DynamicMessage::deserialize(method.output(), json).map_err(Error::internal);
-    let (first, reader) = (&request[name_of(&method.input(), 1)], Store { db, caller });
-    if let "Get" | "List" = method.name() {
-        let view = request["view"]
-            .as_i64()
-            .filter(|view| (0..=WITH_EDGE_IDS).contains(view))
-            .ok_or_else(|| Error::invalid("view", "is not known"))?;
-        let edges: Vec<Along> = message
-            .edges
-            .iter()
-            .filter(|_| view == WITH_EDGE_IDS)
-            .map(|&(at, _)| Along(at, &[]))
-            .collect();
-        let (rows, token) = match method.name() {
-            "Get" => {
-                (vec![reader.get(Operation::Read, kind, message.key(pool, &request)?).await?], None)
-            }
-            _ => page(&reader, message, &request).await.map(|(rows, token)| (rows, Some(token)))?,
-        };
-        let mut rows: Vec<Json> = store::load(&reader, rows, &edges)
-            .await?
-            .iter()
-            .map(|tree| message.output(pool, tree))
-            .collect();
-        return respond(match token {
-            Some(token) => json!({ name_of(&method.output(), 1): rows, "next_page_token": token }),
-            None => rows.remove(0),
-        });
-    }
-    let transaction = store::begin(db).await?;
-    let store = Store { db: &transaction, caller };
-    let save = async |old: Option<Row>, json: &Json| {
-        let input = json
-            .is_object()
-            .then(|| message.input(pool, json, old.is_none()))
-            .ok_or_else(|| Error::invalid(kind.meta().name, "is required"))?;
-        Ok::<Json, Error>(
-            message.fields(pool, &store::save(&store, kind, old, input).await?, |_| true).into(),
-        )
-    };
-    let response = match method.name() {
-        "Create" => save(None, first).await?,
-        "Update" => {
-            save(Some(store.get(Operation::Update, kind, message.key(pool, first)?).await?), first)
-                .await?
-        }
-        "Delete" => store::delete(
-            &store,
-            &store.get(Operation::Delete, kind, message.key(pool, &request)?).await?,
-        )
-        .await
-        .map(|()| json!({}))?,
-        _ => {
-            let requests =
-                first.as_array().filter(|all| all.len() <= MAX_ITEMS).ok_or_else(|| {
-                    Error::invalid("requests", format!("must have at most {MAX_ITEMS} items"))
-                })?;
-            let mut rows = Vec::new();
-            for (at, own) in requests.iter().enumerate() {
-                let saved = save(
-                    None,
-                    own.as_object().and_then(|own| own.values().next()).unwrap_or(&Json::Null),
-                )
-                .await;
-                rows.push(saved.map_err(|error| Error {
-                    detail: format!("request {at}: {error}"),
-                    ..error
-                })?);
-            }
-            json!({ name_of(&method.output(), 1): rows })
-        }
-    };
-    let response = respond(response)?;
-    transaction.commit().await?;
-    Ok(response)
+    let json = request.serialize_with_options(serde_json::value::Serializer, &options);
+    json.map_err(|_| Error::invalid("request", "has a time or a JSON value that is out of range"))
 }
 
-/// The highest key comes first. A token is the key of the first row of its page.
-async fn page(
-    store: &Store<'_, DatabaseConnection>,
-    message: &Message,
-    request: &Json,
-) -> Result<(Vec<Row>, String), Error> {
-    let (kind, meta) = (message.kind, message.kind.meta());
-    let size = request["page_size"]
-        .as_u64()
-        .ok_or_else(|| Error::invalid("page_size", "must not be negative"))?
-        as usize;
-    let size = if size == 0 { MAX_ITEMS } else { size.min(MAX_ITEMS) };
-    let mut select = store.select(Operation::List, kind)?;
-    if let Some(token) = request["page_token"].as_str().filter(|token| !token.is_empty()) {
-        let texts: Option<Vec<String>> =
-            BASE64_URL_SAFE.decode(token).ok().and_then(|json| serde_json::from_slice(&json).ok());
-        let bound = |texts: Vec<String>| {
-            meta.key
-                .iter()
-                .zip(texts)
-                .map(|(&at, text)| Some(kind.bind(at, meta.fields[at].parse(&text)?)))
-                .collect::<Option<Vec<_>>>()
-        };
-        let key = texts
-            .filter(|texts| texts.len() == meta.key.len())
-            .and_then(bound)
-            .ok_or_else(|| Error::invalid("page_token", "is not valid"))?;
-        select.and_where(
-            Expr::tuple(meta.key.iter().map(|&at| kind.column(at))).lte(Expr::tuple(key)),
-        );
+/// The name of the field with the number 1, which depends on the name of the type.
+fn first_name(message: &MessageDescriptor) -> String {
+    message.get_field(1).map(|field| field.name().to_owned()).unwrap_or_default()
+}
+
+fn token_of(row: &Row) -> String {
+    let texts: Vec<String> = row.key().iter().map(values::text).collect();
+    BASE64_URL_SAFE.encode(json!(texts).to_string())
+}
+
+/// That a row is on the page of `token`, or on a later one.
+fn from_token(kind: Kind, token: &str) -> Option<Expr> {
+    let meta = kind.meta();
+    let json = BASE64_URL_SAFE.decode(token).ok()?;
+    let texts: Vec<String> = serde_json::from_slice(&json).ok()?;
+    if texts.len() != meta.key.len() {
+        return None;
     }
-    kind.order_by_key(select.limit(size as u64 + 1), Order::Desc);
-    let mut rows = store.rows(kind, &select).await?;
-    let next = rows
-        .drain(size.min(rows.len())..)
-        .next()
-        .map(|row| json!(row.key().iter().map(values::text).collect::<Vec<_>>()));
-    Ok((rows, next.map(|key| BASE64_URL_SAFE.encode(key.to_string())).unwrap_or_default()))
+
+    let mut columns = Vec::new();
+    let mut bounds = Vec::new();
+    for (&field_index, text) in meta.key.iter().zip(&texts) {
+        columns.push(kind.column(field_index));
+        bounds.push(kind.bind(field_index, meta.fields[field_index].parse(text)?));
+    }
+    Some(Expr::tuple(columns).lte(Expr::tuple(bounds)))
 }

@@ -35,46 +35,46 @@ pub(crate) enum Form {
     Plain,
     /// As 16 bytes.
     Uuid,
+    /// As the number that goes with each stored text.
     Numbered(&'static [(&'static str, i64)]),
 }
 
+const UNCHANGED: &str = "descriptors.txt is as it was generated";
+
 pub(crate) fn routes() -> Router<DatabaseConnection> {
-    const WHOLE: &str = "descriptors.txt is as it was generated";
-    let bytes: &[u8] = BASE64_STANDARD
-        .decode(include_str!("../descriptors.txt").lines().skip(1).collect::<String>())
-        .expect(WHOLE)
-        .leak();
-    let pool = DescriptorPool::decode(bytes).expect(WHOLE);
-    let reflection = || {
-        tonic_reflection::server::Builder::configure()
-            .register_encoded_file_descriptor_set(bytes)
-            .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
-    };
+    // The first line says that the file is generated.
+    let base64: String = include_str!("../descriptors.txt").lines().skip(1).collect();
+    let descriptors: &[u8] = BASE64_STANDARD.decode(base64).expect(UNCHANGED).leak();
+    let pool = DescriptorPool::decode(descriptors).expect(UNCHANGED);
+
     let (reporter, health) = tonic_health::server::health_reporter();
+    let reflection_v1 = reflection(descriptors).build_v1().expect(UNCHANGED);
+    let reflection_v1alpha = reflection(descriptors).build_v1alpha().expect(UNCHANGED);
     let mut router = Router::new()
         .route_service("/grpc.health.v1.Health/{method}", health)
-        .route_service(
-            "/grpc.reflection.v1.ServerReflection/{method}",
-            reflection().build_v1().expect(WHOLE),
-        )
-        .route_service(
-            "/grpc.reflection.v1alpha.ServerReflection/{method}",
-            reflection().build_v1alpha().expect(WHOLE),
-        );
-    for (message, name) in MESSAGES.iter().filter_map(|message| Some((message, message.service?))) {
-        for method in pool.get_service_by_name(name).expect(WHOLE).methods() {
-            let path = format!("/{name}/{}", method.name());
-            router = router.route(
-                &path,
-                post(move |State(db), request| serve(message, method.clone(), db, request)),
-            );
+        .route_service("/grpc.reflection.v1.ServerReflection/{method}", reflection_v1)
+        .route_service("/grpc.reflection.v1alpha.ServerReflection/{method}", reflection_v1alpha);
+
+    for message in MESSAGES {
+        let Some(service) = message.service else { continue };
+        for method in pool.get_service_by_name(service).expect(UNCHANGED).methods() {
+            let path = format!("/{service}/{}", method.name());
+            let handler = move |State(db), request| serve(message, method.clone(), db, request);
+            router = router.route(&path, post(handler));
         }
+
         let reporter = reporter.clone();
         tokio::spawn(
-            async move { reporter.set_service_status(name, ServingStatus::Serving).await },
+            async move { reporter.set_service_status(service, ServingStatus::Serving).await },
         );
     }
     router
+}
+
+fn reflection(descriptors: &[u8]) -> tonic_reflection::server::Builder<'_> {
+    tonic_reflection::server::Builder::configure()
+        .register_encoded_file_descriptor_set(descriptors)
+        .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
 }
 
 async fn serve(
@@ -83,14 +83,15 @@ async fn serve(
     db: DatabaseConnection,
     request: Request,
 ) -> Response {
-    let (codec, headers) = (Dynamic(method.input()), request.headers().clone());
+    let codec = DynamicCodec(method.input());
+    let headers = request.headers().clone();
     let service = tower::service_fn(move |request: tonic::Request<DynamicMessage>| {
-        let (method, db, headers) = (method.clone(), db.clone(), headers.clone());
+        let method = method.clone();
+        let db = db.clone();
+        let headers = headers.clone();
         async move {
-            methods::call(message, &method, &db, &headers, request.get_ref())
-                .await
-                .map(tonic::Response::new)
-                .map_err(Status::from)
+            let response = methods::call(message, &method, &db, &headers, request.get_ref()).await;
+            response.map(tonic::Response::new).map_err(Status::from)
         }
     });
     tonic::server::Grpc::new(codec).unary(service, request).await.into_response()
@@ -115,24 +116,24 @@ impl From<Error> for Status {
 
 /// Reads messages of one type, and writes any.
 #[derive(Clone)]
-struct Dynamic(MessageDescriptor);
+struct DynamicCodec(MessageDescriptor);
 
-impl Codec for Dynamic {
+impl Codec for DynamicCodec {
     type Encode = DynamicMessage;
     type Decode = DynamicMessage;
-    type Encoder = Dynamic;
-    type Decoder = Dynamic;
+    type Encoder = DynamicCodec;
+    type Decoder = DynamicCodec;
 
-    fn encoder(&mut self) -> Dynamic {
+    fn encoder(&mut self) -> DynamicCodec {
         self.clone()
     }
 
-    fn decoder(&mut self) -> Dynamic {
+    fn decoder(&mut self) -> DynamicCodec {
         self.clone()
     }
 }
 
-impl Encoder for Dynamic {
+impl Encoder for DynamicCodec {
     type Item = DynamicMessage;
     type Error = Status;
 
@@ -145,7 +146,7 @@ impl Encoder for Dynamic {
     }
 }
 
-impl Decoder for Dynamic {
+impl Decoder for DynamicCodec {
     type Item = DynamicMessage;
     type Error = Status;
 

@@ -29,12 +29,13 @@ pub(super) fn routes(paths: Map<String, Value>) -> Router<DatabaseConnection> {
     let mut document: Value = serde_json::from_str(include_str!("../../../openapi.json"))
         .expect("openapi.json is as it was generated");
     for (path, item) in paths {
-        item.as_object()
-            .into_iter()
-            .flatten()
-            .for_each(|(method, operation)| document["paths"][&path][method] = operation.clone());
+        let Value::Object(operations) = item else { continue };
+        for (method, operation) in operations {
+            document["paths"][&path][method] = operation;
+        }
     }
     let text = Bytes::from(document.to_string());
+
     let assets = swagger_ui_dist::generate_routes(ApiDefinition {
         uri_prefix: "/openapi",
         api_definition: OpenApiSource::Uri(""),
@@ -45,6 +46,8 @@ pub(super) fn routes(paths: Map<String, Value>) -> Router<DatabaseConnection> {
         .route("/openapi.html", get(Html(PAGE)))
         .route_service("/openapi/swagger-ui.css", assets.clone())
         .route_service("/openapi/swagger-ui-bundle.js", assets);
+
+    // The short path is for the page only if no type has it.
     if RESOURCES.iter().any(|resource| resource.path == "/docs") {
         router
     } else {

@@ -26,7 +26,8 @@ impl View {
         if self.hidden.is_empty() && self.edges.is_empty() {
             return respond(&row);
         }
-        respond(&self.show(&store::load(store, vec![row], self.edges).await?[0], self.edges))
+        let trees = store::load(store, vec![row], self.edges).await?;
+        respond(&self.show(&trees[0], self.edges))
     }
 
     pub(super) async fn many(
@@ -34,13 +35,9 @@ impl View {
         store: &Store<'_, impl ConnectionTrait>,
         rows: Vec<Row>,
     ) -> Result<Response, Error> {
-        respond(
-            &store::load(store, rows, self.edges)
-                .await?
-                .iter()
-                .map(|tree| self.show(tree, self.edges))
-                .collect::<Vec<_>>(),
-        )
+        let trees = store::load(store, rows, self.edges).await?;
+        let shown: Vec<_> = trees.iter().map(|tree| self.show(tree, self.edges)).collect();
+        respond(&shown)
     }
 
     fn show<'s>(&'s self, tree: &'s Tree, edges: &'s [Along]) -> Shown<'s> {
@@ -49,13 +46,11 @@ impl View {
 }
 
 fn respond(value: &impl Serialize) -> Result<Response, Error> {
-    Ok((
-        [(header::CONTENT_TYPE, "application/json")],
-        json::encode(value).map_err(Error::internal)?,
-    )
-        .into_response())
+    let body = json::encode(value).map_err(Error::internal)?;
+    Ok(([(header::CONTENT_TYPE, "application/json")], body).into_response())
 }
 
+/// A tree as a view shows it.
 struct Shown<'s> {
     view: &'s View,
     tree: &'s Tree,
@@ -64,18 +59,22 @@ struct Shown<'s> {
 
 impl Serialize for Shown<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let (mut map, kind) = (serializer.serialize_map(None)?, self.tree.row.kind());
+        let kind = self.tree.row.kind();
+        let mut map = serializer.serialize_map(None)?;
         self.tree.row.serialize(Members {
             map: &mut map,
             is_hidden: &|name| self.view.hidden.contains(&(kind, name)),
         })?;
-        for (Along(at, further), rows) in self.edges.iter().zip(&self.tree.edges) {
-            let (edge, Some(rows)) = (&kind.meta().edges[*at], rows) else { continue };
+
+        for (Along(edge_index, further), rows) in self.edges.iter().zip(&self.tree.edges) {
+            // An edge that the policy refuses is left out.
+            let Some(rows) = rows else { continue };
+            let edge = &kind.meta().edges[*edge_index];
             let shown: Vec<_> = rows.iter().map(|tree| self.view.show(tree, further)).collect();
-            match shown.first() {
-                _ if !edge.is_unique => map.serialize_entry(edge.name, &shown)?,
-                Some(only) => map.serialize_entry(edge.name, only)?,
-                None => {}
+            if !edge.is_unique {
+                map.serialize_entry(edge.name, &shown)?;
+            } else if let Some(only) = shown.first() {
+                map.serialize_entry(edge.name, only)?;
             }
         }
         map.end()
@@ -105,6 +104,7 @@ impl<M: SerializeMap> ser::SerializeStruct for Members<'_, M> {
     }
 }
 
+/// Implements the methods of `Serializer` for all that is no struct, each as an error.
 macro_rules! only_structs {
     ($($method:ident $(<$value:ident>)? ($($argument:ty),*) $(-> $state:ident)?;)*) => {$(
         $(type $state = Impossible<(), M::Error>;)?

@@ -18,7 +18,7 @@ use crate::policy::{self, Caller};
 /// The most rows in a page, in a batch, or in one edge of a request.
 pub(crate) const MAX_ITEMS: usize = 1000;
 
-/// A caller at work on a connection or in a transaction.
+/// A caller field_index work on a connection or in a transaction.
 pub(crate) struct Store<'s, C> {
     pub(crate) db: &'s C,
     pub(crate) caller: &'s Caller,
@@ -34,30 +34,30 @@ pub(crate) async fn begin(db: &DatabaseConnection) -> Result<DatabaseTransaction
 }
 
 impl Kind {
-    pub(crate) fn column(self, at: usize) -> Expr {
-        Expr::col((self.meta().table, self.meta().fields[at].column))
+    pub(crate) fn column(self, field_index: usize) -> Expr {
+        Expr::col((self.meta().table, self.meta().fields[field_index].column))
     }
 
-    pub(crate) fn bind(self, at: usize, value: Value) -> Expr {
-        self.meta().access.bind(at, value)
+    pub(crate) fn bind(self, field_index: usize, value: Value) -> Expr {
+        self.meta().access.bind(field_index, value)
     }
 
     /// That `fields` have one of these sets of values.
     pub(crate) fn having(self, fields: &[usize], sets: &[Vec<Value>]) -> Expr {
-        let together = |mut parts: Vec<Expr>| {
-            if parts.len() == 1 { parts.remove(0) } else { Expr::tuple(parts) }
-        };
-        let bound = |set: &Vec<Value>| {
-            together(
-                fields.iter().zip(set).map(|(&at, value)| self.bind(at, value.clone())).collect(),
-            )
-        };
-        let columns = together(fields.iter().map(|&at| self.column(at)).collect());
-        if let [only] = sets {
-            columns.eq(bound(only))
-        } else {
-            columns.is_in(sets.iter().map(bound))
+        let columns =
+            one_or_tuple(fields.iter().map(|&field_index| self.column(field_index)).collect());
+        match sets {
+            [only] => columns.eq(self.bind_all(fields, only)),
+            _ => columns.is_in(sets.iter().map(|set| self.bind_all(fields, set))),
         }
+    }
+
+    fn bind_all(self, fields: &[usize], set: &[Value]) -> Expr {
+        let mut parts = Vec::new();
+        for (&field_index, value) in fields.iter().zip(set) {
+            parts.push(self.bind(field_index, value.clone()));
+        }
+        one_or_tuple(parts)
     }
 
     pub(crate) fn with_key(self, key: Vec<Value>) -> Expr {
@@ -66,13 +66,18 @@ impl Kind {
 
     /// The key comes last in every order, so that pages do not overlap.
     pub(crate) fn order_by_key(self, select: &mut SelectStatement, order: Order) {
-        for &at in self.meta().key {
-            select.order_by_expr(self.column(at), order.clone());
+        for &field_index in self.meta().key {
+            select.order_by_expr(self.column(field_index), order.clone());
         }
     }
 }
 
+fn one_or_tuple(mut parts: Vec<Expr>) -> Expr {
+    if parts.len() == 1 { parts.remove(0) } else { Expr::tuple(parts) }
+}
+
 impl<C: ConnectionTrait> Store<'_, C> {
+    /// What the policy says: a refusal, or the condition that rows must meet.
     pub(crate) fn allowed(&self, operation: Operation, kind: Kind) -> Result<Condition, Error> {
         if kind.meta().is_join_table {
             Ok(Condition::all())
@@ -81,13 +86,19 @@ impl<C: ConnectionTrait> Store<'_, C> {
         }
     }
 
+    /// Refuses an operation that the caller may do with no row at all.
+    pub(crate) fn expect_allowed(&self, operation: Operation, kind: Kind) -> Result<(), Error> {
+        self.allowed(operation, kind).map(drop)
+    }
+
     /// The rows that the caller may do this with.
     pub(crate) fn select(
         &self,
         operation: Operation,
         kind: Kind,
     ) -> Result<SelectStatement, Error> {
-        let (mut select, allowed) = (kind.meta().access.select(), self.allowed(operation, kind)?);
+        let allowed = self.allowed(operation, kind)?;
+        let mut select = kind.meta().access.select();
         // On its own, an empty `any` would be dropped, where it must match nothing.
         if allowed != Condition::all() {
             select.and_where(allowed.into());
@@ -100,13 +111,12 @@ impl<C: ConnectionTrait> Store<'_, C> {
         kind: Kind,
         select: &SelectStatement,
     ) -> Result<Vec<Row>, Error> {
-        Ok(self
-            .db
-            .query_all(select)
-            .await?
-            .iter()
-            .map(|result| kind.meta().access.decode(result))
-            .collect::<Result<_, _>>()?)
+        let results = self.db.query_all(select).await?;
+        let mut rows = Vec::with_capacity(results.len());
+        for result in &results {
+            rows.push(kind.meta().access.decode(result)?);
+        }
+        Ok(rows)
     }
 
     /// A row that is to be changed stays locked until the transaction ends.
@@ -129,35 +139,35 @@ impl<C: ConnectionTrait> Store<'_, C> {
         kind: Kind,
         key: Vec<Value>,
     ) -> Result<Row, Error> {
-        self.find(operation, kind, kind.with_key(key))
-            .await?
-            .ok_or_else(|| Error::not_found(kind.meta().name))
+        let row = self.find(operation, kind, kind.with_key(key)).await?;
+        row.ok_or_else(|| Error::not_found(kind.meta().name))
     }
 
     pub(crate) async fn count(&self, select: &SelectStatement) -> Result<i64, Error> {
         let mut counting = select.clone();
         counting.clear_selects().clear_order_by().expr(Expr::cust("COUNT(*)"));
-        Ok(self
-            .db
-            .query_one(&counting)
-            .await?
-            .map_or(Ok(0), |result| result.try_get_by_index(0))?)
+        match self.db.query_one(&counting).await? {
+            Some(result) => Ok(result.try_get_by_index(0)?),
+            None => Ok(0),
+        }
     }
 
     /// That a row of the target is along an edge from `row`.
     pub(crate) fn along(&self, row: &Row, edge: &Edge) -> Result<Expr, Error> {
-        let own = row.values(edge.from);
-        Ok(match edge.storage {
-            _ if own.iter().any(values::is_null) => Expr::val(1).eq(0),
-            Storage::Own | Storage::Target => edge.target.having(edge.to, &[own]),
+        let start = row.values(edge.from);
+        if values::any_null(&start) {
+            // No row meets this.
+            return Ok(Expr::val(1).eq(0));
+        }
+
+        match edge.storage {
+            Storage::Own | Storage::Target => Ok(edge.target.having(edge.to, &[start])),
             Storage::Junction(junction, near, far) => {
-                let mut pairs = self.select(Operation::Read, junction)?;
-                pairs
-                    .clear_selects()
-                    .expr(junction.column(far))
-                    .and_where(junction.having(&[near], &[own]));
-                edge.target.column(edge.to[0]).in_subquery(pairs)
+                let mut ends = self.select(Operation::Read, junction)?;
+                ends.clear_selects().expr(junction.column(far));
+                ends.and_where(junction.having(&[near], &[start]));
+                Ok(edge.target.column(edge.to[0]).in_subquery(ends))
             }
-        })
+        }
     }
 }

@@ -14,8 +14,8 @@ use serde::{Deserialize, Serialize};
 #[serde(transparent)]
 pub struct Custom<T, S>(pub T, #[serde(skip)] PhantomData<S>);
 
-fn through_json<T: DeserializeOwned>(own: impl Serialize) -> Option<T> {
-    serde_json::from_value(serde_json::to_value(own).ok()?).ok()
+fn through_json<T: DeserializeOwned>(value: impl Serialize) -> Option<T> {
+    serde_json::from_value(serde_json::to_value(value).ok()?).ok()
 }
 
 impl<T: fmt::Debug, S> fmt::Debug for Custom<T, S> {
@@ -33,15 +33,15 @@ impl<T, S> Deref for Custom<T, S> {
 }
 
 impl<T, S> From<T> for Custom<T, S> {
-    fn from(own: T) -> Self {
-        Custom(own, PhantomData)
+    fn from(value: T) -> Self {
+        Custom(value, PhantomData)
     }
 }
 
 /// One that is no `S` becomes a value of a kind that no field has, which fails validation.
 impl<T: Serialize, S: DeserializeOwned + Into<Value>> From<Custom<T, S>> for Value {
-    fn from(own: Custom<T, S>) -> Value {
-        through_json::<S>(own.0).map_or(char::REPLACEMENT_CHARACTER.into(), S::into)
+    fn from(value: Custom<T, S>) -> Value {
+        through_json::<S>(value.0).map_or(char::REPLACEMENT_CHARACTER.into(), S::into)
     }
 }
 
@@ -70,15 +70,14 @@ impl<T: DeserializeOwned, S: ValueType + Serialize> ValueType for Custom<T, S> {
 }
 
 impl<T: DeserializeOwned, S: TryGetable + Serialize> TryGetable for Custom<T, S> {
-    fn try_get_by<I: ColIdx>(row: &QueryResult, at: I) -> Result<Self, TryGetError> {
-        let misfit = || {
-            DbErr::Type(format!(
-                "the column {at:?} holds what is no {}",
-                std::any::type_name::<T>()
-            ))
-            .into()
+    fn try_get_by<I: ColIdx>(row: &QueryResult, column: I) -> Result<Self, TryGetError> {
+        let Some(value) = through_json::<T>(S::try_get_by(row, column)?) else {
+            let type_name = std::any::type_name::<T>();
+            return Err(
+                DbErr::Type(format!("the column {column:?} holds what is no {type_name}")).into()
+            );
         };
-        through_json::<T>(S::try_get_by(row, at)?).map(Custom::from).ok_or_else(misfit)
+        Ok(Custom::from(value))
     }
 }
 
