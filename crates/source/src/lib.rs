@@ -1,8 +1,6 @@
 //! Rust files: finding, parsing, resolving and evaluating them, changing them by byte ranges, and
 //! writing many as one. It knows nothing of the vocabulary.
 
-#![allow(missing_docs)]
-
 pub mod evaluate;
 pub mod files;
 pub mod resolve;
