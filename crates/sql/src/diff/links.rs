@@ -33,13 +33,9 @@ impl<'t> Pairing<'t> {
             }
             for key in &pair.new.foreign_keys {
                 if let Some(former) = former_key(pair, key, &by_old_name) {
-                    moves.extend(
-                        former
-                            .columns
-                            .iter()
-                            .zip(&key.columns)
-                            .map(|(old, new)| (position, old, new)),
-                    );
+                    for (old, new) in former.columns.iter().zip(&key.columns) {
+                        moves.push((position, old, new));
+                    }
                 }
             }
         }
@@ -171,35 +167,48 @@ fn former_key<'t>(
     by_old_name: &ByOldName<'_, 't>,
 ) -> Option<&'t ForeignKey> {
     let edge = edge_of(pair.new, key)?;
-    let is_declared_by_holder =
-        |table: &Table, edge: &Origin| edge.owner.as_ref() == Some(&table.origin.name);
-    let is_same_edge = |old: &ForeignKey, new: &ForeignKey| {
-        let Some(after) = edge_of(pair.new, new) else { return false };
-        if !has_same_target(old, new, by_old_name) {
-            return false;
-        }
-        let Some(before) = edge_of(pair.old, old) else { return old.name == new.name };
-        before.first_name() == after.first_name()
-            && is_declared_by_holder(pair.old, before) == is_declared_by_holder(pair.new, after)
-    };
+    let same_edge = |old: &ForeignKey, new: &ForeignKey| is_same_edge(pair, old, new, by_old_name);
+    let candidates: Vec<&ForeignKey> =
+        pair.old.foreign_keys.iter().filter(|old| same_edge(old, key)).collect();
 
     // Where a first name was used twice, only the same name and hint tell which edge is which.
-    let is_sole = |old: &ForeignKey| {
-        pair.old.foreign_keys.iter().filter(|other| is_same_edge(other, key)).count() == 1
-            && pair.new.foreign_keys.iter().filter(|other| is_same_edge(old, other)).count() == 1
-    };
-    let former = pair.old.foreign_keys.iter().filter(|old| is_same_edge(old, key)).find(|old| {
-        is_sole(old)
+    let former = *candidates.iter().find(|old| {
+        let successors = pair.new.foreign_keys.iter().filter(|new| same_edge(old, new));
+        let is_sole = candidates.len() == 1 && successors.count() == 1;
+        is_sole
             || edge_of(pair.old, old)
                 .is_some_and(|before| before.name == edge.name && before.was == edge.was)
     })?;
 
-    let is_implicit =
-        |table: &Table, key: &ForeignKey| key.edge.is_none() && edge_of(table, key).is_some();
     let held_by = edge_of(pair.old, former).and_then(|before| before.held_by);
     let points_the_same_way = held_by.is_none() || held_by == edge.held_by;
     let has_field = !is_implicit(pair.old, former) || !is_implicit(pair.new, key);
     (has_field && points_the_same_way).then_some(former)
+}
+
+fn is_same_edge(
+    pair: &TablePair<'_>,
+    old: &ForeignKey,
+    new: &ForeignKey,
+    by_old_name: &ByOldName<'_, '_>,
+) -> bool {
+    let Some(after) = edge_of(pair.new, new) else { return false };
+    if !has_same_target(old, new, by_old_name) {
+        return false;
+    }
+
+    let Some(before) = edge_of(pair.old, old) else { return old.name == new.name };
+    before.first_name() == after.first_name()
+        && is_declared_by(pair.old, before) == is_declared_by(pair.new, after)
+}
+
+fn is_declared_by(table: &Table, edge: &Origin) -> bool {
+    edge.owner.as_ref() == Some(&table.origin.name)
+}
+
+/// Whether the columns of `key` exist only for its edge, and are no fields.
+fn is_implicit(table: &Table, key: &ForeignKey) -> bool {
+    key.edge.is_none() && edge_of(table, key).is_some()
 }
 
 /// Why the values that the columns of `key` hold today would mean other rows under it.

@@ -7,7 +7,7 @@ use crate::Flavour;
 use crate::domain::{Domain, Length};
 use crate::render::{Fills, needs_rebuild};
 use crate::spelling::{Meaning, meaning};
-use crate::tables::{Column, Index, has_word};
+use crate::tables::{Column, has_word};
 
 pub(super) fn notes(steps: &Steps<'_>, fills: &Fills) -> Vec<Risk> {
     // To drop a foreign key locks both of its tables.
@@ -64,59 +64,63 @@ fn slow_work(table: &TableSteps<'_>, flavour: Flavour, fills: &Fills) -> Vec<Str
 
     let mut work = Vec::new();
     for change in &table.changed {
-        let name = &change.new.name;
-        if rewrites(change, flavour) {
-            work.push(format!("`{name}` is converted"));
-        } else if change.becomes_required() && flavour == Flavour::Postgres {
-            work.push(format!("`{name}` is checked for empty values"));
-        }
-        // The server cannot reuse an index with a condition, even where it keeps the table as it is.
-        let is_rebuilt = |index: &&Index| index.partial.is_some() && index.columns.contains(name);
-        if flavour == Flavour::Postgres
-            && change.conversion.is_retyped
-            && !rewrites(change, flavour)
-        {
-            let kept = table.indexes.kept.iter().map(|(_, index)| *index);
-            work.extend(
-                kept.filter(is_rebuilt)
-                    .map(|index| format!("the index `{}` is built again", index.name)),
-            );
-        }
-        let is_relabelled = flavour == Flavour::Postgres && change.new.native_enum().is_some();
-        if fills.get(table.new, change.new).is_some()
-            || !change.values.renamed.is_empty()
-                && (!is_relabelled || change.values.passes_names_on())
-        {
-            work.push(format!("`{name}` is updated"));
+        work.extend(slow_work_on_column(table, change, flavour, fills));
+    }
+    for column in &table.columns.added {
+        if is_computed_for_each_row(column, flavour) {
+            work.push(format!("each row is written anew for `{}`", column.name));
         }
     }
-    for column in
-        table.columns.added.iter().filter(|column| is_computed_for_each_row(column, flavour))
-    {
-        work.push(format!("each row is written anew for `{}`", column.name));
-    }
+
     for index in &table.indexes.added {
         // InnoDB builds an ordinary index while writes go on.
         if flavour != Flavour::Mysql || index.method.is_some() {
             work.push(format!("the index `{}` is built", index.name));
         }
     }
-    work.extend(
-        table
-            .foreign_keys
-            .added
-            .iter()
-            .map(|key| format!("the foreign key `{}` is checked", key.name)),
-    );
-    work.extend(
-        table
-            .checks
-            .added
-            .iter()
-            .map(|check| format!("the rows are checked against `{}`", check.name)),
-    );
+    for key in &table.foreign_keys.added {
+        work.push(format!("the foreign key `{}` is checked", key.name));
+    }
+    for check in &table.checks.added {
+        work.push(format!("the rows are checked against `{}`", check.name));
+    }
     if table.changes_key {
         work.push("its key changes".to_owned());
+    }
+    work
+}
+
+fn slow_work_on_column(
+    table: &TableSteps<'_>,
+    change: &ColumnChange<'_>,
+    flavour: Flavour,
+    fills: &Fills,
+) -> Vec<String> {
+    let name = &change.new.name;
+    let is_postgres = flavour == Flavour::Postgres;
+    let is_rewritten = rewrites(change, flavour);
+
+    let mut work = Vec::new();
+    if is_rewritten {
+        work.push(format!("`{name}` is converted"));
+    } else if is_postgres && change.becomes_required() {
+        work.push(format!("`{name}` is checked for empty values"));
+    }
+
+    // The server cannot reuse an index with a condition, even where it keeps the table as it is.
+    if is_postgres && change.conversion.is_retyped && !is_rewritten {
+        for (_, index) in &table.indexes.kept {
+            if index.partial.is_some() && index.columns.contains(name) {
+                work.push(format!("the index `{}` is built again", index.name));
+            }
+        }
+    }
+
+    let is_relabelled =
+        is_postgres && change.new.native_enum().is_some() && !change.values.passes_names_on();
+    let updates_values = !change.values.renamed.is_empty() && !is_relabelled;
+    if updates_values || fills.get(table.new, change.new).is_some() {
+        work.push(format!("`{name}` is updated"));
     }
     work
 }

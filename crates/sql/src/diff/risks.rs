@@ -258,6 +258,7 @@ fn of_required_columns(table: &TableSteps<'_>, fills: &Fills) -> Vec<Risk> {
 fn of_new_rules(table: &TableSteps<'_>, flavour: Flavour) -> Vec<Risk> {
     let name = &table.new.name;
     let mut messages = Vec::new();
+
     for index in table.new_unique_indexes(flavour) {
         messages.push(format!(
             "the unique index `{}` fails if two rows of `{name}` have the same values",
@@ -276,11 +277,13 @@ fn of_new_rules(table: &TableSteps<'_>, flavour: Flavour) -> Vec<Risk> {
             check.condition
         ));
     }
+
     if table.becomes_symmetric() {
         messages.push(format!(
             "the links of `{name}` are to go both ways, which fails if one has no way back"
         ));
     }
+
     for change in
         table.changed.iter().filter(|change| change.old.increments && !change.new.is_numbered())
     {
@@ -300,6 +303,7 @@ fn of_new_rules(table: &TableSteps<'_>, flavour: Flavour) -> Vec<Risk> {
             ));
         }
     }
+
     if table.changes_key {
         messages.push(format!("the new primary key of `{name}` fails if two rows have the same"));
     }

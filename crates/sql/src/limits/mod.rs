@@ -1,6 +1,7 @@
 //! What a database would refuse, or would take and not carry out. It is refused when it is planned.
 
 mod mysql;
+mod mysql_sizes;
 mod postgres;
 mod sqlite;
 

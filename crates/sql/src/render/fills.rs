@@ -57,46 +57,18 @@ impl Fills {
 
     /// Each path is `Type.field` or `table.column`, and each value is written as a default is in a spec.
     pub(crate) fn given(steps: &Steps<'_>, given: &[(String, String)]) -> Result<Fills> {
-        let open = steps.kept.iter().flat_map(|table| {
-            let required = table
-                .columns
-                .kept
-                .iter()
-                .filter(|(old, new)| old.nullable && !new.nullable)
-                .map(|(_, new)| new);
-            let columns = table.columns.added.iter().chain(required);
-            columns.filter(|column| !column.is_generated()).map(|column| (table.new, *column))
-        });
-        let paths = |(table, column): (&Table, &Column)| {
-            [
-                format!("{}.{}", table.name, column.name),
-                // The key of an edge goes by the type that declares the edge.
-                format!(
-                    "{}.{}",
-                    column.origin.owner.as_ref().unwrap_or(&table.origin.name),
-                    column.origin.name
-                ),
-            ]
-        };
         let mut fills = Fills::default();
         for copy in &steps.copies {
             fills.insert(copy.table, copy.column, Fill::OfRow(steps.flavour.name(copy.source)));
         }
+
+        let fillable = fillable_columns(steps);
         for (path, text) in given {
-            let Some((table, column)) = open.clone().find(|place| paths(*place).contains(path))
-            else {
-                let fault = Diagnostic::error(
-                    codes::BAD_FILL,
-                    format!("`{path}` is not a column that this migration adds or makes required"),
-                );
-                let choices: Vec<String> = open.flat_map(paths).collect();
-                return Err(if choices.is_empty() {
-                    fault
-                } else {
-                    fault.choosing(path, &choices)
-                }
-                .into());
+            let found = fillable.iter().find(|(table, column)| paths(table, column).contains(path));
+            let Some(&(table, column)) = found else {
+                return Err(unknown_path(path, &fillable).into());
             };
+
             let value = expect_to_fit(table, column, text, steps.flavour)
                 .and_then(|()| value(column, text, steps.flavour))
                 .map_err(|error| {
@@ -106,6 +78,39 @@ impl Fills {
         }
         Ok(fills)
     }
+}
+
+/// The columns that the steps add or make required, and that the database does not compute.
+fn fillable_columns<'t>(steps: &Steps<'t>) -> Vec<(&'t Table, &'t Column)> {
+    let mut fillable = Vec::new();
+    for table in &steps.kept {
+        for &column in &table.columns.added {
+            fillable.push((table.new, column));
+        }
+        for &(old, new) in &table.columns.kept {
+            if old.nullable && !new.nullable {
+                fillable.push((table.new, new));
+            }
+        }
+    }
+    fillable.retain(|(_, column)| !column.is_generated());
+    fillable
+}
+
+/// The names of a column in the database and in the schemas.
+fn paths(table: &Table, column: &Column) -> [String; 2] {
+    // The key of an edge goes by the type that declares the edge.
+    let type_name = column.origin.owner.as_ref().unwrap_or(&table.origin.name);
+    [format!("{}.{}", table.name, column.name), format!("{type_name}.{}", column.origin.name)]
+}
+
+fn unknown_path(path: &str, fillable: &[(&Table, &Column)]) -> Diagnostic {
+    let message = format!("`{path}` is not a column that this migration adds or makes required");
+    let fault = Diagnostic::error(codes::BAD_FILL, message);
+
+    let choices: Vec<String> =
+        fillable.iter().flat_map(|(table, column)| paths(table, column)).collect();
+    if choices.is_empty() { fault } else { fault.choosing(path, &choices) }
 }
 
 /// A database would round it without a word, store what the field cannot read, or fail half way.

@@ -38,20 +38,22 @@ pub(super) fn guard(script: &mut Script, steps: &Steps<'_>, table: &TableSteps<'
         );
     }
 
+    guard_new_rules(script, steps, table, fills);
+}
+
+/// The rows must meet the unique indexes, keys and checks that are new, or that compare differently now.
+fn guard_new_rules(script: &mut Script, steps: &Steps<'_>, table: &TableSteps<'_>, fills: &Fills) {
+    let flavour = steps.flavour;
+    let name = &table.old.name;
     let forecast = Forecast { table, fills, flavour };
     // Under another collation, other texts are equal.
     let is_recollated = |names: &[String]| {
         names.iter().any(|name| table.change_of(name).is_some_and(|change| change.is_recollated))
     };
-    for (_, index) in
-        table.indexes.kept.iter().filter(|(_, index)| index.unique && is_recollated(&index.columns))
-    {
-        forecast.guard_unique(script, &index.columns, index.partial.as_deref());
-    }
-    let mut keys: Vec<&ForeignKey> = table.new_foreign_keys().collect();
-    for key in &table.foreign_keys.added {
-        if is_recollated(&key.columns) && !keys.contains(key) {
-            keys.push(key);
+
+    for (_, index) in &table.indexes.kept {
+        if index.unique && is_recollated(&index.columns) {
+            forecast.guard_unique(script, &index.columns, index.partial.as_deref());
         }
     }
     for index in table.new_unique_indexes(flavour) {
@@ -59,6 +61,13 @@ pub(super) fn guard(script: &mut Script, steps: &Steps<'_>, table: &TableSteps<'
     }
     if table.changes_key || is_recollated(&table.new.key) {
         forecast.guard_unique(script, &table.new.key, None);
+    }
+
+    let mut keys: Vec<&ForeignKey> = table.new_foreign_keys().collect();
+    for key in &table.foreign_keys.added {
+        if is_recollated(&key.columns) && !keys.contains(key) {
+            keys.push(key);
+        }
     }
     for key in keys {
         if let Some(condition) = forecast.refers_to_nothing(steps, key) {
@@ -71,6 +80,7 @@ pub(super) fn guard(script: &mut Script, steps: &Steps<'_>, table: &TableSteps<'
             );
         }
     }
+
     for check in table.new_checks(flavour) {
         if let Some(condition) = forecast.condition(&check.condition) {
             let reason = format!("a row of {name} does not meet the check {}", check.name);

@@ -125,34 +125,9 @@ fn server_fault(cast: &Cast<'_>, text: &str, to: &Domain) -> Option<String> {
         }
         (Domain::Decimal { digits, is_unsigned }, _) => {
             let sign = if *is_unsigned { "" } else { "-?" };
-            is_unlike(&match digits {
-                None => format!("{sign}(0|[1-9][0-9]*)([.][0-9]+)?"),
-                Some(Digits { whole: 0, scale }) => format!("{sign}0{}", fraction_pattern(*scale)),
-                Some(Digits { whole, scale }) => {
-                    format!(
-                        "{sign}(0|[1-9][0-9]{{0,{}}}){}",
-                        whole.min(&255) - 1,
-                        fraction_pattern(*scale)
-                    )
-                }
-            })
+            is_unlike(&format!("{sign}{}", decimal_pattern(*digits)))
         }
-        (Domain::Float(bits), _) => {
-            let float = format!("CAST({text} AS {})", float_type(*bits, flavour));
-            let loses_digits = if flavour == Postgres {
-                format!(
-                    "{float}::text::numeric <> {text}::numeric OR {text} LIKE '%e%' AND {float}::text <> {text}"
-                )
-            } else {
-                let sure_digits = if *bits < 53 { 6 } else { 15 };
-                let is_short = is_like(&format!("-?[0-9.]{{1,{sure_digits}}}"));
-                format!("NOT ({is_short}) AND CAST({float} AS BINARY) <> CAST({text} AS BINARY)")
-            };
-            unless_readable(
-                &is_like("-?(0|[1-9][0-9]*)([.][0-9]+)?(e[-+]?[0-9]{1,3})?"),
-                &loses_digits,
-            )
-        }
+        (Domain::Float(bits), _) => float_fault(text, *bits, flavour),
         (Domain::Uuid, _) => is_unlike("[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}"),
         (Domain::Date, Postgres) => is_unlike(DATE),
         (Domain::Date, _) => {
@@ -161,32 +136,9 @@ fn server_fault(cast: &Cast<'_>, text: &str, to: &Domain) -> Option<String> {
         (Domain::TimeOfDay { digits }, _) => {
             is_unlike(&format!("{TIME_OF_DAY}{}", fraction_pattern(*digits)))
         }
-        (Domain::Time { digits, is_zoned }, _) => {
-            // The server keeps only the instant, so any other offset would be lost.
-            let zone = if flavour == Postgres && *is_zoned { "(Z|[+]00(:00)?)?" } else { "" };
-            let pattern = format!("{DATE}([ T]{TIME_OF_DAY}{}{zone})?", fraction_pattern(*digits));
-            if flavour == Postgres {
-                return Some(is_unlike(&pattern));
-            }
-            let time = format!("CAST({text} AS DATETIME(6))");
-            let mut fault = format!("{time} IS NULL");
-            if *is_zoned {
-                fault += &format!(" OR {}", is_no_mysql_timestamp(&time));
-            }
-            unless_readable(&is_like(&pattern), &fault)
-        }
+        (Domain::Time { digits, is_zoned }, _) => time_fault(text, *digits, *is_zoned, flavour),
         (Domain::Json { is_verbatim }, _) => return json_fault(text, *is_verbatim, flavour),
-        (Domain::List(field_type), _) => {
-            let (list, item) = match field_type {
-                FieldType::Strings => (without_json_strings(text, flavour), ""),
-                FieldType::Ints => (text.to_owned(), "0-9-"),
-                _ => (text.to_owned(), "0-9.eE+-"),
-            };
-            let is_list = matches(&list, &format!(r"\s*\[[\s,{item}]*\]\s*"), flavour);
-            return any_of(
-                [format!("NOT ({is_list})")].into_iter().chain(json_fault(text, true, flavour)),
-            );
-        }
+        (Domain::List(field_type), _) => return list_fault(text, *field_type, flavour),
         (Domain::Members { is_set: false, members }, _) => {
             format!("{} NOT IN ({})", exactly(text, flavour), members.join(", "))
         }
@@ -200,6 +152,60 @@ fn server_fault(cast: &Cast<'_>, text: &str, to: &Domain) -> Option<String> {
         (_, Postgres) => format!("{text}::{}::text <> {text}", cast.new.sql_type),
         _ => "TRUE".to_owned(),
     })
+}
+
+/// A number without its sign that has no more than these digits.
+fn decimal_pattern(digits: Option<Digits>) -> String {
+    match digits {
+        None => "(0|[1-9][0-9]*)([.][0-9]+)?".to_owned(),
+        Some(Digits { whole: 0, scale }) => format!("0{}", fraction_pattern(scale)),
+        Some(Digits { whole, scale }) => {
+            format!("(0|[1-9][0-9]{{0,{}}}){}", whole.min(255) - 1, fraction_pattern(scale))
+        }
+    }
+}
+
+fn float_fault(text: &str, bits: u32, flavour: Flavour) -> String {
+    let float = format!("CAST({text} AS {})", float_type(bits, flavour));
+    let loses_digits = if flavour == Postgres {
+        format!(
+            "{float}::text::numeric <> {text}::numeric OR {text} LIKE '%e%' AND {float}::text <> {text}"
+        )
+    } else {
+        let sure_digits = if bits < 53 { 6 } else { 15 };
+        let is_short = matches(text, &format!("-?[0-9.]{{1,{sure_digits}}}"), flavour);
+        format!("NOT ({is_short}) AND CAST({float} AS BINARY) <> CAST({text} AS BINARY)")
+    };
+
+    let is_number = matches(text, "-?(0|[1-9][0-9]*)([.][0-9]+)?(e[-+]?[0-9]{1,3})?", flavour);
+    unless_readable(&is_number, &loses_digits)
+}
+
+fn time_fault(text: &str, digits: u64, is_zoned: bool, flavour: Flavour) -> String {
+    // The server keeps only the instant, so any other offset would be lost.
+    let zone = if flavour == Postgres && is_zoned { "(Z|[+]00(:00)?)?" } else { "" };
+    let pattern = format!("{DATE}([ T]{TIME_OF_DAY}{}{zone})?", fraction_pattern(digits));
+    let is_time = matches(text, &pattern, flavour);
+    if flavour == Postgres {
+        return format!("NOT ({is_time})");
+    }
+
+    let time = format!("CAST({text} AS DATETIME(6))");
+    let mut fault = format!("{time} IS NULL");
+    if is_zoned {
+        fault += &format!(" OR {}", is_no_mysql_timestamp(&time));
+    }
+    unless_readable(&is_time, &fault)
+}
+
+fn list_fault(text: &str, field_type: FieldType, flavour: Flavour) -> Option<String> {
+    let (list, item) = match field_type {
+        FieldType::Strings => (without_json_strings(text, flavour), ""),
+        FieldType::Ints => (text.to_owned(), "0-9-"),
+        _ => (text.to_owned(), "0-9.eE+-"),
+    };
+    let is_list = matches(&list, &format!(r"\s*\[[\s,{item}]*\]\s*"), flavour);
+    any_of([format!("NOT ({is_list})")].into_iter().chain(json_fault(text, true, flavour)))
 }
 
 pub(super) fn is_no_mysql_timestamp(time: &str) -> String {
