@@ -14,7 +14,7 @@ fn with_check(condition: &str) -> Project {
             fn fields() -> Vec<Field> {{
                 vec![field::string("name"), field::enumeration("role", ["admin", "guest"])]
             }}
-            fn annotations() -> Vec<Annotation> {{ vec![sql::check({condition:?})] }}
+            fn annotations() -> Vec<Annotation> {{ vec![sql::check(r"{condition}")] }}
         }}
         "#
     ))
@@ -34,7 +34,7 @@ fn strings_and_comments_keep_the_old_name_of_a_column() {
         project.ok("rename User.name title");
 
         let source = project.read("schema/user.rs");
-        assert!(source.contains(&format!("{:?}", template.replace('@', "title"))), "{source}");
+        assert!(source.contains(&format!("\"{}\"", template.replace('@', "title"))), "{source}");
     }
 }
 
