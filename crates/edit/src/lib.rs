@@ -8,6 +8,7 @@ mod context;
 mod draft;
 mod engine;
 mod format;
+pub mod import;
 mod mutators;
 mod workspace;
 

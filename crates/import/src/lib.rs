@@ -17,9 +17,10 @@ use std::path::Path;
 use schemast::{Context, Error, Mutator, Result};
 
 use crate::draft::Model;
+use crate::merge::OnUnreadable;
 
 /// The readers recurse as deep as the code that they read, up to their limits.
-const STACK: usize = 256 << 20;
+const STACK_BYTES: usize = 256 << 20;
 
 /// A mutator that merges a model into the schemas, as upserts do.
 ///
@@ -29,7 +30,7 @@ const STACK: usize = 256 << 20;
 #[must_use]
 pub struct Import {
     model: Model,
-    is_partial: bool,
+    on_unreadable: OnUnreadable,
 }
 
 impl Import {
@@ -45,26 +46,26 @@ impl Import {
 
     /// Leaves out what cannot be read, with a warning and a comment, and imports the rest.
     pub fn partial(self) -> Import {
-        Import { is_partial: true, ..self }
+        Import { on_unreadable: OnUnreadable::LeaveOut, ..self }
     }
 
     fn read(dir: &Path, reader: fn(&Path) -> Result<Model>) -> Result<Import> {
         let mut model = std::thread::scope(|scope| {
-            let thread =
-                std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || reader(dir));
-            let thread = thread.map_err(|cause| Error::io("read", dir, cause))?;
+            let thread = std::thread::Builder::new()
+                .stack_size(STACK_BYTES)
+                .spawn_scoped(scope, || reader(dir))
+                .map_err(|cause| Error::io("read", dir, cause))?;
             thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })?;
+
         model.drop_dangling();
-        Ok(Import { model, is_partial: false })
+        Ok(Import { model, on_unreadable: OnUnreadable::Refuse })
     }
 }
 
 impl Mutator for Import {
     fn mutate(&self, context: &mut Context) -> Result<()> {
-        schemast::mutate(
-            context,
-            &[&|context: &mut Context| merge::apply(&self.model, self.is_partial, context)],
-        )
+        let apply = |context: &mut Context| merge::apply(&self.model, self.on_unreadable, context);
+        schemast::mutate(context, &[&apply])
     }
 }

@@ -1,164 +1,95 @@
-//! From a draft to upserts, following what has been renamed here since an earlier import.
+//! Hands a draft to the merge of [`schemast_edit::import`], and reports what it leaves out.
+//!
+//! The source sets what it says and removes nothing. What was renamed here is left as it is.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
+use std::path::Path;
 
-use schemast::{
-    Context, Definition, Diagnostic, Error, Mutator, Placeholder, Result, UpsertSchema, mixin, sql,
-};
+use schemast::{Context, Diagnostic, Error, Result, sql};
 use schemast_base::codes;
+use schemast_edit::import::{
+    self, Claim, Existing, FoundAnnotation, FoundEntry, FoundType, Recognition, Remark,
+};
 
-use crate::draft::{Gap, Link, Listing, Model, Type, flagged, with};
+use crate::draft::{Gap, Model, Type};
 
-/// The types that exist, with their mixins merged, by the names that the source has for them.
-struct Present(HashMap<String, Definition>);
-
-impl Present {
-    fn of(context: &Context) -> Result<Present> {
-        let all = if context.files().next().is_some() {
-            context.merged_definitions()?.0
-        } else {
-            Vec::new()
-        };
-        let was = |own: &Definition| {
-            Some(
-                own.annotations
-                    .iter()
-                    .find(|annotation| annotation.name() == "annotation::renamed_from")?
-                    .value()?
-                    .as_str()?
-                    .to_owned(),
-            )
-        };
-        let (renamed, plain): (Vec<_>, Vec<_>) =
-            all.into_iter().partition(|own| was(own).is_some());
-        Ok(Present(
-            plain
-                .into_iter()
-                .chain(renamed)
-                .map(|own| (was(&own).unwrap_or_else(|| own.name.clone()), own))
-                .collect(),
-        ))
-    }
-
-    fn type_name(&self, name: &str) -> String {
-        self.0.get(name).map_or(name, |own| &own.name).to_owned()
-    }
-
-    /// The name of a field or an edge now, if the type has it.
-    fn find(&self, type_name: &str, name: &str) -> Option<&str> {
-        let own = self.0.get(type_name)?;
-        let fields = own.fields.iter().map(|field| (field.name(), field.get_renamed_from()));
-        let mut all =
-            fields.chain(own.edges.iter().map(|edge| (edge.name(), edge.get_renamed_from())));
-        all.clone()
-            .find(|(_, was)| *was == Some(name))
-            .or_else(|| all.find(|(now, _)| *now == name))
-            .map(|(now, _)| now)
-    }
-
-    fn names(&self, type_name: &str, names: &[String]) -> Vec<String> {
-        names.iter().map(|name| self.find(type_name, name).unwrap_or(name).to_owned()).collect()
-    }
-
-    fn upsert(&self, own: &Type) -> UpsertSchema {
-        // One that was renamed here is yours, and stays as it is. So does an enumeration with a renamed value.
-        let is_ours = |name: &str| self.find(&own.name, name).is_none_or(|now| now == name);
-        let has_renamed_value = |name: &str| {
-            let mut present = self
-                .0
-                .get(&own.name)
-                .into_iter()
-                .flat_map(|own| &own.fields)
-                .filter(|field| field.name() == name);
-            present.any(|field| {
-                field
-                    .values()
-                    .iter()
-                    .any(|value| field.get_value_renamed_from(&value.value).is_some())
-            })
-        };
-        let link = |link: &Link| Link {
-            target: self.type_name(&link.target),
-            inverse_of: self.names(&link.target, link.inverse_of.as_slice()).pop(),
-            fields: self.names(&own.name, &link.fields),
-            references: self.names(&link.target, &link.references),
-            through: link
-                .through
-                .clone()
-                .map(|(type_name, name)| (self.type_name(&type_name), name)),
-            ..link.clone()
-        };
-        let index = |index: &Listing| {
-            let [fields, edges, descending] = [&index.fields, &index.edges, &index.descending]
-                .map(|names| self.names(&own.name, names));
-            Listing { fields, edges, descending, ..index.clone() }
-        };
-        let upsert = UpsertSchema::new(self.type_name(&own.name))
-            .mixins(
-                own.mixins
-                    .iter()
-                    .map(|name| mixin::of::<Placeholder>().with_type(self.type_name(name))),
-            )
-            .fields(
-                own.fields
-                    .iter()
-                    .filter(|field| is_ours(field.name()) && !has_renamed_value(field.name()))
-                    .cloned(),
-            )
-            .edges(own.edges.iter().filter(|own| is_ours(&own.name)).map(|own| link(own).build()))
-            .indexes(own.indexes.iter().map(|own| index(own).build()))
-            .annotations((!own.key.is_empty()).then(|| sql::key(self.names(&own.name, &own.key))))
-            .annotations(own.annotations.iter().cloned());
-        let comment =
-            Some(&own.comment).filter(|text| !text.is_empty() && !self.0.contains_key(&own.name));
-        flagged(
-            with(upsert, comment, UpsertSchema::comment),
-            [own.is_mixin],
-            [UpsertSchema::as_mixin],
-        )
-    }
+/// What becomes of an import in which a field, an edge or an index cannot be read.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum OnUnreadable {
+    Refuse,
+    LeaveOut,
 }
 
-pub(crate) fn apply(model: &Model, is_partial: bool, context: &mut Context) -> Result<()> {
-    let mut seen = HashSet::new();
-    let mut gaps: Vec<&Gap> =
-        model.types.iter().flat_map(|own| &own.gaps).chain(&model.gaps).collect();
-    gaps.retain(|gap| seen.insert((gap.at.to_string(), &gap.what)));
-    let losses = gaps.iter().filter(|gap| gap.loses_entry && !is_partial);
-    let refusal = |gap: &&Gap| {
-        Diagnostic::error(codes::UNREADABLE, format!("cannot import {}", gap.what))
-            .at(gap.at.clone())
-            .with_help("`--partial` imports the rest, and leaves a comment in its place")
-    };
-    Error::unless_empty(losses.map(refusal).collect())?;
-
-    let present = Present::of(context)?;
-    model.types.iter().map(|own| present.upsert(own)).collect::<Vec<_>>().mutate(context)?;
-    for own in &model.types {
-        let note = |gap: &Gap| {
-            let path = gap.at.path().strip_prefix(&model.root).unwrap_or(gap.at.path());
-            format!("Not imported: {} ({}:{}).", gap.what, path.display(), gap.at.line())
-        };
-        let notes: Vec<_> =
-            own.gaps.iter().map(|gap| (gap.subject.as_deref(), note(gap))).collect();
-        let all = own
-            .remarks
-            .iter()
-            .map(|(name, text)| (Some(name.as_str()), text.as_str()))
-            .chain(notes.iter().map(|(name, text)| (*name, text.as_str())));
-        // Only with what is new, so that a comment that you delete stays away.
-        let is_new = |(name, _): &(Option<&str>, &str)| {
-            !present.0.contains_key(&own.name)
-                || name.is_some_and(|name| present.find(&own.name, name).is_none())
-        };
-        context
-            .add_remarks(&present.type_name(&own.name), &all.filter(is_new).collect::<Vec<_>>())?;
+pub(crate) fn apply(
+    model: &Model,
+    on_unreadable: OnUnreadable,
+    context: &mut Context,
+) -> Result<()> {
+    let gaps = distinct_gaps(model);
+    if on_unreadable == OnUnreadable::Refuse {
+        let losses = gaps.iter().filter(|gap| gap.loses_entry);
+        Error::unless_empty(losses.map(|gap| refusal(gap)).collect())?;
     }
+
+    let existing = Existing::read(context)?;
+    let found = model.types.iter().map(|draft| (draft.name.clone(), describe(draft, &model.root)));
+    import::merge(context, &existing, found.collect(), Recognition::ByName)?;
+
     for gap in gaps {
-        context.notify(
-            Diagnostic::warning(codes::NOT_IMPORTED, format!("not imported: {}", gap.what))
-                .at(gap.at.clone()),
-        );
+        let message = format!("not imported: {}", gap.what);
+        context.notify(Diagnostic::warning(codes::NOT_IMPORTED, message).at(gap.at.clone()));
     }
     Ok(())
+}
+
+/// Code that several types share gives each of them the same gap.
+fn distinct_gaps(model: &Model) -> Vec<&Gap> {
+    let of_types = model.types.iter().flat_map(|draft| &draft.gaps);
+    let mut seen = HashSet::new();
+    of_types.chain(&model.gaps).filter(|gap| seen.insert((gap.at.to_string(), &gap.what))).collect()
+}
+
+fn refusal(gap: &Gap) -> Diagnostic {
+    Diagnostic::error(codes::UNREADABLE, format!("cannot import {}", gap.what))
+        .at(gap.at.clone())
+        .with_help("`--partial` imports the rest, and leaves a comment in its place")
+}
+
+/// Comments give paths from `root`.
+fn describe(draft: &Type, root: &Path) -> FoundType {
+    let mut found = FoundType {
+        is_mixin: draft.is_mixin,
+        mixins: draft.mixins.clone(),
+        ..FoundType::default()
+    };
+    if !draft.comment.is_empty() {
+        found.comment = Some(draft.comment.clone());
+    }
+
+    for field in &draft.fields {
+        found.entries.push(FoundEntry::field(field.clone(), Claim::SET));
+    }
+    for edge in &draft.edges {
+        found.entries.push(FoundEntry::edge(edge.clone().build(), Claim::SET));
+    }
+    for index in &draft.indexes {
+        found.indexes.push(index.clone().build());
+    }
+
+    if !draft.key.is_empty() {
+        found.annotations.push(FoundAnnotation::Set(sql::key(&draft.key)));
+    }
+    for annotation in &draft.annotations {
+        found.annotations.push(FoundAnnotation::Set(annotation.clone()));
+    }
+
+    for (entry, text) in &draft.remarks {
+        found.remarks.push(Remark { entry: Some(entry.clone()), text: text.clone() });
+    }
+    for gap in &draft.gaps {
+        let path = gap.at.path().strip_prefix(root).unwrap_or(gap.at.path());
+        let text = format!("Not imported: {} ({}:{}).", gap.what, path.display(), gap.at.line());
+        found.remarks.push(Remark { entry: gap.subject.clone(), text });
+    }
+    found
 }

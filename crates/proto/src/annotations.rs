@@ -1,7 +1,7 @@
 //! The names and numbers that follow from the `proto::` annotations of schemas.
 
 use heck::ToUpperCamelCase;
-use schemast::{Annotation, Diagnostic, EnumValue, naming};
+use schemast::{Diagnostic, EnumValue, naming};
 use schemast_base::codes;
 use schemast_vocabulary::settings::{ProtoEnumeration, ProtoSettings};
 
@@ -143,51 +143,4 @@ pub(crate) fn enum_name(field: &str) -> String {
 
     // The enum is declared beside the field, and so cannot have its name.
     if name == field || !is_identifier(&name) { format!("Enum{name}") } else { name }
-}
-
-/// The annotations of a type, a field or an edge, as the import reads them.
-#[derive(Clone)]
-pub(crate) struct Annotations<'a>(pub(crate) Vec<&'a Annotation>);
-
-impl<'a> Annotations<'a> {
-    fn settings(&self) -> ProtoSettings<'a> {
-        ProtoSettings::of(self.0.iter().copied())
-    }
-
-    /// `proto::message` for `"message"`.
-    pub(crate) fn get(&self, function: &str) -> Option<&'a Annotation> {
-        self.0.iter().copied().rfind(|annotation| {
-            !annotation.is_custom() && annotation.name().strip_prefix("proto::") == Some(function)
-        })
-    }
-
-    pub(crate) fn text(&self, function: &str, setting: &str) -> Option<&'a str> {
-        self.get(function)?.get_str(setting)
-    }
-
-    pub(crate) fn number(&self) -> Option<i64> {
-        self.settings().field?.number
-    }
-
-    /// The pairs of `proto::enumeration` or `proto::numbers`.
-    pub(crate) fn numbering(&self, function: &str) -> Vec<(&'a str, i64)> {
-        let settings = self.settings();
-        if function == "numbers" { settings.numbers } else { value_numbers(&settings).to_vec() }
-    }
-
-    pub(crate) fn used(&self, function: &str) -> Result<Numbers, Diagnostic> {
-        parse_used(self.text(function, "used"))
-    }
-
-    pub(crate) fn message_name(&self, name: &'a str) -> &'a str {
-        message_name(&self.settings(), name)
-    }
-
-    pub(crate) fn field_name(&self, name: &str) -> String {
-        field_name(&self.settings(), name)
-    }
-
-    pub(crate) fn value_names(&self, field: &str, values: &[EnumValue]) -> Vec<String> {
-        value_names(&self.settings(), field, values)
-    }
 }

@@ -15,6 +15,7 @@ mod graph;
 mod graph_facts;
 mod import_db;
 mod import_ent;
+mod import_merge;
 mod import_sea_orm;
 mod import_sea_orm_names;
 mod installing;

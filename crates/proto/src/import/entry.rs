@@ -1,384 +1,349 @@
 //! What one field of a message says, as a field or an edge of a schema.
 
-use prost_reflect::{Cardinality, EnumDescriptor, FieldDescriptor, Kind, Syntax, Value};
+use prost_reflect::{
+    Cardinality, EnumDescriptor, FieldDescriptor, Kind, MessageDescriptor, Syntax,
+};
 use schemast::{Annotation, Diagnostic, Edge, Error, Field, FieldType, Result, annotation};
 use schemast_base::codes;
-use serde_json::json;
+use schemast_edit::import::{Record, token};
+use schemast_vocabulary::chain::Chain;
 
-use super::record::{Record, token, tokens_of};
+use super::modifiers::Modifiers;
 use super::source::Sources;
 use super::type_names::TypeNames;
+use super::values;
 use crate::options::{self, OnField};
 use crate::types::{Label, ProtoType};
 
+/// The key in a record, and in the annotation `go`, of a Go struct tag.
+pub(super) const STRUCT_TAG: &str = "struct_tag";
+
+/// A field of a message.
 pub(super) struct Entry {
     pub(super) descriptor: FieldDescriptor,
     pub(super) proto_type: ProtoType,
     pub(super) shape: Shape,
-    /// Each modifier as a spec has it, under the key that its JSON has.
-    pub(super) modifiers: Vec<(&'static str, String)>,
-    /// The tokens of those modifiers.
-    pub(super) tokens: Record,
+    /// A field or an edge that has all its modifiers. Its name and its target only hold the place.
+    pub(super) modified: Chain,
+    /// What is recorded of it.
+    pub(super) record: Record,
     /// The file to import for its type, if the export will not declare that.
     pub(super) defined_in: Option<String>,
-    /// What of a Go struct tag has no counterpart.
-    pub(super) tag: Option<Annotation>,
+    /// Its Go struct tag, if that says more than a JSON name.
+    pub(super) struct_tag: Option<Annotation>,
 }
 
 pub(super) enum Shape {
-    /// With the enum that it holds, alone, in a list or in a map.
-    Field(FieldType, Option<EnumDescriptor>),
-    Edge {
-        target: String,
-        inverse: Option<String>,
-        /// Whether it is to get a way back, without which it would be symmetric.
-        needs_inverse: bool,
-    },
+    Field(FieldShape),
+    Edge(EdgeShape),
 }
 
-pub(super) fn quoted(text: &str) -> String {
-    format!("'{}'", text.replace('\'', "''"))
+pub(super) struct FieldShape {
+    pub(super) field_type: FieldType,
+    /// The enum that it holds, alone, in a list or in a map.
+    pub(super) values: Option<EnumDescriptor>,
 }
 
-#[derive(Default)]
-struct Modifiers(Vec<(&'static str, String)>);
-
-impl Modifiers {
-    fn flags(&mut self, flags: impl IntoIterator<Item = (&'static str, bool)>) {
-        self.0.extend(
-            flags.into_iter().filter(|(_, is_set)| *is_set).map(|(key, _)| (key, key.to_owned())),
-        );
-    }
-
-    fn value(&mut self, key: &'static str, value: Option<impl std::fmt::Display>) {
-        self.0.extend(value.map(|value| (key, format!("{key}={value}"))));
-    }
-
-    fn text(&mut self, key: &'static str, text: Option<&str>) {
-        self.value(key, text.filter(|text| !text.is_empty()).map(quoted));
-    }
-
-    /// Takes the JSON name from a Go struct tag, and returns the tag if it says more.
-    fn struct_tag(&mut self, tag: &str) -> Option<Annotation> {
-        let json = tag.split_once("json:\"").and_then(|(_, rest)| rest.split('"').next());
-        let attribute = match json.and_then(|json| json.split(',').next()) {
-            None | Some("") => None,
-            Some("-") => Some("serde(skip)".to_owned()),
-            Some(name) => Some(format!("serde(rename = {name:?})")),
-        };
-        self.text("attribute", attribute.as_deref());
-        let is_all = tag.trim().is_empty()
-            || json.is_some_and(|json| {
-                tag.trim() == format!("json:\"{json}\"") && !json.contains(",string")
-            });
-        (!is_all).then(|| annotation::custom("go").set("struct_tag", tag))
-    }
+pub(super) struct EdgeShape {
+    /// The name of a schema.
+    pub(super) target: String,
+    /// The field of the target's message that it answers.
+    pub(super) inverse: Option<String>,
+    /// Whether it is to get a way back, without which it would be symmetric.
+    pub(super) needs_inverse: bool,
 }
 
 impl Entry {
-    pub(super) fn of(
+    /// In the order of the file.
+    pub(super) fn all_of(
         sources: &Sources<'_>,
-        names: &TypeNames,
-        descriptor: FieldDescriptor,
-    ) -> Result<Entry> {
-        let located = |error: Error| error.map(|fault| sources.at(&descriptor, fault));
-        let mut entry = Entry::read(sources, names, descriptor.clone()).map_err(located)?;
-        let specs = entry.modifiers.iter().map(|(_, spec)| spec.as_str()).collect::<Vec<_>>();
-        let parsed = match &entry.shape {
-            Shape::Field(field_type, _) => [&["x", field_type.name()], &specs[..]]
-                .concat()
-                .join(":")
-                .parse()
-                .map(|field: Field| json!(field)),
-            Shape::Edge { .. } => {
-                [&["x", "X"], &specs[..]].concat().join(":").parse().map(|edge: Edge| json!(edge))
-            }
-        };
-        entry.tokens = tokens_of(&parsed.map_err(located)?);
-        if let Some(tag) = entry.tag.as_ref().and_then(|tag| tag.get_str("struct_tag")) {
-            entry.tokens.0.push(token("struct_tag", tag));
-        }
-        Ok(entry)
+        type_names: &TypeNames,
+        message: &MessageDescriptor,
+    ) -> Result<Vec<Entry>> {
+        let mut fields: Vec<FieldDescriptor> = message.fields().collect();
+        fields.sort_by(|first, second| first.path().cmp(second.path()));
+
+        Error::collect(fields.iter().map(|field| {
+            Entry::read(sources, type_names, field)
+                .map_err(|error| error.map(|fault| sources.at(field, fault)))
+        }))
     }
 
     fn read(
         sources: &Sources<'_>,
-        names: &TypeNames,
-        descriptor: FieldDescriptor,
+        type_names: &TypeNames,
+        descriptor: &FieldDescriptor,
     ) -> Result<Entry> {
         let options: OnField = options::read(&descriptor.options())?;
-        let (proto_type, kind) = declared_type(&descriptor);
-        let mut entry = Entry {
-            shape: Shape::Field(
-                proto_type.field_type(kind.as_enum().is_some()),
-                kind.as_enum().cloned(),
-            ),
-            descriptor,
-            proto_type,
-            modifiers: Vec::new(),
-            tokens: Record::default(),
-            defined_in: None,
-            tag: None,
+        let comment = sources.comment(descriptor);
+        let (mut proto_type, kind) = declared_type(descriptor);
+        let schema = kind.as_message().and_then(|message| type_names.get(message.full_name()));
+
+        // A message such as `Timestamp` has a field type of its own, even if it is taken too.
+        let may_be_edge = !descriptor.is_map()
+            && !is_called_id(descriptor)
+            && proto_type.field_type(false) == FieldType::Json;
+        let (shape, modifiers) = match schema {
+            Some(target) if may_be_edge => read_edge(descriptor, target, options, comment)?,
+            _ => read_field(descriptor, &proto_type, &kind, options, comment)?,
         };
-        let comment = sources.comment(&entry.descriptor);
-        let target = names.get(&entry.proto_type.name).filter(|_| kind.as_message().is_some());
-        match target.filter(|_| {
-            !entry.descriptor.is_map()
-                && !entry.is_called_id()
-                && entry.field_type() == Some(FieldType::Json)
-        }) {
-            Some(target) => entry.make_edge(target, options, comment)?,
-            None => entry.make_field(options, comment)?,
-        }
-        let home = match &kind {
-            Kind::Message(message) if target.is_none() => Some(message.parent_file()),
-            Kind::Enum(values) => Some(values.parent_file()),
-            _ => None,
-        };
-        if let Some(home) = home.filter(|home| !home.name().starts_with("google/protobuf/")) {
-            let is_ours = sources.protos.wanted.iter().any(|name| name == home.name())
-                || home.package_name() == entry.descriptor.parent_file().package_name();
-            match (is_ours, &kind) {
-                (false, _) => entry.defined_in = Some(home.name().to_owned()),
+
+        let mut defined_in = None;
+        if schema.is_none() {
+            match home_of(sources, descriptor, &kind) {
+                Home::OtherFile(name) => defined_in = Some(name),
                 // Nothing will declare this message, and on the wire it is the same as its bytes.
-                (true, Kind::Message(_)) => entry.proto_type.name = "bytes".to_owned(),
-                (true, _) => {}
+                Home::ImportedFiles if kind.as_message().is_some() => {
+                    proto_type.name = "bytes".to_owned();
+                }
+                Home::ImportedFiles | Home::Protobuf => {}
             }
         }
-        Ok(entry)
+
+        let modified = match &shape {
+            Shape::Field(field) => modifiers.spec(field.field_type.name()).parse::<Field>()?.0,
+            Shape::Edge(_) => modifiers.spec("X").parse::<Edge>()?.0,
+        };
+        let mut record =
+            Record::of_entry(descriptor.name(), &type_word(&shape, &proto_type), &modified);
+        let mut struct_tag = None;
+        if let Some(tag) = modifiers.struct_tag {
+            record.push(token(STRUCT_TAG, &tag));
+            struct_tag = Some(annotation::custom("go").set(STRUCT_TAG, tag));
+        }
+        if let Shape::Field(FieldShape { values: Some(values), .. }) = &shape {
+            record.push(values::token_of(values));
+        }
+
+        let descriptor = descriptor.clone();
+        Ok(Entry { descriptor, proto_type, shape, modified, record, defined_in, struct_tag })
     }
 
     pub(super) fn number(&self) -> i64 {
         self.descriptor.number().into()
     }
 
-    pub(super) fn is_called_id(&self) -> bool {
-        self.descriptor.name().eq_ignore_ascii_case("id")
-    }
-
-    /// Whether it can be, and so is, the key of its type.
-    pub(super) fn is_key(&self) -> bool {
-        let is_single = !matches!(
-            self.field_type(),
-            None | Some(FieldType::Json | FieldType::Strings | FieldType::Ints | FieldType::Floats)
-        );
-        self.is_called_id() && is_single && self.oneof().is_none()
-    }
-
+    /// `None` for an edge.
     pub(super) fn field_type(&self) -> Option<FieldType> {
-        match self.shape {
-            Shape::Field(field_type, _) => Some(field_type),
-            Shape::Edge { .. } => None,
-        }
-    }
-
-    pub(super) fn oneof(&self) -> Option<String> {
-        self.descriptor
-            .containing_oneof()
-            .filter(|oneof| !oneof.is_synthetic())
-            .map(|oneof| oneof.name().to_owned())
-    }
-
-    /// The word for its type in a record.
-    pub(super) fn type_word(&self) -> String {
         match &self.shape {
-            Shape::Field(FieldType::Enumeration, _) => "enum".to_owned(),
-            Shape::Field(field_type, _) => field_type.to_string(),
-            Shape::Edge { inverse, .. } => {
-                let name = self.proto_type.name.rsplit('.').next().unwrap_or_default();
-                inverse
-                    .as_ref()
-                    .map_or_else(|| name.to_owned(), |inverse| format!("{name}.{inverse}"))
-            }
+            Shape::Field(field) => Some(field.field_type),
+            Shape::Edge(_) => None,
         }
     }
 
-    fn make_field(&mut self, on_field: OnField, comment: Option<String>) -> Result<()> {
-        if on_field.edge.is_some() {
-            let fault = Diagnostic::error(
-                codes::BAD_OPTION,
-                format!(
-                    "`{}` has the edge option, but `{}` does not become a schema",
-                    self.descriptor.name(),
-                    self.proto_type
-                ),
-            );
-            return Err(fault
-                .with_help("mark that message for generation, and give its file too")
-                .into());
+    /// A field called `id` is the key. One that cannot be a key leaves the name to the implicit one.
+    pub(super) fn preferred_name(&self) -> String {
+        let name = self.descriptor.name();
+        if self.field_type().is_some_and(|field_type| is_key(&self.descriptor, field_type)) {
+            "id".to_owned()
+        } else if is_called_id(&self.descriptor) {
+            "id_value".to_owned()
+        } else if !name.contains(char::is_alphanumeric) {
+            format!("field{name}")
+        } else {
+            name.to_owned()
         }
-        let options = on_field.field.unwrap_or_default();
-        if let Some(name) = &options.field_type {
-            let other: Field = format!("x:{}", name.replace(':', " ")).parse()?;
-            let Shape::Field(field_type, values) = &mut self.shape else { return Ok(()) };
-            if !self.proto_type.can_carry(&other, values.is_some())
-                || other.field_type() == FieldType::Enumeration
-            {
-                return Err(Diagnostic::error(
-                    codes::BAD_OPTION,
-                    format!("a field of type `{name}` cannot travel as `{}`", self.proto_type),
-                )
-                .into());
+    }
+}
+
+fn is_called_id(field: &FieldDescriptor) -> bool {
+    field.name().eq_ignore_ascii_case("id")
+}
+
+/// Whether it can be, and so is, the key of its type.
+fn is_key(field: &FieldDescriptor, field_type: FieldType) -> bool {
+    let is_single = !matches!(
+        field_type,
+        FieldType::Json | FieldType::Strings | FieldType::Ints | FieldType::Floats
+    );
+    is_called_id(field) && is_single && oneof_of(field).is_none()
+}
+
+/// Not the one that protoc makes up for an `optional` field.
+pub(super) fn oneof_of(field: &FieldDescriptor) -> Option<String> {
+    let oneof = field.containing_oneof().filter(|oneof| !oneof.is_synthetic())?;
+    Some(oneof.name().to_owned())
+}
+
+/// The word for its type in a record. That of an edge that answers another is `Target.inverse`.
+fn type_word(shape: &Shape, proto_type: &ProtoType) -> String {
+    match shape {
+        Shape::Field(field) if field.field_type == FieldType::Enumeration => "enum".to_owned(),
+        Shape::Field(field) => field.field_type.to_string(),
+        Shape::Edge(edge) => {
+            let message = proto_type.name.rsplit('.').next().unwrap_or_default();
+            match &edge.inverse {
+                Some(inverse) => format!("{message}.{inverse}"),
+                None => message.to_owned(),
             }
-            *field_type = other.field_type();
         }
-        let is_message = matches!(self.descriptor.kind(), Kind::Message(_))
-            && self.proto_type.label == Label::Plain;
-        let may_be_absent = self.proto_type.label == Label::Optional
-            || self.oneof().is_some()
-            || is_message
-                && (self.proto_type.is_wrapper() || self.field_type() == Some(FieldType::Json))
-                && self.descriptor.cardinality() != Cardinality::Required
-            || self.descriptor.parent_file().syntax() == Syntax::Proto2
-                && self.descriptor.cardinality() == Cardinality::Optional;
-        let mut all = Modifiers::default();
-        all.flags([
-            ("optional", options.optional.unwrap_or(may_be_absent) && !self.is_key()),
-            ("nillable", options.nillable),
-            ("unique", options.unique),
-            ("sensitive", options.sensitive),
-            ("immutable", options.immutable),
-            ("deprecated", on_field.deprecated),
-            ("default_now", options.default_now),
-            ("update_default_now", options.update_default_now),
-            ("positive", options.positive),
-            ("negative", options.negative),
-            ("non_negative", options.non_negative),
-            ("not_empty", options.not_empty),
-        ]);
-        let is_list = matches!(
-            self.field_type(),
-            Some(FieldType::Strings | FieldType::Ints | FieldType::Floats)
+    }
+}
+
+fn read_field(
+    descriptor: &FieldDescriptor,
+    proto_type: &ProtoType,
+    kind: &Kind,
+    on_field: OnField,
+    comment: Option<String>,
+) -> Result<(Shape, Modifiers)> {
+    if on_field.edge.is_some() {
+        let message = format!(
+            "`{}` has the edge option, but `{proto_type}` does not become a schema",
+            descriptor.name()
         );
-        let given = options.default_value.as_deref().map(|text| {
-            if is_list {
-                text.split_terminator(',').map(quoted).collect::<Vec<_>>().join(",")
-            } else {
-                quoted(text)
-            }
-        });
-        all.value("default", given.or_else(|| declared_default(&self.descriptor)));
-        all.value("min", options.min);
-        all.value("max", options.max);
-        all.value("min_len", options.min_len);
-        all.value("max_len", options.max_len);
-        all.text("matches", options.matches.as_deref());
-        all.text("storage_key", Some(&options.storage_key));
-        for (dialect, column_type) in &options.schema_type {
-            all.value(
-                "schema_type",
-                Some(format!("{},{}", quoted(dialect.trim_end_matches('3')), quoted(column_type))),
-            );
-        }
-        self.tag = all.struct_tag(&options.struct_tag);
-        all.text("comment", options.comment.or(comment).as_deref());
-        self.modifiers = all.0;
-        Ok(())
+        let help = "mark that message for generation, and give its file too";
+        return Err(Diagnostic::error(codes::BAD_OPTION, message).with_help(help).into());
+    }
+    let mut options = on_field.field.unwrap_or_default();
+    let values = kind.as_enum().cloned();
+
+    let field_type = match &options.field_type {
+        Some(name) => chosen_type(name, proto_type, values.is_some())?,
+        None => proto_type.field_type(values.is_some()),
+    };
+    if is_key(descriptor, field_type) {
+        options.optional = Some(false);
+    } else if options.optional.is_none() {
+        options.optional = Some(may_be_absent(descriptor, proto_type, field_type));
+    }
+    options.comment = options.comment.or(comment);
+
+    let modifiers = Modifiers::of_field(descriptor, field_type, &options, on_field.deprecated);
+    Ok((Shape::Field(FieldShape { field_type, values }), modifiers))
+}
+
+/// The type that the option `type` names.
+fn chosen_type(name: &str, proto_type: &ProtoType, is_enum: bool) -> Result<FieldType> {
+    // A colon would start a modifier.
+    let sample: Field = format!("x:{}", name.replace(':', " ")).parse()?;
+    if !proto_type.can_carry(&sample, is_enum) || sample.field_type() == FieldType::Enumeration {
+        let message = format!("a field of type `{name}` cannot travel as `{proto_type}`");
+        return Err(Diagnostic::error(codes::BAD_OPTION, message).into());
+    }
+    Ok(sample.field_type())
+}
+
+fn may_be_absent(field: &FieldDescriptor, proto_type: &ProtoType, field_type: FieldType) -> bool {
+    if proto_type.label == Label::Optional || oneof_of(field).is_some() {
+        return true;
+    }
+    if field.parent_file().syntax() == Syntax::Proto2
+        && field.cardinality() == Cardinality::Optional
+    {
+        return true;
     }
 
-    fn make_edge(
-        &mut self,
-        target: &str,
-        on_field: OnField,
-        comment: Option<String>,
-    ) -> Result<()> {
-        let is_own_type = self.descriptor.parent_message().full_name() == self.proto_type.name;
-        let needs_inverse = is_own_type && on_field.edge.is_none();
-        let (options, field) =
-            (on_field.edge.unwrap_or_default(), on_field.field.unwrap_or_default());
-        if let (Some(inverse), Kind::Message(message)) = (&options.inverse, self.descriptor.kind())
-            && message.get_field_by_name(inverse).is_none()
-        {
-            let fault = Diagnostic::error(
-                codes::UNKNOWN_INVERSE,
-                format!("`{}` has no field `{inverse}` for `ref` to name", message.name()),
-            );
-            return Err(fault
-                .suggesting(inverse, message.fields().map(|field| field.name().to_owned()))
-                .into());
-        }
-        if field
-            != (options::Field {
-                comment: field.comment.clone(),
-                optional: field.optional,
-                immutable: field.immutable,
-                ..Default::default()
-            })
-        {
-            let fault = Diagnostic::error(
-                codes::BAD_OPTION,
-                format!(
-                    "`{}` becomes an edge, which cannot take these field options",
-                    self.descriptor.name()
-                ),
-            );
-            return Err(fault.with_help("use the edge option").into());
-        }
-        let mut all = Modifiers::default();
-        all.flags([
-            ("unique", options.unique.unwrap_or(!self.descriptor.is_list())),
-            ("required", options.required),
-            ("immutable", options.immutable || field.immutable),
-        ]);
-        all.text("field", Some(&options.field));
-        all.text("on_delete", options.on_delete.as_deref());
-        let storage = options.storage_key.unwrap_or_default();
-        match &storage.columns[..] {
-            [column] if storage.table.is_empty() => all.text("storage_key", Some(column)),
-            [] => {}
-            [own, other] => {
-                all.value("join_columns", Some(format!("{},{}", quoted(own), quoted(other))))
-            }
-            _ => {
-                return Err(Diagnostic::error(
-                    codes::BAD_OPTION,
-                    "`storage_key` takes one key column, or a join table and its two",
-                )
-                .into());
-            }
-        }
-        all.text("storage_key", Some(&storage.table));
-        self.tag = all.struct_tag(&options.struct_tag);
-        all.text("comment", field.comment.or(comment).as_deref());
-        self.modifiers = all.0;
-        self.shape =
-            Shape::Edge { target: target.to_owned(), inverse: options.inverse, needs_inverse };
-        Ok(())
+    let is_one_message = field.kind().as_message().is_some() && proto_type.label == Label::Plain;
+    is_one_message
+        && (proto_type.is_wrapper() || field_type == FieldType::Json)
+        && field.cardinality() != Cardinality::Required
+}
+
+fn read_edge(
+    descriptor: &FieldDescriptor,
+    target: &str,
+    on_field: OnField,
+    comment: Option<String>,
+) -> Result<(Shape, Modifiers)> {
+    let kind = descriptor.kind();
+    let is_to_own_type = kind.as_message() == Some(descriptor.parent_message());
+    let needs_inverse = is_to_own_type && on_field.edge.is_none();
+
+    let mut options = on_field.edge.unwrap_or_default();
+    if let Some(inverse) = &options.inverse
+        && let Some(message) = kind.as_message()
+    {
+        expect_inverse(message, inverse)?;
+    }
+
+    let field_options = on_field.field.unwrap_or_default();
+    expect_options_of_an_edge(descriptor, &field_options)?;
+    options.immutable |= field_options.immutable;
+    let comment = field_options.comment.or(comment);
+
+    let modifiers = Modifiers::of_edge(descriptor, &options, comment.as_deref())?;
+    let edge = EdgeShape { target: target.to_owned(), inverse: options.inverse, needs_inverse };
+    Ok((Shape::Edge(edge), modifiers))
+}
+
+fn expect_inverse(target: &MessageDescriptor, inverse: &str) -> Result<()> {
+    if target.get_field_by_name(inverse).is_some() {
+        return Ok(());
+    }
+    let message = format!("`{}` has no field `{inverse}` for `ref` to name", target.name());
+    let candidates = target.fields().map(|field| field.name().to_owned());
+    Err(Diagnostic::error(codes::UNKNOWN_INVERSE, message).suggesting(inverse, candidates).into())
+}
+
+fn expect_options_of_an_edge(descriptor: &FieldDescriptor, given: &options::Field) -> Result<()> {
+    let allowed = options::Field {
+        comment: given.comment.clone(),
+        optional: given.optional,
+        immutable: given.immutable,
+        ..options::Field::default()
+    };
+    if *given == allowed {
+        return Ok(());
+    }
+    let message =
+        format!("`{}` becomes an edge, which cannot take these field options", descriptor.name());
+    Err(Diagnostic::error(codes::BAD_OPTION, message).with_help("use the edge option").into())
+}
+
+/// Where the type of a field is declared.
+enum Home {
+    /// It is a scalar, or one of Google's well-known types.
+    Protobuf,
+    /// In a file that is being imported, or in the package of the field.
+    ImportedFiles,
+    OtherFile(String),
+}
+
+fn home_of(sources: &Sources<'_>, field: &FieldDescriptor, kind: &Kind) -> Home {
+    let file = match kind {
+        Kind::Message(message) => message.parent_file(),
+        Kind::Enum(values) => values.parent_file(),
+        _ => return Home::Protobuf,
+    };
+    if file.name().starts_with("google/protobuf/") {
+        Home::Protobuf
+    } else if sources.is_wanted(file.name())
+        || file.package_name() == field.parent_file().package_name()
+    {
+        Home::ImportedFiles
+    } else {
+        Home::OtherFile(file.name().to_owned())
     }
 }
 
 /// The type as proto3 would declare it, and the kind of its values.
 fn declared_type(field: &FieldDescriptor) -> (ProtoType, Kind) {
-    let name = |kind: &Kind| match kind {
+    let (label, kind) = match field.kind() {
+        Kind::Message(entry) if field.is_map() => {
+            let key = name_of(&entry.map_entry_key_field().kind());
+            (Label::Map(key), entry.map_entry_value_field().kind())
+        }
+        kind if field.is_list() => (Label::Repeated, kind),
+        kind if needs_optional_label(field) => (Label::Optional, kind),
+        kind => (Label::Plain, kind),
+    };
+    (ProtoType::new(label, name_of(&kind)), kind)
+}
+
+fn needs_optional_label(field: &FieldDescriptor) -> bool {
+    // In proto3, a message and a member of a oneof can be absent without the label.
+    let is_optional_in_proto2 = field.cardinality() == Cardinality::Optional
+        && field.parent_file().syntax() == Syntax::Proto2
+        && field.containing_oneof().is_none()
+        && field.kind().as_message().is_none();
+    field.field_descriptor_proto().proto3_optional() || is_optional_in_proto2
+}
+
+fn name_of(kind: &Kind) -> String {
+    match kind {
         Kind::Message(message) => message.full_name().to_owned(),
         Kind::Enum(values) => values.full_name().to_owned(),
         scalar => format!("{scalar:?}"),
-    };
-    let is_explicit = field.field_descriptor_proto().proto3_optional()
-        || field.cardinality() == Cardinality::Optional
-            && field.parent_file().syntax() == Syntax::Proto2
-            && field.containing_oneof().is_none()
-            && field.kind().as_message().is_none();
-    let (label, kind) = match field.kind() {
-        Kind::Message(entry) if field.is_map() => (
-            Label::Map(name(&entry.map_entry_key_field().kind())),
-            entry.map_entry_value_field().kind(),
-        ),
-        kind if field.is_list() => (Label::Repeated, kind),
-        kind => (if is_explicit { Label::Optional } else { Label::Plain }, kind),
-    };
-    (ProtoType::new(label, name(&kind)), kind)
-}
-
-/// The `default` of proto2, as a spec has it. A schema has no infinite or undefined numbers.
-fn declared_default(field: &FieldDescriptor) -> Option<String> {
-    let text = field.field_descriptor_proto().default_value.as_deref()?;
-    match field.default_value() {
-        Value::Bytes(bytes) => Some(format!(
-            "0x{}",
-            bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>()
-        )),
-        Value::F32(_) | Value::F64(_) if !text.parse().is_ok_and(f64::is_finite) => None,
-        _ => Some(quoted(text)),
     }
 }

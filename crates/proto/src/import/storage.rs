@@ -4,94 +4,99 @@
 use std::collections::{HashMap, HashSet};
 
 use schemast::{Definition, Kind, naming};
+use schemast_edit::import::numbered_name;
+use schemast_vocabulary::settings::SqlSettings;
 
-/// Names in lower case. A key column counts as taken at both ends of its edge, which errs on the
-/// safe side.
+/// The names that are taken, in lower case. A key column counts as taken at both ends of its edge, which
+/// errs on the safe side.
 #[derive(Default)]
-pub(super) struct Storage {
+pub(super) struct StorageNames {
     tables: HashSet<String>,
+    /// By the name of the type.
     columns: HashMap<String, HashSet<String>>,
 }
 
-impl Storage {
-    pub(super) fn of(existing: &[Definition]) -> Storage {
-        let mut storage = Storage::default();
-        for own in existing.iter().filter(|own| own.kind == Kind::Schema) {
-            let table = own
-                .annotations
-                .iter()
-                .find(|annotation| annotation.name() == "sql::table")
-                .and_then(|table| table.value()?.as_str());
-            storage
-                .tables
-                .insert(table.map_or_else(|| naming::table(&own.name), str::to_lowercase));
-            let columns = own
-                .fields
-                .iter()
-                .map(|field| field.get_storage_key().unwrap_or(field.name()).to_lowercase());
-            storage.columns.entry(own.name.clone()).or_default().extend(columns);
-            for edge in own
-                .edges
-                .iter()
-                .filter(|edge| edge.inverse_of().is_none() && edge.get_field().is_none())
-            {
-                let name = edge
-                    .get_storage_key()
-                    .map_or_else(|| naming::key_column(&own.name, edge.name()), str::to_lowercase);
-                storage.take_key(&own.name, edge.target(), name, !edge.is_unique());
-            }
+impl StorageNames {
+    pub(super) fn of(existing: &[Definition]) -> StorageNames {
+        let mut names = StorageNames::default();
+        for schema in existing.iter().filter(|definition| definition.kind == Kind::Schema) {
+            names.add_schema(schema);
         }
-        storage
+        names
     }
 
-    fn take_key(&mut self, owner: &str, target: &str, name: String, may_join: bool) {
+    fn add_schema(&mut self, schema: &Definition) {
+        self.tables.insert(match SqlSettings::of(&schema.annotations).table {
+            Some(table) => table.to_lowercase(),
+            None => naming::table(&schema.name),
+        });
+
+        let columns = self.columns.entry(schema.name.clone()).or_default();
+        for field in &schema.fields {
+            columns.insert(field.get_storage_key().unwrap_or(field.name()).to_lowercase());
+        }
+
+        for edge in &schema.edges {
+            if edge.inverse_of().is_some() || edge.get_field().is_some() {
+                continue;
+            }
+            let name = match edge.get_storage_key() {
+                Some(name) => name.to_lowercase(),
+                None => naming::key_column(&schema.name, edge.name()),
+            };
+            self.add_key(&schema.name, edge.target(), name, !edge.is_unique());
+        }
+    }
+
+    /// `may_join` says that the name may be that of a join table, and not of a column.
+    fn add_key(&mut self, owner: &str, target: &str, name: String, may_join: bool) {
         for end in [owner, target] {
             self.columns.entry(end.to_owned()).or_default().insert(name.clone());
         }
-        self.tables.extend(may_join.then_some(name));
+        if may_join {
+            self.tables.insert(name);
+        }
     }
 
-    /// Another name for the table of a new type, if it needs one.
-    pub(super) fn table(&mut self, type_name: &str, given: Option<&str>) -> Option<String> {
-        let name = given.map_or_else(|| naming::table(type_name), str::to_lowercase);
-        let other =
-            alternative(&name, |name| self.tables.contains(name)).filter(|_| given.is_none());
-        self.tables.insert(other.clone().unwrap_or(name));
-        other
+    /// Takes a name for the table of a new type. Returns it if it is neither the usual nor the given one.
+    pub(super) fn take_table(&mut self, type_name: &str, given: Option<&str>) -> Option<String> {
+        if let Some(given) = given {
+            self.tables.insert(given.to_lowercase());
+            return None;
+        }
+        take(&mut self.tables, naming::table(type_name))
     }
 
-    /// Another name for the column of a new field, if it needs one.
-    pub(super) fn column(&mut self, type_name: &str, field: &str) -> Option<String> {
-        let (columns, name) =
-            (self.columns.entry(type_name.to_owned()).or_default(), field.to_lowercase());
-        let other = alternative(&name, |name| columns.contains(name));
-        columns.insert(other.clone().unwrap_or(name));
-        other
+    /// Takes a name for the column of a new field. Returns it if it is not the usual one.
+    pub(super) fn take_column(&mut self, type_name: &str, field: &str) -> Option<String> {
+        take(self.columns.entry(type_name.to_owned()).or_default(), field.to_lowercase())
     }
 
-    /// Another name for the key column or join table of a new edge, if it needs one.
-    pub(super) fn key(
+    /// Takes a name for the key column or join table of a new edge. Returns it if it is not the usual one.
+    pub(super) fn take_key(
         &mut self,
         owner: &str,
         edge: &str,
         target: &str,
         may_join: bool,
     ) -> Option<String> {
-        let name = naming::key_column(owner, edge);
-        let is_column = |name: &str| {
-            [owner, target]
-                .iter()
-                .any(|end| self.columns.get(*end).is_some_and(|columns| columns.contains(name)))
-        };
-        let other =
-            alternative(&name, |name| is_column(name) || may_join && self.tables.contains(name));
-        self.take_key(owner, target, other.clone().unwrap_or(name), may_join);
+        let usual = naming::key_column(owner, edge);
+        let other = numbered_name(&usual, |name| {
+            self.has_column(owner, name)
+                || self.has_column(target, name)
+                || may_join && self.tables.contains(name)
+        });
+        self.add_key(owner, target, other.clone().unwrap_or(usual), may_join);
         other
+    }
+
+    fn has_column(&self, type_name: &str, column: &str) -> bool {
+        self.columns.get(type_name).is_some_and(|columns| columns.contains(column))
     }
 }
 
-/// `name` with a number, if it is taken.
-pub(super) fn alternative(name: &str, is_taken: impl Fn(&str) -> bool) -> Option<String> {
-    is_taken(name)
-        .then(|| (2..).map(|number| format!("{name}_{number}")).find(|other| !is_taken(other)))?
+fn take(taken: &mut HashSet<String>, usual: String) -> Option<String> {
+    let other = numbered_name(&usual, |name| taken.contains(name));
+    taken.insert(other.clone().unwrap_or(usual));
+    other
 }

@@ -3,110 +3,164 @@
 use std::collections::{HashMap, HashSet};
 
 use heck::ToUpperCamelCase;
-use schemast::{Definition, Kind, naming};
+use schemast::{Annotation, Definition, Kind, naming};
+use schemast_edit::import::{Record, token};
+use schemast_vocabulary::settings::ProtoSettings;
 
-use super::record::{Record, token};
-use super::select::Taken;
-use crate::annotations::{Annotations, DEFAULT_PACKAGE};
+use super::select::TakenMessage;
+use crate::annotations::{message_name, package};
 use crate::types::qualified;
 
 /// The schema for each full name of a message: those taken now, and those imported before.
 pub(super) type TypeNames = HashMap<String, String>;
 
-pub(super) fn assign(taken: &mut [Taken], existing: &[Definition]) -> TypeNames {
-    let mut known: HashMap<String, &Definition> = HashMap::new();
-    let mut free: HashSet<&str> = HashSet::new();
-    for own in existing.iter().filter(|own| own.kind == Kind::Schema) {
-        let annotations = Annotations(own.annotations.iter().collect());
-        let package = annotations.text("message", "package");
-        if annotations.get("message").is_some() {
-            known.insert(
-                qualified(package.unwrap_or(DEFAULT_PACKAGE), annotations.message_name(&own.name)),
-                own,
-            );
-        }
-        if package.is_none() && annotations.text("message", "imported").is_none() {
-            free.insert(&own.name);
-        }
-    }
-    let mut names: TypeNames =
-        known.iter().map(|(full, own)| (full.clone(), own.name.clone())).collect();
-    let mut used: HashSet<String> = existing.iter().map(|own| own.name.clone()).collect();
-    let mut claimed: HashSet<&str> = HashSet::new();
-    for message in taken.iter_mut() {
-        let Some(own) =
-            known.get(message.descriptor.full_name()).filter(|own| claimed.insert(&own.name))
-        else {
-            continue;
-        };
-        free.remove(own.name.as_str());
-        let record = Record::parse(
-            Annotations(own.annotations.iter().collect()).text("message", "imported"),
-        );
-        let wanted = message
-            .options
-            .name
-            .clone()
-            .filter(|name| *name != own.name && !record.has(&token("name", name)));
-        message.former_name = wanted.as_ref().map(|_| own.name.clone());
-        message.type_name = wanted.unwrap_or_else(|| own.name.clone());
-        used.insert(message.type_name.clone());
-    }
+/// What the last import recorded of the type that has these annotations.
+pub(super) fn last_record(annotations: &[Annotation]) -> Record {
+    let text = ProtoSettings::of(annotations).message.and_then(|message| message.imported);
+    Record::parse_type(text.unwrap_or_default())
+}
 
-    let mut new: Vec<&mut Taken> =
-        taken.iter_mut().filter(|message| message.type_name.is_empty()).collect();
-    // Names that are asked for come first, then those that are nested least, whatever the order of the files.
-    new.sort_by_cached_key(|message| {
-        (
-            message.options.name.is_none(),
-            message.path().matches('.').count(),
-            message.descriptor.full_name().to_owned(),
-        )
-    });
-    let mut packages: HashMap<String, HashSet<String>> = HashMap::new();
-    new.iter().for_each(|message| {
-        _ = packages
-            .entry(own_name(message))
-            .or_default()
-            .insert(message.descriptor.package_name().to_owned())
-    });
-    for message in new {
-        let name = own_name(message);
-        let is_shared = message.options.name.is_none() && packages[&name].len() > 1;
-        let long = camel(message.descriptor.package_name()) + &name;
-        let is_adopted = !is_shared && free.remove(name.as_str());
-        let numbered =
-            (2..).map(|number| format!("{}{number}", if is_shared { &long } else { &name }));
-        let mut candidates =
-            [name.clone(), long.clone()].into_iter().skip(usize::from(is_shared)).chain(numbered);
-        message.type_name = if is_adopted {
-            name.clone()
-        } else {
-            candidates.find(|name| !used.contains(name)).unwrap_or_default()
-        };
-        used.insert(message.type_name.clone());
+/// The token of the option `name`.
+pub(super) fn name_token(name: &str) -> String {
+    token("name", name)
+}
+
+struct Namer<'d> {
+    /// The schemas that say which message they are, by its full name.
+    by_message: HashMap<String, &'d Definition>,
+    /// The schemas that were written by hand, and that a message of the same name is merged into.
+    adoptable: HashSet<&'d str>,
+    used: HashSet<String>,
+}
+
+/// Gives each message the name of its schema.
+pub(super) fn assign(messages: &mut [TakenMessage], existing: &[Definition]) -> TypeNames {
+    let mut namer = Namer::new(existing);
+    let mut new_messages = Vec::new();
+    for message in messages.iter_mut() {
+        match namer.by_message.get(message.descriptor.full_name()) {
+            Some(schema) => namer.name_known(message, schema),
+            None => new_messages.push(message),
+        }
     }
-    names.extend(
-        taken
-            .iter()
-            .map(|message| (message.descriptor.full_name().to_owned(), message.type_name.clone())),
-    );
+    namer.name_new(new_messages);
+
+    let mut names = TypeNames::new();
+    for (full_name, schema) in namer.by_message {
+        names.insert(full_name, schema.name.clone());
+    }
+    for message in messages {
+        names.insert(message.descriptor.full_name().to_owned(), message.type_name.clone());
+    }
     names
 }
 
-fn own_name(message: &Taken) -> String {
-    message.options.name.clone().unwrap_or_else(|| match camel(message.path()) {
-        name if naming::is_reserved(&name) => name + "Message",
-        name if !name.starts_with(|c: char| c.is_ascii_uppercase()) => format!("Message{name}"),
-        name => name,
-    })
+impl<'d> Namer<'d> {
+    fn new(existing: &'d [Definition]) -> Self {
+        let mut by_message = HashMap::new();
+        let mut adoptable = HashSet::new();
+        for schema in existing.iter().filter(|definition| definition.kind == Kind::Schema) {
+            let settings = ProtoSettings::of(&schema.annotations);
+            let message = settings.message;
+            if message.is_some() {
+                let full_name =
+                    qualified(package(&settings), message_name(&settings, &schema.name));
+                by_message.insert(full_name, schema);
+            }
+            if message.is_none_or(|message| message.package.is_none() && message.imported.is_none())
+            {
+                adoptable.insert(schema.name.as_str());
+            }
+        }
+
+        let used = existing.iter().map(|definition| definition.name.clone()).collect();
+        Namer { by_message, adoptable, used }
+    }
+
+    /// The schema keeps its name, unless the option `name` has changed since the last import.
+    fn name_known(&mut self, message: &mut TakenMessage, schema: &Definition) {
+        self.adoptable.remove(schema.name.as_str());
+
+        match &message.options.name {
+            Some(name)
+                if *name != schema.name
+                    && !last_record(&schema.annotations).has(&name_token(name)) =>
+            {
+                message.type_name = name.clone();
+                message.former_name = Some(schema.name.clone());
+            }
+            _ => message.type_name = schema.name.clone(),
+        }
+        self.used.insert(message.type_name.clone());
+    }
+
+    fn name_new(&mut self, mut messages: Vec<&mut TakenMessage>) {
+        // Names that are asked for come first, then those that are nested least, whatever the order of
+        // the files.
+        messages.sort_by_cached_key(|message| {
+            let nesting = message.path().matches('.').count();
+            (message.options.name.is_none(), nesting, message.descriptor.full_name().to_owned())
+        });
+
+        let mut packages_by_name: HashMap<String, HashSet<String>> = HashMap::new();
+        for message in &messages {
+            let package = message.descriptor.package_name().to_owned();
+            packages_by_name.entry(short_name(message)).or_default().insert(package);
+        }
+
+        for message in messages {
+            let short = short_name(message);
+            let long = camel_case(message.descriptor.package_name()) + &short;
+            let is_in_several_packages =
+                message.options.name.is_none() && packages_by_name[&short].len() > 1;
+
+            message.type_name = if is_in_several_packages {
+                self.first_free(&[&long])
+            } else if self.adoptable.remove(short.as_str()) {
+                short
+            } else {
+                self.first_free(&[&short, &long])
+            };
+            self.used.insert(message.type_name.clone());
+        }
+    }
+
+    /// The first of `names` that is free, or else the first with a number.
+    fn first_free(&self, names: &[&str]) -> String {
+        let plain = names.iter().map(|&name| name.to_owned());
+        let numbered = (2..).map(|number| format!("{}{number}", names[0]));
+        plain.chain(numbered).find(|name| !self.used.contains(name)).unwrap_or_default()
+    }
+}
+
+/// The name of its schema, unless that is taken.
+fn short_name(message: &TakenMessage) -> String {
+    if let Some(name) = &message.options.name {
+        return name.clone();
+    }
+    let name = camel_case(message.path());
+    if naming::is_reserved(&name) {
+        format!("{name}Message")
+    } else if !starts_with_capital(&name) {
+        format!("Message{name}")
+    } else {
+        name
+    }
 }
 
 /// Joins the parts of a dotted name, and keeps those that Rust takes as they are.
-fn camel(path: &str) -> String {
-    let is_camel =
-        |part: &str| part.starts_with(|c: char| c.is_ascii_uppercase()) && !part.contains('_');
-    path.split('.')
-        .map(|part| if is_camel(part) { part.to_owned() } else { part.to_upper_camel_case() })
-        .collect()
+fn camel_case(path: &str) -> String {
+    let mut name = String::new();
+    for part in path.split('.') {
+        if starts_with_capital(part) && !part.contains('_') {
+            name.push_str(part);
+        } else {
+            name.push_str(&part.to_upper_camel_case());
+        }
+    }
+    name
+}
+
+fn starts_with_capital(name: &str) -> bool {
+    name.starts_with(|first: char| first.is_ascii_uppercase())
 }

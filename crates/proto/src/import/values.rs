@@ -1,118 +1,140 @@
-//! Merging the values of an enum, by number.
+//! Which value of an enumeration each value of an enum is. They go by name, and then by number.
+
+use std::collections::{HashMap, HashSet};
 
 use prost_reflect::EnumDescriptor;
 use schemast::{Annotation, Field, Result, proto};
+use schemast_edit::import::{Record, token};
+use schemast_vocabulary::settings::ProtoSettings;
 
-use super::record::{Record, token};
-use crate::annotations::{Annotations, unspecified};
+use crate::annotations::{unspecified, used_value_numbers, value_names, value_numbers};
 use crate::numbers::Numbers;
 
 /// What is to become of the values of a field.
 #[derive(Default)]
-pub(super) struct Values {
+pub(super) struct Merged {
     pub(super) added: Vec<String>,
     pub(super) renamed: Vec<(String, String)>,
     pub(super) removed: Vec<String>,
-    /// Unless it stays as it is.
+    /// Its `proto::enumeration`, unless that stays as it is.
     pub(super) annotation: Option<Annotation>,
 }
 
-fn declared(values: &EnumDescriptor) -> Vec<(&str, i64)> {
-    values
-        .enum_descriptor_proto()
-        .value
-        .iter()
-        .map(|value| (value.name(), value.number().into()))
-        .collect()
+/// The stored values with their numbers, as `proto::enumeration` lists them.
+type Numbering = Vec<(String, i64)>;
+
+/// The names and the numbers, in the order of the file.
+fn declared_values(descriptor: &EnumDescriptor) -> Vec<(&str, i64)> {
+    let values = &descriptor.enum_descriptor_proto().value;
+    values.iter().map(|value| (value.name(), value.number().into())).collect()
 }
 
-/// The numbers, so that a later run knows which values came from the file, and a digest of the names.
-pub(super) fn token_of(values: &EnumDescriptor) -> String {
-    let pairs = declared(values);
-    let numbers = Numbers::default().with(pairs.iter().map(|(_, number)| *number));
-    let text: String = pairs.iter().map(|(name, number)| format!("{name}={number} ")).collect();
+/// As `values=0-2#3fa21c`: the numbers, so that a later run knows which values came from the file, and
+/// a digest of the names.
+pub(super) fn token_of(descriptor: &EnumDescriptor) -> String {
+    let declared = declared_values(descriptor);
+    let numbers = Numbers::default().with(declared.iter().map(|(_, number)| *number));
+    let text: String = declared.iter().map(|(name, number)| format!("{name}={number} ")).collect();
     token(&format!("values={}", numbers.to_string().replace(' ', "")), &text)
 }
 
-/// `current` is the field if it already has values, which is called `name` in the .proto file.
+fn numbers_in_token(token: &str) -> Option<Numbers> {
+    Numbers::parse(token.split(['=', '#']).nth(1)?)
+}
+
+/// `current` is the field if it already has values. The .proto file calls it `field_name`.
 pub(super) fn merge(
     descriptor: &EnumDescriptor,
-    name: &str,
+    field_name: &str,
     current: Option<&Field>,
-    record: &Record,
-) -> Result<Values> {
-    let before = record.token_for("values");
-    if current.is_some() && before == Some(&token_of(descriptor)) {
-        return Ok(Values::default());
+    last_record: &Record,
+) -> Result<Merged> {
+    let last_token = last_record.token_for("values");
+    if current.is_some() && last_token == Some(&token_of(descriptor)) {
+        return Ok(Merged::default());
     }
-    let annotations = Annotations(current.map(Field::get_annotations).unwrap_or_default());
-    let stored = current.map(Field::values).unwrap_or_default();
-    let exported = annotations.value_names(name, &stored);
-    let mut pairs: Vec<(String, i64)> = annotations
-        .numbering("enumeration")
-        .into_iter()
-        .map(|(value, number)| (value.to_owned(), number))
+
+    let annotations = current.map(Field::get_annotations).unwrap_or_default();
+    let settings = ProtoSettings::of(annotations);
+    let mut numbering: Numbering = value_numbers(&settings)
+        .iter()
+        .map(|&(value, number)| (value.to_owned(), number))
         .collect();
-    let mut values = Values::default();
-    let mut matched: Vec<String> = Vec::new();
-    let wanted = declared(descriptor);
-    let is_wanted = |value: &str| wanted.iter().any(|(name, _)| *name == value);
-    for &(new, number) in &wanted {
-        let is_it = |(value, exported): &(&schemast::EnumValue, &String)| {
-            value.value == new
-                || *exported == new
-                || current.and_then(|field| field.get_value_renamed_from(&value.value)) == Some(new)
-        };
-        let by_name =
-            stored.iter().zip(&exported).find(is_it).map(|(value, _)| value.value.clone());
-        let by_number = pairs
-            .iter()
-            .find(|(value, own)| *own == number && !matched.contains(value) && !is_wanted(value))
-            .map(|(value, _)| value.clone());
-        let value = match (by_name, by_number) {
-            (Some(value), _) => value,
-            (None, Some(old)) => {
-                pairs
-                    .iter_mut()
-                    .filter(|(value, _)| *value == old)
-                    .for_each(|(value, _)| new.clone_into(value));
-                values.renamed.push((old, new.to_owned()));
-                new.to_owned()
-            }
+    let stored_values = current.map(|field| by_name_in_file(field, field_name)).unwrap_or_default();
+    let declared = declared_values(descriptor);
+    let declared_names: HashSet<&str> = declared.iter().map(|(name, _)| *name).collect();
+
+    let mut merged = Merged::default();
+    let mut matched: HashSet<String> = HashSet::new();
+    for &(name, number) in &declared {
+        let is_unclaimed =
+            |value: &str| !matched.contains(value) && !declared_names.contains(value);
+        let mut value = name.to_owned();
+
+        if let Some(stored) = stored_values.get(name) {
+            value.clone_from(stored);
+        } else if let Some((old, _)) =
+            numbering.iter_mut().find(|(old, listed)| *listed == number && is_unclaimed(old))
+        {
+            merged.renamed.push((std::mem::replace(old, value.clone()), value.clone()));
+        } else if !stored_values.is_empty() && number == 0 && name == unspecified(field_name) {
             // The export adds this one by itself.
-            (None, None) if !stored.is_empty() && number == 0 && new == unspecified(name) => {
-                continue;
-            }
-            (None, None) => {
-                values.added.push(new.to_owned());
-                new.to_owned()
-            }
-        };
-        match pairs.iter_mut().find(|(own, _)| *own == value) {
-            Some(pair) => pair.1 = number,
-            None => pairs.push((value.clone(), number)),
+            continue;
+        } else {
+            merged.added.push(value.clone());
         }
-        matched.push(value);
+
+        set_number(&mut numbering, &value, number);
+        matched.insert(value);
     }
-    let imported = before
-        .and_then(|token| Numbers::parse(token.split(['=', '#']).nth(1)?))
-        .unwrap_or_default();
-    let (gone, pairs): (Vec<_>, Vec<_>) = pairs
-        .into_iter()
-        .partition(|(value, number)| !matched.contains(value) && imported.contains(*number));
-    let mut used = annotations.used("enumeration")?.with(gone.iter().map(|(_, number)| *number));
-    descriptor
-        .reserved_ranges()
-        .for_each(|range| used.add((*range.start()).into()..=(*range.end()).into()));
-    values.removed = gone.into_iter().map(|(value, _)| value).collect();
+
+    // Only a value that came from the file goes with it. Its number is never given again.
+    let imported = last_token.and_then(numbers_in_token).unwrap_or_default();
+    let mut used = used_value_numbers(&settings)?;
+    let is_gone = |(value, number): &mut (String, i64)| {
+        !matched.contains(value) && imported.contains(*number)
+    };
+    for (value, number) in numbering.extract_if(.., is_gone) {
+        used.add(number..=number);
+        merged.removed.push(value);
+    }
+    for range in descriptor.reserved_ranges() {
+        used.add((*range.start()).into()..=(*range.end()).into());
+    }
 
     let mut annotation =
-        proto::enumeration(pairs.iter().map(|(value, number)| (value, *number as i32)));
-    if stored.is_empty() || !values.added.is_empty() && matched.iter().all(|value| is_wanted(value))
-    {
+        proto::enumeration(numbering.iter().map(|(value, number)| (value, *number as i32)));
+    let all_are_as_declared = matched.iter().all(|value| declared_names.contains(value.as_str()));
+    if stored_values.is_empty() || !merged.added.is_empty() && all_are_as_declared {
         annotation = annotation.verbatim();
     }
-    values.annotation =
-        Some(if used.ranges().is_empty() { annotation } else { annotation.used(used.to_string()) });
-    Ok(values)
+    if !used.ranges().is_empty() {
+        annotation = annotation.used(used.to_string());
+    }
+    merged.annotation = Some(annotation);
+    Ok(merged)
+}
+
+/// The stored values of a field, by each name that the file may have for them: the value itself, the
+/// name that the export gives it, and the one that it had before it was renamed here.
+fn by_name_in_file(field: &Field, field_name: &str) -> HashMap<String, String> {
+    let values = field.values();
+    let exported_names =
+        value_names(&ProtoSettings::of(field.get_annotations()), field_name, &values);
+
+    let mut by_name = HashMap::new();
+    for (listed, exported) in values.iter().zip(&exported_names) {
+        let first_name = field.get_value_renamed_from(&listed.value);
+        for name in [listed.value.as_str(), exported].into_iter().chain(first_name) {
+            by_name.entry(name.to_owned()).or_insert_with(|| listed.value.clone());
+        }
+    }
+    by_name
+}
+
+fn set_number(numbering: &mut Numbering, value: &str, number: i64) {
+    match numbering.iter_mut().find(|(listed, _)| listed == value) {
+        Some((_, listed_number)) => *listed_number = number,
+        None => numbering.push((value.to_owned(), number)),
+    }
 }

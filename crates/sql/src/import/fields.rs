@@ -1,214 +1,200 @@
 //! From a live column to a field whose column is the same.
 
-use schemast::{Field, FieldType, Result, SourceFile, Value, field, sql};
+use schemast::{Dialect, Field, FieldType, Result, SourceFile, field, sql};
+use schemast_edit::import::{Claim, FoundEntry};
 
 use super::Importer;
-use crate::layout;
-use crate::spelling::{Meaning, SqlType, is_same_default, meaning};
+use super::entities::Entity;
+use super::field_types::{field_type_of, with_default};
+use crate::spelling::{SqlType, is_same_default, meaning};
 use crate::tables::{Column, Table};
 use crate::tokens::unwrapped;
-use crate::{Flavour, drift};
+use crate::{Flavour, drift, layout};
+
+/// What shapes a column. `--overwrite` takes these away from a field whose live column lacks them.
+const COLUMN_MODIFIERS: [&str; 6] = [
+    "sql::default_expr",
+    "sql::size",
+    "sql::no_increment",
+    "sql::collation",
+    "optional",
+    "default",
+];
 
 impl Importer<'_> {
-    pub(super) fn fields(&mut self, at: usize) -> Result<()> {
-        let (entity, mut all) = (&self.entities[at], Vec::new());
+    pub(super) fn describe_fields(&mut self, position: usize) -> Result<()> {
+        let entity = &self.entities[position];
+        let mut entries = Vec::new();
         for column in &entity.live.columns {
-            let Some(name) = entity.field(&column.name) else { continue };
-            let field = self.field(name, column, entity.live)?;
-            let current =
-                entity.current.and_then(|(node, _)| node.field(name)).zip(entity.expected(column));
-            let differs = |own: &Column| {
-                !drift::of_column(own, column, self.flavour).is_empty()
-                    || own.clause.is_none() && column.clause.is_some()
-            };
-            match current {
-                Some((own, expected))
-                    if self.overwrites && own.mixin.is_none() && differs(expected) =>
-                {
-                    all.push(in_place_of(field, own, self.flavour))
-                }
-                Some(_) => {}
-                // The implicit `id` is just this.
-                None if field == field::int("id") && entity.live.key == [column.name.as_str()] => {}
-                None => all.push(field),
+            if let Some(name) = entity.field(&column.name) {
+                let live = LiveColumn { column, table: entity.live, flavour: self.flavour };
+                entries.extend(self.claim(entity, column, live.field(name)?));
             }
         }
-        self.edit(&entity.name.clone(), |upsert| upsert.fields(all));
+        self.found_type(position).entries.extend(entries);
         Ok(())
     }
 
-    fn field(&self, name: &str, live: &Column, table: &Table) -> Result<Field> {
-        let (flavour, sql_type) = (self.flavour, SqlType::of(&live.sql_type, self.flavour));
-        let (is_key, kind) = (table.key == [live.name.as_str()], kind_of(live, &sql_type, flavour));
-        let mut field = match kind {
-            FieldType::Enumeration => {
-                field::enumeration(name, live.values.iter().map(|own| own.value.as_str()))
+    /// What the import says of the field of a live column, if anything.
+    fn claim(&self, entity: &Entity<'_>, column: &Column, field: Field) -> Option<FoundEntry> {
+        let current = entity.current.and_then(|current| current.node.field(field.name()));
+        let Some((current, expected)) = current.zip(entity.expected_column(&column.name)) else {
+            let is_implicit_id =
+                field == field::int("id") && entity.live.key == [column.name.as_str()];
+            return if is_implicit_id { None } else { Some(FoundEntry::field(field, Claim::SET)) };
+        };
+
+        if self.overwrites && self.differs(expected, column) {
+            Some(self.in_place_of(current, field))
+        } else if expected.values.is_empty() {
+            None
+        } else {
+            // The merge learns from it which values were renamed, for the checks that are new.
+            Some(FoundEntry::field(field, Claim::Nothing))
+        }
+    }
+
+    fn differs(&self, expected: &Column, live: &Column) -> bool {
+        let lacks_clause = expected.clause.is_none() && live.clause.is_some();
+        lacks_clause || !drift::of_column(expected, live, self.flavour).is_empty()
+    }
+
+    fn in_place_of(&self, current: &Field, mut field: Field) -> FoundEntry {
+        let mut speaks_for = COLUMN_MODIFIERS.to_vec();
+        // SQLite has no limits on lengths.
+        if self.flavour != Flavour::Sqlite {
+            speaks_for.push("max_len");
+        }
+
+        // An upsert can only take all column types away, so those of other databases are given again.
+        let dialect = self.flavour.dialect();
+        if field.get_schema_type(dialect).is_none() && current.get_schema_type(dialect).is_some() {
+            field = field.without("schema_type");
+            for &other in Dialect::ALL.iter().filter(|&&other| other != dialect) {
+                if let Some(column_type) = current.get_schema_type(other) {
+                    field = field.schema_type(other, column_type);
+                }
             }
-            kind => format!("{name}:{kind}").parse()?,
-        };
-        if let (FieldType::String, [length]) = (kind, &sql_type.numbers[..]) {
-            field = if flavour == Flavour::Mysql && *length == 255 {
-                field
-            } else {
-                field.max_len(*length as usize)
-            };
         }
-        let column_of = |field: &Field| {
-            layout::column(field, is_key, flavour, &SourceFile::new(&table.name, "").locate(0..0))
-        };
-        if kind == FieldType::Other
-            || SqlType::of(&column_of(&field)?.sql_type, flavour) != sql_type
-            || flavour == Flavour::Sqlite
-                && is_key
-                && sql_type.base == "integer"
-                && !live.sql_type.eq_ignore_ascii_case("integer")
-        {
-            field = field.schema_type(
-                flavour.dialect(),
-                if live.sql_type.is_empty() { "blob" } else { &live.sql_type },
-            );
-        }
-        field = if live.nullable { field.optional() } else { field };
-        field = if !is_key && table.is_unique(std::slice::from_ref(&live.name)) {
-            field.unique()
-        } else {
-            field
-        };
-        field = if name == live.name { field } else { field.storage_key(&live.name) };
-        if let Some((sql, meaning)) =
-            live.default.as_ref().and_then(|sql| Some((sql, meaning(sql, flavour)?)))
-        {
-            let is_text =
-                matches!(kind, FieldType::String | FieldType::Text | FieldType::Enumeration);
-            let is_same = |field: &Field| {
-                column_of(field).is_ok_and(|own| {
-                    is_same_default(own.default.as_deref(), Some(sql), is_text, flavour)
-                })
-            };
-            field = with_default(&field, meaning).filter(is_same).unwrap_or_else(|| {
-                field.annotation(self.only_here(sql::default_expr(unwrapped(sql, flavour))))
-            });
-        }
-        let counts = column_of(&field)?.increments;
-        let counting = if flavour == Flavour::Mysql {
-            "AUTO_INCREMENT"
-        } else {
-            "GENERATED BY DEFAULT AS IDENTITY"
-        };
-        let clause = [
-            live.clause.as_deref(),
-            (live.increments && !counts && flavour != Flavour::Sqlite).then_some(counting),
-        ]
-        .into_iter()
-        .flatten()
-        .collect::<Vec<_>>()
-        .join(" ");
-        let settings = [
-            Some(clause).filter(|clause| !clause.is_empty()).map(sql::clause),
-            live.collation.as_ref().map(sql::collation),
-        ];
-        let annotations = settings
-            .into_iter()
-            .flatten()
-            .map(|own| self.only_here(own))
-            .chain((counts && !live.increments).then(sql::no_increment));
-        Ok(annotations.fold(field, Field::annotation))
+        FoundEntry::field(field, Claim::Set { speaks_for })
     }
 }
 
-/// `new`, with what takes the modifiers of `old` away that would make another column.
-fn in_place_of(new: Field, old: &Field, flavour: Flavour) -> Field {
-    let has =
-        |field: &Field, name: &str| field.get_annotations().iter().any(|own| own.name() == name);
-    let mut gone: Vec<&str> =
-        ["sql::default_expr", "sql::size", "sql::no_increment", "sql::collation"]
-            .into_iter()
-            .filter(|name| has(old, name) && !has(&new, name))
-            .collect();
-    gone.extend((!new.is_optional()).then_some("optional"));
-    gone.extend(new.get_default().is_none().then_some("default"));
-    gone.extend(new.get_schema_type(flavour.dialect()).is_none().then_some("schema_type"));
-    gone.extend(
-        (new.get_validators().is_empty() && flavour != Flavour::Sqlite).then_some("max_len"),
-    );
-    gone.into_iter().fold(new, Field::without)
+struct LiveColumn<'c> {
+    column: &'c Column,
+    table: &'c Table,
+    flavour: Flavour,
 }
 
-/// The field with this default, if a field of its type can have that as a value.
-fn with_default(field: &Field, meaning: Meaning) -> Option<Field> {
-    let kind = field.field_type();
-    let text = match meaning {
-        Meaning::Now => {
-            return matches!(kind, FieldType::Time | FieldType::Date)
-                .then(|| field.clone().default_now());
-        }
-        Meaning::Literal(text) => text,
-        Meaning::Bytes(_) | Meaning::Expression(_) => return None,
-    };
-    let limit = field.get_validators().iter().find_map(|rule| {
-        if let schemast::Validator::MaxLen(length) = rule { Some(*length) } else { None }
-    });
-    let value: Value = match kind {
-        FieldType::String | FieldType::Text
-            if limit.is_none_or(|limit| text.chars().count() as u64 <= limit) =>
-        {
-            text.into()
-        }
-        FieldType::Enumeration if field.values().iter().any(|own| own.value == text) => text.into(),
-        FieldType::Bool => ["0", "false", "1", "true"]
-            .iter()
-            .position(|word| *word == text)
-            .map(|at| at >= 2)?
-            .into(),
-        FieldType::Float | FieldType::Float32 => {
-            text.parse::<f64>().ok().filter(|number| number.abs() < f32::MAX.into())?.into()
-        }
-        FieldType::Decimal
-            if text.parse::<f64>().is_ok()
-                && text
-                    .trim_start_matches('-')
-                    .split('.')
-                    .all(|digits| digits.parse::<u128>().is_ok()) =>
-        {
-            text.into()
-        }
-        FieldType::Json if serde_json::from_str::<serde_json::Value>(&text).is_ok() => text.into(),
-        _ => text
-            .parse::<i128>()
-            .ok()
-            .filter(|number| kind.int_range().is_some_and(|range| range.contains(number)))?
-            .into(),
-    };
-    Some(field.clone().default(value))
-}
+impl LiveColumn<'_> {
+    fn field(&self, name: &str) -> Result<Field> {
+        let column = self.column;
+        let mut field = self.typed_field(name)?;
 
-pub(super) fn kind_of(column: &Column, sql_type: &SqlType, flavour: Flavour) -> FieldType {
-    use FieldType::*;
-    let base = sql_type.base.as_str();
-    match (base, flavour) {
-        _ if !column.values.is_empty() => Enumeration,
-        ("boolean", _) => Bool,
-        // All of SQLite's integers have 64 bits, and its texts no limit.
-        (_, Flavour::Sqlite) if base.contains("int") && !base.contains("point") => Int,
-        ("text", Flavour::Sqlite) | ("varchar" | "char", _) => String,
-        ("real" | "float", Flavour::Sqlite) | ("double", _) => Float,
-        ("tinyint", _) => Int8,
-        ("smallint" | "year", _) => Int16,
-        ("mediumint" | "integer", _) => Int32,
-        ("bigint", _) => Int,
-        ("tinyint unsigned", _) => Uint8,
-        ("smallint unsigned", _) => Uint16,
-        ("mediumint unsigned" | "integer unsigned", _) => Uint32,
-        ("bigint unsigned", _) => Uint,
-        ("real" | "float", _) => Float32,
-        ("numeric", _) => Decimal,
-        ("timestamp" | "timestamptz" | "datetime", _) => Time,
-        ("date", _) => Date,
-        ("uuid", _) => Uuid,
-        ("json" | "jsonb", _) => Json,
-        ("bytea" | "binary" | "varbinary", _) => Bytes,
-        _ if base.ends_with("text") || base == "clob" => Text,
-        _ if base.ends_with("blob") => Bytes,
-        _ => Other,
+        if column.nullable {
+            field = field.optional();
+        }
+        if !self.is_key() && self.table.is_unique(std::slice::from_ref(&column.name)) {
+            field = field.unique();
+        }
+        if name != column.name {
+            field = field.storage_key(&column.name);
+        }
+        if let Some(default) = &column.default {
+            field = self.with_default(field, default);
+        }
+        self.with_annotations(field)
+    }
+
+    fn is_key(&self) -> bool {
+        self.table.key == [self.column.name.as_str()]
+    }
+
+    /// The column that schemast would make for `field`.
+    fn column_for(&self, field: &Field) -> Result<Column> {
+        let nowhere = SourceFile::new(&self.table.name, "").locate(0..0);
+        layout::column(field, self.is_key(), self.flavour, &nowhere)
+    }
+
+    /// A field of the nearest type, with the type of the column if that is not the usual one.
+    fn typed_field(&self, name: &str) -> Result<Field> {
+        let column = self.column;
+        let flavour = self.flavour;
+        let sql_type = SqlType::of(&column.sql_type, flavour);
+        let field_type = field_type_of(column, flavour);
+
+        let mut field = if field_type == FieldType::Enumeration {
+            field::enumeration(name, column.values.iter().map(|listed| listed.value.as_str()))
+        } else {
+            format!("{name}:{field_type}").parse()?
+        };
+        if field_type == FieldType::String
+            && let [length] = sql_type.numbers[..]
+        {
+            let is_usual_length = flavour == Flavour::Mysql && length == 255;
+            if !is_usual_length {
+                field = field.max_len(length as usize);
+            }
+        }
+
+        // SQLite numbers a key only if its type is spelled `integer`.
+        let is_uncounted_key = flavour == Flavour::Sqlite
+            && self.is_key()
+            && sql_type.base == "integer"
+            && !column.sql_type.eq_ignore_ascii_case("integer");
+        if field_type == FieldType::Other
+            || SqlType::of(&self.column_for(&field)?.sql_type, flavour) != sql_type
+            || is_uncounted_key
+        {
+            // A column of SQLite that has no type holds what a blob does.
+            let spelled = if column.sql_type.is_empty() { "blob" } else { &column.sql_type };
+            field = field.schema_type(flavour.dialect(), spelled);
+        }
+        Ok(field)
+    }
+
+    /// With a value if that gives the same default, and otherwise with the SQL.
+    fn with_default(&self, field: Field, default: &str) -> Field {
+        let flavour = self.flavour;
+        let Some(meaning) = meaning(default, flavour) else { return field };
+        let is_text = matches!(
+            field.field_type(),
+            FieldType::String | FieldType::Text | FieldType::Enumeration
+        );
+
+        if let Some(with_value) = with_default(&field, meaning)
+            && let Ok(column) = self.column_for(&with_value)
+            && is_same_default(column.default.as_deref(), Some(default), is_text, flavour)
+        {
+            return with_value;
+        }
+        field.annotation(sql::default_expr(unwrapped(default, flavour)).dialect(flavour.dialect()))
+    }
+
+    fn with_annotations(&self, mut field: Field) -> Result<Field> {
+        let column = self.column;
+        let dialect = self.flavour.dialect();
+        let would_increment = self.column_for(&field)?.increments;
+
+        let mut clauses = Vec::from_iter(column.clause.as_deref());
+        if column.increments && !would_increment {
+            match self.flavour {
+                Flavour::Sqlite => {}
+                Flavour::Mysql => clauses.push("AUTO_INCREMENT"),
+                Flavour::Postgres => clauses.push("GENERATED BY DEFAULT AS IDENTITY"),
+            }
+        }
+        let clause = clauses.join(" ");
+
+        if !clause.is_empty() {
+            field = field.annotation(sql::clause(clause).dialect(dialect));
+        }
+        if let Some(collation) = &column.collation {
+            field = field.annotation(sql::collation(collation).dialect(dialect));
+        }
+        if would_increment && !column.increments {
+            field = field.annotation(sql::no_increment());
+        }
+        Ok(field)
     }
 }

@@ -1,22 +1,29 @@
-//! From the tables of a live database to schemas.
+//! From the tables of a live database to schemas. This module says what the tables mean; what that does
+//! to the schemas that exist is decided by the merge of [`schemast_edit::import`].
+//!
+//! A *live* table is one of the database. An *expected* one is what the schemas give now.
 
-mod edges;
+mod annotations;
+mod entities;
+mod field_types;
 mod fields;
+mod foreign_keys;
+mod indexes;
+mod join_tables;
 mod names;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
-use schemast::{
-    Annotation, Context, Diagnostic, Graph, Mutator, Node, Result, UpsertSchema, index, naming, sql,
-};
+use schemast::{Annotation, Context, Diagnostic, Edge, Graph, Mutator, Result};
 use schemast_base::codes;
+use schemast_edit::import::{self, Claim, Existing, FoundEntry, FoundType, Recognition};
 
-use self::names::Taken;
+use self::entities::{Entity, recognise_tables};
+use self::join_tables::JoinTableFinder;
+use self::names::TakenNames;
 use crate::inspect::Catalogue;
-use crate::layout::{self, unique_name};
-use crate::spelling::essence;
-use crate::tables::{Column, Table};
-use crate::{Flavour, drift};
+use crate::tables::Table;
+use crate::{Flavour, drift, layout};
 
 /// A mutator that merges the tables of a database into the schemas. See [`Database::import`](crate::Database::import).
 ///
@@ -40,64 +47,49 @@ impl Import {
     pub fn overwrite(self) -> Import {
         Import { overwrites: true, ..self }
     }
-}
 
-/// A live table, and the schema that it is or is to be.
-struct Entity<'i> {
-    live: &'i Table,
-    name: String,
-    /// The schema if it exists, and the table that it gives.
-    current: Option<(&'i Node, &'i Table)>,
-    /// By the name of the column: its field or, if it is the key column of an edge, that edge.
-    members: HashMap<&'i str, Member>,
-    taken: Taken,
-}
-
-#[derive(Clone)]
-enum Member {
-    Field(String),
-    Key,
-}
-
-impl Entity<'_> {
-    fn field(&self, column: &str) -> Option<&str> {
-        match self.members.get(column)? {
-            Member::Field(name) => Some(name),
-            Member::Key => None,
+    fn apply(&self, context: &mut Context) -> Result<()> {
+        let mut graph = None;
+        let mut expected = Vec::new();
+        if context.files().next().is_some() {
+            let checked = graph.insert(context.graph()?);
+            expected = layout::tables(checked, self.flavour.dialect())?;
         }
-    }
+        let existing = Existing::read(context)?;
 
-    fn fields(&self, columns: &[String]) -> Option<Vec<&str>> {
-        columns.iter().map(|column| self.field(column)).collect()
-    }
-
-    /// What the schema makes of a live column, even if it has been renamed there and not yet here.
-    fn expected(&self, column: &Column) -> Option<&Column> {
-        let columns = &self.current?.1.columns;
-        let was_so = |own: &&Column| {
-            self.live.column(&own.name).is_none()
-                && own.origin.was.as_ref().is_some_and(|was| {
-                    own.origin
-                        .owner
-                        .as_ref()
-                        .map_or_else(|| was.clone(), |owner| naming::key_column(owner, was))
-                        == column.name
-                })
+        let mut importer = Importer {
+            flavour: self.flavour,
+            overwrites: self.overwrites,
+            graph: graph.as_ref(),
+            expected: expected.iter().map(|table| (table.name.as_str(), table)).collect(),
+            entities: Vec::new(),
+            entity_positions: HashMap::new(),
+            found: BTreeMap::new(),
+            notices: Vec::new(),
         };
-        columns.iter().find(|own| own.name == column.name).or_else(|| columns.iter().find(was_so))
-    }
-}
+        importer.describe(&self.catalogue, &expected, &existing)?;
 
-struct Importer<'i> {
-    flavour: Flavour,
-    overwrites: bool,
-    graph: Option<&'i Graph>,
-    /// The tables that the schemas give now.
-    expected: &'i [Table],
-    entities: Vec<Entity<'i>>,
-    /// By the name of the type.
-    upserts: BTreeMap<String, UpsertSchema>,
-    notices: Vec<Diagnostic>,
+        let found = importer.found.into_iter().collect();
+        import::merge(context, &existing, found, Recognition::AsNamed)?;
+        for notice in importer.notices {
+            context.notify(notice);
+        }
+        self.warn_of_differences(context)
+    }
+
+    fn warn_of_differences(&self, context: &mut Context) -> Result<()> {
+        let live = &self.catalogue.tables;
+        let live_names: HashSet<&str> = live.iter().map(|table| table.name.as_str()).collect();
+        let mut expected = layout::tables(&context.graph()?, self.flavour.dialect())?;
+        expected.retain(|table| live_names.contains(table.name.as_str()));
+
+        let help = "the schemas were left as they are: `migrate diff` changes the database, and `import db --overwrite` changes the schemas";
+        for difference in drift::between(&expected, live, self.flavour) {
+            let notice = Diagnostic::warning(codes::DIFFERS, difference.to_string());
+            context.notify(notice.with_help(help));
+        }
+        Ok(())
+    }
 }
 
 impl Mutator for Import {
@@ -106,240 +98,104 @@ impl Mutator for Import {
     }
 }
 
-impl Import {
-    fn apply(&self, context: &mut Context) -> Result<()> {
-        let (flavour, dialect, tables) =
-            (self.flavour, self.flavour.dialect(), &self.catalogue.tables);
-        let graph = context.files().next().is_some().then(|| context.graph()).transpose()?;
-        let expected = graph
-            .as_ref()
-            .map(|graph| layout::tables(graph, dialect))
-            .transpose()?
-            .unwrap_or_default();
-        let mut importer = Importer {
-            flavour,
-            overwrites: self.overwrites,
-            graph: graph.as_ref(),
-            expected: &expected,
-            entities: Vec::new(),
-            upserts: BTreeMap::new(),
-            notices: Vec::new(),
-        };
-        self.catalogue.left_out.iter().for_each(|what| importer.skip(what));
-        let (keyed, keyless): (Vec<&Table>, Vec<&Table>) =
-            tables.iter().partition(|table| !table.key.is_empty());
-        keyless.iter().for_each(|table| {
-            importer.skip(&format!("the table `{}` has no primary key", table.name))
-        });
-        if keyed.is_empty() {
-            return Err(Diagnostic::error(
-                codes::NO_TABLES,
-                "the database has no table with a primary key",
-            )
-            .into());
-        }
-        let (joins, plain): (Vec<&Table>, Vec<&Table>) =
-            keyed.iter().partition(|table| importer.is_join_table(table, &keyed));
-        let mut types = Taken::of(if graph.is_some() {
-            context.definitions()?.0.into_iter().map(|own| own.name).collect()
-        } else {
-            Vec::new()
-        });
-        plain.iter().for_each(|table| importer.add_entity(table, tables, &mut types));
-        for at in 0..importer.entities.len() {
-            importer.fields(at)?;
-            importer.settings(at);
-        }
-        for (at, table) in plain.iter().enumerate() {
-            table.foreign_keys.iter().for_each(|key| importer.foreign_key(at, key));
-        }
-        joins.iter().for_each(|table| importer.join_table(table));
-        (0..importer.entities.len()).for_each(|at| importer.indexes(at));
-
-        let Importer { upserts, mut notices, .. } = importer;
-        upserts.into_values().collect::<Vec<_>>().mutate(context)?;
-        let mut result = layout::tables(&context.graph()?, dialect)?;
-        result.retain(|table| tables.iter().any(|live| live.name == table.name));
-        let help = "the schemas were left as they are: `migrate diff` changes the database, and `import db --overwrite` changes the schemas";
-        notices.extend(drift::between(&result, tables, flavour).iter().map(|difference| {
-            Diagnostic::warning(codes::DIFFERS, difference.to_string()).with_help(help)
-        }));
-        notices.into_iter().for_each(|notice| context.notify(notice));
-        Ok(())
-    }
+/// Describes the tables of one database to the merge.
+struct Importer<'i> {
+    flavour: Flavour,
+    overwrites: bool,
+    /// `None` while the directory is empty.
+    graph: Option<&'i Graph>,
+    /// By their names.
+    expected: HashMap<&'i str, &'i Table>,
+    entities: Vec<Entity<'i>>,
+    /// By the name of the live table.
+    entity_positions: HashMap<&'i str, usize>,
+    /// By the name of the type.
+    found: BTreeMap<String, FoundType>,
+    notices: Vec<Diagnostic>,
 }
 
 impl<'i> Importer<'i> {
-    fn skip(&mut self, what: &str) {
-        self.notices.push(Diagnostic::warning(
-            codes::NOT_IMPORTED,
-            format!("{what}, so it was not imported; migrations leave it alone"),
-        ));
-    }
-
-    fn edit(&mut self, type_name: &str, change: impl FnOnce(UpsertSchema) -> UpsertSchema) {
-        let upsert = self.upserts.remove(type_name).unwrap_or_else(|| UpsertSchema::new(type_name));
-        self.upserts.insert(type_name.to_owned(), change(upsert));
-    }
-
-    fn only_here(&self, annotation: Annotation) -> Annotation {
-        annotation.dialect(self.flavour.dialect())
-    }
-
-    fn add_entity(&mut self, live: &'i Table, all: &[Table], types: &mut Taken) {
-        // The type may have been renamed here and not yet in the database.
-        let was_so = |own: &&Table| {
-            all.iter().all(|table| table.name != own.name)
-                && own.origin.was.as_ref().is_some_and(|was| naming::table(was) == live.name)
-        };
-        let own = self.expected.iter().filter(|own| own.origin.owner.is_none());
-        let table =
-            own.clone().find(|own| own.name == live.name).or_else(|| own.clone().find(was_so));
-        let current = table.and_then(|table| Some((self.graph?.node(&table.origin.name)?, table)));
-        let name = current.map_or_else(
-            || types.take(&naming::type_name(&live.name), ""),
-            |(node, _)| node.name.clone(),
-        );
-        let members = current.into_iter().flat_map(|(node, _)| {
-            node.fields
-                .iter()
-                .map(|field| field.name())
-                .chain(node.edges.iter().map(|link| link.edge.name()))
-        });
-        let mut entity = Entity {
-            live,
-            name,
-            current,
-            members: HashMap::new(),
-            taken: Taken::of(members.map(str::to_owned).collect()),
-        };
-        // The key has the first pick of names.
-        let (key, others): (Vec<_>, Vec<_>) =
-            live.columns.iter().partition(|column| live.key.contains(&column.name));
-        for column in key.into_iter().chain(others) {
-            let member = match entity.expected(column).map(|own| &own.origin) {
-                Some(origin) if origin.owner.is_some() => Member::Key,
-                Some(origin) => Member::Field(origin.name.clone()),
-                None => Member::Field(entity.taken.take(&names::of_field(&column.name), "_")),
-            };
-            entity.members.insert(&column.name, member);
+    fn describe(
+        &mut self,
+        catalogue: &'i Catalogue,
+        expected: &'i [Table],
+        existing: &Existing,
+    ) -> Result<()> {
+        for what in &catalogue.left_out {
+            self.skip(what);
         }
-        self.entities.push(entity);
+        if catalogue.tables.iter().all(|table| table.key.is_empty()) {
+            let message = "the database has no table with a primary key";
+            return Err(Diagnostic::error(codes::NO_TABLES, message).into());
+        }
+        let new_join_tables = self.add_entities(&catalogue.tables, expected, existing);
+
+        // Every field has its name before an edge takes one.
+        for position in 0..self.entities.len() {
+            self.describe_fields(position)?;
+            self.describe_annotations(position);
+        }
+        for position in 0..self.entities.len() {
+            let live = self.entities[position].live;
+            for key in &live.foreign_keys {
+                self.describe_foreign_key(position, key);
+            }
+        }
+        for table in new_join_tables {
+            self.describe_join_table(table);
+        }
+        for position in 0..self.entities.len() {
+            self.describe_indexes(position);
+        }
+        Ok(())
     }
 
-    /// The annotations of a type.
-    fn settings(&mut self, at: usize) {
-        let Entity { live, name, current, .. } = &self.entities[at];
-        let mut all = Vec::new();
-        if current.is_none() {
-            all.extend((naming::table(name) != live.name).then(|| sql::table(&live.name)));
-            all.extend(
-                live.collation
-                    .iter()
-                    .filter(|own| *own != "utf8mb4_bin")
-                    .map(|own| self.only_here(sql::collation(own))),
-            );
-        }
-        if current.is_none_or(|(_, own)| self.overwrites && own.key != live.key) {
-            all.extend(
-                self.entities[at]
-                    .fields(&live.key)
-                    .filter(|key| *key != ["id"] || current.is_some())
-                    .map(sql::key),
-            );
-        }
-        all.extend(
-            live.clause
-                .iter()
-                .filter(|_| current.is_none_or(|(_, own)| self.overwrites && own.clause.is_none()))
-                .map(|clause| self.only_here(sql::clause(clause))),
-        );
-        let known = current.iter().flat_map(|(_, own)| &own.checks);
-        for check in live.checks.iter().filter(|check| {
-            !known.clone().any(|own| {
-                own.name == check.name || essence(&own.condition) == essence(&check.condition)
-            })
-        }) {
-            let annotation = sql::check(&check.condition);
-            all.push(self.only_here(if check.name.is_empty() {
-                annotation
-            } else {
-                annotation.named(&check.name)
-            }));
-        }
-        self.edit(&name.clone(), |upsert| upsert.annotations(all));
-    }
+    /// Makes an entity of each table that is a schema. Returns the join tables that no edge has yet.
+    fn add_entities(
+        &mut self,
+        tables: &'i [Table],
+        expected: &'i [Table],
+        existing: &Existing,
+    ) -> Vec<&'i Table> {
+        let definitions = existing.definitions().iter();
+        let mut type_names = TakenNames::of(definitions.map(|definition| definition.name.as_str()));
+        let finder = JoinTableFinder::new(tables, self.flavour);
 
-    fn indexes(&mut self, at: usize) {
-        let (entity, flavour) = (&self.entities[at], self.flavour);
-        let (live, mut all, mut skipped) = (entity.live, Vec::new(), Vec::new());
-        for own in &live.indexes {
-            let now = |names: &[String]| {
-                names
-                    .iter()
-                    .map(|name| {
-                        live.column(name)
-                            .and_then(|column| entity.expected(column))
-                            .map_or(name, |own| &own.name)
-                            .clone()
-                    })
-                    .collect()
-            };
-            let renamed = crate::tables::Index {
-                columns: now(&own.columns),
-                descending: now(&own.descending),
-                ..own.clone()
-            };
-            let is_known = entity.current.is_some_and(|(_, table)| {
-                table.indexes.iter().any(|other| {
-                    other.name == own.name || drift::is_same_index(other, &renamed, flavour)
-                })
-            });
-            // MySQL makes one for each foreign key, and `unique` gives one for a field.
-            let is_implicit = flavour == Flavour::Mysql
-                && !own.unique
-                && live.foreign_keys.iter().any(|key| {
-                    key.columns == own.columns
-                        && (key.name == own.name || own.columns[0] == own.name)
-                });
-            let is_plain = own.unique
-                && own.partial.is_none()
-                && own.descending.is_empty()
-                && own.columns.len() == 1
-                && own.columns != live.key;
-            let is_of_field = is_plain
-                && (own.name.is_empty()
-                    || own.name == unique_name(&live.name, &own.columns, flavour))
-                && live
-                    .column(&own.columns[0])
-                    .is_some_and(|column| entity.expected(column).is_none());
-            if is_known || is_implicit || is_of_field {
+        let mut new_join_tables = Vec::new();
+        for (live, expected) in tables.iter().zip(recognise_tables(tables, expected, self.graph)) {
+            if live.key.is_empty() {
+                self.skip(&format!("the table `{}` has no primary key", live.name));
                 continue;
             }
-            let Some((fields, descending)) =
-                entity.fields(&own.columns).zip(entity.fields(&own.descending))
-            else {
-                skipped.push(format!(
-                    "the index `{}` of `{}` is over the key column of an edge",
-                    own.name, live.name
-                ));
-                continue;
-            };
-            let mut index = index::fields(fields);
-            index = if own.unique { index.unique() } else { index };
-            index = if descending.is_empty() { index } else { index.descending(descending) };
-            index = own.partial.iter().fold(index, schemast::Index::partial);
-            index = own.method.iter().fold(index, schemast::Index::method);
-            let is_alone =
-                live.indexes.iter().filter(|other| other.columns == own.columns).count() == 1;
-            let derived = format!("{}_{}", entity.name.to_lowercase(), own.columns.join("_"));
-            all.push(match own.name.as_str() {
-                name if is_alone && (name.is_empty() || name == derived) => index,
-                "" => index.storage_key(unique_name(&live.name, &own.columns, flavour)),
-                name => index.storage_key(name),
-            });
+            match expected {
+                Some(join_table) if join_table.origin.owner.is_some() => {}
+                None if finder.is_join_table(live) => new_join_tables.push(live),
+                _ => {
+                    self.entity_positions.insert(&live.name, self.entities.len());
+                    self.entities.push(Entity::new(live, expected, self.graph, &mut type_names));
+                }
+            }
         }
-        self.edit(&entity.name.clone(), |upsert| upsert.indexes(all));
-        skipped.iter().for_each(|what| self.skip(what));
+        new_join_tables
+    }
+
+    fn skip(&mut self, what: &str) {
+        let message = format!("{what}, so it was not imported; migrations leave it alone");
+        self.notices.push(Diagnostic::warning(codes::NOT_IMPORTED, message));
+    }
+
+    /// The description of the entity at `position`.
+    fn found_type(&mut self, position: usize) -> &mut FoundType {
+        self.found.entry(self.entities[position].name.clone()).or_default()
+    }
+
+    fn add_edge(&mut self, type_name: &str, edge: Edge) {
+        let found = self.found.entry(type_name.to_owned()).or_default();
+        found.entries.push(FoundEntry::edge(edge, Claim::SET));
+    }
+
+    /// `annotation`, limited to this kind of database.
+    fn only_here(&self, annotation: Annotation) -> Annotation {
+        annotation.dialect(self.flavour.dialect())
     }
 }
