@@ -5,14 +5,17 @@ use std::collections::BTreeMap;
 
 use prost::Message;
 use prost_reflect::DynamicMessage;
+use schemast::Diagnostic;
 use schemast_base::codes;
 
+/// What we read of the options of a message.
 #[derive(Clone, PartialEq, Message)]
 pub(crate) struct OnMessage {
     #[prost(message, optional, tag = "150119")]
     pub(crate) schema: Option<Schema>,
 }
 
+/// What we read of the options of a field.
 #[derive(Clone, PartialEq, Message)]
 pub(crate) struct OnField {
     #[prost(bool, tag = "3")]
@@ -23,6 +26,7 @@ pub(crate) struct OnField {
     pub(crate) edge: Option<Edge>,
 }
 
+/// `(schemast.schema)`
 #[derive(Clone, PartialEq, Message)]
 pub(crate) struct Schema {
     #[prost(bool, tag = "1")]
@@ -35,6 +39,7 @@ pub(crate) struct Schema {
     pub(crate) table: Option<String>,
 }
 
+/// An `index` of a [`Schema`].
 #[derive(Clone, PartialEq, Message)]
 pub(crate) struct Index {
     #[prost(string, repeated, tag = "1")]
@@ -47,6 +52,7 @@ pub(crate) struct Index {
     pub(crate) partial: Option<String>,
 }
 
+/// `(schemast.field)`
 #[derive(Clone, PartialEq, Message)]
 pub(crate) struct Field {
     #[prost(bool, optional, tag = "1")]
@@ -95,6 +101,7 @@ pub(crate) struct Field {
     pub(crate) matches: Option<String>,
 }
 
+/// `(schemast.edge)`
 #[derive(Clone, PartialEq, Message)]
 pub(crate) struct Edge {
     #[prost(bool, optional, tag = "1")]
@@ -115,6 +122,7 @@ pub(crate) struct Edge {
     pub(crate) on_delete: Option<String>,
 }
 
+/// The `storage_key` of an [`Edge`].
 #[derive(Clone, PartialEq, Message)]
 pub(crate) struct StorageKey {
     #[prost(string, tag = "1")]
@@ -123,13 +131,10 @@ pub(crate) struct StorageKey {
     pub(crate) columns: Vec<String>,
 }
 
-pub(crate) fn read<T: Message + Default>(
-    options: &DynamicMessage,
-) -> Result<T, schemast::Diagnostic> {
+/// Reads the options of a message as [`OnMessage`], or those of a field as [`OnField`].
+pub(crate) fn read<T: Message + Default>(options: &DynamicMessage) -> Result<T, Diagnostic> {
     options.transcode_to().map_err(|cause| {
-        schemast::Diagnostic::error(
-            codes::BAD_OPTION,
-            format!("an option numbered 150119 or 150120 is not one of ours: {cause}"),
-        )
+        let message = format!("an option numbered 150119 or 150120 is not one of ours: {cause}");
+        Diagnostic::error(codes::BAD_OPTION, message)
     })
 }
