@@ -1,93 +1,103 @@
 //! From `edge.To("pets", Pet.Type)` to an edge, or to two if `From` follows.
 
-use super::Outcome;
-use super::annotations::{Settings, json_name};
+use super::annotations::{Annotations, json_name, serde_rename};
 use crate::draft::{Gap, Link, Type};
-use crate::go::{self, Call, Foreign, Value};
+use crate::go::{self, Call, Foreign, Outcome, Value};
 
-fn type_name(call: &Call) -> Outcome<String> {
+pub(super) fn read(builder: &Foreign, draft: &mut Type) -> Outcome<()> {
+    let mut edges: Vec<Link> = Vec::new();
+    let mut gaps = Vec::new();
+    for calls in builder.calls.chunk_by(|_, next| next.name != "From") {
+        let edge = read_one(calls, edges.first(), &mut gaps)?;
+        edges.push(edge);
+    }
+
+    let comment = builder.node.comment();
+    if let Some(first) = edges.first()
+        && !comment.is_empty()
+    {
+        draft.remarks.push((first.name.clone(), comment));
+    }
+    draft.edges.extend(edges);
+    draft.gaps.extend(gaps);
+    Ok(())
+}
+
+/// `calls` starts with `To` or `From`. `answered` is the edge before it in the same chain.
+fn read_one(calls: &[Call], answered: Option<&Link>, gaps: &mut Vec<Gap>) -> Outcome<Link> {
+    let head = &calls[0];
+    let mut edge = Link { at: Some(head.node.location()), name: head.text(0)?, ..Link::default() };
+    match answered {
+        Some(answered) => {
+            edge.target.clone_from(&answered.target);
+            edge.inverse_of = Some(answered.name.clone());
+        }
+        None => edge.target = named_schema(head)?,
+    }
+
+    for call in &calls[1..] {
+        modify(&mut edge, call, gaps)?;
+    }
+    Annotations::of_builder(calls, Some(&edge.name), gaps)?.apply_to_edge(&mut edge, gaps)?;
+
+    if head.name == "From" && edge.inverse_of.is_none() {
+        return Err(head.node.unknown("`edge.From` has no `Ref`"));
+    }
+    Ok(edge)
+}
+
+/// `Pet` for a call whose second argument is `Pet.Type`.
+fn named_schema(call: &Call) -> Outcome<String> {
     match call.argument(1) {
-        Value::Type(go::Type::Named(own)) => Ok(own.name().to_owned()),
+        Value::Type(go::Type::Named(named)) => Ok(named.name().to_owned()),
         other => Err(other.misfit(&call.node, "a schema's `.Type`")),
     }
 }
 
-pub(super) fn read(chain: &Foreign, own: &mut Type) -> Outcome<()> {
-    let (mut links, mut gaps) = (Vec::<Link>::new(), Vec::new());
-    for calls in chain.calls.chunk_by(|_, next| next.name != "From") {
-        let (head, first) = (&calls[0], links.first());
-        let mut link = Link {
-            at: Some(head.node.location()),
-            name: head.text(0)?,
-            target: first.map_or_else(|| type_name(head), |first| Ok(first.target.clone()))?,
-            inverse_of: first.map(|first| first.name.clone()),
-            ..Link::default()
-        };
-        calls[1..].iter().try_for_each(|call| modify(&mut link, call, &mut gaps))?;
-        let given = calls
-            .iter()
-            .filter(|call| call.name == "Annotations")
-            .flat_map(Call::arguments)
-            .cloned()
-            .collect::<Vec<_>>();
-        Settings::read(&given, &head.node, Some(&link.name), &mut gaps)?
-            .for_edge(&mut link, &mut gaps)?;
-        if head.name == "From" && link.inverse_of.is_none() {
-            return Err(head.node.unknown("`edge.From` has no `Ref`"));
+fn modify(edge: &mut Link, call: &Call, gaps: &mut Vec<Gap>) -> Outcome<()> {
+    match call.name.as_str() {
+        "Unique" => edge.unique = true,
+        "Required" => edge.required = true,
+        "Immutable" => edge.immutable = true,
+        "Ref" => edge.inverse_of = Some(call.text(0)?),
+        "Field" => edge.fields = vec![call.text(0)?],
+        "Through" => edge.through = Some((named_schema(call)?, call.text(0)?)),
+        "StorageKey" => {
+            for option in call.arguments() {
+                set_storage_option(edge, option, call)?;
+            }
         }
-        links.push(link);
+        "Comment" if let Ok(text) = call.text(0) => edge.comment = Some(text),
+        "StructTag"
+            if let Ok(tag) = call.text(0)
+                && let Some(name) = json_name(&tag)
+                && name != "-" =>
+        {
+            edge.attribute = serde_rename(name, &edge.name);
+        }
+        "Comment" | "StructTag" => {
+            let what = format!("`{}`", call.excerpt());
+            gaps.push(Gap::detail(&call.node.location(), Some(&edge.name), what));
+        }
+        // Those of all such calls are read together.
+        "Annotations" => {}
+        other => return Err(call.node.unknown(format!("`{other}` is not known"))),
     }
-    own.remarks.extend(
-        links
-            .first()
-            .map(|first| (first.name.clone(), chain.node.comment()))
-            .filter(|(_, text)| !text.is_empty()),
-    );
-    own.edges.extend(links);
-    own.gaps.extend(gaps);
     Ok(())
 }
 
-fn modify(link: &mut Link, call: &Call, gaps: &mut Vec<Gap>) -> Outcome<()> {
-    match call.name.as_str() {
-        "Unique" => link.unique = true,
-        "Required" => link.required = true,
-        "Immutable" => link.immutable = true,
-        "Ref" => link.inverse_of = Some(call.text(0)?),
-        "Field" => link.fields = vec![call.text(0)?],
-        "Through" => link.through = Some((type_name(call)?, call.text(0)?)),
-        "Comment" if let Ok(text) = call.text(0) => link.comment = Some(text),
-        "StructTag"
-            if let Some(name) =
-                call.text(0).ok().as_deref().and_then(json_name).filter(|name| *name != "-") =>
-        {
-            link.attribute = (!name.is_empty() && name != link.name)
-                .then(|| format!("serde(rename = {name:?})"));
+/// `option` is an argument of `call`, such as `edge.Column("owner_id")`.
+fn set_storage_option(edge: &mut Link, option: &Value, call: &Call) -> Outcome<()> {
+    let misfit = || option.misfit(&call.node, "a storage option");
+    let chain = option.foreign().ok_or_else(misfit)?;
+
+    match (chain.head().as_str(), &chain.calls[0].texts()?[..]) {
+        ("edge.Table" | "edge.Column", [name]) => edge.storage_key = Some(name.clone()),
+        ("edge.Columns", [owner, target]) => {
+            edge.join_columns = Some([owner.clone(), target.clone()])
         }
-        "Comment" | "StructTag" => gaps.push(Gap::detail(
-            &call.node.location(),
-            Some(&link.name),
-            format!("`{}`", call.excerpt()),
-        )),
-        "StorageKey" => {
-            for option in call.arguments() {
-                let chain = option
-                    .foreign()
-                    .ok_or_else(|| option.misfit(&call.node, "a storage option"))?;
-                match (chain.head().as_str(), &chain.calls[0].texts()?[..]) {
-                    ("edge.Table" | "edge.Column", [name]) => link.storage_key = Some(name.clone()),
-                    ("edge.Columns", [own, target]) => {
-                        link.join_columns = Some([own.clone(), target.clone()])
-                    }
-                    ("edge.Symbol" | "edge.Symbols", names) => {
-                        link.constraint_names = names.to_vec()
-                    }
-                    _ => return Err(option.misfit(&call.node, "")),
-                }
-            }
-        }
-        "Annotations" => {}
-        other => return Err(call.node.unknown(format!("`{other}` is not known"))),
+        ("edge.Symbol" | "edge.Symbols", names) => edge.constraint_names = names.to_vec(),
+        _ => return Err(misfit()),
     }
     Ok(())
 }

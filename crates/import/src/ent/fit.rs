@@ -2,188 +2,254 @@
 
 use std::collections::HashMap;
 
-use schemast::{Field, FieldType, OnDelete, field, naming, sql};
+use schemast::{FieldType, OnDelete, field, naming, sql};
 
+use super::field_types::field_of_type;
 use super::fields::Column;
 use super::schemas::Schema;
-use crate::draft::{Gap, Link, Listing, with};
+use crate::draft::{Gap, Link, Listing};
 
-/// The positions of a schema, of one of its parts, and of an edge in that.
-type Place = (usize, usize, usize);
+/// Where an edge is: the positions of its schema, of its part, and of itself in that.
+#[derive(Clone, Copy)]
+struct EdgeId {
+    schema: usize,
+    part: usize,
+    edge: usize,
+}
 
-struct Fit<'s> {
+/// An `edge.To` that has a key column. Schemas go by their positions.
+struct KeyedRelation {
+    edge: EdgeId,
+    /// The end that starts at the table with the key: `edge`, or its inverse.
+    holding_edge: EdgeId,
+    /// The schema that the key refers to.
+    referenced: usize,
+    is_one_to_one: bool,
+}
+
+struct Fitter<'s> {
     schemas: &'s mut [Schema],
+    /// By the names of the schemas.
     positions: HashMap<String, usize>,
 }
 
-pub(super) fn to_tables(schemas: &mut [Schema], id_type: Option<FieldType>) {
-    for schema in schemas.iter_mut() {
-        without_repeats(schema);
-        settle_id(schema, id_type.unwrap_or(FieldType::Int));
+/// `id_type` is that of the implicit `id`.
+pub(super) fn to_tables(schemas: &mut [Schema], id_type: FieldType) {
+    let mut positions = HashMap::new();
+    for (position, schema) in schemas.iter_mut().enumerate() {
+        keep_last_id(schema);
+        drop_repeated_indexes(schema);
+        settle_id(schema, id_type);
+        positions.insert(schema.name.clone(), position);
     }
-    let positions =
-        schemas.iter().enumerate().map(|(at, schema)| (schema.name.clone(), at)).collect();
-    let mut fit = Fit { schemas, positions };
-    for place in (0..fit.schemas.len()).flat_map(|at| fit.places(at)).collect::<Vec<_>>() {
-        fit.relation(place);
+
+    let mut fitter = Fitter { schemas, positions };
+    for schema in 0..fitter.schemas.len() {
+        for edge in fitter.edges_of(schema) {
+            fitter.fit_edge(edge);
+        }
     }
 }
 
-/// A later `id` takes the place of an earlier one, and an index that is given twice is one.
-fn without_repeats(schema: &mut Schema) {
-    let (mut has_id, mut indexes) = (false, Vec::new());
+/// The `id` of a later part takes the place of an earlier one.
+fn keep_last_id(schema: &mut Schema) {
+    let mut has_id = false;
     for part in schema.parts.iter_mut().rev() {
-        part.columns
-            .retain(|column| column.field.name() != "id" || !std::mem::replace(&mut has_id, true));
+        part.columns.retain(|column| {
+            let is_repeat = column.is_id() && has_id;
+            has_id |= column.is_id();
+            !is_repeat
+        });
     }
+}
+
+fn drop_repeated_indexes(schema: &mut Schema) {
+    let mut seen = Vec::new();
     for part in &mut schema.parts {
-        part.own.indexes.retain(|index| {
-            let bare = Listing { at: None, ..index.clone() };
-            let is_new = !indexes.contains(&bare);
-            indexes.push(bare);
+        part.draft.indexes.retain(|index| {
+            let without_place = Listing { at: None, ..index.clone() };
+            let is_new = !seen.contains(&without_place);
+            seen.push(without_place);
             is_new
         });
     }
 }
 
-/// Here it is the `id` that has a type and says whether it counts.
+/// In ent the type says whether its key is numbered, and the generator what type it has. Here the `id`
+/// says both.
 fn settle_id(schema: &mut Schema, id_type: FieldType) {
-    let stops = schema
-        .parts
-        .iter_mut()
-        .flat_map(|part| part.own.annotations.extract_if(.., |own| *own == sql::no_increment()))
-        .last();
-    let has_key = schema.parts.iter().any(|part| !part.own.key.is_empty());
-    match schema
-        .parts
-        .iter_mut()
-        .flat_map(|part| &mut part.columns)
-        .find(|column| column.field.name() == "id")
+    let mut is_numbered = true;
+    for part in &mut schema.parts {
+        is_numbered &= !part.draft.annotations.contains(&sql::no_increment());
+        part.draft.annotations.retain(|annotation| *annotation != sql::no_increment());
+    }
+
+    if let Some(id) = find_column(schema, Column::is_id) {
+        if !is_numbered && id.field.field_type().int_range().is_some() {
+            id.field = id.field.clone().annotation(sql::no_increment());
+        }
+        return;
+    }
+    if schema.parts.iter().any(|part| !part.draft.key.is_empty()) {
+        return;
+    }
+
+    let Some(mut id) = field_of_type("id", id_type) else { return };
+    if !is_numbered {
+        id = id.annotation(sql::no_increment());
+    }
+    if id != field::int("id")
+        && let Some(own_part) = schema.parts.last_mut()
     {
-        Some(id) => {
-            id.field = with(
-                id.field.clone(),
-                stops.filter(|_| id.field.field_type().int_range().is_some()),
-                Field::annotation,
-            )
-        }
-        None if has_key => {}
-        None => {
-            let id =
-                format!("id:{id_type}").parse().ok().map(|id| with(id, stops, Field::annotation));
-            schema
-                .parts
-                .last_mut()
-                .into_iter()
-                .zip(id.filter(|id| *id != field::int("id")))
-                .for_each(|(last, id)| last.own.fields.push(id));
-        }
+        own_part.draft.fields.push(id);
     }
 }
 
-impl Fit<'_> {
-    fn places(&self, at: usize) -> Vec<Place> {
-        self.schemas[at]
-            .parts
-            .iter()
-            .enumerate()
-            .flat_map(|(part, own)| (0..own.own.edges.len()).map(move |edge| (at, part, edge)))
-            .collect()
+fn find_column(schema: &mut Schema, is_wanted: impl Fn(&Column) -> bool) -> Option<&mut Column> {
+    schema.parts.iter_mut().flat_map(|part| &mut part.columns).find(|column| is_wanted(column))
+}
+
+impl Fitter<'_> {
+    fn edges_of(&self, schema: usize) -> Vec<EdgeId> {
+        let mut edges = Vec::new();
+        for (part, given) in self.schemas[schema].parts.iter().enumerate() {
+            edges.extend((0..given.draft.edges.len()).map(|edge| EdgeId { schema, part, edge }));
+        }
+        edges
     }
 
-    fn link(&mut self, (at, part, edge): Place) -> &mut Link {
-        &mut self.schemas[at].parts[part].own.edges[edge]
+    fn edge(&self, id: EdgeId) -> &Link {
+        &self.schemas[id.schema].parts[id.part].draft.edges[id.edge]
     }
 
-    fn column(&mut self, at: usize, is_it: impl Fn(&Column) -> bool) -> Option<&mut Column> {
-        self.schemas[at]
-            .parts
-            .iter_mut()
-            .flat_map(|part| &mut part.columns)
-            .find(|column| is_it(column))
+    fn edge_mut(&mut self, id: EdgeId) -> &mut Link {
+        &mut self.schemas[id.schema].parts[id.part].draft.edges[id.edge]
     }
 
-    fn note(&mut self, place: Place, what: &str) {
-        let link = self.link(place).clone();
-        self.schemas[place.0].parts[place.1]
-            .own
-            .gaps
-            .extend(link.at.map(|at| Gap::detail(&at, Some(&link.name), what)));
+    /// Notes that a setting of an edge is not carried over.
+    fn leave_out(&mut self, id: EdgeId, what: &str) {
+        let edge = self.edge(id);
+        if let Some(location) = &edge.at {
+            let gap = Gap::detail(location, Some(&edge.name), what);
+            self.schemas[id.schema].parts[id.part].draft.gaps.push(gap);
+        }
     }
 
-    fn relation(&mut self, place: Place) {
-        let (owner, to) = (place.0, self.link(place).clone());
-        if to.inverse_of.is_some() {
-            if self.link(place).on_delete.take().is_some() {
-                self.note(place, "`entsql.OnDelete`, which ent ignores on `edge.From`");
+    fn inverse_of(&self, id: EdgeId, target: usize) -> Option<EdgeId> {
+        self.edges_of(target).into_iter().find(|&candidate| {
+            let candidate = self.edge(candidate);
+            candidate.inverse_of.as_ref() == Some(&self.edge(id).name)
+                && candidate.target == self.schemas[id.schema].name
+        })
+    }
+
+    fn fit_edge(&mut self, id: EdgeId) {
+        if self.edge(id).inverse_of.is_some() {
+            if self.edge_mut(id).on_delete.take().is_some() {
+                self.leave_out(id, "`entsql.OnDelete`, which ent ignores on `edge.From`");
             }
             return;
         }
-        let (Some(&target), name) =
-            (self.positions.get(&to.target), self.schemas[owner].name.clone())
-        else {
+        let Some(&target) = self.positions.get(&self.edge(id).target) else { return };
+
+        let inverse = self.inverse_of(id, target);
+        let is_to_itself = id.schema == target;
+        let is_to_one = self.edge(id).unique;
+        // Without an inverse, an edge to its own type is symmetric, and any other is 1:n or n:1.
+        let is_from_one = match inverse {
+            Some(inverse) => self.edge(inverse).unique,
+            None => is_to_one == is_to_itself,
+        };
+
+        if !is_to_one && !is_from_one {
+            if self.edge_mut(id).on_delete.take().is_some_and(|rule| rule != OnDelete::Cascade) {
+                self.leave_out(id, "`entsql.OnDelete`, which ent ignores on a many-to-many edge");
+            }
+            return;
+        }
+
+        let owner_holds_key = !is_from_one || inverse.is_none() && is_to_itself;
+        let (holding_edge, referenced) = match inverse {
+            _ if owner_holds_key => (id, target),
+            Some(inverse) => (inverse, id.schema),
+            None => return,
+        };
+        let is_one_to_one = is_to_one && is_from_one;
+        let relation = KeyedRelation { edge: id, holding_edge, referenced, is_one_to_one };
+
+        self.share_column(&relation);
+        self.drop_impossible_settings(&relation);
+        self.fit_key_field(&relation);
+    }
+
+    /// A key column may be one that a field already has, the `id` above all.
+    fn share_column(&mut self, relation: &KeyedRelation) {
+        if !self.edge(relation.holding_edge).fields.is_empty() {
+            return;
+        }
+        let edge = self.edge(relation.edge);
+        let column_name = match &edge.storage_key {
+            Some(name) => name.clone(),
+            None => naming::key_column(&self.schemas[relation.edge.schema].name, &edge.name),
+        };
+
+        let holder = &mut self.schemas[relation.holding_edge.schema];
+        let field = match find_column(holder, |column| column.name == column_name) {
+            Some(column) => column.field.name().to_owned(),
+            None if column_name == "id" => column_name,
+            None => return,
+        };
+        let is_optional = find_column(holder, |column| column.field.name() == field)
+            .is_some_and(|column| column.optional);
+
+        let holding_edge = self.edge_mut(relation.holding_edge);
+        holding_edge.fields = vec![field];
+        holding_edge.required = !is_optional;
+    }
+
+    fn drop_impossible_settings(&mut self, relation: &KeyedRelation) {
+        // The first row of a type that refers to itself has nothing to refer to.
+        let holding_edge = self.edge_mut(relation.holding_edge);
+        if relation.holding_edge.schema == relation.referenced
+            && holding_edge.fields.first().is_some_and(|field| field != "id")
+            && holding_edge.required
+        {
+            holding_edge.required = false;
+            let what = "`Required`, since ent lets the column of an edge to its own type be NULL";
+            self.leave_out(relation.holding_edge, what);
+        }
+
+        if self.edge(relation.edge).on_delete == Some(OnDelete::SetNull)
+            && self.edge(relation.holding_edge).required
+        {
+            self.edge_mut(relation.edge).on_delete = None;
+            let what = "`entsql.OnDelete(entsql.SetNull)`, which cannot work on a required edge";
+            self.leave_out(relation.edge, what);
+        }
+    }
+
+    /// ent makes the column of an edge's field from the key that it refers to, and not from the field.
+    fn fit_key_field(&mut self, relation: &KeyedRelation) {
+        let holding_edge = self.edge(relation.holding_edge);
+        let Some(field) = holding_edge.fields.first().cloned() else { return };
+        let is_optional = !holding_edge.required;
+        let given_name = self.edge_mut(relation.edge).storage_key.take();
+        if field == "id" {
+            return;
+        }
+
+        let key = find_column(&mut self.schemas[relation.referenced], Column::is_id).cloned();
+        let holder = &mut self.schemas[relation.holding_edge.schema];
+        let Some(column) = find_column(holder, |column| column.field.name() == field) else {
             return;
         };
-        let back = self.places(target).into_iter().find(|&other| {
-            self.link(other).inverse_of.as_ref() == Some(&to.name)
-                && self.link(other).target == name
-        });
-        let back_is_unique =
-            back.map_or(to.unique == (owner == target), |back| self.link(back).unique);
-        if !to.unique && !back_is_unique {
-            if self.link(place).on_delete.take().is_some_and(|rule| rule != OnDelete::Cascade) {
-                self.note(place, "`entsql.OnDelete`, which ent ignores on a many-to-many edge");
-            }
-            return;
-        }
-        let is_own = !back_is_unique || back.is_none() && owner == target;
-        let (holder, other, edge) =
-            if is_own { (owner, target, Some(place)) } else { (target, owner, back) };
-        let Some(edge) = edge else { return };
-        // A key column may be one that a field already has, the `id` above all.
-        let column = to.storage_key.clone().unwrap_or_else(|| naming::key_column(&name, &to.name));
-        let shared = self
-            .column(holder, |own| own.name == column)
-            .map(|own| own.field.name().to_owned())
-            .or((column == "id").then(|| column.clone()));
-        if let Some(field) = shared.filter(|_| self.link(edge).fields.is_empty()) {
-            let is_optional = self
-                .column(holder, |own| own.field.name() == field)
-                .is_some_and(|own| own.optional);
-            (self.link(edge).fields, self.link(edge).required) = (vec![field], !is_optional);
-        }
-        let field = self.link(edge).fields.first().cloned();
-        // The first row of a type that refers to itself has nothing to refer to.
-        if holder == other
-            && field.as_ref().is_some_and(|name| name != "id")
-            && std::mem::take(&mut self.link(edge).required)
-        {
-            self.note(
-                edge,
-                "`Required`, since ent lets the column of an edge to its own type be NULL",
-            );
-        }
-        if to.on_delete == Some(OnDelete::SetNull) && self.link(edge).required {
-            self.link(place).on_delete = None;
-            self.note(
-                place,
-                "`entsql.OnDelete(entsql.SetNull)`, which cannot work on a required edge",
-            );
-        }
-        let Some(field) = field else { return };
-        let (key, given) = (
-            self.column(other, |own| own.field.name() == "id").cloned(),
-            self.link(place).storage_key.take(),
-        );
-        let is_optional = !self.link(edge).required;
-        if let Some(column) = self.column(holder, |own| own.field.name() == field && field != "id")
-        {
-            // The column is made from the key that it refers to, and not from the field.
-            (column.size, column.schema_types) =
-                key.map(|key| (key.size, key.schema_types)).unwrap_or_default();
-            column.unique &= to.unique && back_is_unique;
-            column.optional = is_optional;
-            column.name = given.unwrap_or(std::mem::take(&mut column.name));
+
+        column.size = key.as_ref().and_then(|key| key.size);
+        column.schema_types = key.map(|key| key.schema_types).unwrap_or_default();
+        column.unique &= relation.is_one_to_one;
+        column.optional = is_optional;
+        if let Some(name) = given_name {
+            column.name = name;
         }
     }
 }

@@ -1,24 +1,25 @@
 //! From `index.Fields("name").Unique()` to an index.
 
-use super::Outcome;
-use super::annotations::Settings;
+use super::annotations::Annotations;
 use crate::draft::{Listing, Type};
-use crate::go::Foreign;
+use crate::go::{Foreign, Outcome};
 
-pub(super) fn read(chain: &Foreign, own: &mut Type) -> Outcome<()> {
-    let (at, mut given) = (&chain.calls[0].node, Vec::new());
-    let mut index = Listing { at: Some(at.location()), ..Listing::default() };
-    for call in &chain.calls {
+pub(super) fn read(builder: &Foreign, draft: &mut Type) -> Outcome<()> {
+    let mut index = Listing { at: Some(builder.calls[0].node.location()), ..Listing::default() };
+    for call in &builder.calls {
         match call.name.as_str() {
             "Fields" => index.fields = call.texts()?,
             "Edges" => index.edges = call.texts()?,
             "Unique" => index.unique = true,
             "StorageKey" => index.storage_key = Some(call.text(0)?),
-            "Annotations" => given.extend_from_slice(call.arguments()),
+            // Those of all such calls are read together.
+            "Annotations" => {}
             other => return Err(call.node.unknown(format!("`{other}` is not known"))),
         }
     }
-    Settings::read(&given, at, None, &mut own.gaps)?.for_index(&mut index, &mut own.gaps)?;
-    own.indexes.push(index);
+
+    let annotations = Annotations::of_builder(&builder.calls, None, &mut draft.gaps)?;
+    annotations.apply_to_index(&mut index, &mut draft.gaps)?;
+    draft.indexes.push(index);
     Ok(())
 }

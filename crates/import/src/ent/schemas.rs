@@ -1,9 +1,16 @@
 //! Finding the schemas of a package, and running their methods.
 
-use super::annotations::Settings;
-use super::{Outcome, Part, edges, fields, indexes, unreadable};
+use super::annotations::Annotations;
+use super::{Part, edges, fields, indexes, unreadable};
 use crate::draft::Gap;
-use crate::go::{Foreign, Machine, Node, Package, Type, Value};
+use crate::go::{Evaluator, Foreign, Node, Outcome, Package, Type, Value};
+
+/// How deep embedded types are followed.
+const MAX_EMBEDDING: usize = 8;
+
+/// The methods whose results have no counterpart here, and what to call those.
+const LEFT_OUT_METHODS: [(&str, &str); 3] =
+    [("Hooks", "hooks"), ("Interceptors", "interceptors"), ("Policy", "privacy policy")];
 
 pub(super) struct Schema {
     pub(super) name: String,
@@ -13,184 +20,287 @@ pub(super) struct Schema {
     pub(super) packages: Vec<String>,
 }
 
+/// The lists of entries that a schema or a mixin has.
+#[derive(Clone, Copy)]
+enum EntryList {
+    Fields,
+    Edges,
+    Indexes,
+}
+
+impl EntryList {
+    fn method(self) -> &'static str {
+        match self {
+            EntryList::Fields => "Fields",
+            EntryList::Edges => "Edges",
+            EntryList::Indexes => "Indexes",
+        }
+    }
+
+    /// The package of ent that has its builders.
+    fn package(self) -> &'static str {
+        match self {
+            EntryList::Fields => "field",
+            EntryList::Edges => "edge",
+            EntryList::Indexes => "index",
+        }
+    }
+
+    fn one_entry(self) -> &'static str {
+        match self {
+            EntryList::Fields => "a field",
+            EntryList::Edges => "an edge",
+            EntryList::Indexes => "an index",
+        }
+    }
+}
+
+/// The exported types of the package that embed `ent.Schema`, in the order of their declarations.
 pub(super) fn all(
-    machine: &mut Machine,
+    evaluator: &mut Evaluator,
     package: &Package,
-    path: &str,
+    import_path: &str,
     gaps: &mut Vec<Gap>,
 ) -> Vec<Schema> {
-    let Some(start) = package.files.first().map(|file| file.root.clone()) else {
-        return Vec::new();
-    };
+    let Some(first_file) = package.files.first() else { return Vec::new() };
+
     let mut schemas = Vec::new();
     for name in package.types.iter().filter(|name| name.starts_with(char::is_uppercase)) {
-        let declared =
-            machine.global(path, name, &start).ok().flatten().map(|cell| cell.borrow().clone());
-        let Some(Value::Type(Type::Named(named))) = declared
-            .filter(|own| matches!(own, Value::Type(Type::Named(own)) if own.name() == name))
-        else {
+        // A type that spent all the fuel must not keep the next from being read.
+        evaluator.refuel();
+        let Ok(Some(cell)) = evaluator.global(import_path, name, &first_file.root) else {
             continue;
         };
-        let at = named.node().clone();
-        machine.refuel();
-        let found = machine
-            .zero(&Type::Named(named), &at)
-            .and_then(|value| Ok((bases(machine, &value, &at, 0)?, value)));
-        match found {
-            Ok((bases, _)) if bases.iter().any(|own| own == "ent.View") => gaps.push(Gap::detail(
-                &at.location(),
-                None,
-                format!("the view `{name}`, which has no table"),
-            )),
-            Ok((bases, value)) if bases.iter().any(|own| own == "ent.IsSchema") => {
-                schemas.extend(schema(machine, name, &value, &at, gaps))
+        let Value::Type(Type::Named(named)) = cell.borrow().clone() else { continue };
+        let is_alias = named.name() != name;
+        if is_alias {
+            continue;
+        }
+
+        let declaration = named.node().clone();
+        match read_type(evaluator, name, &Type::Named(named), &declaration, gaps) {
+            Ok(schema) => schemas.extend(schema),
+            Err(unknown) if declaration.text().contains("Schema") => {
+                gaps.push(unreadable(&format!("`{name}`"), &unknown));
             }
-            Err(unknown) if at.text().contains("Schema") => {
-                gaps.push(unreadable(&format!("`{name}`"), &unknown))
-            }
-            _ => {}
+            Err(_) => {}
         }
     }
     schemas
 }
 
-/// The types that a value is made of and that are not on disk.
-fn bases(machine: &mut Machine, value: &Value, at: &Node, depth: usize) -> Outcome<Vec<String>> {
-    let mut all = Vec::new();
-    if let Some(own) = value.type_of()
-        && let foreign @ Type::Foreign(..) = machine.underlying(&own)?
-    {
-        all.extend(Value::Typed(foreign, Value::Nil.into()).type_name());
-    }
-    for inner in machine.embedded(value, at)?.iter().filter(|_| depth < 8) {
-        all.extend(bases(machine, inner, at, depth + 1)?);
-    }
-    Ok(all)
-}
-
-fn schema(
-    machine: &mut Machine,
+/// `None` for a type that is no schema, or has no table.
+fn read_type(
+    evaluator: &mut Evaluator,
     name: &str,
-    value: &Value,
-    at: &Node,
+    go_type: &Type,
+    declaration: &Node,
     gaps: &mut Vec<Gap>,
-) -> Option<Schema> {
-    let (mut own, is_skipped) = part(machine, value, at);
-    if is_skipped {
-        gaps.push(Gap::detail(
-            &at.location(),
-            None,
-            format!("`{name}`, which `entsql.Skip` leaves without a table"),
-        ));
-        return None;
+) -> Outcome<Option<Schema>> {
+    let value = evaluator.zero(go_type, declaration)?;
+    let bases = foreign_bases(evaluator, &value, declaration, 0)?;
+    if bases.iter().any(|base| base == "ent.View") {
+        let what = format!("the view `{name}`, which has no table");
+        gaps.push(Gap::detail(&declaration.location(), None, what));
+        return Ok(None);
     }
+    if !bases.iter().any(|base| base == "ent.IsSchema") {
+        return Ok(None);
+    }
+
+    let mut reader = PartReader::new(evaluator, &value, declaration);
+    reader.read();
+    if reader.is_skipped {
+        let what = format!("`{name}`, which `entsql.Skip` leaves without a table");
+        gaps.push(Gap::detail(&declaration.location(), None, what));
+        return Ok(None);
+    }
+    let mixins = reader.list("Mixin");
+    let mut own_part = reader.part;
+
     let mut schema = Schema { name: name.to_owned(), parts: Vec::new(), packages: Vec::new() };
-    for mixin in list(machine, value, "Mixin", at, &mut own.own.gaps) {
-        let (Some(Type::Named(named)), plain) = (mixin.type_of(), mixin.plain()) else {
-            let unknown = match mixin.plain() {
-                Value::Struct(_, node) => {
-                    node.unknown(format!("`{}` is not on disk", node.excerpt()))
-                }
-                _ => mixin.misfit(at, "a mixin"),
-            };
-            own.own.gaps.push(unreadable(&format!("a mixin of `{name}`"), &unknown));
-            continue;
-        };
-        let (mut part, _) = part(machine, &mixin, named.node());
-        part.own.is_mixin = matches!(plain, Value::Struct(fields, _) if fields.is_empty())
-            && (!named.is_generic() || named.alias.is_some());
-        part.own.name = named.alias.as_deref().unwrap_or(named.name()).to_owned();
-        part.own.comment = if named.alias.is_some() { String::new() } else { part.own.comment };
-        schema.parts.push(part);
-        schema.packages.push(named.package().to_owned());
+    for mixin in &mixins {
+        match read_mixin(evaluator, mixin, declaration) {
+            Ok((part, package)) => {
+                schema.parts.push(part);
+                schema.packages.push(package);
+            }
+            Err(unknown) => {
+                own_part.draft.gaps.push(unreadable(&format!("a mixin of `{name}`"), &unknown));
+            }
+        }
     }
-    schema.parts.push(own);
+    schema.parts.push(own_part);
     schema.packages.push(String::new());
-    Some(schema)
+    Ok(Some(schema))
 }
 
-fn list(
-    machine: &mut Machine,
-    value: &Value,
-    method: &str,
-    at: &Node,
-    gaps: &mut Vec<Gap>,
-) -> Vec<Value> {
-    let items =
-        machine.invoke(value, method, at).and_then(|list| list.unwrap_or(Value::Nil).items(at));
-    items.unwrap_or_else(|unknown| {
-        gaps.push(unreadable(&format!("what `{method}` returns"), &unknown));
-        Vec::new()
-    })
-}
-
-/// The calls that made an entry. A builder of the application's own gives those of the one that it wraps.
-fn builder(machine: &mut Machine, entry: &Value, package: &str, at: &Node) -> Outcome<Foreign> {
-    let wrapped =
-        if entry.type_of().is_some() { machine.invoke(entry, "Descriptor", at)? } else { None };
-    let entry = wrapped.as_ref().unwrap_or(entry);
-    let chain =
-        entry.foreign().filter(|chain| chain.package == format!("entgo.io/ent/schema/{package}"));
-    let mut chain = chain.ok_or_else(|| entry.misfit(at, &format!("a builder of `{package}`")))?;
-    chain.calls.retain(|call| call.name != "Descriptor");
-    if chain.calls.is_empty() {
-        Err(chain.node.unknown("it is not made by a builder"))
-    } else {
-        Ok(chain)
-    }
-}
-
-/// Also says whether `entsql.Skip` is on it.
-fn part(machine: &mut Machine, value: &Value, at: &Node) -> (Part, bool) {
-    let mut part = Part::default();
-    part.own.comment = at.comment();
-    let gaps = &mut part.own.gaps;
-    match bases(machine, value, at, 0).map(|all| {
-        all.into_iter().find(|name| !["ent.IsSchema", "ent.Mixin"].contains(&name.as_str()))
-    }) {
-        Ok(None) => {}
-        Ok(Some(name)) => gaps.push(Gap::entry(
-            &at.location(),
-            format!("what the embedded `{name}` gives, since it is not on disk"),
-        )),
-        Err(unknown) => gaps.push(unreadable("what this type embeds", &unknown)),
-    }
-    for (method, package, what) in [
-        ("Fields", "field", "a field"),
-        ("Edges", "edge", "an edge"),
-        ("Indexes", "index", "an index"),
-    ] {
-        for entry in list(machine, value, method, at, &mut part.own.gaps) {
-            let read = builder(machine, &entry, package, at).and_then(|chain| match package {
-                "field" => fields::read(machine, &chain, &mut part),
-                "edge" => edges::read(&chain, &mut part.own),
-                _ => indexes::read(&chain, &mut part.own),
-            });
-            part.own.gaps.extend(read.err().map(|unknown| unreadable(what, &unknown)));
-        }
-    }
-    let mut annotations = list(machine, value, "Annotations", at, &mut part.own.gaps);
-    annotations.extend(
-        machine.invoke(value, "Config", at).unwrap_or_else(|unknown| Some(Value::Unknown(unknown))),
-    );
-    let is_skipped = match Settings::read(&annotations, at, None, &mut part.own.gaps) {
-        Ok(settings) => settings.for_type(&mut part.own),
-        Err(unknown) => {
-            part.own.gaps.push(unreadable("the annotations of a type", &unknown));
-            false
-        }
+/// What a mixin gives, and the name of its package.
+fn read_mixin(evaluator: &mut Evaluator, mixin: &Value, place: &Node) -> Outcome<(Part, String)> {
+    let Some(Type::Named(named)) = mixin.type_of() else {
+        return Err(match mixin.plain() {
+            Value::Struct(_, literal) => {
+                literal.unknown(format!("`{}` is not on disk", literal.excerpt()))
+            }
+            _ => mixin.misfit(place, "a mixin"),
+        });
     };
-    for (method, what) in
-        [("Hooks", "hooks"), ("Interceptors", "interceptors"), ("Policy", "privacy policy")]
-    {
-        let Ok(Some(function)) = machine.member(value, method, at) else { continue };
-        let result = machine.apply(&function, Vec::new(), at);
-        let is_empty =
-            result.is_ok_and(|result| result.items(at).is_ok_and(|items| items.is_empty()));
-        let declared = machine.declaration_of(&function).filter(|_| !is_empty);
-        part.own.gaps.extend(
-            declared.map(|node| Gap::detail(&node.location(), None, format!("the {what}"))),
-        );
+
+    let mut reader = PartReader::new(evaluator, mixin, named.node());
+    reader.read();
+    let mut part = reader.part;
+
+    let has_no_parameters = matches!(mixin.plain(), Value::Struct(fields, _) if fields.is_empty());
+    part.draft.is_mixin = has_no_parameters && (!named.is_generic() || named.alias.is_some());
+    part.draft.name = named.name().to_owned();
+    if let Some(alias) = &named.alias {
+        // The comment is that of the generic type.
+        part.draft.name.clone_from(alias);
+        part.draft.comment.clear();
     }
-    (part, is_skipped)
+    Ok((part, named.package().to_owned()))
+}
+
+/// The names of the types that a value is made of and that are not on disk.
+fn foreign_bases(
+    evaluator: &mut Evaluator,
+    value: &Value,
+    place: &Node,
+    depth: usize,
+) -> Outcome<Vec<String>> {
+    let mut bases = Vec::new();
+    if let Some(value_type) = value.type_of()
+        && let foreign @ Type::Foreign(..) = evaluator.underlying(&value_type)?
+    {
+        bases.extend(Value::Nil.with_type(&foreign).type_name());
+    }
+
+    let embedded = evaluator.embedded(value, place)?;
+    if depth < MAX_EMBEDDING {
+        for inner in &embedded {
+            bases.extend(foreign_bases(evaluator, inner, place, depth + 1)?);
+        }
+    }
+    Ok(bases)
+}
+
+/// Runs the methods of one schema or mixin. What cannot be read becomes a gap.
+struct PartReader<'r> {
+    evaluator: &'r mut Evaluator,
+    value: &'r Value,
+    declaration: &'r Node,
+    part: Part,
+    /// Whether `entsql.Skip` is on it.
+    is_skipped: bool,
+}
+
+impl<'r> PartReader<'r> {
+    fn new(evaluator: &'r mut Evaluator, value: &'r Value, declaration: &'r Node) -> Self {
+        PartReader { evaluator, value, declaration, part: Part::default(), is_skipped: false }
+    }
+
+    fn read(&mut self) {
+        self.part.draft.comment = self.declaration.comment();
+        self.note_foreign_bases();
+
+        for list in [EntryList::Fields, EntryList::Edges, EntryList::Indexes] {
+            for entry in self.list(list.method()) {
+                if let Err(unknown) = self.read_entry(list, &entry) {
+                    self.add_gap(unreadable(list.one_entry(), &unknown));
+                }
+            }
+        }
+        self.read_annotations();
+        self.note_left_out_methods();
+    }
+
+    fn add_gap(&mut self, gap: Gap) {
+        self.part.draft.gaps.push(gap);
+    }
+
+    /// What a method returns. A type that lacks the method has an empty list.
+    fn list(&mut self, method: &str) -> Vec<Value> {
+        let returned = self.evaluator.invoke(self.value, method, self.declaration);
+        match returned.and_then(|list| list.unwrap_or(Value::Nil).items(self.declaration)) {
+            Ok(items) => items,
+            Err(unknown) => {
+                self.add_gap(unreadable(&format!("what `{method}` returns"), &unknown));
+                Vec::new()
+            }
+        }
+    }
+
+    /// An embedded type that is not on disk may have any of the methods.
+    fn note_foreign_bases(&mut self) {
+        let bases = match foreign_bases(self.evaluator, self.value, self.declaration, 0) {
+            Ok(bases) => bases,
+            Err(unknown) => return self.add_gap(unreadable("what this type embeds", &unknown)),
+        };
+        let is_known = |base: &str| ["ent.IsSchema", "ent.Mixin"].contains(&base);
+        if let Some(base) = bases.iter().find(|base| !is_known(base)) {
+            let what = format!("what the embedded `{base}` gives, since it is not on disk");
+            self.add_gap(Gap::entry(&self.declaration.location(), what));
+        }
+    }
+
+    fn read_entry(&mut self, list: EntryList, entry: &Value) -> Outcome<()> {
+        let builder = self.builder_of(entry, list.package())?;
+        match list {
+            EntryList::Fields => fields::read(self.evaluator, &builder, &mut self.part),
+            EntryList::Edges => edges::read(&builder, &mut self.part.draft),
+            EntryList::Indexes => indexes::read(&builder, &mut self.part.draft),
+        }
+    }
+
+    /// The calls that made an entry. A builder of the application's own gives those of the one that it
+    /// wraps.
+    fn builder_of(&mut self, entry: &Value, package: &str) -> Outcome<Foreign> {
+        let mut wrapped = None;
+        if entry.type_of().is_some() {
+            wrapped = self.evaluator.invoke(entry, "Descriptor", self.declaration)?;
+        }
+        let entry = wrapped.as_ref().unwrap_or(entry);
+
+        let import_path = format!("entgo.io/ent/schema/{package}");
+        let Some(mut builder) = entry.foreign().filter(|chain| chain.package == import_path) else {
+            return Err(entry.misfit(self.declaration, &format!("a builder of `{package}`")));
+        };
+        builder.calls.retain(|call| call.name != "Descriptor");
+        if builder.calls.is_empty() {
+            return Err(builder.node.unknown("it is not made by a builder"));
+        }
+        Ok(builder)
+    }
+
+    fn read_annotations(&mut self) {
+        let mut values = self.list("Annotations");
+        // `Config` is the older way to name a table.
+        match self.evaluator.invoke(self.value, "Config", self.declaration) {
+            Ok(config) => values.extend(config),
+            Err(unknown) => values.push(Value::Unknown(unknown)),
+        }
+
+        match Annotations::read(&values, self.declaration, None, &mut self.part.draft.gaps) {
+            Ok(annotations) => {
+                self.is_skipped = annotations.has_sql_skip();
+                annotations.apply_to_type(&mut self.part.draft);
+            }
+            Err(unknown) => self.add_gap(unreadable("the annotations of a type", &unknown)),
+        }
+    }
+
+    fn note_left_out_methods(&mut self) {
+        let place = self.declaration;
+        for (name, what) in LEFT_OUT_METHODS {
+            let Ok(Some(method)) = self.evaluator.member(self.value, name, place) else { continue };
+
+            let returned = self.evaluator.apply(&method, Vec::new(), place);
+            let items = returned.and_then(|list| list.items(place));
+            if !items.is_ok_and(|items| items.is_empty())
+                && let Some(declaration) = self.evaluator.declaration_of(&method)
+            {
+                self.add_gap(Gap::detail(&declaration.location(), None, format!("the {what}")));
+            }
+        }
+    }
 }

@@ -1,10 +1,9 @@
 //! Statements. One that cannot be followed ends its function, whose result is then not known.
 
-use std::rc::Rc;
+use super::operators::operate;
+use super::{Evaluator, MAX_LENGTH, Node, Outcome, Scope, Value};
 
-use super::expressions::{MAX_LENGTH, binary, position_of};
-use super::{Machine, Node, Outcome, Scope, Value};
-
+/// Where the code goes on after a statement.
 pub(super) enum Flow {
     Next,
     Break,
@@ -12,11 +11,11 @@ pub(super) enum Flow {
     Return(Vec<Value>),
 }
 
-impl Machine {
+impl Evaluator {
     pub(super) fn block(&mut self, statements: &[Node], outer: &Scope) -> Outcome<Flow> {
         let mut scope = outer.clone();
         for statement in statements {
-            match self.nested(statement, |machine| machine.statement(statement, &mut scope))? {
+            match self.nested(statement, |evaluator| evaluator.statement(statement, &mut scope))? {
                 Flow::Next => {}
                 flow => return Ok(flow),
             }
@@ -25,208 +24,168 @@ impl Machine {
     }
 
     fn statement(&mut self, node: &Node, scope: &mut Scope) -> Outcome<Flow> {
+        let has_label = !node.children().is_empty();
         match node.kind() {
-            "block" | "statement_list" => return self.block(node.children(), scope),
-            "if_statement" | "expression_switch_statement" | "for_statement" => {
-                return self.control(node, scope.clone());
-            }
+            "block" | "statement_list" => self.block(node.children(), scope),
+            "if_statement" => self.if_statement(node, scope),
+            "expression_switch_statement" => self.switch_statement(node, scope),
+            "for_statement" => self.for_statement(node, scope),
             "return_statement" => {
-                return Ok(Flow::Return(self.values(
-                    node.children().first().map_or(&[], Node::children),
-                    0,
-                    scope,
-                )));
+                let results = node.children().first().map_or(&[][..], Node::children);
+                Ok(Flow::Return(self.evaluate_each(results, scope)))
             }
-            "break_statement" if node.children().is_empty() => return Ok(Flow::Break),
-            "continue_statement" if node.children().is_empty() => return Ok(Flow::Continue),
-            "empty_statement" => {}
-            "expression_statement" => {
-                // A function that is not on disk may do anything to what it is given.
-                let value = self.evaluate(node.first()?, scope)?;
-                let is_harmless = |package: &str| {
-                    package.starts_with("entgo.io/") || ["fmt", "log"].contains(&package)
-                };
-                if value.foreign().is_some_and(|own| !is_harmless(&own.package)) {
-                    return Err(value.misfit(node, ""));
-                }
-            }
+            "break_statement" if !has_label => Ok(Flow::Break),
+            "continue_statement" if !has_label => Ok(Flow::Continue),
+            _ => self.simple_statement(node, scope).map(|()| Flow::Next),
+        }
+    }
+
+    fn simple_statement(&mut self, node: &Node, scope: &mut Scope) -> Outcome<()> {
+        match node.kind() {
+            "empty_statement" => Ok(()),
+            "expression_statement" => self.expression_statement(node, scope),
             "var_declaration" | "const_declaration" => {
-                for spec in node.specs() {
-                    for (position, name) in spec.all("name").enumerate() {
-                        let value =
-                            self.initial(spec, position, scope).unwrap_or_else(Value::Unknown);
-                        scope.bind(name.text(), value);
-                    }
-                }
+                self.declare(node, scope);
+                Ok(())
             }
-            "short_var_declaration" | "assignment_statement" => {
-                let (targets, operator) =
-                    (node.list("left"), node.get("operator").map_or(":=", Node::text));
-                for (target, value) in
-                    targets.iter().zip(self.values(node.list("right"), targets.len(), scope))
-                {
-                    match operator {
-                        ":=" => scope.bind(target.text(), value),
-                        "=" => self.assign(target, value, scope)?,
-                        _ => self.update(target, operator.trim_end_matches('='), &value, scope)?,
-                    }
-                }
-            }
-            "inc_statement" => self.update(node.first()?, "+", &Value::Int(1), scope)?,
-            "dec_statement" => self.update(node.first()?, "-", &Value::Int(1), scope)?,
-            _ => return Err(node.unsupported()),
+            "short_var_declaration" | "assignment_statement" => self.assignment(node, scope),
+            "inc_statement" => self.update(node.first_child()?, "+", &Value::Int(1), scope),
+            "dec_statement" => self.update(node.first_child()?, "-", &Value::Int(1), scope),
+            _ => Err(node.unsupported()),
         }
-        Ok(Flow::Next)
     }
 
-    fn update(
-        &mut self,
-        target: &Node,
-        operator: &str,
-        operand: &Value,
-        scope: &Scope,
-    ) -> Outcome<()> {
-        let value = binary(&self.evaluate(target, scope)?, operator, operand, target)?;
-        self.assign(target, value, scope)
-    }
-
-    fn assign(&mut self, target: &Node, value: Value, scope: &Scope) -> Outcome<()> {
-        if target.kind() == "identifier" {
-            if target.text() != "_" {
-                self.variable(target, scope)?.replace(value);
-            }
+    fn expression_statement(&mut self, node: &Node, scope: &Scope) -> Outcome<()> {
+        let Some(chain) = self.evaluate(node.first_child()?, scope)?.foreign() else {
             return Ok(());
-        }
-        let operand = target.need("operand")?;
-        let holder = self.evaluate(operand, scope)?;
-        match (target.kind(), holder.plain(), &holder) {
-            ("unary_expression", _, Value::Pointer(cell)) => drop(cell.replace(value)),
-            ("selector_expression", Value::Struct(fields, made_at), _) => {
-                let name = target.need("field")?.text();
-                let fields = fields
-                    .iter()
-                    .filter(|(own, _)| own != name)
-                    .cloned()
-                    .chain([(name.to_owned(), value)])
-                    .collect();
-                let changed = Value::Typed(
-                    holder.type_of().ok_or_else(|| target.unsupported())?,
-                    Rc::new(Value::Struct(Rc::new(fields), made_at)),
-                );
-                match holder {
-                    Value::Pointer(cell) => drop(cell.replace(changed)),
-                    _ => self.assign(operand, changed, scope)?,
-                }
-            }
-            ("index_expression", Value::List(items), _) => {
-                let at = self.evaluate(target.need("index")?, scope)?.int(target)?;
-                *items.borrow_mut().get_mut(at as usize).ok_or_else(|| target.unsupported())? =
-                    value;
-            }
-            ("index_expression", Value::Map(pairs), _) => {
-                let key = self.evaluate(target.need("index")?, scope)?;
-                let found = position_of(&pairs.borrow(), &key, target)?;
-                self.fuel = self.fuel.saturating_sub(pairs.borrow().len());
-                match found {
-                    Some(at) => pairs.borrow_mut()[at].1 = value,
-                    None => pairs.borrow_mut().push((key, value)),
-                }
-            }
-            _ => return Err(target.unsupported()),
-        }
-        Ok(())
+        };
+
+        // A function that is not on disk may do anything to what it is given.
+        let is_harmless = chain.is_of_ent() || ["fmt", "log"].contains(&chain.package.as_str());
+        if is_harmless { Ok(()) } else { Err(chain.unknown()) }
     }
 
-    fn control(&mut self, node: &Node, mut scope: Scope) -> Outcome<Flow> {
-        let head =
-            node.children().first().filter(|head| head.kind() == "for_clause").unwrap_or(node);
+    /// The scope of an `if`, a `switch` or a `for`, after the initializer that `head` may have.
+    fn initialized(&mut self, head: &Node, outer: &Scope) -> Outcome<Scope> {
+        let mut scope = outer.clone();
         if let Some(initializer) = head.get("initializer") {
             self.statement(initializer, &mut scope)?;
         }
-        match node.kind() {
-            "if_statement" => {
-                let condition = node.need("condition")?;
-                let branch = if self.evaluate(condition, &scope)?.flag(condition)? {
-                    "consequence"
-                } else {
-                    "alternative"
-                };
-                node.get(branch).map_or(Ok(Flow::Next), |branch| self.statement(branch, &mut scope))
-            }
-            "for_statement" if node.first()?.kind() == "range_clause" => {
-                self.range(node.first()?, node.need("body")?, &scope)
-            }
-            "for_statement" => {
-                let bare = node
-                    .children()
-                    .first()
-                    .filter(|first| !["block", "for_clause"].contains(&first.kind()));
-                loop {
-                    if let Some(condition) = head.get("condition").or(bare)
-                        && !self.evaluate(condition, &scope)?.flag(condition)?
-                    {
-                        return Ok(Flow::Next);
-                    }
-                    if let Some(flow) = self.turn(node.need("body")?, &scope)? {
-                        return Ok(flow);
-                    }
-                    head.get("update")
-                        .map(|update| self.statement(update, &mut scope))
-                        .transpose()?;
-                }
-            }
-            _ => self.switch(node, &scope),
+        Ok(scope)
+    }
+
+    fn holds(&mut self, condition: &Node, scope: &Scope) -> Outcome<bool> {
+        self.evaluate(condition, scope)?.flag(condition)
+    }
+
+    fn if_statement(&mut self, node: &Node, outer: &Scope) -> Outcome<Flow> {
+        let mut scope = self.initialized(node, outer)?;
+        let branch = if self.holds(node.require("condition")?, &scope)? {
+            node.get("consequence")
+        } else {
+            node.get("alternative")
+        };
+
+        match branch {
+            Some(branch) => self.statement(branch, &mut scope),
+            None => Ok(Flow::Next),
         }
     }
 
-    /// One run of the body of a loop. `None` if the loop goes on.
-    fn turn(&mut self, body: &Node, scope: &Scope) -> Outcome<Option<Flow>> {
-        Ok(match self.nested(body, |machine| machine.block(body.children(), scope))? {
-            Flow::Next | Flow::Continue => None,
-            Flow::Break => Some(Flow::Next),
-            flow => Some(flow),
-        })
+    fn switch_statement(&mut self, node: &Node, outer: &Scope) -> Outcome<Flow> {
+        let scope = self.initialized(node, outer)?;
+        let statements = self.chosen_case(node, &scope)?;
+        match self.block(statements, &scope)? {
+            Flow::Break => Ok(Flow::Next),
+            flow => Ok(flow),
+        }
     }
 
-    fn range(&mut self, clause: &Node, body: &Node, outer: &Scope) -> Outcome<Flow> {
-        let over = self.evaluate(clause.need("right")?, outer)?;
-        let pairs = match over.plain() {
+    /// The statements of the case of a `switch` that applies.
+    fn chosen_case<'n>(&mut self, switch: &'n Node, scope: &Scope) -> Outcome<&'n [Node]> {
+        let subject = match switch.get("value") {
+            Some(value) => self.evaluate(value, scope)?,
+            None => Value::Bool(true),
+        };
+
+        let cases = switch.children();
+        for case in cases.iter().filter(|case| case.kind() == "expression_case") {
+            for node in case.list("value") {
+                let candidate = self.evaluate(node, scope)?;
+                if operate(&subject, "==", &candidate, node)?.flag(node)? {
+                    return Ok(case.children_after_first());
+                }
+            }
+        }
+        let default = cases.iter().find(|case| case.kind() == "default_case");
+        Ok(default.map_or(&[], Node::children))
+    }
+
+    fn for_statement(&mut self, node: &Node, outer: &Scope) -> Outcome<Flow> {
+        let head = node.first_child()?;
+        let body = node.require("body")?;
+        match head.kind() {
+            "range_clause" => self.range_loop(head, body, outer),
+            "for_clause" => {
+                let scope = self.initialized(head, outer)?;
+                self.repeat(head.get("condition"), head.get("update"), body, scope)
+            }
+            "block" => self.repeat(None, None, body, outer.clone()),
+            // Any other head is a bare condition.
+            _ => self.repeat(Some(head), None, body, outer.clone()),
+        }
+    }
+
+    fn repeat(
+        &mut self,
+        condition: Option<&Node>,
+        update: Option<&Node>,
+        body: &Node,
+        mut scope: Scope,
+    ) -> Outcome<Flow> {
+        loop {
+            if let Some(condition) = condition
+                && !self.holds(condition, &scope)?
+            {
+                return Ok(Flow::Next);
+            }
+            if let Some(flow) = self.iterate(body, &scope)? {
+                return Ok(flow);
+            }
+            if let Some(update) = update {
+                self.statement(update, &mut scope)?;
+            }
+        }
+    }
+
+    fn range_loop(&mut self, clause: &Node, body: &Node, outer: &Scope) -> Outcome<Flow> {
+        let collection = self.evaluate(clause.require("right")?, outer)?;
+        let keys_and_values = match collection.plain() {
             Value::Map(pairs) => pairs.borrow().clone(),
             Value::Int(count) if count <= MAX_LENGTH as i128 => {
-                (0..count).map(|at| (Value::Int(at), Value::Nil)).collect()
+                (0..count).map(|number| (Value::Int(number), Value::Nil)).collect()
             }
-            _ => (0..).map(Value::Int).zip(over.items(clause)?).collect(),
+            _ => (0..).map(Value::Int).zip(collection.items(clause)?).collect(),
         };
-        for pair in pairs {
+
+        for (key, value) in keys_and_values {
             let mut scope = outer.clone();
-            clause
-                .list("left")
-                .iter()
-                .zip(<[Value; 2]>::from(pair))
-                .for_each(|(name, value)| scope.bind(name.text(), value));
-            if let Some(flow) = self.turn(body, &scope)? {
+            for (name, bound) in clause.list("left").iter().zip([key, value]) {
+                scope.bind(name.text(), bound);
+            }
+            if let Some(flow) = self.iterate(body, &scope)? {
                 return Ok(flow);
             }
         }
         Ok(Flow::Next)
     }
 
-    fn switch(&mut self, node: &Node, scope: &Scope) -> Outcome<Flow> {
-        let subject =
-            node.get("value").map_or(Ok(Value::Bool(true)), |value| self.evaluate(value, scope))?;
-        let mut chosen =
-            node.children().iter().find(|case| case.kind() == "default_case").map(Node::children);
-        'cases: for case in node.children().iter().filter(|case| case.kind() == "expression_case") {
-            for value in case.list("value") {
-                if binary(&subject, "==", &self.evaluate(value, scope)?, value)?.flag(value)? {
-                    chosen = Some(&case.children()[1..]);
-                    break 'cases;
-                }
-            }
+    /// Runs the body of a loop once. `None` if the loop goes on.
+    fn iterate(&mut self, body: &Node, scope: &Scope) -> Outcome<Option<Flow>> {
+        match self.nested(body, |evaluator| evaluator.block(body.children(), scope))? {
+            Flow::Next | Flow::Continue => Ok(None),
+            Flow::Break => Ok(Some(Flow::Next)),
+            flow @ Flow::Return(_) => Ok(Some(flow)),
         }
-        Ok(match self.block(chosen.unwrap_or_default(), scope)? {
-            Flow::Break => Flow::Next,
-            flow => flow,
-        })
     }
 }

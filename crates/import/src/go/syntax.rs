@@ -1,27 +1,29 @@
 //! Go files as trees of our own, which outlive the parser's.
+//!
+//! The kinds of nodes, and the roles that they have in their parents, are those of tree-sitter-go.
 
 use std::ops::Range;
 use std::rc::Rc;
 
 use schemast::{Diagnostic, Error, Location, Result, SourceFile};
 use schemast_base::codes;
+use tree_sitter::TreeCursor;
 
-use super::Unknown;
+use super::{Outcome, Unknown};
 
-const MAX_DEPTH: usize = 1000;
+const MAX_NESTING: usize = 1000;
 
 pub(crate) struct File {
     pub(crate) root: Node,
     /// The import path of its package.
     pub(super) package: String,
-    /// The first syntax error.
-    pub(crate) fault: Option<Location>,
+    pub(crate) first_syntax_error: Option<Location>,
 }
 
 #[derive(Clone)]
-pub(crate) struct Node(Rc<Parts>);
+pub(crate) struct Node(Rc<NodeData>);
 
-struct Parts {
+struct NodeData {
     source: SourceFile,
     kind: String,
     role: Option<String>,
@@ -39,45 +41,40 @@ impl File {
         let tree = parser
             .parse(format!("{}\n", source.text()), None)
             .ok_or_else(|| Error::new("the Go parser gave up"))?;
-        let mut fault = None;
-        Ok(File {
-            root: copy(&mut tree.walk(), &source, 0, &mut fault)?,
-            package: package.to_owned(),
-            fault,
-        })
+
+        let mut first_syntax_error = None;
+        let root = copy_tree(&mut tree.walk(), &source, 0, &mut first_syntax_error)?;
+        Ok(File { root, package: package.to_owned(), first_syntax_error })
     }
 }
 
-/// Of tokens, only those with a role are kept, such as operators.
-fn copy(
-    cursor: &mut tree_sitter::TreeCursor<'_>,
+fn copy_tree(
+    cursor: &mut TreeCursor<'_>,
     source: &SourceFile,
     depth: usize,
-    fault: &mut Option<Location>,
+    first_syntax_error: &mut Option<Location>,
 ) -> Result<Node> {
-    let (node, role, mut children) =
-        (cursor.node(), cursor.field_name().map(str::to_owned), Vec::new());
-    let range =
-        node.start_byte().min(source.text().len())..node.end_byte().min(source.text().len());
-    if depth > MAX_DEPTH {
-        return Err(Diagnostic::error(
-            codes::LIMIT,
-            format!("this is nested more than {MAX_DEPTH} deep, which is past the limit"),
-        )
-        .at(source.locate(range.start..range.start))
-        .into());
+    let node = cursor.node();
+    let role = cursor.field_name().map(str::to_owned);
+    // The line end that was added is no part of the source.
+    let length = source.text().len();
+    let range = node.start_byte().min(length)..node.end_byte().min(length);
+
+    if depth > MAX_NESTING {
+        let message =
+            format!("this is nested more than {MAX_NESTING} deep, which is past the limit");
+        let start = source.locate(range.start..range.start);
+        return Err(Diagnostic::error(codes::LIMIT, message).at(start).into());
     }
-    if fault.is_none() && (node.is_error() || node.is_missing()) {
-        *fault = Some(source.locate(range.start..range.start));
+    if first_syntax_error.is_none() && (node.is_error() || node.is_missing()) {
+        *first_syntax_error = Some(source.locate(range.start..range.start));
     }
+
+    let mut children = Vec::new();
     if cursor.goto_first_child() {
         loop {
-            let child = cursor.node();
-            if child.is_missing()
-                || child.is_named() && child.kind() != "comment"
-                || !child.is_named() && cursor.field_name().is_some() && child.kind() != ","
-            {
-                children.push(copy(cursor, source, depth + 1, fault)?);
+            if is_kept(cursor) {
+                children.push(copy_tree(cursor, source, depth + 1, first_syntax_error)?);
             }
             if !cursor.goto_next_sibling() {
                 break;
@@ -85,13 +82,21 @@ fn copy(
         }
         cursor.goto_parent();
     }
-    Ok(Node(Rc::new(Parts {
-        source: source.clone(),
-        kind: node.kind().to_owned(),
-        role,
-        range,
-        children,
-    })))
+
+    let kind = node.kind().to_owned();
+    Ok(Node(Rc::new(NodeData { source: source.clone(), kind, role, range, children })))
+}
+
+/// Comments are left out, and of the tokens only those with a role are kept, such as operators.
+fn is_kept(cursor: &TreeCursor<'_>) -> bool {
+    let node = cursor.node();
+    if node.is_missing() {
+        true
+    } else if node.is_named() {
+        node.kind() != "comment"
+    } else {
+        cursor.field_name().is_some() && node.kind() != ","
+    }
 }
 
 impl Node {
@@ -107,25 +112,30 @@ impl Node {
         self.0.source.locate(self.0.range.clone())
     }
 
-    pub(crate) fn children(&self) -> &[Node] {
+    pub(super) fn children(&self) -> &[Node] {
         &self.0.children
     }
 
-    /// The children that have this role in the grammar.
+    pub(super) fn first_child(&self) -> Outcome<&Node> {
+        self.children().first().ok_or_else(|| self.unsupported())
+    }
+
+    pub(super) fn children_after_first(&self) -> &[Node] {
+        self.children().get(1..).unwrap_or_default()
+    }
+
+    /// The children that have this role.
     pub(super) fn all(&self, role: &str) -> impl Iterator<Item = &Node> {
         self.children().iter().filter(move |child| child.0.role.as_deref() == Some(role))
     }
 
+    /// The first child that has this role.
     pub(super) fn get(&self, role: &str) -> Option<&Node> {
         self.all(role).next()
     }
 
-    pub(super) fn need(&self, role: &str) -> Result<&Node, Unknown> {
+    pub(super) fn require(&self, role: &str) -> Outcome<&Node> {
         self.get(role).ok_or_else(|| self.unsupported())
-    }
-
-    pub(super) fn first(&self) -> Result<&Node, Unknown> {
-        self.children().first().ok_or_else(|| self.unsupported())
     }
 
     /// The children of the child with this role.
@@ -133,26 +143,31 @@ impl Node {
         self.get(role).map_or(&[], Node::children)
     }
 
+    /// The name that it declares, or `""`.
     pub(super) fn name(&self) -> &str {
         self.get("name").map_or("", Node::text)
     }
 
+    /// The names of the type parameters of a function or a type.
+    pub(super) fn type_parameters(&self) -> impl Iterator<Item = &Node> {
+        self.list("type_parameters").iter().flat_map(|declaration| declaration.all("name"))
+    }
+
     /// The specs of a declaration, with or without parentheses.
     pub(super) fn specs(&self) -> Vec<&Node> {
-        self.children()
-            .iter()
-            .flat_map(|child| {
-                if child.kind().ends_with("_list") {
-                    child.children()
-                } else {
-                    std::slice::from_ref(child)
-                }
-            })
-            .collect()
+        let mut specs = Vec::new();
+        for child in self.children() {
+            if child.kind().ends_with("_list") {
+                specs.extend(child.children());
+            } else {
+                specs.push(child);
+            }
+        }
+        specs
     }
 
     pub(crate) fn unknown(&self, cause: impl Into<String>) -> Unknown {
-        Unknown { at: self.location(), cause: cause.into() }
+        Unknown { location: self.location(), cause: cause.into() }
     }
 
     pub(super) fn unsupported(&self) -> Unknown {
@@ -162,28 +177,33 @@ impl Node {
     /// The start of its text, on one line.
     pub(crate) fn excerpt(&self) -> String {
         let line = self.text().lines().next().unwrap_or_default().trim();
-        let start: String = line.chars().filter(|c| !c.is_control()).take(60).collect();
+        let start: String = line.chars().filter(|letter| !letter.is_control()).take(60).collect();
         if start.len() < self.text().len() { start + "…" } else { start }
     }
 
     /// The `//` lines just above it, if it is the first on its line but for `type`.
     pub(crate) fn comment(&self) -> String {
         let before = self.0.source.text().get(..self.0.range.start).unwrap_or_default();
-        let (above, own) = before.rsplit_once('\n').unwrap_or_default();
-        let lines = above
-            .lines()
-            .rev()
-            .map_while(|line| line.trim().strip_prefix("//"))
-            .filter(|_| ["", "type"].contains(&own.trim()));
-        let is_directive = |line: &&str| {
-            line.split_once(':')
-                .is_some_and(|(word, _)| word.chars().all(|c| c.is_ascii_lowercase()))
-        };
-        let mut lines: Vec<&str> = lines
-            .filter(|line| !is_directive(line))
-            .map(|line| line.strip_prefix(' ').unwrap_or(line))
-            .collect();
+        let (above, line_start) = before.rsplit_once('\n').unwrap_or_default();
+        if !["", "type"].contains(&line_start.trim()) {
+            return String::new();
+        }
+
+        let mut lines = Vec::new();
+        for line in above.lines().rev() {
+            let Some(text) = line.trim().strip_prefix("//") else { break };
+            if !is_directive(text) {
+                lines.push(text.strip_prefix(' ').unwrap_or(text));
+            }
+        }
         lines.reverse();
         lines.join("\n").trim().to_owned()
     }
+}
+
+/// Such as `go:generate`, right after the slashes.
+fn is_directive(comment: &str) -> bool {
+    comment
+        .split_once(':')
+        .is_some_and(|(tool, _)| tool.chars().all(|letter| letter.is_ascii_lowercase()))
 }

@@ -1,0 +1,131 @@
+//! The calls that follow the start of a field.
+
+use schemast::{Dialect, Field, FieldType};
+
+use super::annotations::{dialect, json_name, serde_rename};
+use super::defaults::{constant, with_default};
+use super::fields::Column;
+use crate::go::{Call, Evaluator, Outcome, Value};
+
+/// The field of `column` after a call, or `None` if the call has no counterpart. What the call says of the
+/// column itself is set at once. It fails if the column depends on what cannot be read.
+pub(super) fn modified(
+    evaluator: &mut Evaluator,
+    column: &mut Column,
+    call: &Call,
+) -> Outcome<Option<Field>> {
+    let field = column.field.clone();
+    match call.name.as_str() {
+        "Optional" => column.optional = true,
+        "Unique" => column.unique = true,
+        "StorageKey" => column.name = call.text(0)?,
+        "SchemaType" => column.schema_types = schema_types(call)?,
+        "MaxLen" | "MaxRuneLen" => {
+            let length = length(call)?;
+            column.size = Some(length as u64);
+            return Ok(Some(field.max_len(length)));
+        }
+        // These were read with the type of the field, or with its annotations.
+        "Annotations" | "Values" | "NamedValues" => {}
+        "GoType" if field.field_type() == FieldType::Enumeration => {}
+        _ => return with_modifier(evaluator, field, call),
+    }
+    Ok(Some(field))
+}
+
+/// For a call that leaves the type of the column alone.
+fn with_modifier(evaluator: &mut Evaluator, field: Field, call: &Call) -> Outcome<Option<Field>> {
+    Ok(match call.name.as_str() {
+        "Nillable" => Some(field.nillable()),
+        "Immutable" => Some(field.immutable()),
+        "Sensitive" => Some(field.sensitive()),
+        "Deprecated" => Some(field.deprecated()),
+        "Comment" => call.text(0).ok().map(|text| field.comment(text)),
+        "StructTag" => with_struct_tag(field, call),
+        "Default" | "DefaultFunc" | "UpdateDefault" => with_default(evaluator, field, call),
+
+        "NotEmpty" => Some(field.not_empty()),
+        "Positive" => Some(field.positive()),
+        "Negative" => Some(field.negative()),
+        "NonNegative" => Some(field.non_negative()),
+        "MinLen" | "MinRuneLen" => length(call).ok().map(|length| field.min_len(length)),
+        "Min" => match bound(call, 0) {
+            Some(Bound::Int(min)) => Some(field.min(min)),
+            Some(Bound::Float(min)) => Some(field.min(min)),
+            None => None,
+        },
+        "Max" => match bound(call, 0) {
+            Some(Bound::Int(max)) => Some(field.max(max)),
+            Some(Bound::Float(max)) => Some(field.max(max)),
+            None => None,
+        },
+        "Range" => match bound(call, 0).zip(bound(call, 1)) {
+            Some((Bound::Int(min), Bound::Int(max))) => Some(field.range(min, max)),
+            Some((min, max)) => Some(field.range(min.as_float(), max.as_float())),
+            None => None,
+        },
+        "Match" => pattern(call).map(|pattern| field.matches(pattern)),
+
+        "GoType" | "ValueScanner" | "Validate" => None,
+        // A call that takes a function cannot shape the column.
+        _ if matches!(call.argument(0), Value::Function(_)) => None,
+        other => return Err(call.node.unknown(format!("`{other}` is not known"))),
+    })
+}
+
+fn length(call: &Call) -> Outcome<usize> {
+    let length = call.argument(0).int(&call.node)?;
+    Ok(length.clamp(0, i64::MAX.into()) as usize)
+}
+
+/// Those of the databases that we have.
+fn schema_types(call: &Call) -> Outcome<Vec<(Dialect, String)>> {
+    let mut types = Vec::new();
+    for (name, column_type) in call.argument(0).pairs(&call.node)? {
+        if let Some(dialect) = dialect(&name) {
+            types.push((dialect, column_type.text(&call.node)?));
+        }
+    }
+    Ok(types)
+}
+
+/// The text of `regexp.MustCompile("..")`.
+fn pattern(call: &Call) -> Option<String> {
+    let chain = call.argument(0).foreign().filter(|chain| chain.head() == "regexp.MustCompile")?;
+    chain.calls[0].text(0).ok()
+}
+
+fn with_struct_tag(field: Field, call: &Call) -> Option<Field> {
+    let tag = call.text(0).ok()?;
+    let name = json_name(&tag)?;
+    if name == "-" {
+        return Some(field.sensitive());
+    }
+    match serde_rename(name, field.name()) {
+        Some(attribute) => Some(field.attribute(attribute)),
+        None => Some(field),
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Bound {
+    Int(i128),
+    Float(f64),
+}
+
+impl Bound {
+    fn as_float(self) -> f64 {
+        match self {
+            Bound::Int(number) => number as f64,
+            Bound::Float(number) => number,
+        }
+    }
+}
+
+fn bound(call: &Call, position: usize) -> Option<Bound> {
+    match constant(call.argument(position))? {
+        schemast::Value::Int(number) => Some(Bound::Int(number)),
+        schemast::Value::Float(number) => Some(Bound::Float(number)),
+        _ => None,
+    }
+}
