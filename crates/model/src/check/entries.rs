@@ -1,89 +1,79 @@
 //! The first pass: each entry by itself, and the types that it names.
 
-use schemast_base::{Diagnostic, Location, codes};
+use schemast_base::{Diagnostic, codes};
+use schemast_vocabulary::chain::{Arg, Chain};
 use schemast_vocabulary::rules::{self, Position};
 use schemast_vocabulary::signature::{Method, Part};
 
 use super::{Checker, Finding, Opacity};
-use crate::{Declaration, Entry, GivenEntry, Kind, Piece, WithMixins};
+use crate::{Declaration, Entry, GivenEntry, Kind, Piece};
 
 impl<'m> Checker<'m> {
-    pub(super) fn merged(&self, declaration: &'m Declaration) -> WithMixins<'m> {
-        WithMixins::new(
-            declaration,
-            |name| self.declaration(name),
-            |entry| !self.omitted.entries.contains(&entry.id),
-        )
-    }
-
-    pub(super) fn entries_of(&self, giver: &'m Declaration) -> Vec<Finding<'m>> {
+    /// The faults of the entries that `giver` has in its own lists.
+    pub(super) fn entry_findings(&self, giver: &'m Declaration) -> Vec<Finding<'m>> {
         let mut findings = Vec::new();
-        let entries = Part::ALL.into_iter().flat_map(|part| giver.entries(part));
-        for entry in entries.filter(|entry| !self.omitted.entries.contains(&entry.id)) {
-            let own = rules::faults(&entry.chain).into_iter().map(|fault| {
-                fault.diagnostic.at(match fault.position {
-                    Position::Head => entry.locate(&Piece::Head),
-                    Position::HeadArgument(at) => entry.locate(&Piece::HeadArgument(at)),
-                    Position::Call(at) => entry.locate(&Piece::Call(at)),
-                })
-            });
-            let faults = own.chain(self.type_faults(entry));
-            findings.extend(faults.map(|diagnostic| Finding {
-                diagnostic,
-                schema: giver.name.as_str(),
-                culprit: Some(GivenEntry { giver, entry }),
-            }));
+        for entry in giver.all_entries() {
+            if self.omitted.entries.contains(&entry.id) {
+                continue;
+            }
+            let culprit = Some(GivenEntry { giver, entry });
+            for diagnostic in rule_faults(entry).chain(self.named_type_faults(entry)) {
+                findings.push(Finding { diagnostic, type_name: &giver.name, culprit });
+            }
         }
+
         if giver.kind == Kind::Mixin {
-            findings.extend(self.cycle_of(giver));
+            findings.extend(self.cycle_finding(giver));
         }
         findings
     }
 
-    fn type_faults(&self, entry: &Entry) -> Vec<Diagnostic> {
-        let (kind, first) = match entry.part() {
-            Part::Mixin => (Kind::Mixin, entry.chain.args[0].as_str()),
-            Part::Edge => (Kind::Schema, entry.chain.args[0].as_str()),
-            _ => return Vec::new(),
+    /// The faults in naming a mixin, the target of an edge, or the type that an edge goes through.
+    fn named_type_faults(&self, entry: &Entry) -> Vec<Diagnostic> {
+        let kind = match entry.part() {
+            Part::Mixin => Kind::Mixin,
+            Part::Edge => Kind::Schema,
+            Part::Field | Part::Index | Part::Annotation => return Vec::new(),
         };
-        let named = [
-            first.zip(Some(entry.locate(&Piece::HeadArgument(0)))),
-            entry
-                .chain
-                .text_of(Method::Through)
-                .map(|name| (name, entry.locate_argument(Method::Through, 0))),
-        ];
-        named
-            .into_iter()
-            .flatten()
-            .filter_map(|(name, location)| self.type_fault(name, kind, location))
-            .collect()
+
+        let mut faults = Vec::new();
+        if let Some(name) = entry.chain.args.get(Chain::TYPE_POSITION).and_then(Arg::as_str)
+            && let Some(fault) = self.type_fault(name, kind)
+        {
+            faults.push(fault.at(entry.locate(&Piece::HeadArgument(Chain::TYPE_POSITION))));
+        }
+        if let Some(name) = entry.chain.through_type()
+            && let Some(fault) = self.type_fault(name, kind)
+        {
+            faults.push(fault.at(entry.locate_argument(Method::Through, 0)));
+        }
+        faults
     }
 
-    fn type_fault(&self, name: &str, kind: Kind, location: Location) -> Option<Diagnostic> {
-        let (noun, code) = match kind {
-            Kind::Schema => ("schema", codes::UNKNOWN_TARGET),
-            Kind::Mixin => ("mixin", codes::UNKNOWN_MIXIN),
-        };
-        let fault = match self.declaration(name) {
-            Some(found) if found.kind == kind => return None,
+    /// The fault of using `name` where a type of this `kind` is needed.
+    fn type_fault(&self, name: &str, kind: Kind) -> Option<Diagnostic> {
+        match self.declaration(name) {
+            Some(found) if found.kind == kind => None,
             Some(found) => {
-                Diagnostic::error(codes::WRONG_KIND, format!("`{name}` is not a {noun}"))
-                    .with_related(
-                        found.location.clone(),
-                        format!("it implements `{}`", found.kind.trait_name()),
-                    )
+                let message = format!("`{name}` is not a {}", kind.noun());
+                let reason = format!("it implements `{}`", found.kind.trait_name());
+                let fault = Diagnostic::error(codes::WRONG_KIND, message);
+                Some(fault.with_related(found.location.clone(), reason))
             }
-            None if name == "Placeholder" || self.may_be_unread(name) => return None,
-            None => {
-                let known = self.declarations().filter(|declaration| declaration.kind == kind);
-                let flag = if kind == Kind::Mixin { " --as-mixin" } else { "" };
-                Diagnostic::error(code, format!("there is no {noun} `{name}`"))
-                    .with_help(format!("create it with `schemast upsert {name}{flag}`"))
-                    .suggesting(name, known.map(|declaration| &declaration.name))
-            }
+            None if name == "Placeholder" || self.may_be_unread(name) => None,
+            None => Some(self.unknown_type(name, kind)),
+        }
+    }
+
+    fn unknown_type(&self, name: &str, kind: Kind) -> Diagnostic {
+        let (code, flag) = match kind {
+            Kind::Schema => (codes::UNKNOWN_TARGET, ""),
+            Kind::Mixin => (codes::UNKNOWN_MIXIN, " --as-mixin"),
         };
-        Some(fault.at(location))
+        let known = self.declarations().filter(|declaration| declaration.kind == kind);
+        Diagnostic::error(code, format!("there is no {} `{name}`", kind.noun()))
+            .with_help(format!("create it with `schemast upsert {name}{flag}`"))
+            .suggesting(name, known.map(|declaration| &declaration.name))
     }
 
     /// Whether a file that does not parse, or a macro, may declare `name`.
@@ -92,25 +82,35 @@ impl<'m> Checker<'m> {
     }
 
     /// A cycle is reported once, for the first of its mixins.
-    fn cycle_of(&self, mixin: &'m Declaration) -> Option<Finding<'m>> {
-        let merged = self.merged(mixin);
+    fn cycle_finding(&self, mixin: &'m Declaration) -> Option<Finding<'m>> {
+        let merged = self.with_mixins(mixin);
         let entry = *merged.cycles.first()?;
-        let leads_back = |other: &&'m Declaration| {
-            self.merged(other)
-                .mixins
-                .iter()
-                .any(|reached| reached.name.as_str() == mixin.name.as_str())
-        };
-        if merged.mixins.iter().filter(|other| other.name < mixin.name).any(leads_back) {
+        let mut earlier = merged.mixins.iter().filter(|other| other.name < mixin.name);
+        if earlier.any(|other| self.takes_in(other, mixin)) {
             return None;
         }
-        let diagnostic = Diagnostic::error(
-            codes::MIXIN_CYCLE,
-            format!("the mixin `{}` takes itself in", mixin.name.as_str()),
-        )
-        .at(entry.location.clone())
-        .with_related(mixin.location.clone(), "the cycle starts here")
-        .with_help("take this entry out, or move what the mixins share into another");
-        Some(Finding { diagnostic, schema: mixin.name.as_str(), culprit: None })
+
+        let message = format!("the mixin `{}` takes itself in", mixin.name);
+        let diagnostic = Diagnostic::error(codes::MIXIN_CYCLE, message)
+            .at(entry.location.clone())
+            .with_related(mixin.location.clone(), "the cycle starts here")
+            .with_help("take this entry out, or move what the mixins share into another");
+        Some(Finding { diagnostic, type_name: &mixin.name, culprit: None })
     }
+
+    fn takes_in(&self, receiver: &'m Declaration, mixin: &Declaration) -> bool {
+        self.with_mixins(receiver).mixins.iter().any(|reached| reached.name == mixin.name)
+    }
+}
+
+/// Where the entry breaks a rule of the vocabulary.
+fn rule_faults(entry: &Entry) -> impl Iterator<Item = Diagnostic> {
+    rules::faults(&entry.chain).into_iter().map(|fault| {
+        let piece = match fault.position {
+            Position::Head => Piece::Head,
+            Position::HeadArgument(position) => Piece::HeadArgument(position),
+            Position::Call(position) => Piece::Call(position),
+        };
+        fault.diagnostic.at(entry.locate(&piece))
+    })
 }

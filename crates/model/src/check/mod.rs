@@ -14,7 +14,7 @@ use rustc_hash::FxHashSet;
 use schemast_base::{Diagnostic, Severity, workers};
 
 pub use self::merged_schema::{MergedSchema, Relation};
-use crate::{Declaration, EntryId, GivenEntry, Kind, Model};
+use crate::{Declaration, EntryId, GivenEntry, Kind, Model, WithMixins};
 
 impl Model {
     /// Every fault of the model with `others` among them, each once, in the order of files and lines.
@@ -47,7 +47,7 @@ pub struct Finding<'m> {
     /// The message.
     pub diagnostic: Diagnostic,
     /// The name of the type in which it shows.
-    pub schema: &'m str,
+    pub type_name: &'m str,
     /// The entry without which it would not show.
     pub culprit: Option<GivenEntry<'m>>,
 }
@@ -68,9 +68,10 @@ impl<'m> Checker<'m> {
         let mut checker = Checker::relating(model, omitted, opacity);
 
         let declarations: Vec<&Declaration> = checker.declarations().collect();
-        let of_entries = workers::map(&declarations, |declaration| checker.entries_of(declaration));
+        let of_entries =
+            workers::map(&declarations, |declaration| checker.entry_findings(declaration));
         let (of_storage, of_members) = workers::both(
-            || checker.storage_faults(),
+            || checker.storage_findings(),
             || workers::map(&checker.schemas, members::check),
         );
 
@@ -88,7 +89,7 @@ impl<'m> Checker<'m> {
         let mut schemas: Vec<&Declaration> = checker.declarations().collect();
         schemas.retain(|declaration| declaration.kind == Kind::Schema);
         checker.schemas = workers::map(&schemas, |declaration| {
-            MergedSchema::new(checker.merged(declaration), omitted, opacity)
+            MergedSchema::new(checker.with_mixins(declaration), omitted, opacity)
         });
 
         checker.relate();
@@ -103,6 +104,14 @@ impl<'m> Checker<'m> {
 
     fn declaration(&self, name: &str) -> Option<&'m Declaration> {
         if self.omitted.types.contains(name) { None } else { self.model.get(name) }
+    }
+
+    fn with_mixins(&self, declaration: &'m Declaration) -> WithMixins<'m> {
+        WithMixins::new(
+            declaration,
+            |name| self.declaration(name),
+            |entry| !self.omitted.entries.contains(&entry.id),
+        )
     }
 
     /// The position of a schema among the [`schemas`](Self::schemas).

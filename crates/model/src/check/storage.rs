@@ -9,132 +9,181 @@ use schemast_vocabulary::signature::{Head, Method};
 
 use super::{Checker, Finding, MergedSchema};
 use crate::GivenEntry;
-use crate::graph::Storage;
+use crate::graph::{KeyColumn, Storage};
+
+impl<'m> Checker<'m> {
+    pub(super) fn storage_findings(&self) -> Vec<Finding<'m>> {
+        let tables = workers::map(&self.schemas, MergedSchema::table);
+        let mut names = StorageNames { taken: FxHashMap::default(), findings: Vec::new() };
+        names.taken.reserve(self.schemas.iter().map(|schema| 2 + schema.fields.len()).sum());
+
+        // Edges come last, so that a clash is blamed on the edge.
+        for (schema_index, schema) in self.schemas.iter().enumerate() {
+            names.claim_for_schema(schema_index, schema, &tables[schema_index]);
+        }
+        for (schema_index, schema) in self.schemas.iter().enumerate() {
+            names.claim_for_edges(schema_index, schema);
+        }
+        names.findings
+    }
+}
+
+/// The things among which a name must be unique.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Namespace {
+    Tables,
+    Indexes,
+    /// The columns of the schema at this position.
+    Columns(usize),
+}
+
+impl Namespace {
+    fn noun(self) -> &'static str {
+        match self {
+            Namespace::Tables => "table",
+            Namespace::Indexes => "index",
+            Namespace::Columns(_) => "column",
+        }
+    }
+}
 
 /// What wants a name.
 #[derive(Clone, Copy)]
-struct Claim<'c, 'm> {
+struct Claimant<'c, 'm> {
     schema: &'c MergedSchema<'m>,
     /// `None` is the type itself.
     given: Option<GivenEntry<'m>>,
 }
 
-impl Claim<'_, '_> {
+impl Claimant<'_, '_> {
     fn location(self) -> Location {
-        self.given.map_or_else(
-            || self.schema.merged.declaration.location.clone(),
-            |given| given.entry.locate_call(Method::StorageKey),
-        )
+        match self.given {
+            Some(given) => given.entry.locate_call(Method::StorageKey),
+            None => self.schema.merged.declaration.location.clone(),
+        }
     }
 
-    fn owner(self) -> String {
-        let own = format!("`{}`", self.schema.name());
-        self.given
-            .filter(|given| given.chain().head != Head::SqlTable)
-            .map_or(own.clone(), |given| format!("{} of {own}", given.chain().describe()))
+    fn describe(self) -> String {
+        match self.given {
+            Some(given) if given.chain().head != Head::SqlTable => {
+                format!("{} of `{}`", given.chain().describe(), self.schema.name())
+            }
+            _ => format!("`{}`", self.schema.name()),
+        }
     }
 }
 
-struct Names<'c, 'm> {
-    /// By the table that they are in, if any, and the name.
-    taken: FxHashMap<(&'static str, Option<usize>, Cow<'c, str>), Claim<'c, 'm>>,
+struct StorageNames<'c, 'm> {
+    /// Who first claimed each name, which is in lower case here.
+    taken: FxHashMap<(Namespace, Cow<'c, str>), Claimant<'c, 'm>>,
     findings: Vec<Finding<'m>>,
 }
 
-impl<'c, 'm> Names<'c, 'm> {
-    fn claim(
+impl<'c, 'm> StorageNames<'c, 'm> {
+    /// Claims the names of the table, of the columns of its fields, and of its named indexes.
+    fn claim_for_schema(
         &mut self,
-        noun: &'static str,
-        within: Option<usize>,
-        name: &'c str,
-        claim: Claim<'c, 'm>,
+        schema_index: usize,
+        schema: &'c MergedSchema<'m>,
+        table: &'c str,
     ) {
-        let is_folded = name.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase());
-        let key = (noun, within, if is_folded { name.into() } else { name.to_lowercase().into() });
+        let given = schema.annotation(Head::SqlTable);
+        self.claim(Namespace::Tables, table, Claimant { schema, given });
+
+        let columns = Namespace::Columns(schema_index);
+        if schema.has_implicit_id() {
+            self.claim(columns, "id", Claimant { schema, given: None });
+        }
+        for &field in &schema.fields {
+            // Of two fields with one name, another pass reports the second.
+            if schema.field(field.name()).is_some_and(|first| first.entry.id == field.entry.id) {
+                self.claim(columns, field.column(), Claimant { schema, given: Some(field) });
+            }
+        }
+
+        for &index in &schema.indexes {
+            if let Some(name) = index.chain().text_of(Method::StorageKey) {
+                self.claim(Namespace::Indexes, name, Claimant { schema, given: Some(index) });
+            }
+        }
+    }
+
+    /// Claims the names of the key columns and join tables that no field or type stands for.
+    fn claim_for_edges(&mut self, schema_index: usize, schema: &'c MergedSchema<'m>) {
+        for (&edge, relation) in schema.edges.iter().zip(&schema.relations) {
+            let Some(relation) = relation else { continue };
+            if !relation.is_certain || edge.chain().head != Head::To {
+                continue;
+            }
+
+            let claimant = Claimant { schema, given: Some(edge) };
+            match &relation.storage {
+                Storage::OwnKey(key) => self.claim_key(schema_index, key, claimant),
+                Storage::TargetKey(key) => self.claim_key(relation.target, key, claimant),
+                Storage::JoinTable(join) => {
+                    if join.through.is_none() && !edge.chain().has(Method::Through) {
+                        self.claim(Namespace::Tables, &join.table, claimant);
+                    }
+                }
+            }
+        }
+    }
+
+    fn claim_key(&mut self, schema_index: usize, key: &'c [KeyColumn], claimant: Claimant<'c, 'm>) {
+        for key_column in key {
+            if key_column.field.is_none() {
+                self.claim(Namespace::Columns(schema_index), &key_column.column, claimant);
+            }
+        }
+    }
+
+    fn claim(&mut self, namespace: Namespace, name: &'c str, claimant: Claimant<'c, 'm>) {
+        let key = (namespace, lower_case(name));
         let Some(&first) = self.taken.get(&key) else {
-            self.taken.insert(key, claim);
+            self.taken.insert(key, claimant);
             return;
         };
-        let is_same_type = first.schema.name() == claim.schema.name();
-        // MySQL names indexes within their table.
-        let severity =
-            if noun == "index" && !is_same_type { Severity::Warning } else { Severity::Error };
-        let mend = match claim.given.map(|given| given.chain().head) {
-            None | Some(Head::SqlTable) => "name one of them with `sql::table`",
-            Some(Head::To) if noun == "column" => {
-                "if a field is to hold the key, say so with `field`; else name one of them with `storage_key`"
-            }
-            Some(_) => "name one of them with `storage_key`",
-        };
-        let diagnostic = Diagnostic::new(
-            severity,
-            codes::STORAGE_CLASH,
-            format!("{} needs the {noun} name `{name}`, which is taken", claim.owner()),
-        )
-        .at(claim.location())
-        .with_related(first.location(), format!("{} has it", first.owner()))
-        .with_help(mend);
         self.findings.push(Finding {
-            diagnostic,
-            schema: claim.schema.name(),
-            culprit: claim.given,
+            diagnostic: clash(namespace, name, first, claimant),
+            type_name: claimant.schema.name(),
+            culprit: claimant.given,
         });
     }
 }
 
-impl<'m> Checker<'m> {
-    pub(super) fn storage_faults(&self) -> Vec<Finding<'m>> {
-        let tables = workers::map(&self.schemas, MergedSchema::table);
-        let mut names = Names { taken: FxHashMap::default(), findings: Vec::new() };
-        names.taken.reserve(self.schemas.iter().map(|schema| 2 + schema.fields.len()).sum());
-        for (at, schema) in self.schemas.iter().enumerate() {
-            let claim = |given| Claim { schema, given };
-            names.claim("table", None, &tables[at], claim(schema.annotation(Head::SqlTable)));
-            if schema.has_implicit_id() {
-                names.claim("column", Some(at), "id", claim(None));
-            }
-            let is_first = |field: &&GivenEntry<'_>| {
-                schema.field(field.name()).is_some_and(|first| first.entry.id == field.entry.id)
-            };
-            for &field in schema.fields.iter().filter(is_first) {
-                names.claim("column", Some(at), field.column(), claim(Some(field)));
-            }
-            for &index in &schema.indexes {
-                if let Some(name) = index.chain().text_of(Method::StorageKey) {
-                    names.claim("index", None, name, claim(Some(index)));
-                }
-            }
+fn lower_case(name: &str) -> Cow<'_, str> {
+    let is_lower_case = name.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase());
+    if is_lower_case { name.into() } else { name.to_lowercase().into() }
+}
+
+/// The fault of `second` for wanting the `name` that `first` has.
+fn clash(
+    namespace: Namespace,
+    name: &str,
+    first: Claimant<'_, '_>,
+    second: Claimant<'_, '_>,
+) -> Diagnostic {
+    // MySQL names indexes within their table.
+    let suits_mysql =
+        namespace == Namespace::Indexes && first.schema.name() != second.schema.name();
+    let severity = if suits_mysql { Severity::Warning } else { Severity::Error };
+
+    let mend = match second.given.map(|given| given.chain().head) {
+        None | Some(Head::SqlTable) => "name one of them with `sql::table`",
+        Some(Head::To) if matches!(namespace, Namespace::Columns(_)) => {
+            "if a field is to hold the key, say so with `field`; else name one of them with \
+             `storage_key`"
         }
-        for (at, schema) in self.schemas.iter().enumerate() {
-            for (&edge, relation) in schema.edges.iter().zip(&schema.relations) {
-                let Some(relation) = relation
-                    .as_ref()
-                    .filter(|relation| relation.is_certain && edge.chain().head == Head::To)
-                else {
-                    continue;
-                };
-                let claim = Claim { schema, given: Some(edge) };
-                match &relation.storage {
-                    Storage::OwnKey(key) | Storage::TargetKey(key) => {
-                        let holder = if matches!(relation.storage, Storage::OwnKey(_)) {
-                            at
-                        } else {
-                            relation.target
-                        };
-                        let derived = key.iter().filter(|part| part.field.is_none());
-                        derived.for_each(|part| {
-                            names.claim("column", Some(holder), &part.column, claim)
-                        });
-                    }
-                    Storage::JoinTable(join)
-                        if join.through.is_none() && !edge.chain().has(Method::Through) =>
-                    {
-                        names.claim("table", None, &join.table, claim)
-                    }
-                    _ => {}
-                }
-            }
-        }
-        names.findings
-    }
+        Some(_) => "name one of them with `storage_key`",
+    };
+
+    let message = format!(
+        "{} needs the {} name `{name}`, which is taken",
+        second.describe(),
+        namespace.noun()
+    );
+    Diagnostic::new(severity, codes::STORAGE_CLASH, message)
+        .at(second.location())
+        .with_related(first.location(), format!("{} has it", first.describe()))
+        .with_help(mend)
 }

@@ -2,390 +2,357 @@
 
 use std::collections::HashMap;
 
-use schemast_vocabulary::Field;
-use schemast_vocabulary::chain::{Call, Chain};
+use schemast_vocabulary::chain::{Arg, Call, Chain};
 use schemast_vocabulary::signature::{Head, Method};
+use schemast_vocabulary::{EnumValue, field};
 
+use super::pairing::{Pair, pair_by_name, pair_differing};
+use super::renames::{self, NameChange, RenamedValues, with_new_member_names, without_records};
 use super::risk::{self, Risk};
-use super::{Action, Change, Subject, pair_by_name};
+use super::{Action, Change, Subject};
+use crate::GivenEntry;
 use crate::check::MergedSchema;
-use crate::{GivenEntry, sql_text};
+use crate::graph::Cardinality;
 
+/// Collects the changes of a comparison.
 pub(super) struct Differ<'m> {
-    /// The new name of each type that stays.
-    pub(super) types: HashMap<&'m str, &'m str>,
+    /// The new name of each type that stays, by its old one.
+    pub(super) new_type_names: HashMap<&'m str, &'m str>,
     pub(super) changes: Vec<Change>,
 }
 
-type Pairs<'t, 'm> = Vec<(Option<&'t GivenEntry<'m>>, Option<&'t GivenEntry<'m>>)>;
+/// A type that both versions have.
+struct KeptType<'t, 'm> {
+    old: &'t MergedSchema<'m>,
+    new: &'t MergedSchema<'m>,
+    /// Its fields and edges that have other names.
+    renamed_members: Vec<NameChange>,
+}
 
-fn paired<'t, 'm>(old: &'t [GivenEntry<'m>], new: &'t [GivenEntry<'m>]) -> Pairs<'t, 'm> {
-    pair_by_name(old, new, |given| (given.name(), given.chain().text_of(Method::RenamedFrom)))
+/// A field or an edge that both versions have.
+struct KeptMember<'c> {
+    path: String,
+    old: &'c Chain,
+    new: &'c Chain,
 }
 
 impl Differ<'_> {
-    fn push(
+    pub(super) fn compare_types<'m>(
+        &mut self,
+        old: Option<&MergedSchema<'m>>,
+        new: Option<&MergedSchema<'m>>,
+    ) {
+        match (old, new) {
+            (Some(old), Some(new)) => self.compare_kept_type(old, new),
+            (Some(old), None) => self.removed(Subject::Type, old.name()),
+            (None, Some(new)) => self.added(Subject::Type, new.name()),
+            (None, None) => {}
+        }
+    }
+
+    fn compare_kept_type<'m>(&mut self, old: &MergedSchema<'m>, new: &MergedSchema<'m>) {
+        self.compare_names(Subject::Type, new.name(), old.name(), new.name());
+
+        let fields = pair_members(&old.fields, &new.fields);
+        let edges = pair_members(&old.edges, &new.edges);
+        let mut renamed_members = name_changes(&fields);
+        renamed_members.extend(name_changes(&edges));
+        let owner = KeptType { old, new, renamed_members };
+
+        let mut renamed_values = Vec::new();
+        for pair in fields {
+            renamed_values.extend(self.compare_fields(&owner, pair));
+        }
+        for pair in edges {
+            self.compare_edges(&owner, pair);
+        }
+
+        let indexes = owner.with_new_names(&old.indexes, &renamed_values);
+        self.compare_unnamed(Subject::Index, new.name(), &indexes, &new.indexes, has_same_columns);
+
+        let annotations = owner.with_new_names(&old.annotations, &renamed_values);
+        self.compare_unnamed(
+            Subject::Annotation,
+            new.name(),
+            &annotations,
+            &new.annotations,
+            Chain::shares_subject,
+        );
+    }
+
+    /// Returns the renames of its values, which the rest of the type is to follow.
+    fn compare_fields(
+        &mut self,
+        owner: &KeptType<'_, '_>,
+        (old, new): Pair<'_, GivenEntry<'_>>,
+    ) -> Option<RenamedValues> {
+        // A written `id` takes the place of the implicit one.
+        let implicit_id = field::int("id").0;
+        let is_id = old.or(new).is_some_and(|field| field.name() == "id");
+        let mut old = old.map(GivenEntry::chain);
+        let mut new = new.map(GivenEntry::chain);
+        if is_id && owner.old.has_implicit_id() {
+            old.get_or_insert(&implicit_id);
+        }
+        if is_id && owner.new.has_implicit_id() {
+            new.get_or_insert(&implicit_id);
+        }
+
+        let KeptMember { path, old, new } =
+            self.compare_presence(Subject::Field, owner, old, new)?;
+        let mut old = with_new_member_names(old, &owner.renamed_members);
+        let column = new.text_of(Method::StorageKey).unwrap_or(new.name()).to_owned();
+        let mut renamed_values = RenamedValues { column, changes: Vec::new() };
+
+        if old.head == new.head {
+            renamed_values.changes = self.compare_values(&path, &old, new);
+            renamed_values.apply_to_field(&mut old);
+        } else {
+            let before = old.field_type().map(|field_type| field_type.to_string());
+            let after = new.field_type().map(|field_type| field_type.to_string());
+            self.changed(Subject::Field, &path, before, after, risk::of_type(&old, new));
+        }
+        self.compare_modifiers(Subject::Field, &path, &old, new);
+
+        if renamed_values.changes.is_empty() { None } else { Some(renamed_values) }
+    }
+
+    /// Returns the values that are stored under other texts.
+    fn compare_values(&mut self, field_path: &str, old: &Chain, new: &Chain) -> Vec<NameChange> {
+        let old_values = values_with_hints(old);
+        let new_values = values_with_hints(new);
+        let pairs = pair_by_name(&old_values, &new_values, |(listed, hint)| (&listed.value, *hint));
+
+        let mut renamed = Vec::new();
+        for (before, after) in pairs {
+            let Some((latest, _)) = after.or(before) else { continue };
+            let path = format!("{field_path}.{}", latest.value);
+            match (before, after) {
+                (Some((before, _)), Some((after, _))) if before.value != after.value => {
+                    self.compare_names(Subject::Value, &path, &before.value, &after.value);
+                    renamed
+                        .push(NameChange { old: before.value.clone(), new: after.value.clone() });
+                }
+                (Some((before, _)), Some((after, _))) => {
+                    self.compare_names(Subject::Value, &path, &before.name, &after.name);
+                }
+                (Some(_), None) => self.removed(Subject::Value, &path),
+                (None, _) => self.added(Subject::Value, &path),
+            }
+        }
+        renamed
+    }
+
+    fn compare_edges(&mut self, owner: &KeptType<'_, '_>, (old, new): Pair<'_, GivenEntry<'_>>) {
+        let old = old.map(GivenEntry::chain);
+        let new = new.map(GivenEntry::chain);
+        let Some(kept) = self.compare_presence(Subject::Edge, owner, old, new) else { return };
+        let KeptMember { path, new, .. } = kept;
+
+        let mut old = with_new_member_names(kept.old, &owner.renamed_members);
+        renames::rename_types(&mut old, &self.new_type_names);
+
+        // The name of the inverse is compared where that edge is.
+        if old.head != new.head || old.edge_target() != new.edge_target() {
+            old.set_name(new.name());
+            let before = Some(old.head_spec());
+            self.changed(Subject::Edge, &path, before, Some(new.head_spec()), Risk::BOTH);
+        }
+
+        if let Some(before) = cardinality(owner.old, kept.old)
+            && let Some(after) = cardinality(owner.new, new)
+            && before != after
+        {
+            let before = Some(before.to_string());
+            self.changed(Subject::Edge, &path, before, Some(after.to_string()), Risk::BOTH);
+        }
+
+        self.compare_modifiers(Subject::Edge, &path, &old, new);
+    }
+
+    /// Reports a field or an edge that is added, removed or renamed. Returns one that stays.
+    fn compare_presence<'c>(
+        &mut self,
+        subject: Subject,
+        owner: &KeptType<'_, '_>,
+        old: Option<&'c Chain>,
+        new: Option<&'c Chain>,
+    ) -> Option<KeptMember<'c>> {
+        let path = format!("{}.{}", owner.new.name(), new.or(old)?.name());
+        if let Some((old, new)) = old.zip(new) {
+            self.compare_names(subject, &path, old.name(), new.name());
+            return Some(KeptMember { path, old, new });
+        }
+        self.entry_differs(subject, &path, old, new);
+        None
+    }
+
+    fn compare_modifiers(&mut self, subject: Subject, path: &str, old: &Chain, new: &Chain) {
+        let new = &without_records(new);
+        let pairs = pair_differing(&modifiers(old), &modifiers(new), Call::shares_slot);
+        for (before, after) in pairs {
+            let risk = risk::of_modifier(new, before, after);
+            self.changed(
+                subject,
+                path,
+                before.map(Call::to_string),
+                after.map(Call::to_string),
+                risk,
+            );
+        }
+    }
+
+    /// Compares the indexes or the annotations of a type.
+    fn compare_unnamed(
+        &mut self,
+        subject: Subject,
+        type_name: &str,
+        old: &[Chain],
+        new: &[GivenEntry<'_>],
+        replaces: fn(&Chain, &Chain) -> bool,
+    ) {
+        let new: Vec<Chain> = new.iter().map(|given| without_records(given.chain())).collect();
+        for (before, after) in pair_differing(&without_hint(old), &without_hint(&new), replaces) {
+            self.entry_differs(subject, type_name, before, after);
+        }
+    }
+
+    fn compare_names(&mut self, subject: Subject, path: &str, old: &str, new: &str) {
+        if old != new {
+            let before = Some(old.to_owned());
+            self.record(
+                Action::Renamed,
+                subject,
+                path,
+                before,
+                Some(new.to_owned()),
+                Risk::CLIENTS,
+            );
+        }
+    }
+
+    /// Records a change that shows whole entries.
+    fn entry_differs(
+        &mut self,
+        subject: Subject,
+        path: &str,
+        old: Option<&Chain>,
+        new: Option<&Chain>,
+    ) {
+        let action = match (old, new) {
+            (None, _) => Action::Added,
+            (Some(_), None) => Action::Removed,
+            (Some(_), Some(_)) => Action::Changed,
+        };
+        let before = old.map(Chain::to_string);
+        let after = new.map(Chain::to_string);
+        self.record(action, subject, path, before, after, risk::of_entry(old, new));
+    }
+
+    fn added(&mut self, subject: Subject, path: &str) {
+        self.record(Action::Added, subject, path, None, None, Risk::NONE);
+    }
+
+    fn removed(&mut self, subject: Subject, path: &str) {
+        self.record(Action::Removed, subject, path, None, None, Risk::BOTH);
+    }
+
+    fn changed(
+        &mut self,
+        subject: Subject,
+        path: &str,
+        before: Option<String>,
+        after: Option<String>,
+        risk: Risk,
+    ) {
+        self.record(Action::Changed, subject, path, before, after, risk);
+    }
+
+    fn record(
         &mut self,
         action: Action,
         subject: Subject,
         path: &str,
-        [before, after]: [Option<String>; 2],
-        risk: Risk,
+        before: Option<String>,
+        after: Option<String>,
+        Risk { loses_data, breaks_clients }: Risk,
     ) {
-        let Risk { loses_data, breaks_clients } = risk;
+        let path = path.to_owned();
         self.changes.push(Change {
             action,
             subject,
-            path: path.to_owned(),
+            path,
             before,
             after,
             loses_data,
             breaks_clients,
         });
     }
+}
 
-    fn renamed(&mut self, subject: Subject, path: &str, old: &str, new: &str) {
-        if old != new {
-            self.push(
-                Action::Renamed,
-                subject,
-                path,
-                [Some(old.to_owned()), Some(new.to_owned())],
-                Risk::CLIENTS,
-            );
+impl KeptType<'_, '_> {
+    /// Its old indexes or annotations, as the renames alone would have left them.
+    fn with_new_names(
+        &self,
+        entries: &[GivenEntry<'_>],
+        renamed_values: &[RenamedValues],
+    ) -> Vec<Chain> {
+        let mut chains = Vec::new();
+        for given in entries {
+            let mut chain = with_new_member_names(given.chain(), &self.renamed_members);
+            for values in renamed_values {
+                values.apply_to_sql(&mut chain);
+            }
+            chains.push(chain);
         }
+        chains
     }
+}
 
-    pub(super) fn of_types(
-        &mut self,
-        old: Option<&MergedSchema<'_>>,
-        new: Option<&MergedSchema<'_>>,
-    ) {
-        let (old, new) = match (old, new) {
-            (Some(old), Some(new)) => (old, new),
-            (Some(old), None) => {
-                return self.push(
-                    Action::Removed,
-                    Subject::Type,
-                    old.name(),
-                    [None, None],
-                    Risk::BOTH,
-                );
-            }
-            (None, Some(new)) => {
-                return self.push(
-                    Action::Added,
-                    Subject::Type,
-                    new.name(),
-                    [None, None],
-                    Risk::NONE,
-                );
-            }
-            (None, None) => return,
-        };
-        self.renamed(Subject::Type, new.name(), old.name(), new.name());
-        let (fields, edges) = (paired(&old.fields, &new.fields), paired(&old.edges, &new.edges));
-        let all = fields.iter().chain(&edges).filter_map(|(old, new)| old.zip(*new));
-        let names: Names<'_> = all
-            .map(|(old, new)| (old.name(), new.name()))
-            .filter(|(old, new)| old != new)
-            .collect();
-        let mut values = Vec::new();
-        for (before, after) in fields {
-            // A written `id` takes the place of the implicit one.
-            let implicit = schemast_vocabulary::field::int("id").0;
-            let is_id = before.or(after).is_some_and(|field| field.name() == "id");
-            let [before, after] = [(before, old), (after, new)].map(|(field, schema)| {
-                field
-                    .map(GivenEntry::chain)
-                    .or(Some(&implicit).filter(|_| is_id && schema.has_implicit_id()))
-            });
-            values.extend(self.of_fields(new.name(), before, after, &names));
-        }
-        for (before, after) in edges {
-            self.of_edges((old, before), (new, after), &names);
-        }
-        let carried = |given: &GivenEntry<'_>| {
-            let mut chain = under_new_names(given.chain(), &names);
-            for (column, old, new) in &values {
-                sql_text::edit(&mut chain, &mut |sql| {
-                    sql_text::rename_value(sql, column, false, old, new)
-                });
-            }
-            chain
-        };
-        let is_same_index = |old: &Chain, new: &Chain| old.columns() == new.columns();
-        self.of_unnamed(
-            Subject::Index,
-            new.name(),
-            old.indexes.iter().map(carried).collect(),
-            &new.indexes,
-            is_same_index,
-        );
-        let annotations = old.annotations.iter().map(carried).collect();
-        self.of_unnamed(
-            Subject::Annotation,
-            new.name(),
-            annotations,
-            &new.annotations,
-            Chain::shares_subject,
-        );
-    }
+fn pair_members<'t, 'm>(
+    old: &'t [GivenEntry<'m>],
+    new: &'t [GivenEntry<'m>],
+) -> Vec<Pair<'t, GivenEntry<'m>>> {
+    pair_by_name(old, new, |given| (given.name(), given.chain().text_of(Method::RenamedFrom)))
+}
 
-    /// Returns the column, the old value and the new one of each value that is renamed.
-    fn of_fields(
-        &mut self,
-        schema: &str,
-        old: Option<&Chain>,
-        new: Option<&Chain>,
-        names: &Names<'_>,
-    ) -> Vec<(String, String, String)> {
-        let Some((path, old, new)) = self.of_named(Subject::Field, schema, old, new) else {
-            return Vec::new();
-        };
-        let mut old = under_new_names(old, names);
-        let mut renamed = Vec::new();
-        if old.head != new.head {
-            let types =
-                [&old, new].map(|chain| Some(Field(chain.clone()).field_type().to_string()));
-            self.push(Action::Changed, Subject::Field, &path, types, risk::of_type(&old, new));
-        } else {
-            let [before, after] = [&old, new].map(|chain| {
-                let field = Field(chain.clone());
-                let hinted = |value: schemast_vocabulary::EnumValue| {
-                    (field.get_value_renamed_from(&value.value).map(str::to_owned), value)
-                };
-                field.values().into_iter().map(hinted).collect::<Vec<_>>()
-            });
-            for pair in
-                pair_by_name(&before, &after, |(hint, value)| (&value.value, hint.as_deref()))
-            {
-                let path =
-                    format!("{path}.{}", pair.1.or(pair.0).map_or("", |(_, value)| &value.value));
-                match pair {
-                    (Some((_, before)), Some((_, after))) if before.value != after.value => {
-                        self.renamed(Subject::Value, &path, &before.value, &after.value);
-                        renamed.push((
-                            new.text_of(Method::StorageKey).unwrap_or(new.name()).to_owned(),
-                            before.value.clone(),
-                            after.value.clone(),
-                        ));
-                    }
-                    (Some((_, before)), Some((_, after))) => {
-                        self.renamed(Subject::Value, &path, &before.name, &after.name)
-                    }
-                    (Some(_), None) => {
-                        self.push(Action::Removed, Subject::Value, &path, [None, None], Risk::BOTH)
-                    }
-                    (None, _) => {
-                        self.push(Action::Added, Subject::Value, &path, [None, None], Risk::NONE)
-                    }
-                }
-            }
-        }
-        let steps: Vec<_> =
-            renamed.iter().map(|(_, old, new)| (old.as_str(), new.as_str())).collect();
-        for (from, to) in in_two_steps(&steps) {
-            old.replace_text(Method::Default, 0, &from, &to);
-            old.edit_annotations(|annotation| {
-                annotation
-                    .args
-                    .iter_mut()
-                    .filter(|arg| arg.as_str().is_none())
-                    .for_each(|arg| arg.replace_text(&from, &to))
-            });
-            sql_text::edit(&mut old, &mut |sql| {
-                sql_text::rename_value(sql, &renamed[0].0, true, &from, &to)
-            });
-        }
-        self.of_modifiers(Subject::Field, &path, &old, new);
-        renamed
-    }
-
-    fn of_edges(
-        &mut self,
-        old: (&MergedSchema<'_>, Option<&GivenEntry<'_>>),
-        new: (&MergedSchema<'_>, Option<&GivenEntry<'_>>),
-        names: &Names<'_>,
-    ) {
-        let cardinality = |(schema, edge): (&MergedSchema<'_>, Option<&GivenEntry<'_>>)| {
-            Some(schema.relations[schema.edge_position(edge?.name())?].as_ref()?.cardinality)
-        };
-        let cardinalities = [old, new].map(cardinality);
-        let Some((path, old, new)) = self.of_named(
-            Subject::Edge,
-            new.0.name(),
-            old.1.map(GivenEntry::chain),
-            new.1.map(GivenEntry::chain),
-        ) else {
-            return;
-        };
-        let mut old = under_new_names(old, names);
-        for (type_name, now) in old
-            .named_types()
-            .filter_map(|name| Some((name.to_owned(), *self.types.get(name)?)))
-            .collect::<Vec<_>>()
+fn name_changes(pairs: &[Pair<'_, GivenEntry<'_>>]) -> Vec<NameChange> {
+    let mut changes = Vec::new();
+    for pair in pairs {
+        if let (Some(old), Some(new)) = pair
+            && old.name() != new.name()
         {
-            old.args[0].replace_text(&type_name, now);
-            old.replace_text(Method::Through, 0, &type_name, now);
-        }
-        // The name of the inverse is compared where that edge is.
-        if (old.head, old.str(0)) != (new.head, new.str(0)) {
-            old.args[1] = new.args[1].clone();
-            self.push(
-                Action::Changed,
-                Subject::Edge,
-                &path,
-                [&old, new].map(|chain| Some(chain.head_spec())),
-                Risk::BOTH,
-            );
-        }
-        if let [Some(before), Some(after)] = cardinalities
-            && before != after
-        {
-            self.push(
-                Action::Changed,
-                Subject::Edge,
-                &path,
-                [before, after].map(|side| Some(side.to_string())),
-                Risk::BOTH,
-            );
-        }
-        self.of_modifiers(Subject::Edge, &path, &old, new);
-    }
-
-    /// Reports a field or an edge that is added, removed or renamed. Returns one that stays.
-    fn of_named<'c>(
-        &mut self,
-        subject: Subject,
-        schema: &str,
-        old: Option<&'c Chain>,
-        new: Option<&'c Chain>,
-    ) -> Option<(String, &'c Chain, &'c Chain)> {
-        let path = format!("{schema}.{}", new.or(old)?.name());
-        match (old, new) {
-            (Some(old), Some(new)) => self.renamed(subject, &path, old.name(), new.name()),
-            (Some(old), None) => self.push(
-                Action::Removed,
-                subject,
-                &path,
-                [Some(old.to_string()), None],
-                risk::of_entry(Some(old), None),
-            ),
-            (None, _) => self.push(
-                Action::Added,
-                subject,
-                &path,
-                [None, new.map(Chain::to_string)],
-                risk::of_entry(None, new),
-            ),
-        }
-        Some((path, old?, new?))
-    }
-
-    fn of_modifiers(&mut self, subject: Subject, path: &str, old: &Chain, new: &Chain) {
-        let new = &without_records(new);
-        let is_meaning = |call: &&Call| !call.method.is_rename_hint();
-        let [before, after] = [(old, new), (new, old)].map(|(own, other)| {
-            own.modifiers()
-                .filter(is_meaning)
-                .filter(|call| !other.modifiers().any(|same| same == *call))
-                .collect::<Vec<_>>()
-        });
-        for (before, after) in matched(before, after, |a, b| a.shares_slot(b)) {
-            let texts = [before, after].map(|call| call.map(Call::to_string));
-            self.push(Action::Changed, subject, path, texts, risk::of_modifier(new, before, after));
+            changes.push(NameChange { old: old.name().to_owned(), new: new.name().to_owned() });
         }
     }
-
-    fn of_unnamed(
-        &mut self,
-        subject: Subject,
-        schema: &str,
-        old: Vec<Chain>,
-        new: &[GivenEntry<'_>],
-        is_same: fn(&Chain, &Chain) -> bool,
-    ) {
-        let new: Vec<Chain> = new.iter().map(|given| without_records(given.chain())).collect();
-        let (old, new): (Vec<&Chain>, Vec<&Chain>) = (old.iter().collect(), new.iter().collect());
-        let [before, after] = [(&old, &new), (&new, &old)].map(|(own, others)| {
-            own.iter()
-                .copied()
-                .filter(|chain| chain.head != Head::RenamedFrom && !others.contains(chain))
-                .collect::<Vec<_>>()
-        });
-        for (before, after) in matched(before, after, is_same) {
-            let action = match (before, after) {
-                (None, _) => Action::Added,
-                (_, None) => Action::Removed,
-                _ => Action::Changed,
-            };
-            self.push(
-                action,
-                subject,
-                schema,
-                [before, after].map(|chain| chain.map(Chain::to_string)),
-                risk::of_entry(before, after),
-            );
-        }
-    }
+    changes
 }
 
-/// The old and the new name of each field and edge that is renamed.
-type Names<'m> = Vec<(&'m str, &'m str)>;
-
-/// Goes by way of names that nothing has, so that two names can change places.
-fn in_two_steps(renames: &[(&str, &str)]) -> Vec<(String, String)> {
-    let away = renames
-        .iter()
-        .enumerate()
-        .map(|(at, (old, _))| ((*old).to_owned(), format!("schemast_renaming_{at}")));
-    let back = renames
-        .iter()
-        .enumerate()
-        .map(|(at, (_, new))| (format!("schemast_renaming_{at}"), (*new).to_owned()));
-    away.chain(back).collect()
-}
-
-/// The entry without what the import and the export of .proto files note for themselves.
-fn without_records(chain: &Chain) -> Chain {
-    let mut chain = chain.clone();
-    let forget = |chain: &mut Chain| {
-        chain.calls.retain(|call| !matches!(call.method, Method::Imported | Method::Used))
-    };
-    forget(&mut chain);
-    chain.edit_annotations(forget);
-    chain
-}
-
-/// An old entry as the renames alone would have left it.
-fn under_new_names(chain: &Chain, names: &Names<'_>) -> Chain {
-    let mut chain = without_records(chain);
-    for (old, new) in in_two_steps(names) {
-        if matches!(
-            chain.head,
-            Head::IndexFields | Head::IndexEdges | Head::SqlKey | Head::ProtoNumbers
-        ) {
-            chain.args[0].replace_text(&old, &new);
-        }
-        [Method::Field, Method::KeyFields, Method::Fields, Method::Edges, Method::Descending]
-            .into_iter()
-            .for_each(|method| chain.replace_text(method, 0, &old, &new));
-        sql_text::edit(&mut chain, &mut |sql| sql_text::rename_column(sql, &old, &new));
+/// The values of an enumeration, each with what its `value_renamed_from` says.
+fn values_with_hints(field: &Chain) -> Vec<(EnumValue, Option<&str>)> {
+    let mut values = Vec::new();
+    for listed in field.enum_values() {
+        let hint = field.keyed(Method::ValueRenamedFrom, &listed.value).and_then(Arg::as_str);
+        values.push((listed, hint));
     }
-    chain
+    values
 }
 
-/// Each new item with the old one that it replaces, and then the old ones that are left.
-fn matched<'t, T>(
-    mut old: Vec<&'t T>,
-    new: Vec<&'t T>,
-    replaces: impl Fn(&T, &T) -> bool,
-) -> Vec<(Option<&'t T>, Option<&'t T>)> {
-    let pair = |item: &'t T| {
-        (old.iter().position(|other| replaces(other, item)).map(|at| old.remove(at)), Some(item))
-    };
-    let mut pairs: Vec<_> = new.into_iter().map(pair).collect();
-    pairs.extend(old.into_iter().map(|item| (Some(item), None)));
-    pairs
+fn cardinality(schema: &MergedSchema<'_>, edge: &Chain) -> Option<Cardinality> {
+    let position = schema.edge_position(edge.name())?;
+    Some(schema.relations[position].as_ref()?.cardinality)
+}
+
+fn has_same_columns(old_index: &Chain, new_index: &Chain) -> bool {
+    old_index.columns() == new_index.columns()
+}
+
+/// The modifiers that do more than record a rename.
+fn modifiers(chain: &Chain) -> Vec<&Call> {
+    chain.modifiers().filter(|call| !call.method.is_rename_hint()).collect()
+}
+
+/// The entries that do more than record the rename of their type.
+fn without_hint(chains: &[Chain]) -> Vec<&Chain> {
+    chains.iter().filter(|chain| chain.head != Head::RenamedFrom).collect()
 }

@@ -2,15 +2,15 @@
 
 mod entries;
 mod pairing;
+mod renames;
 mod report;
 mod risk;
-
-use std::collections::HashMap;
 
 use schemast_base::{Diagnostic, Error, Result, Severity, codes};
 use schemast_vocabulary::Code;
 use schemast_vocabulary::signature::Head;
 
+use self::entries::Differ;
 use crate::check::{Checker, MergedSchema, Omissions, Opacity};
 use crate::{Declaration, Model};
 
@@ -86,44 +86,60 @@ pub fn compare(old_model: &Model, new_model: &Model) -> Result<Comparison> {
     let nothing = Omissions::default();
     let before = Checker::run(old_model, &nothing, Opacity::MayHideEntries);
     let after = Checker::run(new_model, &nothing, Opacity::MayHideEntries);
-    let pairs = pair_by_name(&before.schemas, &after.schemas, |schema| {
-        (schema.name(), schema.annotation(Head::RenamedFrom).map(|hint| hint.chain().str(0)))
+    let mut pairs = pair_by_name(&before.schemas, &after.schemas, |schema| {
+        let hint = schema.annotation(Head::RenamedFrom);
+        (schema.name(), hint.map(|hint| hint.chain().str(0)))
     });
+    let kept_types: Vec<_> = pairs.iter().filter_map(|(old, new)| old.zip(*new)).collect();
+
     let mut warnings = shared_opaque(old_model.faults.clone(), new_model.faults.clone())?;
-    let both = pairs.iter().filter_map(|(old, new)| old.zip(*new));
-    warnings.extend(
-        Error::collect(both.clone().map(|(old, new)| shared_opaque(opaque(old), opaque(new))))?
-            .concat(),
-    );
+    let of_types = kept_types.iter().map(|(old, new)| shared_opaque(opaque(old), opaque(new)));
+    warnings.extend(Error::collect(of_types)?.into_iter().flatten());
     warnings.dedup();
-    let types: HashMap<&str, &str> = both.map(|(old, new)| (old.name(), new.name())).collect();
-    let mut differ = entries::Differ { types, changes: Vec::new() };
-    let mut pairs = pairs;
+
+    let new_type_names = kept_types.iter().map(|(old, new)| (old.name(), new.name())).collect();
+    let mut differ = Differ { new_type_names, changes: Vec::new() };
     pairs.sort_by_key(|(old, new)| new.or(*old).map(MergedSchema::name));
-    pairs.into_iter().for_each(|(old, new)| differ.of_types(old, new));
+    for (old, new) in pairs {
+        differ.compare_types(old, new);
+    }
     Ok(Comparison { changes: differ.changes, warnings })
 }
 
+/// All that may give `schema` entries that were not read.
 fn opaque(schema: &MergedSchema<'_>) -> Vec<Diagnostic> {
-    let missing = schema.merged.missing.iter().map(|entry| {
-        Diagnostic::warning(codes::OPAQUE, format!("there is no mixin `{}`", entry.chain.name()))
-            .at(entry.location.clone())
-    });
-    schema.merged.givers().flat_map(Declaration::opaque).cloned().chain(missing).collect()
+    let mut faults: Vec<_> =
+        schema.merged.givers().flat_map(Declaration::opaque).cloned().collect();
+    for entry in &schema.merged.missing {
+        let message = format!("there is no mixin `{}`", entry.chain.name());
+        faults.push(Diagnostic::warning(codes::OPAQUE, message).at(entry.location.clone()));
+    }
+    faults
 }
 
-/// `new`, if it is the same code as `old`.
+/// `new`, if it is about the same code as `old`.
 fn shared_opaque(old: Vec<Diagnostic>, new: Vec<Diagnostic>) -> Result<Vec<Diagnostic>> {
-    let code = |fault: &Diagnostic| fault.location().map(|location| Code::new(location.text()));
-    let lone = [(&old, &new), (&new, &old)].into_iter().flat_map(|(own, others)| {
-        own.iter().filter(|fault| !others.iter().any(|other| code(other) == code(fault)))
-    });
-    let help = "only one side has this code, so what changed cannot be told";
-    Error::unless_empty(
-        lone.map(|fault| fault.clone().with_severity(Severity::Error).with_help(help)).collect(),
-    )?;
-    Ok(new
-        .into_iter()
-        .map(|fault| fault.with_help("both sides have this code; what it gives was not compared"))
-        .collect())
+    let mut refusals = one_sided(&old, &new);
+    refusals.extend(one_sided(&new, &old));
+    Error::unless_empty(refusals)?;
+
+    let help = "both sides have this code; what it gives was not compared";
+    Ok(new.into_iter().map(|fault| fault.with_help(help)).collect())
+}
+
+/// An error for each of `faults` whose code the other side does not have.
+fn one_sided(faults: &[Diagnostic], other_side: &[Diagnostic]) -> Vec<Diagnostic> {
+    let mut errors = Vec::new();
+    for fault in faults {
+        let code = code_of(fault);
+        if !other_side.iter().any(|other| code_of(other) == code) {
+            let help = "only one side has this code, so what changed cannot be told";
+            errors.push(fault.clone().with_severity(Severity::Error).with_help(help));
+        }
+    }
+    errors
+}
+
+fn code_of(fault: &Diagnostic) -> Option<Code> {
+    fault.location().map(|location| Code::new(location.text()))
 }

@@ -2,8 +2,41 @@
 
 use std::collections::HashMap;
 
-/// A name, and the original name that `renamed_from` records.
-type Names<'t> = (&'t str, Option<&'t str>);
+/// An item of the old version and its self in the new one. At least one of them is there.
+pub(super) type Pair<'t, T> = (Option<&'t T>, Option<&'t T>);
+
+/// What an item is known by in one round of pairing.
+#[derive(Clone, Copy)]
+enum Sign {
+    NameAndHint,
+    Hint,
+    Name,
+    NameWithoutHint,
+}
+
+/// The sign of an old item and that of a new one which must agree, from the surest to the weakest.
+const ROUNDS: [(Sign, Sign); 5] = [
+    (Sign::NameAndHint, Sign::NameAndHint),
+    // Renamed again.
+    (Sign::Hint, Sign::Hint),
+    // Renamed for the first time.
+    (Sign::Name, Sign::Hint),
+    (Sign::Name, Sign::Name),
+    // Renamed back to the original name, which leaves no hint.
+    (Sign::Hint, Sign::NameWithoutHint),
+];
+
+impl Sign {
+    /// Takes an item's name, and the original name that its `renamed_from` records.
+    fn key<'t>(self, (name, hint): (&'t str, Option<&'t str>)) -> Option<(&'t str, &'t str)> {
+        match self {
+            Sign::NameAndHint => Some((name, hint?)),
+            Sign::Hint => Some((hint?, "")),
+            Sign::NameWithoutHint if hint.is_some() => None,
+            Sign::Name | Sign::NameWithoutHint => Some((name, "")),
+        }
+    }
+}
 
 /// Pairs the types, fields, edges or values of two versions, following `renamed_from`. `names` gives
 /// an item's name and what its `renamed_from` says.
@@ -16,53 +49,82 @@ pub fn pair_by_name<'t, T>(
     new: &'t [T],
     names: impl Fn(&'t T) -> (&'t str, Option<&'t str>),
 ) -> Vec<(Option<&'t T>, Option<&'t T>)> {
-    // What an old item and a new one must share, from the surest sign to the weakest.
-    type Key<'t> = fn(Names<'t>) -> Option<(&'t str, &'t str)>;
-    let both: Key<'t> = |(name, hint)| Some((name, hint?));
-    let hint: Key<'t> = |(_, hint)| Some((hint?, ""));
-    let name: Key<'t> = |(name, _)| Some((name, ""));
-    let unhinted: Key<'t> = |(name, hint)| hint.is_none().then_some((name, ""));
-    let mut partners: Vec<Option<usize>> = vec![None; new.len()];
+    let mut partners: Vec<Option<&'t T>> = vec![None; new.len()];
     let mut is_taken = vec![false; old.len()];
-    // The last is a rename back to the original name, which leaves no hint.
-    for (of_old, of_new) in
-        [(both, both), (hint, hint), (name, hint), (name, name), (hint, unhinted)]
-    {
-        let free = (0..old.len()).rev().filter(|&at| !is_taken[at]);
-        let mut free: HashMap<_, usize> =
-            free.filter_map(|at| Some((of_old(names(&old[at]))?, at))).collect();
-        for (item, partner) in
-            new.iter().zip(&mut partners).filter(|(_, partner)| partner.is_none())
-        {
-            *partner = of_new(names(item)).and_then(|key| free.remove(&key));
-            partner.iter().for_each(|&at| is_taken[at] = true);
+
+    for (old_sign, new_sign) in ROUNDS {
+        let mut free_positions = HashMap::new();
+        for (position, item) in old.iter().enumerate() {
+            if !is_taken[position]
+                && let Some(key) = old_sign.key(names(item))
+            {
+                free_positions.entry(key).or_insert(position);
+            }
+        }
+
+        for (item, partner) in new.iter().zip(&mut partners) {
+            if partner.is_none()
+                && let Some(key) = new_sign.key(names(item))
+                && let Some(position) = free_positions.remove(&key)
+            {
+                *partner = Some(&old[position]);
+                is_taken[position] = true;
+            }
         }
     }
-    let kept =
-        new.iter().zip(partners).map(|(item, partner)| (partner.map(|at| &old[at]), Some(item)));
-    let gone = old
-        .iter()
-        .zip(is_taken)
-        .filter(|(_, is_taken)| !is_taken)
-        .map(|(item, _)| (Some(item), None));
-    kept.chain(gone).collect()
+
+    let mut pairs: Vec<_> = partners.into_iter().zip(new.iter().map(Some)).collect();
+    for (item, is_taken) in old.iter().zip(is_taken) {
+        if !is_taken {
+            pairs.push((Some(item), None));
+        }
+    }
+    pairs
+}
+
+/// Pairs things without names, leaving out those that both versions have alike: each new item with
+/// the old one that it `replaces`, and then the old ones that are left.
+pub(super) fn pair_differing<'t, T: PartialEq>(
+    old: &[&'t T],
+    new: &[&'t T],
+    replaces: impl Fn(&T, &T) -> bool,
+) -> Vec<Pair<'t, T>> {
+    let mut gone: Vec<&T> = old.iter().copied().filter(|item| !new.contains(item)).collect();
+
+    let mut pairs = Vec::new();
+    for &item in new {
+        if !old.contains(&item) {
+            let position = gone.iter().position(|old_item| replaces(old_item, item));
+            pairs.push((position.map(|position| gone.remove(position)), Some(item)));
+        }
+    }
+    pairs.extend(gone.into_iter().map(|item| (Some(item), None)));
+    pairs
 }
 
 #[cfg(test)]
 mod tests {
     /// Items are written `name` or `name<original`.
+    fn items(text: &str) -> Vec<(&str, Option<&str>)> {
+        let mut items = Vec::new();
+        for word in text.split(' ') {
+            items.push(match word.split_once('<') {
+                Some((name, hint)) => (name, Some(hint)),
+                None => (word, None),
+            });
+        }
+        items
+    }
+
+    /// Pairs are written `old>new`, with `-` for a side that is missing.
     fn pairs(old: &str, new: &str) -> String {
-        let [old, new] = [old, new].map(|items| {
-            items
-                .split(' ')
-                .map(|item| {
-                    item.split_once('<').map_or((item, None), |(name, hint)| (name, Some(hint)))
-                })
-                .collect::<Vec<_>>()
-        });
-        let name = |item: Option<&(&str, _)>| item.map_or("-", |item| item.0).to_owned();
-        let pairs = super::pair_by_name(&old, &new, |item| *item).into_iter();
-        pairs.map(|(old, new)| format!("{}>{}", name(old), name(new))).collect::<Vec<_>>().join(" ")
+        let mut words = Vec::new();
+        for (old_item, new_item) in super::pair_by_name(&items(old), &items(new), |item| *item) {
+            let old_name = old_item.map_or("-", |(name, _)| name);
+            let new_name = new_item.map_or("-", |(name, _)| name);
+            words.push(format!("{old_name}>{new_name}"));
+        }
+        words.join(" ")
     }
 
     #[test]

@@ -181,7 +181,7 @@ impl<'m> Removal<'m> {
     ) -> Result<()> {
         let sufferers: FxHashSet<(&str, EntryId)> = faults
             .iter()
-            .filter_map(|fault| Some((fault.schema, fault.culprit?.entry.id)))
+            .filter_map(|fault| Some((fault.type_name, fault.culprit?.entry.id)))
             .collect();
 
         for fault in faults {
@@ -257,7 +257,7 @@ fn without_value(field: &Chain, value: &str) -> Chain {
 /// What makes two findings the same fault, whatever their words.
 fn identity(finding: &Finding<'_>) -> (String, Option<EntryId>, &'static str) {
     let culprit = finding.culprit.map(|given| given.entry.id);
-    (finding.schema.to_owned(), culprit, finding.diagnostic.code())
+    (finding.type_name.to_owned(), culprit, finding.diagnostic.code())
 }
 
 /// An entry that was at fault before must still not be left naming a type that goes.

@@ -1,0 +1,112 @@
+//! Old entries as the renames alone would have left them, so that a rename shows as one change and
+//! not again in all that mentions the name.
+
+use std::collections::HashMap;
+
+use schemast_vocabulary::chain::Chain;
+use schemast_vocabulary::signature::{Head, Method};
+
+use crate::sql_text;
+
+/// The heads whose argument lists fields or edges.
+const NAMING_HEADS: [Head; 4] =
+    [Head::IndexFields, Head::IndexEdges, Head::SqlKey, Head::ProtoNumbers];
+
+/// The modifiers whose argument names fields or edges of the same type.
+const NAMING_METHODS: [Method; 5] =
+    [Method::Field, Method::KeyFields, Method::Fields, Method::Edges, Method::Descending];
+
+/// A field, an edge or a value that has another name.
+pub(super) struct NameChange {
+    pub(super) old: String,
+    pub(super) new: String,
+}
+
+/// The values of one enumeration that are stored under other texts.
+pub(super) struct RenamedValues {
+    pub(super) column: String,
+    pub(super) changes: Vec<NameChange>,
+}
+
+/// The entry without what the import and the export of .proto files note for themselves.
+pub(super) fn without_records(chain: &Chain) -> Chain {
+    let mut chain = chain.clone();
+    forget_records(&mut chain);
+    chain.edit_annotations(forget_records);
+    chain
+}
+
+fn forget_records(chain: &mut Chain) {
+    chain.calls.retain(|call| !matches!(call.method, Method::Imported | Method::Used));
+}
+
+/// An old entry, without its records, after the renames of the fields and edges of its type.
+pub(super) fn with_new_member_names(chain: &Chain, changes: &[NameChange]) -> Chain {
+    let mut chain = without_records(chain);
+    for NameChange { old, new } in in_two_steps(changes) {
+        if NAMING_HEADS.contains(&chain.head)
+            && let Some(names) = chain.args.first_mut()
+        {
+            names.replace_text(&old, &new);
+        }
+        for method in NAMING_METHODS {
+            chain.replace_text(method, 0, &old, &new);
+        }
+        sql_text::edit(&mut chain, &mut |sql| sql_text::rename_column(sql, &old, &new));
+    }
+    chain
+}
+
+/// Follows the renames of the types that an edge names.
+pub(super) fn rename_types(edge: &mut Chain, new_type_names: &HashMap<&str, &str>) {
+    let old_names: Vec<String> = edge.named_types().map(str::to_owned).collect();
+    for old_name in old_names {
+        let Some(new_name) = new_type_names.get(old_name.as_str()) else { continue };
+        if edge.edge_target() == old_name {
+            edge.set_edge_target(new_name);
+        }
+        edge.replace_text(Method::Through, 0, &old_name, new_name);
+    }
+}
+
+impl RenamedValues {
+    /// Follows the renames in the default and the annotations of the enumeration itself.
+    pub(super) fn apply_to_field(&self, field: &mut Chain) {
+        for NameChange { old, new } in in_two_steps(&self.changes) {
+            field.replace_text(Method::Default, 0, &old, &new);
+            field.edit_annotations(|annotation| {
+                // Values stand in lists. A lone text is SQL or a name.
+                for arg in &mut annotation.args {
+                    if arg.as_str().is_none() {
+                        arg.replace_text(&old, &new);
+                    }
+                }
+            });
+            sql_text::edit(field, &mut |sql| {
+                sql_text::rename_value(sql, &self.column, true, &old, &new)
+            });
+        }
+    }
+
+    /// Follows the renames in the SQL of an index or an annotation of the type.
+    pub(super) fn apply_to_sql(&self, chain: &mut Chain) {
+        for NameChange { old, new } in &self.changes {
+            sql_text::edit(chain, &mut |sql| {
+                sql_text::rename_value(sql, &self.column, false, old, new)
+            });
+        }
+    }
+}
+
+/// Goes by way of names that nothing has, so that two names can change places.
+fn in_two_steps(changes: &[NameChange]) -> Vec<NameChange> {
+    let mut away = Vec::new();
+    let mut back = Vec::new();
+    for (position, change) in changes.iter().enumerate() {
+        let interim = format!("schemast_renaming_{position}");
+        away.push(NameChange { old: change.old.clone(), new: interim.clone() });
+        back.push(NameChange { old: interim, new: change.new.clone() });
+    }
+    away.extend(back);
+    away
+}
