@@ -4,7 +4,6 @@ mod append;
 mod docs;
 mod editor;
 mod modify;
-mod modules;
 mod names;
 mod references;
 mod remarks;
@@ -12,17 +11,18 @@ mod remove_type;
 mod rename_type;
 mod render;
 mod revise;
+mod root_module;
 mod tidy;
 
 use schemast_base::Result;
 
 use self::editor::{Editor, step};
-pub(super) use self::modules::{Registration, create_type, expect_free_name, register};
-use self::modules::{file_stem, is_exported, is_reserved, vacant_name};
 use self::references::MovedFiles;
 pub(super) use self::remarks::add_remarks;
 pub(super) use self::remove_type::other_impls;
 pub(super) use self::render::expect_expressible;
+pub(super) use self::root_module::{Registration, create_type, expect_free_name, register};
+use self::root_module::{file_stem, is_exported, is_reserved, vacant_name};
 use crate::format::{Changes, Reach, unsafe_edit};
 use crate::workspace::Workspace;
 
