@@ -1,10 +1,11 @@
 //! `schemast.toml`.
 
-use std::io::Write as _;
+use std::io::{self, Write as _};
 use std::path::{Path, PathBuf};
 
 use schemast_base::{Diagnostic, Error, Result, codes};
-use schemast_source::toml_file::TomlFile;
+use schemast_source::store::real_path;
+use schemast_source::toml_file::{Table, TomlFile};
 
 use crate::FileChange;
 
@@ -30,16 +31,17 @@ impl Config {
     pub fn discover() -> Result<Config> {
         let here = std::env::current_dir()
             .map_err(|cause| Error::io("find", "the current directory".as_ref(), cause))?;
-        match here.ancestors().position(|folder| folder.join(FILE_NAME).exists()) {
-            Some(depth) => Config::load(
-                std::iter::repeat_n("..", depth).chain([FILE_NAME]).collect::<PathBuf>(),
-            ),
-            None => Ok(Config {
+        let Some(depth) = here.ancestors().position(|folder| folder.join(FILE_NAME).exists())
+        else {
+            return Ok(Config {
                 path: None,
                 dir: DEFAULT_DIR.into(),
                 migrations: DEFAULT_MIGRATIONS.into(),
-            }),
-        }
+            });
+        };
+
+        let way_up: PathBuf = std::iter::repeat_n("..", depth).collect();
+        Config::load(way_up.join(FILE_NAME))
     }
 
     /// Reads one `schemast.toml`.
@@ -48,28 +50,12 @@ impl Config {
         TomlFile::open(path)?.parse(|table| {
             table.expect_version(1)?;
             table.expect_keys(&["dir", "migrations", "version"])?;
-            let folder = |key: &str, usual: &str| {
-                let given = table.text(key)?;
-                if let Some(dir) = given
-                    .as_ref()
-                    .filter(|dir| dir.text.trim().is_empty() || dir.text.contains(char::is_control))
-                {
-                    let fault = Diagnostic::error(
-                        codes::WRONG_VALUE,
-                        format!("`{key}` must be the path of a directory"),
-                    )
-                    .at(dir.location.clone());
-                    return Err(Error::from(fault.with_help("write `/` between its parts")));
-                }
-                // The file is shared between systems, and on Windows people write backslashes.
-                Ok(path
-                    .with_file_name("")
-                    .join(given.map_or(usual.to_owned(), |dir| dir.text.replace('\\', "/"))))
-            };
+
+            let folder = path.with_file_name("");
             Ok(Config {
                 path: Some(path.to_owned()),
-                dir: folder("dir", DEFAULT_DIR)?,
-                migrations: folder("migrations", DEFAULT_MIGRATIONS)?,
+                dir: folder.join(directory(&table, "dir", DEFAULT_DIR)?),
+                migrations: folder.join(directory(&table, "migrations", DEFAULT_MIGRATIONS)?),
             })
         })
     }
@@ -77,32 +63,48 @@ impl Config {
     /// Whether `dir` is the schema directory, by whatever path.
     #[doc(hidden)]
     pub fn is_for(&self, dir: &Path) -> bool {
-        schemast_source::store::real_path(dir) == schemast_source::store::real_path(&self.dir)
+        real_path(dir) == real_path(&self.dir)
     }
 
     /// A new `schemast.toml` in the current directory that names `dir`. See [`create`](Self::create).
     #[doc(hidden)]
     pub fn draft(dir: &Path) -> FileChange {
         let dir = toml::Value::from(dir.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"));
-        FileChange::new(
-            FILE_NAME,
-            None,
-            Some(format!("# The directory of the schema files, from this file.\ndir = {dir}\n")),
-        )
+        let text = format!("# The directory of the schema files, from this file.\ndir = {dir}\n");
+        FileChange::new(FILE_NAME, None, Some(text))
     }
 
     /// Writes the [`draft`](Self::draft), whole or not at all, unless the file exists.
     #[doc(hidden)]
     pub fn create(dir: &Path) -> Result<()> {
         let FileChange { path, after, .. } = Config::draft(dir);
-        let create = || {
-            let mut builder = tempfile::Builder::new();
-            #[cfg(unix)]
-            builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-            let mut file = builder.prefix(".schemast-").tempfile_in(".")?;
-            file.write_all(after.unwrap_or_default().as_bytes())?;
-            file.persist_noclobber(&path).map(drop).map_err(|error| error.error)
-        };
-        create().map_err(|cause| Error::io("write", &path, cause))
+        let text = after.unwrap_or_default();
+        write_new_file(&path, &text).map_err(|cause| Error::io("write", &path, cause))
     }
+}
+
+/// The path that `key` gives, from the folder of the file.
+fn directory(table: &Table<'_>, key: &str, default: &str) -> Result<String> {
+    let Some(given) = table.text(key)? else { return Ok(default.to_owned()) };
+    if given.text.trim().is_empty() || given.text.contains(char::is_control) {
+        let message = format!("`{key}` must be the path of a directory");
+        let fault = Diagnostic::error(codes::WRONG_VALUE, message).at(given.location);
+        return Err(fault.with_help("write `/` between its parts").into());
+    }
+
+    // The file is shared between systems, and on Windows people write backslashes.
+    Ok(given.text.replace('\\', "/"))
+}
+
+/// `path` is in the current directory.
+fn write_new_file(path: &Path, text: &str) -> io::Result<()> {
+    let mut builder = tempfile::Builder::new();
+    // A temporary file would otherwise be readable by its owner alone.
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+
+    let mut file = builder.prefix(".schemast-").tempfile_in(".")?;
+    file.write_all(text.as_bytes())?;
+    file.persist_noclobber(path).map_err(|failure| failure.error)?;
+    Ok(())
 }

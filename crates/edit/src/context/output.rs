@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, PoisonError};
+use std::sync::PoisonError;
 
 use schemast_base::{Diagnostic, Error, Result, Source, text_start, workers};
 use schemast_source::files::{File, Origin};
@@ -40,33 +40,36 @@ impl FileChange {
 /// if a file does not hold what its change says that it held.
 pub fn write_files(dir: impl AsRef<Path>, changes: &[FileChange]) -> Result<()> {
     let dir = dir.as_ref();
-    let within = |change: &FileChange| {
-        let path = change
-            .path
-            .strip_prefix(dir)
-            .ok()
-            .and_then(Path::to_str)
-            .filter(|path| !path.split(['/', '\\']).any(|part| part == ".."));
-        path.map(|path| path.replace(std::path::MAIN_SEPARATOR, "/")).ok_or_else(|| {
-            Error::new(format!("{} is not in {}", change.path.display(), dir.display()))
-        })
-    };
-    let paths = Error::collect(changes.iter().map(within))?;
-    let writes =
-        changes.iter().zip(&paths).filter(|(change, _)| change.before != change.after).map(
-            |(change, path)| Write {
-                path,
+    let names = Error::collect(changes.iter().map(|change| name_within(dir, &change.path)))?;
+
+    let mut writes = Vec::new();
+    for (change, name) in changes.iter().zip(&names) {
+        if change.before != change.after {
+            writes.push(Write {
+                path: name,
                 old: change.before.as_deref().map(str::as_bytes),
                 new: change.after.as_deref().map(str::as_bytes),
                 modelled_on: None,
-            },
-        );
-    let writes: Vec<_> = writes.collect();
+            });
+        }
+    }
     if writes.is_empty() && !store::is_interrupted(dir) {
         return Ok(());
     }
+
     let _lock = prepare(dir)?;
     store::commit(dir, &writes)
+}
+
+/// The way from `dir` to `path`, with `/` between the parts. It must not leave `dir`.
+fn name_within(dir: &Path, path: &Path) -> Result<String> {
+    if let Ok(relative) = path.strip_prefix(dir)
+        && let Some(name) = relative.to_str()
+        && !name.split(['/', '\\']).any(|part| part == "..")
+    {
+        return Ok(name.replace(std::path::MAIN_SEPARATOR, "/"));
+    }
+    Err(Error::new(format!("{} is not in {}", path.display(), dir.display())))
 }
 
 impl Context {
@@ -80,7 +83,7 @@ impl Context {
     /// with it stays as it is.
     pub fn set_header(&mut self, comment: &str) -> Result<()> {
         let header = comment_lines("//", comment).map_err(Diagnostic::hidden_character)?;
-        self.header = Some(header).filter(|_| !comment.trim().is_empty());
+        self.header = if comment.trim().is_empty() { None } else { Some(header) };
         self.output.take();
         Ok(())
     }
@@ -88,11 +91,12 @@ impl Context {
     /// The files that [`print`](Self::print) would touch in the directory, by their paths.
     pub fn changes(&self) -> Vec<FileChange> {
         let on_disk = self.on_disk.lock().unwrap_or_else(PoisonError::into_inner);
-        let changes = differences(&on_disk, self.output()).into_iter();
-        let change = |(name, before, after): Difference<'_>| {
-            FileChange::new(self.dir().join(name), before.map(Into::into), after.map(Into::into))
-        };
-        changes.map(change).collect()
+        let mut changes = Vec::new();
+        for Difference { name, before, after } in differences(&on_disk, self.output()) {
+            let path = self.dir().join(name);
+            changes.push(FileChange::new(path, before.map(Into::into), after.map(Into::into)));
+        }
+        changes
     }
 
     /// The [`changes`](Self::changes) as one unified diff, which is empty if there are none.
@@ -110,37 +114,45 @@ impl Context {
         if store::real_path(dir) != store::real_path(self.dir()) {
             return self.print_copy(dir);
         }
+
         let mut on_disk = self.on_disk.lock().unwrap_or_else(PoisonError::into_inner);
         let differences = differences(&on_disk, self.output());
         if differences.is_empty() {
             return Ok(());
         }
+
         let _lock = if self.lock.is_none() { Some(prepare(dir)?) } else { None };
-        let writes = differences.iter().map(|&(path, old, new)| Write {
-            path,
-            old: old.map(str::as_bytes),
-            new: new.map(str::as_bytes),
-            modelled_on: self.model_for(path),
-        });
-        store::commit(dir, &writes.collect::<Vec<_>>())?;
+        let mut writes = Vec::new();
+        for Difference { name, before, after } in differences {
+            writes.push(Write {
+                path: name,
+                old: before.map(str::as_bytes),
+                new: after.map(str::as_bytes),
+                modelled_on: self.model_for(name),
+            });
+        }
+        store::commit(dir, &writes)?;
+
         *on_disk = self.output().clone();
         Ok(())
     }
 
     fn print_copy(&self, dir: &Path) -> Result<()> {
         let _lock = prepare(dir)?;
-        let files = self.output().iter().map(|(name, source)| {
-            let path = if name.starts_with("../") { "mod.rs" } else { name };
-            (path, fs::read(dir.join(path)).ok(), source.text.as_bytes(), self.model_for(name))
-        });
-        let files: Vec<_> = files.filter(|(_, old, new, _)| old.as_deref() != Some(new)).collect();
-        let writes = files.iter().map(|(path, old, new, model)| Write {
-            path,
-            old: old.as_deref(),
-            new: Some(new),
-            modelled_on: model.clone(),
-        });
-        store::commit(dir, &writes.collect::<Vec<_>>())
+        let output = self.output();
+        let old_contents: Vec<Option<Vec<u8>>> =
+            output.keys().map(|name| fs::read(dir.join(name_in_copy(name))).ok()).collect();
+
+        let mut writes = Vec::new();
+        for ((name, source), old) in output.iter().zip(&old_contents) {
+            let old = old.as_deref();
+            let new = Some(source.text.as_bytes());
+            if old != new {
+                let modelled_on = self.model_for(name);
+                writes.push(Write { path: name_in_copy(name), old, new, modelled_on });
+            }
+        }
+        store::commit(dir, &writes)
     }
 
     /// The loaded file that the file `name` came from.
@@ -148,38 +160,56 @@ impl Context {
         Some(loaded(self.workspace.files.get(name)?)?.source.path.clone())
     }
 
+    /// The texts as they are to be written.
     fn output(&self) -> &Texts {
         self.output.get_or_init(|| {
-            let all =
-                self.workspace.files.all().map(|file| (file.name.clone(), file.source.clone()));
-            let mut texts: Texts = all.collect();
-            let is_edited =
-                |file: &&Arc<File>| loaded(file).is_none_or(|old| old.text() != file.text());
-            let edited: Vec<_> = self.workspace.files.all().filter(is_edited).collect();
-            let dir = store::real_path(self.dir());
-            let jobs = workers::map(&edited, |file| Job {
-                path: match file.origin {
-                    Origin::Created => dir.join(&file.name),
-                    _ => store::real_path(&file.source.path),
-                },
-                before: loaded(file).map(File::text),
-                after: file.text(),
-            });
-            for (file, text) in edited.iter().zip(keep_formatted(&jobs, &self.rustfmt)) {
-                texts.insert(file.name.clone(), Source::new(&file.source.path, text));
-            }
+            let files = self.workspace.files.all();
+            let mut texts: Texts =
+                files.map(|file| (file.name.clone(), file.source.clone())).collect();
+            self.format_edited_files(&mut texts);
             if let Some(header) = &self.header {
-                let sound = self.workspace.files.all().filter(|file| file.tree().is_ok());
-                for file in sound {
-                    let text = with_header(&texts[&file.name].text, header);
-                    texts.insert(file.name.clone(), Source::new(&file.source.path, text));
-                }
+                self.add_header(&mut texts, header);
             }
             texts
         })
     }
+
+    fn format_edited_files(&self, texts: &mut Texts) {
+        let edited: Vec<_> = self.workspace.files.all().filter(|file| is_edited(file)).collect();
+        let dir = store::real_path(self.dir());
+        let jobs = workers::map(&edited, |file| Job {
+            path: match file.origin {
+                Origin::Created => dir.join(&file.name),
+                Origin::Loaded | Origin::Edited(_) => store::real_path(&file.source.path),
+            },
+            before: loaded(file).map(File::text),
+            after: file.text(),
+        });
+
+        for (file, text) in edited.iter().zip(keep_formatted(&jobs, &self.rustfmt)) {
+            texts.insert(file.name.clone(), Source::new(&file.source.path, text));
+        }
+    }
+
+    /// A file that does not parse is left alone.
+    fn add_header(&self, texts: &mut Texts, header: &str) {
+        for file in self.workspace.files.all().filter(|file| file.tree().is_ok()) {
+            let text = with_header(&texts[&file.name].text, header);
+            texts.insert(file.name.clone(), Source::new(&file.source.path, text));
+        }
+    }
 }
 
+/// A root module that stands beside its directory moves into the copy.
+fn name_in_copy(name: &str) -> &str {
+    if name.starts_with("../") { "mod.rs" } else { name }
+}
+
+fn is_edited(file: &File) -> bool {
+    loaded(file).is_none_or(|old| old.text() != file.text())
+}
+
+/// The file as it was loaded, unless it is new.
 fn loaded(file: &File) -> Option<&File> {
     match &file.origin {
         Origin::Loaded => Some(file),
@@ -188,6 +218,7 @@ fn loaded(file: &File) -> Option<&File> {
     }
 }
 
+/// Creates and locks `dir`, and recovers from a write that was interrupted there.
 fn prepare(dir: &Path) -> Result<Lock> {
     fs::create_dir_all(dir).map_err(|cause| Error::io("create", dir, cause))?;
     let lock = Lock::exclusive(dir)?;
@@ -195,29 +226,42 @@ fn prepare(dir: &Path) -> Result<Lock> {
     Ok(lock)
 }
 
-/// A name, and the texts before and after.
-type Difference<'a> = (&'a str, Option<&'a str>, Option<&'a str>);
+/// A file with its two texts. `None` stands for a file that does not exist.
+struct Difference<'a> {
+    name: &'a str,
+    before: Option<&'a str>,
+    after: Option<&'a str>,
+}
 
-fn differences<'a>(before: &'a Texts, after: &'a Texts) -> Vec<Difference<'a>> {
-    let text = |texts: &'a Texts, name: &str| texts.get(name).map(|source| source.text.as_str());
-    let names = before.keys().chain(after.keys().filter(|name| !before.contains_key(*name)));
-    let pairs = names.map(|name| (name.as_str(), text(before, name), text(after, name)));
-    let mut differences: Vec<_> = pairs.filter(|(_, before, after)| before != after).collect();
-    differences.sort_by_key(|(name, ..)| *name);
+/// In the order of the names.
+fn differences<'a>(old_texts: &'a Texts, new_texts: &'a Texts) -> Vec<Difference<'a>> {
+    let created = new_texts.keys().filter(|name| !old_texts.contains_key(*name));
+    let mut differences = Vec::new();
+    for name in old_texts.keys().chain(created) {
+        let before = old_texts.get(name).map(|source| source.text.as_str());
+        let after = new_texts.get(name).map(|source| source.text.as_str());
+        if before != after {
+            differences.push(Difference { name, before, after });
+        }
+    }
+    differences.sort_by_key(|difference| difference.name);
     differences
 }
 
 fn with_header(text: &str, header: &str) -> String {
+    // A byte order mark and a shebang must stay first.
     let mut start = text_start(text);
     if text[start..].starts_with("#!/") {
         start = text.find('\n').map_or(text.len(), |end| end + 1);
     }
     let (before, body) = text.split_at(start);
+
     let opening: Vec<&str> = body.lines().take_while(|line| line.starts_with("//")).collect();
     let wanted: Vec<&str> = header.lines().collect();
     if opening.windows(wanted.len()).any(|lines| lines == wanted) {
         return text.to_owned();
     }
+
     let gap = if body.trim().is_empty() { "\n" } else { "\n\n" };
     let header = format!("{header}{gap}").replace('\n', line_end_at(text, start));
     format!("{before}{header}{body}")

@@ -7,18 +7,32 @@ use schemast_vocabulary::{Annotation, FieldType, Value};
 
 /// The position among `entries` of the one that `new` speaks of.
 pub(super) fn counterpart(entries: &[&Chain], new: &Chain) -> Option<usize> {
-    let position = |test: &dyn Fn(&Chain) -> bool| entries.iter().position(|old| test(old));
-    let key = new.text_of(Method::StorageKey);
     match new.head.part() {
-        Part::Mixin | Part::Field | Part::Edge => position(&|old| old.name() == new.name()),
+        Part::Mixin | Part::Field | Part::Edge => {
+            entries.iter().position(|old| old.name() == new.name())
+        }
         Part::Annotation => entries.iter().rposition(|old| old.shares_subject(new)),
-        Part::Index => position(&|old| key.is_some() && old.text_of(Method::StorageKey) == key)
-            .or_else(|| position(&|old| old == new))
-            .or_else(|| {
-                let may_be_it = |old: &Chain| key.is_none() || !old.has(Method::StorageKey);
-                position(&|old| old.columns() == new.columns() && may_be_it(old))
-            }),
+        Part::Index => counterpart_of_index(entries, new),
     }
+}
+
+/// The index with the same name, else the one that is alike in all, else one on the same columns.
+fn counterpart_of_index(indexes: &[&Chain], new: &Chain) -> Option<usize> {
+    let name = new.text_of(Method::StorageKey);
+    if name.is_some()
+        && let Some(position) =
+            indexes.iter().position(|old| old.text_of(Method::StorageKey) == name)
+    {
+        return Some(position);
+    }
+    if let Some(position) = indexes.iter().position(|old| *old == new) {
+        return Some(position);
+    }
+
+    indexes.iter().position(|old| {
+        let has_other_name = name.is_some() && old.has(Method::StorageKey);
+        !has_other_name && old.columns() == new.columns()
+    })
 }
 
 /// `old` with all that `new` sets and without what it takes away.
@@ -28,33 +42,54 @@ pub(super) fn merge(old: &Chain, new: &Chain) -> Result<Chain> {
     for modifier in &new.without {
         merged.calls.retain(|call| !is_meant(call, modifier));
     }
-    match (old.head, new.head) {
-        (Head::IndexFields | Head::IndexEdges, _) => set_columns(&mut merged, new),
-        (Head::From, Head::To) if new.keeps_direction() => merged.args[0] = new.args[0].clone(),
-        (Head::Field(FieldType::Enumeration), Head::Field(FieldType::Enumeration)) => {
-            merged.args[1] = united_values(old, new)?;
+
+    merge_head(&mut merged, new)?;
+    merge_modifiers(&mut merged, new)?;
+    Ok(merged)
+}
+
+fn merge_head(merged: &mut Chain, new: &Chain) -> Result<()> {
+    match (merged.head, new.head) {
+        (Head::IndexFields | Head::IndexEdges, _) => set_columns(merged, new),
+        (Head::From, Head::To) if new.keeps_direction() => {
+            merged.args[Chain::TYPE_POSITION] = new.args[Chain::TYPE_POSITION].clone();
         }
-        _ => (merged.head, merged.args) = (new.head, new.args.clone()),
+        (Head::Field(FieldType::Enumeration), Head::Field(FieldType::Enumeration)) => {
+            add_values(merged, new)?;
+        }
+        _ => {
+            merged.head = new.head;
+            merged.args = new.args.clone();
+        }
     }
+    Ok(())
+}
+
+fn merge_modifiers(merged: &mut Chain, new: &Chain) -> Result<()> {
     // A new pattern is meant in place of the old one. Both must match only if both are given.
     let wanted: Vec<&Call> = new.modifiers().collect();
     if new.has(Method::Matches) {
         merged.calls.retain(|call| call.method != Method::Matches || wanted.contains(&call));
     }
+
     for call in wanted {
-        let Some(slot) = merged.calls.iter_mut().find(|old| old.shares_slot(call)) else {
-            merged.calls.push(call.clone());
-            continue;
-        };
-        *slot = match (&slot.args[..], &call.args[..]) {
-            ([Arg::Annotation(old)], [Arg::Annotation(new)]) => {
-                let both = Annotation(merge(&old.0, &new.0)?);
-                Call { method: call.method, args: vec![Arg::Annotation(Box::new(both))] }
-            }
-            _ => call.clone(),
-        };
+        match merged.calls.iter_mut().find(|old| old.shares_slot(call)) {
+            Some(old) => *old = merge_call(old, call)?,
+            None => merged.calls.push(call.clone()),
+        }
     }
-    Ok(merged)
+    Ok(())
+}
+
+/// Annotations are merged in their turn. Any other call is replaced.
+fn merge_call(old: &Call, new: &Call) -> Result<Call> {
+    if let [Arg::Annotation(old_annotation)] = &old.args[..]
+        && let [Arg::Annotation(new_annotation)] = &new.args[..]
+    {
+        let merged = Annotation(merge(&old_annotation.0, &new_annotation.0)?);
+        return Ok(Call { method: new.method, args: vec![Arg::Annotation(Box::new(merged))] });
+    }
+    Ok(new.clone())
 }
 
 /// `new`, written over `old` with as few changes as it takes.
@@ -63,7 +98,7 @@ pub(super) fn substitute(old: &Chain, new: &Chain) -> Chain {
         return new.clone();
     }
     let mut chain = old.clone();
-    chain.calls.retain(|call| matches!(call.method, Method::Fields | Method::Edges));
+    chain.calls.retain(names_columns);
     set_columns(&mut chain, new);
     chain.calls.extend(new.modifiers().cloned());
     chain
@@ -74,10 +109,14 @@ fn set_columns(index: &mut Chain, model: &Chain) {
     if index.columns() == model.columns() {
         return;
     }
-    let is_columns = |call: &Call| matches!(call.method, Method::Fields | Method::Edges);
-    index.calls.retain(|call| !is_columns(call));
-    index.calls.extend(model.effective().filter(|call| is_columns(call)).cloned());
-    (index.head, index.args) = (model.head, model.args.clone());
+    index.calls.retain(|call| !names_columns(call));
+    index.calls.extend(model.effective().filter(|call| names_columns(call)).cloned());
+    index.head = model.head;
+    index.args = model.args.clone();
+}
+
+fn names_columns(call: &Call) -> bool {
+    matches!(call.method, Method::Fields | Method::Edges)
 }
 
 /// Whether `without(modifier)` takes this call away.
@@ -87,34 +126,40 @@ fn is_meant(call: &Call, modifier: &str) -> bool {
         "update_default" => Some(Method::UpdateDefaultNow),
         _ => None,
     };
-    let annotation = call.args.first().and_then(Arg::annotation);
+    let annotation = call.argument().and_then(Arg::annotation);
     call.method.name() == modifier
         || family.is_some_and(|family| call.method.slot() == Slot::Single(family))
         || annotation.is_some_and(|annotation| annotation.0.head.name() == modifier)
 }
 
 /// Values are only ever added, since rows may hold those that an upsert does not mention.
-fn united_values(old: &Chain, new: &Chain) -> Result<Arg> {
-    let given = new.args[1].items();
-    let Some(Value::List(values)) = old.args[1].value() else {
+fn add_values(merged: &mut Chain, new: &Chain) -> Result<()> {
+    let given = new.args[Chain::ENUM_VALUES_POSITION].items();
+    if given.is_empty() {
+        return Ok(());
+    }
+    let Arg::Value(Value::List(pairs)) = &mut merged.args[Chain::ENUM_VALUES_POSITION] else {
         let message =
-            format!("the values of `{}` are opaque code, so none can be added", old.name());
+            format!("the values of `{}` are opaque code, so none can be added", merged.name());
         let fault = Diagnostic::error(codes::UNSAFE_EDIT, message);
-        return if given.is_empty() {
-            Ok(old.args[1].clone())
-        } else {
-            Err(fault.with_help("leave the values out, or make this change by hand").into())
-        };
+        return Err(fault.with_help("leave the values out, or make this change by hand").into());
     };
-    let stored = |pair: &Value| pair.as_list().and_then(|pair| pair.get(1).cloned());
-    let is_named = |pair: &Value| matches!(pair.as_list(), Some([name, value]) if name != value);
-    let mut values = values.clone();
+
     for pair in given {
-        match values.iter_mut().find(|old| stored(old) == stored(pair)) {
-            Some(old) if is_named(pair) => *old = pair.clone(),
+        match pairs.iter_mut().find(|old| stored_text(old) == stored_text(pair)) {
+            Some(old) if has_distinct_name(pair) => *old = pair.clone(),
             Some(_) => {}
-            None => values.push(pair.clone()),
+            None => pairs.push(pair.clone()),
         }
     }
-    Ok(Arg::Value(Value::List(values)))
+    Ok(())
+}
+
+/// A value of an enumeration is a pair of its name and its stored text.
+fn stored_text(pair: &Value) -> Option<&Value> {
+    pair.as_list()?.get(1)
+}
+
+fn has_distinct_name(pair: &Value) -> bool {
+    matches!(pair.as_list(), Some([name, stored]) if name != stored)
 }

@@ -5,7 +5,9 @@ use std::path::Path;
 use std::str::FromStr;
 
 use schemast_base::{Diagnostic, Error, Location, Result, codes};
-use schemast_source::toml_file::{Table, TomlFile};
+use schemast_source::toml_file::{Table, Text, TomlFile};
+use schemast_vocabulary::chain::Chain;
+use schemast_vocabulary::{Annotation, Edge, Field, Index, MixinRef};
 
 use super::{Mutator, Remove, Rename, UpsertSchema};
 use crate::Context;
@@ -27,6 +29,7 @@ use crate::engine::{self, Edit};
 /// ```
 #[derive(Debug, Clone)]
 pub struct Plan {
+    /// Each with the place where the plan names its subject.
     edits: Vec<(Step, Location)>,
 }
 
@@ -47,6 +50,7 @@ impl Step {
     }
 }
 
+const VERBS: [&str; 3] = ["upsert", "rename", "remove"];
 const UPSERT_KEYS: [&str; 9] = [
     "upsert",
     "fields",
@@ -64,12 +68,12 @@ const REMOVE_KEYS: [&str; 5] = ["remove", "index", "annotation", "mixin", "casca
 impl Plan {
     /// Reads a file in UTF-8 or UTF-16, and reports all of its faults.
     pub fn load(path: impl AsRef<Path>) -> Result<Plan> {
-        TomlFile::open(path.as_ref())?.parse(plan)
+        TomlFile::open(path.as_ref())?.parse(read_plan)
     }
 
     /// Like [`load`](Self::load), from a reader that messages call `name`.
     pub fn read(reader: impl Read, name: impl AsRef<Path>) -> Result<Plan> {
-        TomlFile::read(reader, name.as_ref())?.parse(plan)
+        TomlFile::read(reader, name.as_ref())?.parse(read_plan)
     }
 }
 
@@ -95,101 +99,89 @@ impl Mutator for Plan {
     }
 }
 
-fn plan(root: Table<'_>) -> Result<Plan> {
+fn read_plan(root: Table<'_>) -> Result<Plan> {
     root.expect_version(1)?;
-    let is_verb = |verb: &&str| root.has(verb);
-    root.expect_keys(&["edit", "version"]).map_err(|error| {
-        match ["upsert", "rename", "remove"].into_iter().find(is_verb) {
-            Some(verb) => error.map(|fault| {
-                fault.with_help(format!(
-                    "start each edit with a line `[[edit]]`, then `{verb} = \"User\"`"
-                ))
-            }),
-            None => error,
-        }
-    })?;
-    Ok(Plan { edits: Error::collect(root.tables("edit")?.iter().map(edit))? })
+    if let Err(error) = root.expect_keys(&["edit", "version"]) {
+        let Some(verb) = VERBS.into_iter().find(|verb| root.has(verb)) else { return Err(error) };
+        let help = format!("start each edit with a line `[[edit]]`, then `{verb} = \"User\"`");
+        return Err(error.map(|fault| fault.with_help(&help)));
+    }
+
+    let edits = Error::collect(root.tables("edit")?.iter().map(read_edit))?;
+    Ok(Plan { edits })
 }
 
-fn edit(table: &Table<'_>) -> Result<(Step, Location)> {
-    let verbs = ["upsert", "rename", "remove"].map(|verb| table.text(verb));
-    let (edit, subject) = match <[_; 3]>::try_from(Error::collect(verbs)?) {
-        Ok([Some(name), None, None]) => (Step::Upsert(upsert(table, &name.text)?), name),
-        Ok([None, Some(path), None]) => {
-            table.expect_keys(&RENAME_KEYS)?;
-            let missing = || {
-                Diagnostic::error(codes::MISSING_KEY, "a rename needs the new name, as `to`")
-                    .at(path.location.clone())
-            };
-            (
-                Step::Rename(Rename::new(&path.text, table.text("to")?.ok_or_else(missing)?.text)),
-                path,
-            )
-        }
-        Ok([None, None, Some(path)]) => (Step::Remove(remove(table, &path.text)?), path),
+fn read_edit(table: &Table<'_>) -> Result<(Step, Location)> {
+    let subjects = Error::collect(VERBS.map(|verb| table.text(verb)))?;
+    let (step, subject) = match &subjects[..] {
+        [Some(name), None, None] => (Step::Upsert(read_upsert(table, &name.text)?), name),
+        [None, Some(path), None] => (Step::Rename(read_rename(table, path)?), path),
+        [None, None, Some(path)] => (Step::Remove(read_remove(table, &path.text)?), path),
         _ => {
+            // A misspelt verb is better reported as such.
             table.expect_keys(&[&UPSERT_KEYS[..], &RENAME_KEYS, &REMOVE_KEYS].concat())?;
-            let fault = Diagnostic::error(
-                codes::MISSING_KEY,
-                "an edit needs exactly one of `upsert`, `rename` and `remove`",
-            );
-            return Err(fault.at(table.location()).into());
+            let message = "an edit needs exactly one of `upsert`, `rename` and `remove`";
+            return Err(Diagnostic::error(codes::MISSING_KEY, message).at(table.location()).into());
         }
     };
-    Ok((edit, subject.location))
+    Ok((step, subject.location.clone()))
 }
 
-fn upsert(table: &Table<'_>, name: &str) -> Result<UpsertSchema> {
+fn read_upsert(table: &Table<'_>, name: &str) -> Result<UpsertSchema> {
     table.expect_keys(&UPSERT_KEYS)?;
-    let lists = [
-        specs(table, "mixins", |mixin: schemast_vocabulary::MixinRef| mixin.0),
-        specs(table, "fields", |field: schemast_vocabulary::Field| field.0),
-        specs(table, "edges", |edge: schemast_vocabulary::Edge| edge.0),
-        specs(table, "indexes", |index: schemast_vocabulary::Index| index.0),
-        specs(table, "annotations", |annotation: schemast_vocabulary::Annotation| annotation.0),
-    ];
-    let mut upsert = UpsertSchema::new(name).with(Error::collect(lists)?.into_iter().flatten());
+    let lists = Error::collect([
+        read_specs(table, "mixins", |mixin: MixinRef| mixin.0),
+        read_specs(table, "fields", |field: Field| field.0),
+        read_specs(table, "edges", |edge: Edge| edge.0),
+        read_specs(table, "indexes", |index: Index| index.0),
+        read_specs(table, "annotations", |annotation: Annotation| annotation.0),
+    ])?;
+
+    let mut upsert = UpsertSchema::new(name).with(lists.into_iter().flatten());
     if let Some(comment) = table.text("comment")? {
         upsert = upsert.comment(comment.text);
     }
     if table.flag("as_mixin")? {
         upsert = upsert.as_mixin();
     }
-    Ok(if table.flag("replace")? { upsert.replace() } else { upsert })
+    if table.flag("replace")? {
+        upsert = upsert.replace();
+    }
+    Ok(upsert)
 }
 
-fn specs<T: FromStr<Err = Error>, U>(
+fn read_specs<T: FromStr<Err = Error>>(
     table: &Table<'_>,
     key: &str,
-    unwrap: fn(T) -> U,
-) -> Result<Vec<U>> {
-    let texts = table.texts(key)?.into_iter();
-    Error::collect(texts.map(|spec| {
-        spec.text
-            .parse()
-            .map(unwrap)
-            .map_err(|error: Error| error.map(|fault| fault.at(spec.location.clone())))
-    }))
+    into_chain: fn(T) -> Chain,
+) -> Result<Vec<Chain>> {
+    let specs = table.texts(key)?;
+    Error::collect(specs.iter().map(|spec| parse_spec(spec).map(into_chain)))
 }
 
-fn remove(table: &Table<'_>, path: &str) -> Result<Remove> {
+fn parse_spec<T: FromStr<Err = Error>>(spec: &Text) -> Result<T> {
+    T::from_str(&spec.text).map_err(|error| error.map(|fault| fault.at(spec.location.clone())))
+}
+
+fn read_rename(table: &Table<'_>, path: &Text) -> Result<Rename> {
+    table.expect_keys(&RENAME_KEYS)?;
+    let Some(new_name) = table.text("to")? else {
+        let fault = Diagnostic::error(codes::MISSING_KEY, "a rename needs the new name, as `to`");
+        return Err(fault.at(path.location.clone()).into());
+    };
+    Ok(Rename::new(&path.text, new_name.text))
+}
+
+fn read_remove(table: &Table<'_>, path: &str) -> Result<Remove> {
     table.expect_keys(&REMOVE_KEYS)?;
     let remove = match (table.text("index")?, table.text("annotation")?, table.text("mixin")?) {
         (None, None, None) => Remove::new(path),
-        (Some(spec), None, None) => Remove::index(
-            path,
-            spec.text
-                .parse()
-                .map_err(|error: Error| error.map(|fault| fault.at(spec.location.clone())))?,
-        ),
+        (Some(spec), None, None) => Remove::index(path, parse_spec(&spec)?),
         (None, Some(name), None) => Remove::annotation(path, name.text),
         (None, None, Some(name)) => Remove::mixin(path, name.text),
         _ => {
-            let fault = Diagnostic::error(
-                codes::WRONG_VALUE,
-                "a removal takes at most one of `index`, `annotation` and `mixin`",
-            );
-            return Err(fault.at(table.location()).into());
+            let message = "a removal takes at most one of `index`, `annotation` and `mixin`";
+            return Err(Diagnostic::error(codes::WRONG_VALUE, message).at(table.location()).into());
         }
     };
     Ok(if table.flag("cascade")? { remove.cascade() } else { remove })

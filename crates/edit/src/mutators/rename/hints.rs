@@ -3,8 +3,8 @@
 //! `renamed_from` holds the first name. That is enough until a name is used again: then two items have
 //! one first name, and each also lists the names that it gives up in `former_names`.
 
-use schemast_model::Model;
-use schemast_vocabulary::chain::{Arg, Chain};
+use schemast_model::{Declaration, Entry, Model};
+use schemast_vocabulary::chain::{Arg, Call, Chain};
 use schemast_vocabulary::signature::{Head, Method, Part};
 use schemast_vocabulary::{Field, annotation};
 
@@ -14,6 +14,7 @@ use crate::draft::{Cause, Draft};
 /// Another type, or another field, edge or value of the same owner.
 pub(super) struct Sibling {
     name: String,
+    /// What its `renamed_from` says.
     hint: Option<String>,
 }
 
@@ -23,6 +24,7 @@ impl Sibling {
     }
 }
 
+/// The arguments of `renamed_from` and of `former_names`.
 struct Hint {
     first_name: String,
     former_names: Vec<String>,
@@ -34,12 +36,9 @@ impl Renaming<'_> {
         match self.target {
             Target::Type => {
                 for declaration in model.declarations() {
-                    let mut annotations = declaration.entries(Part::Annotation).iter();
-                    let hint = annotations.rfind(|entry| entry.chain.head == Head::RenamedFrom);
-                    siblings.push(Sibling::new(
-                        &declaration.name,
-                        hint.map(|entry| entry.chain.str(0)),
-                    ));
+                    let hint =
+                        hint_annotation(declaration).map(|entry| first_name_in(&entry.chain));
+                    siblings.push(Sibling::new(&declaration.name, hint));
                 }
             }
             Target::Field(given) | Target::Edge(given) => {
@@ -53,10 +52,8 @@ impl Renaming<'_> {
             Target::Value(given) => {
                 let field = Field(given.chain().clone());
                 for listed in field.values() {
-                    siblings.push(Sibling::new(
-                        &listed.value,
-                        field.get_value_renamed_from(&listed.value),
-                    ));
+                    let hint = field.get_value_renamed_from(&listed.value);
+                    siblings.push(Sibling::new(&listed.value, hint));
                 }
             }
             Target::Through(_) | Target::ValueName(_) => {}
@@ -94,13 +91,16 @@ impl Renaming<'_> {
         chain
             .calls
             .retain(|call| !matches!(call.method, Method::RenamedFrom | Method::FormerNames));
-        let Some(hint) = hint else { return };
-        chain.push_if(Method::RenamedFrom, Some(vec![Arg::text(hint.first_name)]));
-        if !hint.former_names.is_empty() {
-            chain.push_if(Method::FormerNames, Some(vec![Arg::texts(hint.former_names)]));
+
+        let Some(Hint { first_name, former_names }) = hint else { return };
+        chain.calls.push(Call { method: Method::RenamedFrom, args: vec![Arg::text(first_name)] });
+        if !former_names.is_empty() {
+            let args = vec![Arg::texts(former_names)];
+            chain.calls.push(Call { method: Method::FormerNames, args });
         }
     }
 
+    /// Of a value of the enumeration `chain`.
     pub(super) fn record_in_values(&self, chain: &mut Chain) {
         let field = Field(chain.clone());
         let hint = self
@@ -110,24 +110,19 @@ impl Renaming<'_> {
                 matches!(call.method, Method::ValueRenamedFrom | Method::ValueFormerNames);
             !is_of_value || call.str(0) != Some(&self.old)
         });
-        let Some(hint) = hint else { return };
-        let value = Arg::text(&self.new);
-        chain.push_if(
-            Method::ValueRenamedFrom,
-            Some(vec![value.clone(), Arg::text(hint.first_name)]),
-        );
-        if !hint.former_names.is_empty() {
-            chain.push_if(
-                Method::ValueFormerNames,
-                Some(vec![value, Arg::texts(hint.former_names)]),
-            );
+
+        let Some(Hint { first_name, former_names }) = hint else { return };
+        let args = vec![Arg::text(&self.new), Arg::text(first_name)];
+        chain.calls.push(Call { method: Method::ValueRenamedFrom, args });
+        if !former_names.is_empty() {
+            let args = vec![Arg::text(&self.new), Arg::texts(former_names)];
+            chain.calls.push(Call { method: Method::ValueFormerNames, args });
         }
     }
 
     /// Adds, changes or removes the annotation with the former name of a type.
     pub(super) fn record_in_type(&self, draft: &mut Draft<'_>) {
-        let mut annotations = self.owner.entries(Part::Annotation).iter();
-        let current = annotations.rfind(|entry| entry.chain.head == Head::RenamedFrom);
+        let current = hint_annotation(&self.owner);
         let wanted = self.annotation_of_type(current.map(|entry| &entry.chain));
 
         match (current, wanted) {
@@ -145,11 +140,21 @@ impl Renaming<'_> {
     /// The annotation that a type is to have in place of its `current` one.
     fn annotation_of_type(&self, current: Option<&Chain>) -> Option<Chain> {
         let former_names = current.map_or(Vec::new(), |chain| chain.texts_of(Method::FormerNames));
-        let hint = self.hint(current.map(|chain| chain.str(0)), former_names)?;
+        let hint = self.hint(current.map(first_name_in), former_names)?;
         let mut annotation = annotation::renamed_from(hint.first_name);
         if !hint.former_names.is_empty() {
             annotation = annotation.former_names(hint.former_names);
         }
         Some(annotation.0)
     }
+}
+
+/// The `annotation::renamed_from` of a type that counts.
+fn hint_annotation(declaration: &Declaration) -> Option<&Entry> {
+    let mut annotations = declaration.entries(Part::Annotation).iter();
+    annotations.rfind(|entry| entry.chain.head == Head::RenamedFrom).map(|entry| &**entry)
+}
+
+fn first_name_in(annotation: &Chain) -> &str {
+    annotation.argument().and_then(Arg::as_str).unwrap_or_default()
 }

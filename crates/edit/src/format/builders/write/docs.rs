@@ -22,23 +22,31 @@ impl Editor<'_> {
         if comment_lines("///", &current).is_ok_and(|current| current == lines) {
             return Ok(());
         }
+
         let Some((place, item)) = declaration.item else {
             let cause = format!("the struct of `{type_name}` is not in the directory");
             return Err(unsafe_edit(declaration.location(), cause).into());
         };
-        let (layout, splice) = (place.layout(), self.splice(place));
+        let layout = place.layout();
+        let splice = self.splice(place);
         let indent = layout.indent(item.span.start);
         let lines = items::indented(&lines, indent);
-        let mut docs = item.docs.iter().map(|&doc| layout.without_line_end(doc));
-        match docs.next() {
+        let comment = lines.trim_start();
+
+        // The new comment takes the place of the first old line, and the other lines go.
+        let mut old_lines = item.docs.iter().map(|&doc| layout.without_line_end(doc));
+        match old_lines.next() {
             Some(first) if text.trim().is_empty() => layout.remove(splice, first),
             Some(first) if layout.end_with_comments(first.end).is_some() => {
-                splice.replace(first, lines.trim_start())
+                splice.replace(first, comment)
             }
-            Some(first) => splice.replace(first, format!("{}\n{indent}", lines.trim_start())),
-            None => splice.insert(item.span.start, format!("{}\n{indent}", lines.trim_start())),
+            // Code follows on the same line, and must not become part of the comment.
+            Some(first) => splice.replace(first, format!("{comment}\n{indent}")),
+            None => splice.insert(item.span.start, format!("{comment}\n{indent}")),
         }
-        docs.for_each(|doc| layout.remove(splice, doc));
+        for old_line in old_lines {
+            layout.remove(splice, old_line);
+        }
         Ok(())
     }
 }

@@ -6,11 +6,12 @@ use schemast_base::{Diagnostic, Error, Result, Span, codes, workers};
 use schemast_source::files::Files;
 use schemast_source::resolve::ScopeRef;
 use schemast_source::splice::{Splice, items};
-use schemast_source::syntax::{Expr, Item, ItemKind, Visibility};
+use schemast_source::syntax::{Item, ItemKind, Visibility};
 
 use super::unsafe_edit;
 use crate::workspace::{Pending, Workspace};
 
+/// Collects changes to the files. They are not made until the [`step`] ends, so spans stay true.
 pub(crate) struct Editor<'a> {
     pub(crate) files: &'a Files,
     pub(super) pending: &'a Pending,
@@ -19,6 +20,7 @@ pub(crate) struct Editor<'a> {
     pub(crate) notices: Vec<Diagnostic>,
     /// The types that new code names.
     pub(super) named_types: BTreeSet<String>,
+    /// By file.
     splices: BTreeMap<&'a str, (ScopeRef<'a>, Splice)>,
     /// By file and scope.
     imports: BTreeMap<(&'a str, usize), (ScopeRef<'a>, BTreeSet<String>)>,
@@ -29,6 +31,7 @@ pub(crate) struct Editor<'a> {
 struct ConstantUse<'a> {
     place: ScopeRef<'a>,
     span: Span,
+    /// The scope that defines the constant.
     home: ScopeRef<'a>,
     constant: &'a Item,
     literal: String,
@@ -79,29 +82,41 @@ impl<'a> Editor<'a> {
         items: &[I],
         work: impl Fn(&mut Editor<'a>, &I) -> Result<()> + Send + Sync,
     ) -> Result<()> {
-        let (files, pending) = (self.files, self.pending);
+        let Editor { files, pending, .. } = *self;
         let editors = workers::map(items, |item| {
             let mut editor = Editor::new(files, pending);
             work(&mut editor, item).map(|()| editor)
         });
         for editor in editors {
-            let editor = editor?;
-            self.notices.extend(editor.notices);
-            self.named_types.extend(editor.named_types);
-            self.constants.extend(editor.constants);
-            editor
-                .splices
-                .into_values()
-                .for_each(|(place, splice)| self.splice(place).absorb(splice));
-            for (key, (place, paths)) in editor.imports {
-                self.imports.entry(key).or_insert_with(|| (place, BTreeSet::new())).1.extend(paths);
-            }
+            self.absorb(editor?);
         }
         Ok(())
     }
 
+    fn absorb(&mut self, other: Editor<'a>) {
+        self.notices.extend(other.notices);
+        self.named_types.extend(other.named_types);
+        self.constants.extend(other.constants);
+        for (place, splice) in other.splices.into_values() {
+            self.splice(place).absorb(splice);
+        }
+        for (module, paths) in other.imports.into_values() {
+            self.new_imports(module).extend(paths);
+        }
+    }
+
+    /// The byte edits to the file of `place`.
     pub(crate) fn splice(&mut self, place: ScopeRef<'a>) -> &mut Splice {
-        &mut self.splices.entry(&place.file.name).or_insert_with(|| (place, Splice::default())).1
+        let entry = self.splices.entry(&place.file.name);
+        let (_, splice) = entry.or_insert_with(|| (place, Splice::default()));
+        splice
+    }
+
+    /// The paths that are to be imported into `module`.
+    fn new_imports(&mut self, module: ScopeRef<'a>) -> &mut BTreeSet<String> {
+        let entry = self.imports.entry((module.file.name.as_str(), module.index));
+        let (_, paths) = entry.or_insert_with(|| (module, BTreeSet::new()));
+        paths
     }
 
     /// Replaces code, keeping the comments in it.
@@ -111,16 +126,13 @@ impl<'a> Editor<'a> {
 
     /// Imports `path` into the module of `place`, unless another import wants the same name.
     pub(super) fn import(&mut self, place: ScopeRef<'a>, path: String) -> bool {
-        let module = place.module_place();
-        let key = (module.file.name.as_str(), module.index);
-        let (_, paths) = self.imports.entry(key).or_insert_with(|| (module, BTreeSet::new()));
-        let clashes = paths
-            .iter()
-            .any(|other| *other != path && other.rsplit("::").next() == path.rsplit("::").next());
-        !clashes && {
-            paths.insert(path);
-            true
+        let paths = self.new_imports(place.module_place());
+        let name = path.rsplit("::").next();
+        if paths.iter().any(|other| *other != path && other.rsplit("::").next() == name) {
+            return false;
         }
+        paths.insert(path);
+        true
     }
 
     /// Gives the constant that is mentioned at `span` another value there. If that goes for all of
@@ -140,48 +152,54 @@ impl<'a> Editor<'a> {
         uses.sort_by_key(|used| {
             (&used.home.file.name, used.constant.span, &used.place.file.name, used.span)
         });
-        uses.dedup_by(|a, b| {
-            a.place.file.name == b.place.file.name && a.span == b.span && a.literal == b.literal
+        uses.dedup_by(|later, earlier| {
+            later.place.file.name == earlier.place.file.name
+                && later.span == earlier.span
+                && later.literal == earlier.literal
         });
-        for uses in uses.chunk_by(|a, b| std::ptr::eq(a.constant, b.constant)) {
-            let ConstantUse { home, constant, literal, .. } = &uses[0];
-            let name = &constant.name.text;
-            let agree = uses.iter().all(|used| used.literal == *literal);
-            match &constant.kind {
-                ItemKind::Const(Expr { span, .. })
-                    if agree
-                        && constant.visibility != Visibility::Public
-                        && self.files.count_mentions(name) == uses.len() + 1 =>
-                {
-                    self.replace(*home, *span, literal);
-                }
-                _ => uses.iter().for_each(|used| {
-                    self.replace(used.place, used.span, &used.literal);
-                    let message = format!("{} takes the place of `{name}` here", used.literal);
-                    self.notices.push(
-                        Diagnostic::note(codes::CONSTANT_REPLACED, message)
-                            .at(used.place.locate(used.span)),
-                    );
-                }),
-            }
+        for uses in uses.chunk_by(|left, right| std::ptr::eq(left.constant, right.constant)) {
+            self.settle_constant(uses);
         }
     }
 
+    /// All `uses` are of one constant.
+    fn settle_constant(&mut self, uses: &[ConstantUse<'a>]) {
+        let Some(ConstantUse { home, constant, literal, .. }) = uses.first() else { return };
+        let name = &constant.name.text;
+
+        // Its definition is a mention too, and other crates may use one that is public.
+        if let ItemKind::Const(value) = &constant.kind
+            && uses.iter().all(|used| used.literal == *literal)
+            && constant.visibility != Visibility::Public
+            && self.files.count_mentions(name) == uses.len() + 1
+        {
+            self.replace(*home, value.span, literal);
+            return;
+        }
+
+        for used in uses {
+            self.replace(used.place, used.span, &used.literal);
+            let message = format!("{} takes the place of `{name}` here", used.literal);
+            let notice = Diagnostic::note(codes::CONSTANT_REPLACED, message);
+            self.notices.push(notice.at(used.place.locate(used.span)));
+        }
+    }
+
+    /// The name and the new text of each file that was edited.
     fn finish(&mut self) -> Result<Vec<(String, String)>> {
         self.settle_constants();
         for (place, paths) in std::mem::take(&mut self.imports).into_values() {
             let paths: Vec<&str> = paths.iter().map(String::as_str).collect();
             items::add_imports(place.layout(), self.splice(place), place.scope(), &paths);
         }
-        let splices = std::mem::take(&mut self.splices).into_values();
-        let texts = splices.map(|(place, splice)| match splice.apply(place.file.text()) {
-            Ok(text) => Ok((place.file.name.clone(), text)),
-            Err(span) => Err(unsafe_edit(
-                place.locate(span),
-                "the edit needs this code to change in two ways",
-            )
-            .into()),
-        });
-        texts.collect()
+
+        let mut texts = Vec::new();
+        for (place, splice) in std::mem::take(&mut self.splices).into_values() {
+            let text = splice.apply(place.file.text()).map_err(|overlap| {
+                unsafe_edit(place.locate(overlap), "the edit needs this code to change in two ways")
+            })?;
+            texts.push((place.file.name.clone(), text));
+        }
+        Ok(texts)
     }
 }

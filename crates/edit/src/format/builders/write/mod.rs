@@ -3,8 +3,11 @@
 mod append;
 mod docs;
 mod editor;
+mod file_names;
+mod literals;
 mod modify;
 mod names;
+mod new_type;
 mod references;
 mod remarks;
 mod remove_type;
@@ -17,12 +20,14 @@ mod tidy;
 use schemast_base::Result;
 
 use self::editor::{Editor, step};
+use self::file_names::{file_stem, vacant_name};
+pub(super) use self::new_type::{create_type, expect_free_name};
 use self::references::MovedFiles;
 pub(super) use self::remarks::add_remarks;
 pub(super) use self::remove_type::other_impls;
 pub(super) use self::render::expect_expressible;
-pub(super) use self::root_module::{Registration, create_type, expect_free_name, register};
-use self::root_module::{file_stem, is_exported, is_reserved, vacant_name};
+pub(super) use self::root_module::{Registration, register};
+use self::root_module::{is_exported, is_reserved};
 use crate::format::{Changes, Reach, unsafe_edit};
 use crate::workspace::Workspace;
 

@@ -2,8 +2,9 @@
 //! else by a whole path.
 
 use schemast_base::{Diagnostic, Result, codes};
+use schemast_source::files::Files;
 use schemast_source::resolve::{Namespace, Resolution, ScopeRef};
-use schemast_source::syntax::{self, Binding, Ident, Import, Item, Visibility};
+use schemast_source::syntax::{self, Binding, Ident, Import, Item, Scope, Visibility};
 use schemast_vocabulary::reading::VOCABULARY;
 
 use super::{Editor, file_stem, is_exported, is_reserved, vacant_name};
@@ -12,74 +13,31 @@ use crate::format::builders::read::find;
 impl<'a> Editor<'a> {
     /// The spelling of `path`, which leads from the prelude.
     pub(super) fn vocabulary(&mut self, place: ScopeRef<'a>, path: &[&str]) -> String {
-        // Where the file names our crate itself, a `Field` from the user's crate is another one.
-        let is_direct = place.file.has_word("schemast");
-        let is_ours =
-            |meaning: &Resolution<'_>| !is_direct || matches!(meaning, Resolution::Library(_));
-        for start in 0..path.len() {
-            let namespace = if start > 0 && start + 1 == path.len() {
-                Namespace::Values
-            } else {
-                Namespace::Types
-            };
-            if place.lookup(path[start], namespace).is_some_and(|meaning| {
-                is_ours(&meaning) && meaning.is_in_library(&VOCABULARY, &path[..=start])
-            }) {
-                return path[start..].join("::");
-            }
-        }
-        let by_alias = imports_at(place).find_map(|(scope, import)| {
-            let name = import.name.as_ref().filter(|name| *name != "_")?;
-            let known =
-                [Namespace::Types, Namespace::Values].into_iter().find_map(|namespace| {
-                    let meaning = scope.resolve_import(import, namespace);
-                    let known = meaning.in_library(&VOCABULARY).filter(|_| is_ours(&meaning))?;
-                    let known = if known == ["prelude"] { &[] } else { known };
-                    (known.len() <= path.len() && known == &path[..known.len()])
-                        .then_some(known.len())
-                })?;
-            Some([&[name.as_str()], &path[known..]].concat().join("::"))
-        });
-        if let Some(spelling) = by_alias {
+        if let Some(spelling) =
+            spelling_in_scope(place, path).or_else(|| spelling_by_alias(place, path))
+        {
             return spelling;
         }
-        let (first, short) = (path[0], path.join("::"));
-        let krate = if place
-            .lookup("schemast", Namespace::Types)
-            .is_some_and(|found| !found.is_in_library(&VOCABULARY, &[]))
-        {
-            "::schemast"
+
+        let meaning_of_crate = place.lookup("schemast", Namespace::Types);
+        let is_crate_hidden =
+            meaning_of_crate.is_some_and(|found| !found.is_in_library(&VOCABULARY, &[]));
+        let crate_path = if is_crate_hidden { "::schemast" } else { "schemast" };
+
+        let first = path[0];
+        let is_in_scope = if place.lookup(first, Namespace::Types).is_some() {
+            false
+        } else if is_mentioned(place, first) {
+            // It may come from a glob of the user's own prelude, or mean something else.
+            has_user_prelude(place) && (path.len() > 1 || stands_alone(place, first))
         } else {
-            "schemast"
+            !self.avoids_imports
+                && imports_from_library(place)
+                && self.import(place, format!("{crate_path}::{first}"))
         };
-        let is_free = place.lookup(first, Namespace::Types).is_none();
-        // It may come from a glob of the user's own prelude, or mean something else.
-        let is_mentioned = is_free && is_mentioned(place, first);
-        let is_used_so = || {
-            let start = &path[..path.len().min(2)];
-            place.file.mentions_of(start[start.len() - 1]).any(|found| found.path == start)
-        };
-        let imports_by_name = || {
-            imports_at(place).any(|(scope, import)| {
-                matches!(scope.resolve_import(import, Namespace::Types), Resolution::Library(_))
-            })
-        };
-        let has_own_prelude = || {
-            let globs = imports_at(place).filter(|(_, import)| import.name.is_none());
-            globs.into_iter().any(|(scope, glob)| {
-                matches!(scope.resolve_import(glob, Namespace::Types), Resolution::Elsewhere(_))
-            })
-        };
-        let is_in_scope = match is_mentioned {
-            true => has_own_prelude() && (path.len() > 1 || is_used_so()),
-            false => {
-                is_free
-                    && !self.avoids_imports
-                    && imports_by_name()
-                    && self.import(place, format!("{krate}::{first}"))
-            }
-        };
-        if is_in_scope { short } else { format!("{krate}::{short}") }
+
+        let short = path.join("::");
+        if is_in_scope { short } else { format!("{crate_path}::{short}") }
     }
 
     /// The spelling of the standard `Vec`.
@@ -93,97 +51,197 @@ impl<'a> Editor<'a> {
     /// The spelling of the schema or mixin `name`, which need not exist yet.
     pub(crate) fn type_path(&mut self, place: ScopeRef<'a>, name: &str) -> Result<String> {
         self.named_types.insert(name.to_owned());
-        let item = find(self.files, name)?.and_then(|declaration| declaration.item);
-        let is_it = |meaning: &Resolution<'_>| match (meaning, item) {
-            (Resolution::Elsewhere(path), _) => {
-                path.last().is_some_and(|last| last == name) && !is_reserved(name)
-            }
-            (meaning, Some((_, item))) => meaning.is_item(item),
-            _ => false,
-        };
+        let definition = find(self.files, name)?.and_then(|declaration| declaration.item);
+        let item = definition.map(|(_, item)| item);
+
         let bound = place.lookup(name, Namespace::Types);
-        if bound.as_ref().is_some_and(is_it) {
+        if bound.as_ref().is_some_and(|meaning| means_type(meaning, name, item)) {
             return Ok(name.to_owned());
         }
-        let aliases = imports_at(place)
-            .filter(|(_, import)| import.path.last().is_some_and(|last| last.text == name));
-        let mut aliases = aliases
-            .filter(|(scope, import)| is_it(&scope.resolve_import(import, Namespace::Types)));
-        if let Some(alias) =
-            aliases.find_map(|(_, import)| import.name.as_ref().filter(|name| *name != "_"))
-        {
-            return Ok(alias.to_string());
+        if let Some(alias) = alias_of_type(place, name, item) {
+            return Ok(alias.to_owned());
         }
-        let module = match item {
+
+        let module = match definition {
             Some((home, item)) => self.module_with(place, home, item)?,
             None if is_exported(self.files, name) => Vec::new(),
             None => vec![vacant_name(self.files, "", &file_stem(name), name).into()],
         };
         let path = format!("{}::{name}", module_path(place, &module));
-        let has_foreign_glob = || {
-            let globs = imports_at(place).filter(|(_, import)| import.name.is_none());
-            globs.into_iter().any(|(scope, glob)| {
-                matches!(
-                    scope.resolve_import(glob, Namespace::Types),
-                    Resolution::Foreign(_) | Resolution::Elsewhere(_)
-                )
-            })
-        };
-        let is_taken =
-            bound.is_some() || is_reserved(name) || is_mentioned(place, name) && has_foreign_glob();
+        let is_taken = bound.is_some()
+            || is_reserved(name)
+            || is_mentioned(place, name) && has_unreadable_glob(place);
+        if is_taken {
+            return Ok(path);
+        }
+
         // The root is about to re-export it.
-        if !is_taken && place.module() == module {
+        if place.module() == module {
             return Ok(name.to_owned());
         }
-        let is_imported = !is_taken && !self.avoids_imports && self.import(place, path.clone());
+        let is_imported = !self.avoids_imports && self.import(place, path.clone());
         Ok(if is_imported { name.to_owned() } else { path })
     }
 
-    /// The outermost module in which code at `place` can find `item`.
+    /// The outermost module in which code at `place` can find `item`, which is defined in `home`.
     fn module_with(
         &self,
         place: ScopeRef<'a>,
         home: ScopeRef<'a>,
         item: &'a Item,
     ) -> Result<Vec<Ident>> {
-        let (name, from, module) = (item.name.text.as_str(), place.module(), home.module());
+        let name = item.name.text.as_str();
         if item.visibility != Visibility::Private
             && self.pending.will_export(self.files, home, name)
         {
             return Ok(Vec::new());
         }
-        let is_visible = |module: &[Ident], name: &str| {
-            let Some(scope) = ScopeRef::of_module(self.files, module).map(ScopeRef::scope) else {
-                return true;
-            };
-            let is_public = |binding: &Binding| match *binding {
-                Binding::Item(at) => scope.items[at].visibility != Visibility::Private,
-                Binding::Import(at) => scope.imports[at].visibility != Visibility::Private,
-            };
-            let globs = scope.globs.iter().map(|&at| Binding::Import(at));
-            let bound = scope.bound(name);
-            from.starts_with(module)
-                || bound.iter().any(is_public)
-                || bound.is_empty() && globs.into_iter().any(|glob| is_public(&glob))
-        };
-        let has_it = |length: &usize| {
-            let prefix = &module[..*length];
-            let found = ScopeRef::of_module(self.files, prefix)
-                .and_then(|place| place.lookup(name, Namespace::Types));
-            (*length == module.len() || found.is_some_and(|meaning| meaning.is_item(item)))
-                && is_visible(prefix, name)
-                && (0..*length).all(|at| is_visible(&module[..at], &module[at]))
-        };
-        let length = (0..=module.len()).find(has_it).ok_or_else(|| {
-            Diagnostic::error(
-                codes::PRIVATE_TYPE,
-                format!("`{name}` cannot be named from {}", place.file.source.path.display()),
-            )
+
+        let viewer = place.module();
+        let home_module = home.module();
+        for depth in 0..=home_module.len() {
+            let module = &home_module[..depth];
+            let has_item = depth == home_module.len() || imports_item(self.files, module, item);
+            if has_item && is_reachable(self.files, &viewer, module, name) {
+                return Ok(module.to_vec());
+            }
+        }
+
+        let message = format!("`{name}` cannot be named from {}", place.file.source.path.display());
+        let fault = Diagnostic::error(codes::PRIVATE_TYPE, message)
             .at(home.locate(item.name.span))
-            .with_help("make it and its module public, or re-export it")
-        })?;
-        Ok(module[..length].to_vec())
+            .with_help("make it and its module public, or re-export it");
+        Err(fault.into())
     }
+}
+
+/// The longest end of `path` whose first name already means the right thing at `place`.
+fn spelling_in_scope(place: ScopeRef<'_>, path: &[&str]) -> Option<String> {
+    let names_our_crate = place.file.has_word("schemast");
+    for start in 0..path.len() {
+        let is_function_or_variant = start > 0 && start + 1 == path.len();
+        let namespace = if is_function_or_variant { Namespace::Values } else { Namespace::Types };
+        if let Some(meaning) = place.lookup(path[start], namespace)
+            && may_be_ours(&meaning, names_our_crate)
+            && meaning.is_in_library(&VOCABULARY, &path[..=start])
+        {
+            return Some(path[start..].join("::"));
+        }
+    }
+    None
+}
+
+/// `path` by way of an import of our crate, of its prelude or of a start of `path`, under any name.
+fn spelling_by_alias(place: ScopeRef<'_>, path: &[&str]) -> Option<String> {
+    let names_our_crate = place.file.has_word("schemast");
+    for (scope, import) in imports_at(place) {
+        let Some(alias) = usable_name(import) else { continue };
+        for namespace in [Namespace::Types, Namespace::Values] {
+            let meaning = scope.resolve_import(import, namespace);
+            let Some(imported) = meaning.in_library(&VOCABULARY) else { continue };
+            let imported = if imported == ["prelude"] { &[] } else { imported };
+
+            if may_be_ours(&meaning, names_our_crate)
+                && path.get(..imported.len()).is_some_and(|start| imported == start)
+            {
+                return Some([&[alias], &path[imported.len()..]].concat().join("::"));
+            }
+        }
+    }
+    None
+}
+
+/// Where a file names our crate itself, a `Field` from the user's crate is another one.
+fn may_be_ours(meaning: &Resolution<'_>, names_our_crate: bool) -> bool {
+    !names_our_crate || matches!(meaning, Resolution::Library(_))
+}
+
+/// The name that an import binds, unless it is a glob or `as _`.
+fn usable_name(import: &Import) -> Option<&str> {
+    import.name.as_deref().filter(|name| *name != "_")
+}
+
+/// Whether `meaning` is the type `name`, whose struct is `item` if the directory has it.
+fn means_type(meaning: &Resolution<'_>, name: &str, item: Option<&Item>) -> bool {
+    if let Resolution::Elsewhere(path) = meaning {
+        return path.last().is_some_and(|last| last == name) && !is_reserved(name);
+    }
+    item.is_some_and(|item| meaning.is_item(item))
+}
+
+fn alias_of_type<'a>(place: ScopeRef<'a>, name: &str, item: Option<&Item>) -> Option<&'a str> {
+    for (scope, import) in imports_at(place) {
+        if import.path.last().is_some_and(|last| last.text == name)
+            && means_type(&scope.resolve_import(import, Namespace::Types), name, item)
+            && let Some(alias) = usable_name(import)
+        {
+            return Some(alias);
+        }
+    }
+    None
+}
+
+/// Whether the name of `item` means that item in `module`.
+fn imports_item(files: &Files, module: &[Ident], item: &Item) -> bool {
+    let Some(place) = ScopeRef::of_module(files, module) else { return false };
+    place.lookup(&item.name.text, Namespace::Types).is_some_and(|meaning| meaning.is_item(item))
+}
+
+/// Whether code in the module `viewer` may use each segment of the path `module::name`.
+fn is_reachable(files: &Files, viewer: &[Ident], module: &[Ident], name: &str) -> bool {
+    is_visible(files, viewer, module, name)
+        && (0..module.len())
+            .all(|depth| is_visible(files, viewer, &module[..depth], &module[depth]))
+}
+
+/// Whether code in the module `viewer` may use what `name` is in `module`.
+fn is_visible(files: &Files, viewer: &[Ident], module: &[Ident], name: &str) -> bool {
+    if viewer.starts_with(module) {
+        return true;
+    }
+    let Some(scope) = ScopeRef::of_module(files, module).map(ScopeRef::scope) else { return true };
+
+    let bindings = scope.bound(name);
+    if bindings.is_empty() {
+        scope.globs.iter().any(|&glob| is_public(scope, &Binding::Import(glob)))
+    } else {
+        bindings.iter().any(|binding| is_public(scope, binding))
+    }
+}
+
+fn is_public(scope: &Scope, binding: &Binding) -> bool {
+    match *binding {
+        Binding::Item(position) => scope.items[position].visibility != Visibility::Private,
+        Binding::Import(position) => scope.imports[position].visibility != Visibility::Private,
+    }
+}
+
+fn imports_from_library(place: ScopeRef<'_>) -> bool {
+    imports_at(place).any(|(scope, import)| {
+        matches!(scope.resolve_import(import, Namespace::Types), Resolution::Library(_))
+    })
+}
+
+/// Whether a glob leads to a module of the user's crate that is outside the directory.
+fn has_user_prelude(place: ScopeRef<'_>) -> bool {
+    glob_sources(place).any(|source| matches!(source, Resolution::Elsewhere(_)))
+}
+
+/// Whether a glob may bring in any name at all.
+fn has_unreadable_glob(place: ScopeRef<'_>) -> bool {
+    glob_sources(place)
+        .any(|source| matches!(source, Resolution::Foreign(_) | Resolution::Elsewhere(_)))
+}
+
+/// Where the globs lead that code at `place` sees.
+fn glob_sources(place: ScopeRef<'_>) -> impl Iterator<Item = Resolution<'_>> {
+    let globs = imports_at(place).filter(|(_, import)| import.name.is_none());
+    globs.map(|(scope, glob)| scope.resolve_import(glob, Namespace::Types))
+}
+
+/// Whether the file has `name` with no path before it.
+fn stands_alone(place: ScopeRef<'_>, name: &str) -> bool {
+    place.file.mentions_of(name).any(|mention| mention.path == [name])
 }
 
 /// The imports that code at `place` sees, each with its scope.
@@ -195,37 +253,51 @@ fn imports_at(place: ScopeRef<'_>) -> impl Iterator<Item = (ScopeRef<'_>, &Impor
 
 /// Whether the module's code has `name` where it would be a type or a module.
 fn is_mentioned(place: ScopeRef<'_>, name: &str) -> bool {
-    let may_be_type =
-        |found: &syntax::Mention| found.continues || name.starts_with(char::is_uppercase);
     let module = place.module_place().scope().body;
-    place
-        .file
-        .mentions_of(name)
-        .any(|found| module.contains(found.span) && found.is_bare() && may_be_type(found))
+    let is_capitalized = name.starts_with(char::is_uppercase);
+    place.file.mentions_of(name).any(|mention| {
+        module.contains(mention.span) && mention.is_bare() && (mention.continues || is_capitalized)
+    })
 }
 
 /// The path to `module` that the file's imports use, or else the relative one.
-pub(crate) fn module_path(place: ScopeRef<'_>, module: &[Ident]) -> String {
-    let used = place.module_place().scope().imports.iter().find_map(|import| {
-        let names: Vec<Ident> = import.path.iter().map(|name| name.text.clone()).collect();
-        let (_, start) = names.split_last().filter(|_| names[0] == "crate")?;
-        matches!(place.resolve(start, Namespace::Types), Resolution::Module(found) if found == module)
-            .then(|| start.to_vec())
-    });
-    let segments = used.unwrap_or_else(|| {
-        let from = place.module();
-        let shared = from.iter().zip(module).take_while(|(a, b)| a == b).count();
-        let start = match from.len() - shared {
-            0 => vec!["self".into()],
-            up => vec!["super".into(); up],
-        };
-        [&start, &module[shared..]].concat()
-    });
-    segments.iter().map(|name| spelled(name)).collect::<Vec<_>>().join("::")
+fn module_path(place: ScopeRef<'_>, module: &[Ident]) -> String {
+    let segments = path_from_crate(place, module).unwrap_or_else(|| relative_path(place, module));
+    let segments: Vec<String> = segments.iter().map(|name| spelled(name)).collect();
+    segments.join("::")
+}
+
+/// The path from `crate` by which an import takes something out of `module`.
+fn path_from_crate(place: ScopeRef<'_>, module: &[Ident]) -> Option<Vec<Ident>> {
+    for import in &place.module_place().scope().imports {
+        if import.path.first().is_none_or(|first| first.text != "crate") {
+            continue;
+        }
+        let mut parent: Vec<Ident> = import.path.iter().map(|name| name.text.clone()).collect();
+        parent.pop();
+        if let Resolution::Module(found) = place.resolve(&parent, Namespace::Types)
+            && found == module
+        {
+            return Some(parent);
+        }
+    }
+    None
+}
+
+fn relative_path(place: ScopeRef<'_>, module: &[Ident]) -> Vec<Ident> {
+    let here = place.module();
+    let shared = here.iter().zip(module).take_while(|(left, right)| left == right).count();
+
+    let mut path = match here.len() - shared {
+        0 => vec!["self".into()],
+        levels_up => vec!["super".into(); levels_up],
+    };
+    path.extend_from_slice(&module[shared..]);
+    path
 }
 
 /// A segment of a path, with `r#` if it needs one.
 pub(super) fn spelled(name: &str) -> String {
     let is_raw = syntax::is_keyword(name) && !["self", "super", "crate"].contains(&name);
-    format!("{}{name}", if is_raw { "r#" } else { "" })
+    if is_raw { format!("r#{name}") } else { name.to_owned() }
 }

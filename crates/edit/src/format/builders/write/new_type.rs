@@ -1,0 +1,107 @@
+//! The file of a new type, and the names that such a type can have.
+
+use heck::ToUpperCamelCase;
+use schemast_base::{Diagnostic, Result, Span, codes};
+use schemast_model::Kind;
+use schemast_source::files::Files;
+use schemast_source::resolve::{Namespace, Resolution, ScopeRef};
+use schemast_source::splice::comment_lines;
+use schemast_source::syntax::{self, Import};
+
+use super::root_module::line_end;
+use super::{file_stem, vacant_name};
+use crate::workspace::Workspace;
+
+const MAX_NAME_LENGTH: usize = 128;
+
+/// Creates the file of a type with no entries.
+pub(crate) fn create_type(
+    workspace: &mut Workspace,
+    name: &str,
+    kind: Kind,
+    comment: &str,
+) -> Result<()> {
+    let doc_lines = comment_lines("///", comment).map_err(Diagnostic::hidden_character)?;
+    let docs: String = doc_lines.lines().map(|line| format!("{line}\n")).collect();
+    let files = &mut workspace.files;
+    expect_free_name(files, name)?;
+
+    let trait_name = kind.trait_name();
+    let definition = format!("{docs}pub struct {name};");
+    let text = if name == trait_name {
+        // The struct would hide the trait of the prelude.
+        format!("{definition}\n\nimpl schemast::{trait_name} for {name} {{}}\n")
+    } else {
+        format!("use schemast::prelude::*;\n\n{definition}\n\nimpl {trait_name} for {name} {{}}\n")
+    };
+
+    let file_name = format!("{}.rs", vacant_name(files, "", &file_stem(name), name));
+    files.set(&file_name, text.replace('\n', line_end(files)));
+    workspace.pending.files.insert(file_name);
+    Ok(())
+}
+
+/// Refuses a name that a new type cannot have, or that already names something else.
+pub(crate) fn expect_free_name(files: &Files, name: &str) -> Result<()> {
+    if !can_name_type(name) {
+        return Err(bad_name(name).into());
+    }
+
+    let homes = [files.get(&files.root), files.get(&format!("{}.rs", file_stem(name)))];
+    for file in homes.into_iter().flatten().filter(|file| file.has_word(name)) {
+        let top = ScopeRef::of(files, file)?;
+        if let Some(span) = rival_binding(top, name) {
+            let message = format!("`{name}` already names something that is not a schema");
+            let help =
+                format!("choose another name, or write `impl Schema for {name} {{}}` for it");
+            let fault = Diagnostic::error(codes::NAME_TAKEN, message);
+            return Err(fault.at(top.locate(span)).with_help(help).into());
+        }
+    }
+    Ok(())
+}
+
+fn can_name_type(name: &str) -> bool {
+    name.starts_with(|first: char| first.is_ascii_uppercase())
+        && name.bytes().all(|byte| byte.is_ascii_alphanumeric())
+        && syntax::is_identifier(name)
+        && name != "Placeholder"
+        && name.len() <= MAX_NAME_LENGTH
+}
+
+fn bad_name(name: &str) -> Diagnostic {
+    let camel_case = name.to_upper_camel_case();
+    let help = if can_name_type(&camel_case) {
+        format!("did you mean `{camel_case}`?")
+    } else {
+        format!(
+            "use up to {MAX_NAME_LENGTH} ASCII letters and digits, start with a capital, and \
+             avoid `Self` and `Placeholder`"
+        )
+    };
+    Diagnostic::error(codes::BAD_NAME, format!("`{name}` cannot name a type")).with_help(help)
+}
+
+/// Where a file defines `name`, or the root module imports it.
+fn rival_binding(top: ScopeRef<'_>, name: &str) -> Option<Span> {
+    if let Some(item) = top.scope().items_named(name).next() {
+        return Some(item.name.span);
+    }
+    if !top.file.module.is_empty() {
+        return None;
+    }
+
+    let mut imports = top.scope().imports.iter();
+    let rival = imports.find(|import| {
+        import.name.as_deref() == Some(name) && !waits_for_type(top, import, name)
+    })?;
+    Some(rival.span)
+}
+
+/// Whether `import` leads into the file that the missing type `name` is about to get.
+fn waits_for_type(top: ScopeRef<'_>, import: &Import, name: &str) -> bool {
+    let Resolution::Elsewhere(path) = top.resolve_import(import, Namespace::Types) else {
+        return false;
+    };
+    import.path.len() <= 3 && matches!(&path[..], [module, _] if *module == file_stem(name))
+}
