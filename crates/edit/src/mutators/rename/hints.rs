@@ -122,7 +122,7 @@ impl Renaming<'_> {
 
     /// Adds, changes or removes the annotation with the former name of a type.
     pub(super) fn record_in_type(&self, draft: &mut Draft<'_>) {
-        let current = hint_annotation(&self.owner);
+        let current = hint_annotation(self.owner);
         let wanted = self.annotation_of_type(current.map(|entry| &entry.chain));
 
         match (current, wanted) {
