@@ -104,29 +104,6 @@ pub(crate) struct Listing {
     pub(crate) annotations: Vec<Annotation>,
 }
 
-/// `builder` after a call for each of `values`.
-pub(crate) fn with<B, V>(
-    builder: B,
-    values: impl IntoIterator<Item = V>,
-    call: impl FnMut(B, V) -> B,
-) -> B {
-    values.into_iter().fold(builder, call)
-}
-
-/// `builder` after the calls whose flags are set.
-pub(crate) fn flagged<B, const N: usize>(
-    mut builder: B,
-    flags: [bool; N],
-    calls: [fn(B) -> B; N],
-) -> B {
-    for (is_set, call) in flags.into_iter().zip(calls) {
-        if is_set {
-            builder = call(builder);
-        }
-    }
-    builder
-}
-
 impl Link {
     pub(crate) fn build(self) -> Edge {
         let mut edge = match &self.inverse_of {
