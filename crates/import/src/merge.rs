@@ -37,7 +37,7 @@ pub(crate) fn apply(
 
     for gap in gaps {
         let message = format!("not imported: {}", gap.what);
-        context.notify(Diagnostic::warning(codes::NOT_IMPORTED, message).at(gap.at.clone()));
+        context.notify(Diagnostic::warning(codes::NOT_IMPORTED, message).at(gap.location.clone()));
     }
     Ok(())
 }
@@ -46,12 +46,15 @@ pub(crate) fn apply(
 fn distinct_gaps(model: &Model) -> Vec<&Gap> {
     let of_types = model.types.iter().flat_map(|draft| &draft.gaps);
     let mut seen = HashSet::new();
-    of_types.chain(&model.gaps).filter(|gap| seen.insert((gap.at.to_string(), &gap.what))).collect()
+    of_types
+        .chain(&model.gaps)
+        .filter(|gap| seen.insert((gap.location.to_string(), &gap.what)))
+        .collect()
 }
 
 fn refusal(gap: &Gap) -> Diagnostic {
     Diagnostic::error(codes::UNREADABLE, format!("cannot import {}", gap.what))
-        .at(gap.at.clone())
+        .at(gap.location.clone())
         .with_help("`--partial` imports the rest, and leaves a comment in its place")
 }
 
@@ -87,8 +90,9 @@ fn describe(draft: &Type, root: &Path) -> FoundType {
         found.remarks.push(Remark { entry: Some(entry.clone()), text: text.clone() });
     }
     for gap in &draft.gaps {
-        let path = gap.at.path().strip_prefix(root).unwrap_or(gap.at.path());
-        let text = format!("Not imported: {} ({}:{}).", gap.what, path.display(), gap.at.line());
+        let path = gap.location.path().strip_prefix(root).unwrap_or(gap.location.path());
+        let text =
+            format!("Not imported: {} ({}:{}).", gap.what, path.display(), gap.location.line());
         found.remarks.push(Remark { entry: gap.subject.clone(), text });
     }
     found

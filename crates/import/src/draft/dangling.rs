@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Gap, Link, Model, Type};
+use super::{DraftEdge, Gap, Model, Type};
 
 impl Model {
     pub(crate) fn drop_dangling(&mut self) {
@@ -58,7 +58,7 @@ impl KnownNames {
     }
 
     /// The first type or entry that `edge` names and that is not there.
-    fn missing_for<'e>(&self, owner: &Type, edge: &'e Link) -> Option<&'e String> {
+    fn missing_for<'e>(&self, owner: &Type, edge: &'e DraftEdge) -> Option<&'e String> {
         let through = edge.through.as_ref().map(|(type_name, _)| type_name);
         let mut types = [&edge.target].into_iter().chain(through);
         let mut entries_of_target = edge.inverse_of.iter().chain(&edge.references);
@@ -78,7 +78,7 @@ fn drop_edges(draft: &mut Type, names: &KnownNames) -> usize {
             draft.edges.push(edge);
             continue;
         };
-        if let Some(location) = &edge.at {
+        if let Some(location) = &edge.location {
             let what = format!("the edge `{}`, which needs `{missing}`", edge.name);
             draft.gaps.push(Gap::entry(location, what));
         }
@@ -95,7 +95,7 @@ fn drop_indexes(draft: &mut Type, names: &KnownNames) -> usize {
             draft.indexes.push(index);
             continue;
         };
-        if let Some(location) = &index.at {
+        if let Some(location) = &index.location {
             draft.gaps.push(Gap::entry(location, format!("an index, which needs `{missing}`")));
         }
     }

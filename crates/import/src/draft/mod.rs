@@ -25,8 +25,8 @@ pub(crate) struct Type {
     pub(crate) comment: String,
     pub(crate) mixins: Vec<String>,
     pub(crate) fields: Vec<Field>,
-    pub(crate) edges: Vec<Link>,
-    pub(crate) indexes: Vec<Listing>,
+    pub(crate) edges: Vec<DraftEdge>,
+    pub(crate) indexes: Vec<DraftIndex>,
     pub(crate) annotations: Vec<Annotation>,
     /// Empty for `id`.
     pub(crate) key: Vec<String>,
@@ -38,7 +38,7 @@ pub(crate) struct Type {
 /// Something that is not carried over.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Gap {
-    pub(crate) at: Location,
+    pub(crate) location: Location,
     /// The field or edge that it belongs to.
     pub(crate) subject: Option<String>,
     pub(crate) what: String,
@@ -54,7 +54,7 @@ impl Gap {
         what: impl Into<String>,
     ) -> Gap {
         Gap {
-            at: location.clone(),
+            location: location.clone(),
             subject: subject.map(str::to_owned),
             what: what.into(),
             loses_entry: false,
@@ -69,8 +69,8 @@ impl Gap {
 
 /// An edge.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub(crate) struct Link {
-    pub(crate) at: Option<Location>,
+pub(crate) struct DraftEdge {
+    pub(crate) location: Option<Location>,
     pub(crate) name: String,
     pub(crate) target: String,
     pub(crate) inverse_of: Option<String>,
@@ -92,8 +92,8 @@ pub(crate) struct Link {
 
 /// An index.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub(crate) struct Listing {
-    pub(crate) at: Option<Location>,
+pub(crate) struct DraftIndex {
+    pub(crate) location: Option<Location>,
     pub(crate) fields: Vec<String>,
     pub(crate) edges: Vec<String>,
     pub(crate) unique: bool,
@@ -104,7 +104,7 @@ pub(crate) struct Listing {
     pub(crate) annotations: Vec<Annotation>,
 }
 
-impl Link {
+impl DraftEdge {
     pub(crate) fn build(self) -> Edge {
         let mut edge = match &self.inverse_of {
             Some(inverse) => edge::from::<Placeholder>(&self.name, inverse),
@@ -160,7 +160,7 @@ impl Link {
     }
 }
 
-impl Listing {
+impl DraftIndex {
     pub(crate) fn build(self) -> Index {
         let mut index = if self.fields.is_empty() {
             index::edges(self.edges)

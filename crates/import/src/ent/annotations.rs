@@ -7,7 +7,7 @@ use super::api_annotations::{self, Policies};
 use super::fields::Column;
 use super::settings::Setting;
 use super::{proto_annotations, unreadable};
-use crate::draft::{Gap, Link, Listing, Type};
+use crate::draft::{DraftEdge, DraftIndex, Gap, Type};
 use crate::go::{Call, Node, Outcome, Value};
 
 /// ent calls SQLite `sqlite3`.
@@ -169,7 +169,7 @@ impl Annotations {
         Ok(())
     }
 
-    pub(super) fn apply_to_edge(self, edge: &mut Link, gaps: &mut Vec<Gap>) -> Outcome<()> {
+    pub(super) fn apply_to_edge(self, edge: &mut DraftEdge, gaps: &mut Vec<Gap>) -> Outcome<()> {
         for setting in &self.sql {
             if setting.name == "entsql.OnDelete"
                 && let Some(rule) = on_delete(&setting.text()?)
@@ -183,7 +183,7 @@ impl Annotations {
         Ok(())
     }
 
-    pub(super) fn apply_to_index(self, index: &mut Listing, gaps: &mut Vec<Gap>) -> Outcome<()> {
+    pub(super) fn apply_to_index(self, index: &mut DraftIndex, gaps: &mut Vec<Gap>) -> Outcome<()> {
         for setting in &self.sql {
             match setting.name.as_str() {
                 "entsql.IndexWhere" | "entsql.Where" => index.partial = Some(setting.text()?),

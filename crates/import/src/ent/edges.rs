@@ -1,11 +1,11 @@
 //! From `edge.To("pets", Pet.Type)` to an edge, or to two if `From` follows.
 
 use super::annotations::{Annotations, json_name, serde_rename};
-use crate::draft::{Gap, Link, Type};
+use crate::draft::{DraftEdge, Gap, Type};
 use crate::go::{self, Call, Foreign, Outcome, Value};
 
 pub(super) fn read(builder: &Foreign, draft: &mut Type) -> Outcome<()> {
-    let mut edges: Vec<Link> = Vec::new();
+    let mut edges: Vec<DraftEdge> = Vec::new();
     let mut gaps = Vec::new();
     for calls in builder.calls.chunk_by(|_, next| next.name != "From") {
         let edge = read_one(calls, edges.first(), &mut gaps)?;
@@ -24,9 +24,17 @@ pub(super) fn read(builder: &Foreign, draft: &mut Type) -> Outcome<()> {
 }
 
 /// `calls` starts with `To` or `From`. `answered` is the edge before it in the same chain.
-fn read_one(calls: &[Call], answered: Option<&Link>, gaps: &mut Vec<Gap>) -> Outcome<Link> {
+fn read_one(
+    calls: &[Call],
+    answered: Option<&DraftEdge>,
+    gaps: &mut Vec<Gap>,
+) -> Outcome<DraftEdge> {
     let head = &calls[0];
-    let mut edge = Link { at: Some(head.node.location()), name: head.text(0)?, ..Link::default() };
+    let mut edge = DraftEdge {
+        location: Some(head.node.location()),
+        name: head.text(0)?,
+        ..DraftEdge::default()
+    };
     match answered {
         Some(answered) => {
             edge.target.clone_from(&answered.target);
@@ -54,7 +62,7 @@ fn named_schema(call: &Call) -> Outcome<String> {
     }
 }
 
-fn modify(edge: &mut Link, call: &Call, gaps: &mut Vec<Gap>) -> Outcome<()> {
+fn modify(edge: &mut DraftEdge, call: &Call, gaps: &mut Vec<Gap>) -> Outcome<()> {
     match call.name.as_str() {
         "Unique" => edge.unique = true,
         "Required" => edge.required = true,
@@ -87,7 +95,7 @@ fn modify(edge: &mut Link, call: &Call, gaps: &mut Vec<Gap>) -> Outcome<()> {
 }
 
 /// `option` is an argument of `call`, such as `edge.Column("owner_id")`.
-fn set_storage_option(edge: &mut Link, option: &Value, call: &Call) -> Outcome<()> {
+fn set_storage_option(edge: &mut DraftEdge, option: &Value, call: &Call) -> Outcome<()> {
     let misfit = || option.misfit(&call.node, "a storage option");
     let chain = option.foreign().ok_or_else(misfit)?;
 

@@ -7,7 +7,7 @@ use schemast::{FieldType, OnDelete, field, naming, sql};
 use super::field_types::field_of_type;
 use super::fields::Column;
 use super::schemas::Schema;
-use crate::draft::{Gap, Link, Listing};
+use crate::draft::{DraftEdge, DraftIndex, Gap};
 
 /// Where an edge is: the positions of its schema, of its part, and of itself in that.
 #[derive(Clone, Copy)]
@@ -67,7 +67,7 @@ fn drop_repeated_indexes(schema: &mut Schema) {
     let mut seen = Vec::new();
     for part in &mut schema.parts {
         part.draft.indexes.retain(|index| {
-            let without_place = Listing { at: None, ..index.clone() };
+            let without_place = DraftIndex { location: None, ..index.clone() };
             let is_new = !seen.contains(&without_place);
             seen.push(without_place);
             is_new
@@ -118,18 +118,18 @@ impl Fitter<'_> {
         edges
     }
 
-    fn edge(&self, id: EdgeId) -> &Link {
+    fn edge(&self, id: EdgeId) -> &DraftEdge {
         &self.schemas[id.schema].parts[id.part].draft.edges[id.edge]
     }
 
-    fn edge_mut(&mut self, id: EdgeId) -> &mut Link {
+    fn edge_mut(&mut self, id: EdgeId) -> &mut DraftEdge {
         &mut self.schemas[id.schema].parts[id.part].draft.edges[id.edge]
     }
 
     /// Notes that a setting of an edge is not carried over.
     fn leave_out(&mut self, id: EdgeId, what: &str) {
         let edge = self.edge(id);
-        if let Some(location) = &edge.at {
+        if let Some(location) = &edge.location {
             let gap = Gap::detail(location, Some(&edge.name), what);
             self.schemas[id.schema].parts[id.part].draft.gaps.push(gap);
         }

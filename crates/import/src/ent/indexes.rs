@@ -1,11 +1,12 @@
 //! From `index.Fields("name").Unique()` to an index.
 
 use super::annotations::Annotations;
-use crate::draft::{Listing, Type};
+use crate::draft::{DraftIndex, Type};
 use crate::go::{Foreign, Outcome};
 
 pub(super) fn read(builder: &Foreign, draft: &mut Type) -> Outcome<()> {
-    let mut index = Listing { at: Some(builder.calls[0].node.location()), ..Listing::default() };
+    let mut index =
+        DraftIndex { location: Some(builder.calls[0].node.location()), ..DraftIndex::default() };
     for call in &builder.calls {
         match call.name.as_str() {
             "Fields" => index.fields = call.texts()?,

@@ -13,7 +13,7 @@ use super::entity::{Entity, is_same_name};
 use super::expressions::{arm, chain, compact, segments, type_path};
 use super::module::Module;
 use super::rust_types::TypeReader;
-use crate::draft::{Gap, Listing};
+use crate::draft::{DraftIndex, Gap};
 
 /// The options that go into the field before the others are applied.
 const BASIC_OPTIONS: [&str; 9] = [
@@ -173,12 +173,12 @@ impl<'m> ModelColumn<'m> {
             return;
         }
 
-        indexes.push(Listing {
-            at: Some(location.clone()),
+        indexes.push(DraftIndex {
+            location: Some(location.clone()),
             fields: vec![self.name.clone()],
             unique: storage_key.is_some(),
             storage_key,
-            ..Listing::default()
+            ..DraftIndex::default()
         });
     }
 }

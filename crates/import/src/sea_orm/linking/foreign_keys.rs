@@ -3,7 +3,7 @@
 use schemast::{Annotation, FieldType, OnDelete, naming, sql};
 
 use super::{Linker, RelationId, lost_edge, no_edge};
-use crate::draft::{Gap, Link};
+use crate::draft::{DraftEdge, Gap};
 use crate::sea_orm::entity::is_same_name;
 use crate::sea_orm::expressions::{chain, last_name, segments};
 use crate::sea_orm::module::result_of;
@@ -120,7 +120,7 @@ impl Linker<'_, '_> {
         key: &ForeignKey,
         fields: Vec<String>,
         references: Vec<String>,
-    ) -> Link {
+    ) -> DraftEdge {
         let relation = &key.relation;
         let holder = &self.entities[key.holder];
         let optional_count = fields.iter().filter(|name| holder.field(name).is_optional()).count();
@@ -129,8 +129,8 @@ impl Linker<'_, '_> {
         let usual_on_delete =
             if optional_count == fields.len() { OnDelete::SetNull } else { OnDelete::NoAction };
 
-        let mut edge = Link {
-            at: Some(relation.location.clone()),
+        let mut edge = DraftEdge {
+            location: Some(relation.location.clone()),
             name: self.free_name(key.holder, &self.names_for_edge(key, &fields)),
             target: self.type_name(key.target).to_owned(),
             unique: true,
@@ -138,7 +138,7 @@ impl Linker<'_, '_> {
             constraint_names: relation.setting("fk_name").map(str::to_owned).into_iter().collect(),
             annotations: on_update_clause(relation).into_iter().collect(),
             fields,
-            ..Link::default()
+            ..DraftEdge::default()
         };
         if references != self.entities[key.target].key {
             edge.references = references;
@@ -178,7 +178,7 @@ impl Linker<'_, '_> {
     }
 
     /// The inverse of `edge`, which is yet to be added.
-    fn edge_to_holder(&mut self, key: &ForeignKey, edge: &Link) -> Link {
+    fn edge_to_holder(&mut self, key: &ForeignKey, edge: &DraftEdge) -> DraftEdge {
         let answer = key.answer.map(|id| self.relation(id).clone());
         let is_unique = match &answer {
             Some(answer) => answer.kind == Some(RelationKind::HasOne),
@@ -200,13 +200,13 @@ impl Linker<'_, '_> {
         let name = self.free_name(key.target, &[name.clone(), format!("{name}_edge")]);
         self.entities[key.holder].draft.edges.pop();
 
-        Link {
-            at: edge.at.clone(),
+        DraftEdge {
+            location: edge.location.clone(),
             name,
             target: self.type_name(key.holder).to_owned(),
             unique: is_unique,
             comment: answer.and_then(|answer| answer.comment),
-            ..Link::default()
+            ..DraftEdge::default()
         }
     }
 }

@@ -3,7 +3,7 @@
 use schemast::naming;
 
 use super::{Linker, RelationId, no_edge};
-use crate::draft::{Gap, Link};
+use crate::draft::{DraftEdge, Gap};
 use crate::sea_orm::entity::is_same_name;
 use crate::sea_orm::relations::Relation;
 
@@ -80,7 +80,7 @@ impl Linker<'_, '_> {
         answer: Option<&Relation>,
     ) {
         let mut edge = self.edge_across(source, target, junction, Some(relation));
-        edge.at = Some(relation.location.clone());
+        edge.location = Some(relation.location.clone());
 
         let mut rows_names =
             vec![naming::plural(&self.noun(junction.entity)), format!("{}_rows", edge.name)];
@@ -97,7 +97,7 @@ impl Linker<'_, '_> {
         self.entities[source].draft.edges.push(edge);
 
         let mut inverse = self.edge_across(target, source, &junction.reversed(), answer);
-        inverse.at = Some(relation.location.clone());
+        inverse.location = Some(relation.location.clone());
         inverse.inverse_of = Some(edge_name);
         self.entities[target].draft.edges.push(inverse);
     }
@@ -109,7 +109,7 @@ impl Linker<'_, '_> {
         target: usize,
         junction: &Junction,
         declared: Option<&Relation>,
-    ) -> Link {
+    ) -> DraftEdge {
         let wanted = match declared {
             Some(relation) if !relation.name.is_empty() => relation.name.clone(),
             _ if source == target => naming::plural(junction.far_field.trim_end_matches("_id")),
@@ -117,11 +117,11 @@ impl Linker<'_, '_> {
         };
         let second_choice = format!("{wanted}_by_{}", self.noun(junction.entity));
 
-        Link {
+        DraftEdge {
             name: self.free_name(source, &[wanted, second_choice]),
             target: self.type_name(target).to_owned(),
             comment: declared.and_then(|relation| relation.comment.clone()),
-            ..Link::default()
+            ..DraftEdge::default()
         }
     }
 
