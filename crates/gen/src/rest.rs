@@ -14,7 +14,7 @@ const MAX_EDGES: usize = 200;
 
 /// A type as the API shows it. Types, fields and edges are given by their indexes.
 pub(crate) struct Resource {
-    pub(crate) at: usize,
+    pub(crate) type_index: usize,
     /// The path of all its rows.
     pub(crate) path: String,
     /// The path of one row, with the fields of the key in braces.
@@ -35,7 +35,7 @@ pub(crate) struct Resource {
 /// What one response shows of a type.
 #[derive(PartialEq, Eq, Hash)]
 pub(crate) struct View {
-    pub(crate) at: usize,
+    pub(crate) type_index: usize,
     /// The fields that its model writes and it leaves out.
     pub(crate) hidden: Vec<usize>,
     /// The edges that it shows, each with what it shows of the target.
@@ -123,7 +123,7 @@ fn resource(
     }
 
     Ok(Resource {
-        at: type_index,
+        type_index,
         path,
         item,
         operations: facts.operations.clone(),
@@ -157,7 +157,7 @@ struct ViewBuilder<'v> {
 impl ViewBuilder<'_> {
     fn view(&mut self, type_index: usize) -> Result<View> {
         let entity = &self.model.types[type_index];
-        let mut view = View { at: type_index, hidden: Vec::new(), edges: Vec::new() };
+        let mut view = View { type_index, hidden: Vec::new(), edges: Vec::new() };
         for (field_index, field) in entity.fields.iter().enumerate() {
             if field.is_written() && !self.shows_field(field, entity.key.contains(&field_index)) {
                 view.hidden.push(field_index);

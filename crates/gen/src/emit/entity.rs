@@ -93,7 +93,7 @@ fn column_settings(entity: &Type<'_>, field_index: usize) -> Vec<TokenStream> {
 
     if entity.key.contains(&field_index) {
         settings.push(quote!(primary_key));
-        let is_numbered = field.counts;
+        let is_numbered = field.auto_increments;
         if !is_numbered || field.kind() != FieldType::Int {
             settings.push(quote!(auto_increment = #is_numbered));
         }

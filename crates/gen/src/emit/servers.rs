@@ -45,7 +45,7 @@ pub(crate) fn resources(
 
 fn resource_literal(model: &Model<'_>, resource: &Resource) -> TokenStream {
     let Resource { path, item, .. } = resource;
-    let kind = &model.types[resource.at].name;
+    let kind = &model.types[resource.type_index].name;
     let operations =
         resource.operations.iter().map(|operation| format_ident!("{}", format!("{operation:?}")));
     let [created, read, updated, listed] =
@@ -78,7 +78,7 @@ fn resource_literal(model: &Model<'_>, resource: &Resource) -> TokenStream {
 fn view_literal(model: &Model<'_>, view: &View) -> TokenStream {
     let mut hidden = BTreeSet::new();
     for part in view.all() {
-        hidden.extend(part.hidden.iter().map(|&field_index| (part.at, field_index)));
+        hidden.extend(part.hidden.iter().map(|&field_index| (part.type_index, field_index)));
     }
     if hidden.is_empty() && view.edges.is_empty() {
         return quote!(View::WHOLE);

@@ -121,7 +121,7 @@ impl<'g> Builder<'g> {
             is_optional: source.is_optional(),
             is_immutable: facts.is_immutable,
             is_computed: facts.is_computed,
-            counts: facts.auto_increments,
+            auto_increments: facts.auto_increments,
             enumeration,
             attributes,
             ..entity.bare_field(name, column_name(source), source)
@@ -169,7 +169,7 @@ impl<'g> Type<'g> {
             is_optional: false,
             is_immutable: false,
             is_computed: false,
-            counts: false,
+            auto_increments: false,
             enumeration: None,
             attributes: Attributes::default(),
         }

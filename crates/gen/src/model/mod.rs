@@ -57,8 +57,8 @@ pub(crate) struct Field<'g> {
     pub(crate) is_immutable: bool,
     /// Whether only the database gives it a value.
     pub(crate) is_computed: bool,
-    /// Whether the database numbers it.
-    pub(crate) counts: bool,
+    /// Whether it is the integer key, and a new row leaves its value to the database.
+    pub(crate) auto_increments: bool,
     /// The type that declares its enum, and the name of that.
     pub(crate) enumeration: Option<(usize, Ident)>,
     pub(crate) attributes: Attributes,

@@ -38,7 +38,7 @@ impl ObjectSchema<'_> {
 
 /// One row, as `view` shows it.
 pub(super) fn response(model: &Model<'_>, view: &View) -> Json {
-    let entity = &model.types[view.at];
+    let entity = &model.types[view.type_index];
     let mut object = ObjectSchema::default();
     for (field_index, field) in entity.fields.iter().enumerate() {
         if !field.is_written() || view.hidden.contains(&field_index) {
@@ -86,7 +86,7 @@ pub(super) fn request(
 }
 
 fn new_row<'m>(model: &'m Model<'_>, resource: &Resource) -> ObjectSchema<'m> {
-    let entity = &model.types[resource.at];
+    let entity = &model.types[resource.type_index];
     let [edge_indexes, _] = &resource.edges;
     let edges: Vec<&Edge<'_>> = edge_indexes.iter().map(|index| &entity.edges[*index]).collect();
 
@@ -135,7 +135,7 @@ fn settable_key_fields<'m, 'g>(
 
 /// An update needs no member.
 fn changes<'m>(model: &'m Model<'_>, resource: &Resource) -> ObjectSchema<'m> {
-    let entity = &model.types[resource.at];
+    let entity = &model.types[resource.type_index];
     let mut object = ObjectSchema::default();
     for &field_index in &resource.fields {
         let field = &entity.fields[field_index];

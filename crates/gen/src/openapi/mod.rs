@@ -25,7 +25,10 @@ pub(crate) fn document(
 ) -> String {
     let mut document = Document {
         model,
-        resources_by_type: resources.iter().map(|resource| (resource.at, resource)).collect(),
+        resources_by_type: resources
+            .iter()
+            .map(|resource| (resource.type_index, resource))
+            .collect(),
         denies_unknown_fields,
         schemas: Map::new(),
         schema_names: Names::default(),
@@ -106,7 +109,7 @@ impl<'d> Document<'d> {
     }
 
     fn add_own_routes(&mut self, resource: &'d Resource, paths: &mut Json) {
-        let entity = &self.model.types[resource.at];
+        let entity = &self.model.types[resource.type_index];
         for &operation in &resource.operations {
             let (method, action, body) = match operation {
                 Operation::Create => ("post", "Create one", Some(Body::Create)),
@@ -139,7 +142,7 @@ impl<'d> Document<'d> {
     }
 
     fn add_edge_routes(&mut self, resource: &'d Resource, paths: &mut Json) {
-        let entity = &self.model.types[resource.at];
+        let entity = &self.model.types[resource.type_index];
         for (edge_index, segment) in &resource.subresources {
             let edge = &entity.edges[*edge_index];
             let Some(&target) = self.resources_by_type.get(&edge.target) else { continue };
@@ -162,7 +165,7 @@ impl<'d> Document<'d> {
             parameters.extend(key_parameters(entity));
         }
         if operation == Operation::List {
-            parameters.extend(queries::parameters(&self.model.types[shown.at], shown));
+            parameters.extend(queries::parameters(&self.model.types[shown.type_index], shown));
         }
 
         let mut responses = self.success(operation, shown);
@@ -219,7 +222,7 @@ impl<'d> Document<'d> {
             return reference.clone();
         }
 
-        let name = format!("{}{suffix}", self.model.types[view.at].name);
+        let name = format!("{}{suffix}", self.model.types[view.type_index].name);
         let reference = self.add_schema(&name, bodies::response(self.model, view));
         self.view_references.insert(view, reference.clone());
         reference
