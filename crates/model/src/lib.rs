@@ -1,8 +1,6 @@
 //! The data model: what schemas declare, whether that is sound, and the facts that follow from it.
 //! It knows neither Rust syntax nor the disk.
 
-#![allow(missing_docs)]
-
 pub mod check;
 pub mod compare;
 mod declaration;

@@ -52,7 +52,8 @@ pub(super) fn with_new_member_names(chain: &Chain, changes: &[NameChange]) -> Ch
         for method in NAMING_METHODS {
             chain.replace_text(method, 0, &old, &new);
         }
-        sql_text::edit(&mut chain, &mut |sql| sql_text::rename_column(sql, &old, &new));
+        // SQL that is in doubt stays as it is, as it does in a rename.
+        let _ = sql_text::follow_column(&mut chain, &old, &new);
     }
     chain
 }
@@ -82,18 +83,14 @@ impl RenamedValues {
                     }
                 }
             });
-            sql_text::edit(field, &mut |sql| {
-                sql_text::rename_value(sql, &self.column, true, &old, &new)
-            });
+            let _ = sql_text::follow_value(field, &self.column, true, &old, &new);
         }
     }
 
     /// Follows the renames in the SQL of an index or an annotation of the type.
     pub(super) fn apply_to_sql(&self, chain: &mut Chain) {
         for NameChange { old, new } in &self.changes {
-            sql_text::edit(chain, &mut |sql| {
-                sql_text::rename_value(sql, &self.column, false, old, new)
-            });
+            let _ = sql_text::follow_value(chain, &self.column, false, old, new);
         }
     }
 }

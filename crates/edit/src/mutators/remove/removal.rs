@@ -111,7 +111,7 @@ impl<'m> Removal<'m> {
                 for entry in giver.all_entries() {
                     let is_on_field = entry.id == field.entry.id;
                     self.drop_sql(GivenEntry { giver, entry }, &|sql| {
-                        sql_text::has_value(sql, value)
+                        sql_text::has_exact_value(sql, value)
                             && (is_on_field || sql_text::has_column(sql, field.column()))
                     });
                 }

@@ -3,7 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use schemast_base::{Diagnostic, Result, codes};
 use schemast_model::check::{Checker, Omissions, Opacity};
-use schemast_model::{Entry, EntryId, GivenEntry, Model, Storage, WithMixins, naming, sql_text};
+use schemast_model::sql_text::{self, Outcome};
+use schemast_model::{Entry, EntryId, GivenEntry, Model, Storage, WithMixins, naming};
 use schemast_vocabulary::Value;
 use schemast_vocabulary::chain::{Arg, Chain};
 use schemast_vocabulary::signature::{Head, Method};
@@ -229,12 +230,7 @@ impl Follower<'_, '_> {
         is_on_column: bool,
     ) {
         let Renaming { old, new, .. } = self.renaming;
-        sql_text::edit(chain, &mut |sql| {
-            sql_text::rename_value(sql, column, is_on_column, old, new)
-        });
-        if sql_text::any(chain, &|sql| {
-            sql_text::has_value(sql, old) && sql_text::has_column(sql, column)
-        }) {
+        if sql_text::follow_value(chain, column, is_on_column, old, new) == Outcome::InDoubt {
             self.consequences.notices.push(may_refer("this SQL", entry.location.clone(), old));
         }
     }
@@ -243,7 +239,9 @@ impl Follower<'_, '_> {
         for ColumnRename { old, new } in self.columns.get(user).into_iter().flatten() {
             self.consequences.merges_names_in_sql |=
                 sql_text::any(chain, &|sql| sql_text::has_column(sql, new));
-            sql_text::edit(chain, &mut |sql| sql_text::rename_column(sql, old, new));
+            if sql_text::follow_column(chain, old, new) == Outcome::InDoubt {
+                self.consequences.notices.push(may_refer("this SQL", entry.location.clone(), old));
+            }
 
             if sql_text::any(chain, &|sql| {
                 sql.contains(&format!("\"{new}\"")) && sql_text::needs_quotes(new)
