@@ -47,3 +47,22 @@ fn a_value_that_cannot_be_followed_gives_a_warning() {
         assert!(project.read("schema/user.rs").contains(condition));
     }
 }
+
+#[test]
+fn sql_that_cannot_be_followed_for_sure_stays_with_a_warning() {
+    for (condition, rename) in [
+        ("role LIKE 'adm%'", "rename User.role.admin owner"),
+        ("1 # name\n         > 0", "rename User.name title"),
+    ] {
+        let project = with_check(condition);
+        project.ok(rename).says("this SQL may refer to");
+        assert!(project.read("schema/user.rs").contains(condition.lines().next().unwrap()));
+    }
+}
+
+#[test]
+fn a_pattern_outlives_a_value_that_it_matches() {
+    let project = with_check("role LIKE 'adm%' OR name <> ''");
+    project.ok("remove User.role.admin --cascade");
+    assert!(project.read("schema/user.rs").contains("role LIKE 'adm%'"));
+}
