@@ -1,6 +1,6 @@
 //! What the mutators do to a [`Chain`].
 
-use super::chain::{Arg, Call, Chain};
+use super::chain::{Arg, Chain};
 use super::signature::Method;
 use crate::Value;
 
@@ -8,13 +8,6 @@ impl Chain {
     /// Whether an upsert of this edge leaves the one that exists an `edge::to` or an `edge::from`.
     pub fn keeps_direction(&self) -> bool {
         self.is_undirected && !self.without.iter().any(|name| name == "from")
-    }
-
-    /// Adds a call of `method` if there are arguments for it.
-    pub fn push_if(&mut self, method: Method, args: Option<Vec<Arg>>) {
-        if let Some(args) = args {
-            self.calls.push(Call { method, args });
-        }
     }
 
     /// Replaces a text in one argument of the calls of `method`.

@@ -102,3 +102,21 @@ fn opaque_code_must_be_the_same_on_both_sides() {
     );
     project.run("diff other").exits(1).says("other/mod.rs:7");
 }
+
+#[test]
+fn values_that_change_places_leave_a_check_as_it_was() {
+    let project = Project::empty();
+    project.ok("upsert User --field role:enum(a,b)");
+    let check = schemast::sql::check("role <> 'a' OR role <> 'b'");
+    project.edit(&schemast::UpsertSchema::new("User").annotation(check)).unwrap();
+    for line in ["init -q", "add .", "commit -qm first"] {
+        project.git(line);
+    }
+
+    for line in ["rename User.role.a c", "rename User.role.b a", "rename User.role.c b"] {
+        project.ok(line);
+    }
+    let changes = project.ok("diff git:HEAD").out;
+    assert_eq!(changes.lines().count(), 2, "{changes}");
+    assert!(changes.lines().all(|line| line.starts_with("renamed value")), "{changes}");
+}

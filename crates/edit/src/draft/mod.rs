@@ -3,6 +3,7 @@
 //! A mutator asks the draft for the part of the model that concerns it, and tells it what is to change.
 //! However many edits there were, the files are then changed once.
 
+mod collector;
 mod draft_type;
 mod outcome;
 mod references;

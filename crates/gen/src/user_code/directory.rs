@@ -29,19 +29,19 @@ struct Loaded {
 
 /// Where an argument of a builder is written.
 #[derive(Clone, Copy)]
-pub(super) struct Site<'a> {
+pub(super) struct WrittenArgument<'a> {
     pub(super) scope: ScopeRef<'a>,
     pub(super) span: Span,
 }
 
-impl Site<'_> {
+impl WrittenArgument<'_> {
     pub(super) fn location(self) -> Location {
         self.scope.locate(self.span)
     }
 
     /// Whether both have the same text in the same scope. Two functions may share a scope, and yet
     /// differ in what `Self` is.
-    pub(super) fn is_repetition_of(self, other: Site<'_>) -> bool {
+    pub(super) fn is_repetition_of(self, other: WrittenArgument<'_>) -> bool {
         let text = self.scope.text(self.span);
         std::ptr::eq(self.scope.scope(), other.scope.scope())
             && text == other.scope.text(other.span)
@@ -84,26 +84,27 @@ impl<'c> Directory<'c> {
 
     /// Where the argument of each call of `method` on `field` is written; with `code`, of those
     /// calls alone that have its text. There is at least one.
-    pub(super) fn sites(
+    pub(super) fn arguments(
         &self,
         entity: &Type<'_>,
         field: &Member<Field>,
         method: Method,
         code: Option<&Code>,
-    ) -> Result<Vec<Site<'_>>> {
+    ) -> Result<Vec<WrittenArgument<'_>>> {
         let Some(entry) = self.written_field(entity, field) else { return Err(not_found(field)) };
 
-        let mut sites = Vec::new();
+        let mut arguments = Vec::new();
         for (call, written) in entry.chain.calls.iter().zip(&entry.calls) {
             let has_text = code.is_none() || call.argument().and_then(Arg::code) == code;
             if call.method == method
                 && has_text
                 && let Some(argument) = written.call.args.first()
             {
-                sites.push(Site { scope: written.provenance.place, span: argument.span });
+                arguments
+                    .push(WrittenArgument { scope: written.provenance.place, span: argument.span });
             }
         }
-        if sites.is_empty() { Err(not_found(field)) } else { Ok(sites) }
+        if arguments.is_empty() { Err(not_found(field)) } else { Ok(arguments) }
     }
 
     /// For a method whose last call overrides the others.
@@ -112,8 +113,8 @@ impl<'c> Directory<'c> {
         entity: &Type<'_>,
         field: &Member<Field>,
         method: Method,
-    ) -> Result<Site<'_>> {
-        self.sites(entity, field, method, None)?.pop().ok_or_else(|| not_found(field))
+    ) -> Result<WrittenArgument<'_>> {
+        self.arguments(entity, field, method, None)?.pop().ok_or_else(|| not_found(field))
     }
 
     /// Evaluates the `fields` that gives `field` once more, since a graph does not say where each

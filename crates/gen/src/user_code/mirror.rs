@@ -13,7 +13,7 @@ use schemast_base::Span;
 use schemast_source::resolve::ScopeRef;
 
 use super::analysis::refusal;
-use super::directory::Site;
+use super::directory::WrittenArgument;
 use super::piece::{Piece, PieceKind};
 use crate::emit;
 use crate::model::is_keyword;
@@ -27,7 +27,7 @@ const HEAD: &str = "\
 
 /// An item that the generator makes around a user's code.
 pub(super) struct Addition<'a> {
-    pub(super) site: Site<'a>,
+    pub(super) argument: WrittenArgument<'a>,
     pub(super) item: TokenStream,
 }
 
@@ -76,7 +76,9 @@ pub(super) fn print<'a: 'p, 'p>(
             scope.file.name == piece.scope.file.name && span.contains(piece.span())
         };
         let is_copied_already = last_placed.is_some_and(|last| is_within(last.scope, last.span()))
-            || additions.iter().any(|addition| is_within(addition.site.scope, addition.site.span));
+            || additions
+                .iter()
+                .any(|addition| is_within(addition.argument.scope, addition.argument.span));
 
         if !is_copied_already {
             root.block_of(piece.scope).place(*piece, text);
@@ -84,10 +86,10 @@ pub(super) fn print<'a: 'p, 'p>(
         }
     }
 
-    for Addition { site, item } in additions {
-        root.block_of(site.scope).additions.push(item.clone());
+    for Addition { argument, item } in additions {
+        root.block_of(argument.scope).additions.push(item.clone());
     }
-    if additions.iter().any(|addition| addition.site.scope.outer().is_some()) {
+    if additions.iter().any(|addition| addition.argument.scope.outer().is_some()) {
         root.content.additions.push(quote! {
             /// Has the validators and defaults that see the items of a function.
             pub(crate) struct FunctionsInBlocks;

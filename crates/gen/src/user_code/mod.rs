@@ -20,7 +20,7 @@ use schemast_vocabulary::signature::Method;
 use syn::{Expr, Pat};
 
 pub(crate) use self::directory::Directory;
-use self::directory::Site;
+use self::directory::WrittenArgument;
 use self::mirror::Addition;
 use self::selection::Selection;
 use crate::model::{Names, Type};
@@ -61,13 +61,14 @@ impl<'a> UserCode<'a> {
         code: &Code,
         plain: &TokenStream,
     ) -> Result<Vec<TokenStream>> {
-        let mut sites = self.directory.sites(entity, field, Method::Validate, Some(code))?;
-        sites.dedup_by(|later, earlier| later.is_repetition_of(*earlier));
+        let mut arguments =
+            self.directory.arguments(entity, field, Method::Validate, Some(code))?;
+        arguments.dedup_by(|later, earlier| later.is_repetition_of(*earlier));
         let plain = from_anywhere(plain);
 
         let mut paths = Vec::new();
-        for site in sites {
-            let function = self.copy_function(site)?;
+        for argument in arguments {
+            let function = self.copy_function(argument)?;
             let value = unused_name("value", &function);
             let call = if is_untyped_closure(&function) {
                 quote!(crate::generated::rules::call(#value, #function))
@@ -81,7 +82,7 @@ impl<'a> UserCode<'a> {
                     crate::generated::rules::Verdict::into_result(#call)
                 }
             };
-            paths.push(self.add(site, &name, item));
+            paths.push(self.add(argument, &name, item));
         }
         Ok(paths)
     }
@@ -98,8 +99,8 @@ impl<'a> UserCode<'a> {
             Occasion::Create => Method::DefaultWith,
             Occasion::Update => Method::UpdateDefaultWith,
         };
-        let site = self.directory.last_site(entity, field, method)?;
-        let function = self.copy_function(site)?;
+        let argument = self.directory.last_site(entity, field, method)?;
+        let function = self.copy_function(argument)?;
 
         // A number without a suffix takes its type from where it goes, unless it is converted.
         let conversion = if gives_bare_number(&function) { quote!() } else { quote!(.into()) };
@@ -107,7 +108,7 @@ impl<'a> UserCode<'a> {
         let plain = from_anywhere(plain);
         let item = quote!(pub(crate) fn #name() -> #plain { (#function)() #conversion });
 
-        let path = self.add(site, &name, item);
+        let path = self.add(argument, &name, item);
         Ok(quote!(#path()))
     }
 
@@ -119,16 +120,19 @@ impl<'a> UserCode<'a> {
         text: &str,
     ) -> Result<TokenStream> {
         let given: syn::Type = parse(text, "a type", &field.location)?;
-        let site = self.directory.last_site(entity, field, Method::RustType)?;
-        let Some(copy) = analysis::of_type(self.directory, site, text)? else {
+        let argument = self.directory.last_site(entity, field, Method::RustType)?;
+        let Some(copy) = analysis::of_type(self.directory, argument, text)? else {
             return Ok(given.to_token_stream());
         };
 
         let copied: syn::Type = parse(&copy.text, "a type", &field.location)?;
-        self.selection.require(copy, site.location())?;
+        self.selection.require(copy, argument.location())?;
 
         let name = self.names.camel(&format!("{}_{}_type", entity.module, field.name()));
-        let module = Site { scope: site.scope.module_place(), span: Span::at(site.span.start) };
+        let module = WrittenArgument {
+            scope: argument.scope.module_place(),
+            span: Span::at(argument.span.start),
+        };
         Ok(self.add(module, &name, quote!(pub type #name = #copied;)))
     }
 
@@ -141,17 +145,22 @@ impl<'a> UserCode<'a> {
         mirror::print(self.selection.pieces(), &self.additions).map(Some)
     }
 
-    fn copy_function(&mut self, site: Site<'a>) -> Result<Expr> {
-        let copy = analysis::of_function(self.directory, site)?;
-        let function = parse(&copy.text, "a function", &site.location())?;
-        self.selection.require(copy, site.location())?;
+    fn copy_function(&mut self, argument: WrittenArgument<'a>) -> Result<Expr> {
+        let copy = analysis::of_function(self.directory, argument)?;
+        let function = parse(&copy.text, "a function", &argument.location())?;
+        self.selection.require(copy, argument.location())?;
         Ok(function)
     }
 
     /// Returns the path of the item.
-    fn add(&mut self, site: Site<'a>, name: &Ident, item: TokenStream) -> TokenStream {
-        self.additions.push(Addition { site, item });
-        mirror::path_to(site.scope, name)
+    fn add(
+        &mut self,
+        argument: WrittenArgument<'a>,
+        name: &Ident,
+        item: TokenStream,
+    ) -> TokenStream {
+        self.additions.push(Addition { argument, item });
+        mirror::path_to(argument.scope, name)
     }
 }
 

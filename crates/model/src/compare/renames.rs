@@ -60,13 +60,13 @@ pub(super) fn with_new_member_names(chain: &Chain, changes: &[NameChange]) -> Ch
 
 /// Follows the renames of the types that an edge names.
 pub(super) fn rename_types(edge: &mut Chain, new_type_names: &HashMap<&str, &str>) {
-    let old_names: Vec<String> = edge.named_types().map(str::to_owned).collect();
-    for old_name in old_names {
-        let Some(new_name) = new_type_names.get(old_name.as_str()) else { continue };
-        if edge.edge_target() == old_name {
-            edge.set_edge_target(new_name);
-        }
-        edge.replace_text(Method::Through, 0, &old_name, new_name);
+    if let Some(new_name) = new_type_names.get(edge.edge_target()) {
+        edge.set_edge_target(new_name);
+    }
+    if let Some((old_name, new_name)) =
+        edge.through_type().and_then(|name| new_type_names.get_key_value(name))
+    {
+        edge.replace_text(Method::Through, 0, old_name, new_name);
     }
 }
 
@@ -89,8 +89,8 @@ impl RenamedValues {
 
     /// Follows the renames in the SQL of an index or an annotation of the type.
     pub(super) fn apply_to_sql(&self, chain: &mut Chain) {
-        for NameChange { old, new } in &self.changes {
-            let _ = sql_text::follow_value(chain, &self.column, false, old, new);
+        for NameChange { old, new } in in_two_steps(&self.changes) {
+            let _ = sql_text::follow_value(chain, &self.column, false, &old, &new);
         }
     }
 }

@@ -21,7 +21,7 @@ pub use self::message::{FieldOrEdge, MessageEntry};
 pub use self::node::{Member, Node};
 
 /// The schemas of a directory with their mixins merged and their edges paired. It exists only for
-/// a directory that passes [`check`](crate::Context::check).
+/// a directory that passes `Context::check`.
 ///
 /// It implements [`serde::Serialize`], in the shape that `docs/library.md` describes.
 ///
@@ -64,7 +64,7 @@ impl Graph {
         self.nodes.get(self.position(name)?)
     }
 
-    /// The code whose meaning is missing from a [partial](crate::Context::partial_graph) graph.
+    /// The code whose meaning is missing from a partial graph.
     pub fn opaque(&self) -> &[Diagnostic] {
         &self.opaque
     }

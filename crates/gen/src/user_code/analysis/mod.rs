@@ -14,7 +14,7 @@ use schemast_source::syntax::{self, Ident, Name, NameRole, NameUse};
 
 use self::paths::{Certainty, PathUse};
 use self::spelling::{MIRROR_ROOT, import_text, in_mirror, names_to_redirect, spelled};
-use super::directory::{Directory, Site};
+use super::directory::{Directory, WrittenArgument};
 use super::piece::{CopiedCode, MemberUse, Piece, PieceKind};
 
 /// The work on one text.
@@ -29,42 +29,42 @@ struct Analysis<'a> {
 /// A validator or a default function.
 pub(super) fn of_function<'a>(
     directory: &'a Directory<'a>,
-    site: Site<'a>,
+    argument: WrittenArgument<'a>,
 ) -> Result<CopiedCode<'a>> {
-    let mut analysis = Analysis::new(directory, site.scope);
-    for (scope, name_use) in analysis.names_in(site.scope, site.span)? {
+    let mut analysis = Analysis::new(directory, argument.scope);
+    for (scope, name_use) in analysis.names_in(argument.scope, argument.span)? {
         match name_use.binder {
-            Some(binder) if !site.span.contains(binder) => analysis.capture(scope, name_use)?,
+            Some(binder) if !argument.span.contains(binder) => analysis.capture(scope, name_use)?,
             Some(_) => analysis.local_name(name_use),
             None => analysis.name(PathUse::of(scope, name_use))?,
         }
     }
-    Ok(analysis.finish(site.scope.file.text(), site.span))
+    Ok(analysis.finish(argument.scope.file.text(), argument.span))
 }
 
 /// The type in the string of a `rust_type`. It is `None` if it means the same in every module.
 pub(super) fn of_type<'a>(
     directory: &'a Directory<'a>,
-    site: Site<'a>,
+    argument: WrittenArgument<'a>,
     type_text: &str,
 ) -> Result<Option<CopiedCode<'a>>> {
     const START: &str = "type Given = ";
     let source = Source::new("", format!("{START}{type_text}\n;"));
-    let outline = syntax::outline(&source).map_err(|fault| fault.at(site.location()))?;
+    let outline = syntax::outline(&source).map_err(|fault| fault.at(argument.location()))?;
 
-    let module = site.scope.module_place();
+    let module = argument.scope.module_place();
     let mut analysis = Analysis::new(directory, module);
     for name_use in &outline.name_uses {
         // A name that is unknown here may be one that the module of an entity has.
-        let mut path = PathUse::of(site.scope, name_use);
-        path.shown_at = site.span;
+        let mut path = PathUse::of(argument.scope, name_use);
+        path.shown_at = argument.span;
         path.certainty = Certainty::MayBeUnknown;
         analysis.name(path)?;
     }
 
     if analysis.needs.iter().any(|piece| piece.scope.outer().is_some()) {
         let cause = format!("`{type_text}` has a name that only this function has");
-        let fault = refusal(site.scope.locate(site.span), &cause);
+        let fault = refusal(argument.scope.locate(argument.span), &cause);
         return Err(fault.with_help("move its item or `use` out to the module").into());
     }
     let needs_more_than_module = analysis.needs.len() > 1;
