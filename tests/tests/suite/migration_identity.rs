@@ -150,6 +150,27 @@ on_databases! {
         app.on_db("migrate apply").exits(0);
     }
 
+    fn an_edge_that_enters_a_table_takes_no_links_from_a_sibling(db) {
+        let app = App::with(db, &[
+            "upsert Bee",
+            "upsert Dog --edge pal:Bee:unique --edge rival:Bee:unique",
+            "upsert Bee --edge back:Dog:unique:from=pal",
+            "rename Dog.pal spare", "rename Dog.rival pal", "rename Dog.spare rival",
+        ]);
+        app.sql("INSERT INTO bees (id) VALUES (1); INSERT INTO dogs (id, dog_pal) VALUES (1, 1)");
+        app.change(&["remove Dog.pal", "remove Bee.back"], "--allow-destructive");
+        assert_eq!(app.sql("SELECT count(*) FROM dogs WHERE dog_rival IS NULL"), ["1"]);
+    }
+
+    fn an_edge_that_leaves_a_table_leaves_no_links_to_one_that_takes_its_name(db) {
+        let app = App::with(db, &["upsert Bee", "upsert Dog --edge pal:Bee:unique"]);
+        app.sql("INSERT INTO bees (id) VALUES (1); INSERT INTO dogs (id, dog_pal) VALUES (1, 1)");
+        let edits = ["rename Dog.pal rivals", "upsert Dog --edge rivals:Bee:no-unique --edge pal:Bee:unique"];
+        app.plan(&edits, "").exits(1).says("`dogs.dog_pal` is dropped");
+        app.change(&[], "--allow-destructive");
+        assert_eq!(app.sql("SELECT count(*) FROM dogs WHERE dog_pal IS NULL"), ["1"]);
+    }
+
     [sqlite] fn a_field_needs_leave_to_move_to_the_other_end_of_its_edge(db) {
         let app = App::with(db, &["upsert Node --field p:int:optional --edge next:Node:unique --edge prev:Node:from=next:unique:field=p"]);
         app.plan(&["upsert Node --edge next:Node:from=prev:field=p --edge prev:Node:no-from:no-field"], "").exits(1).says("points the other way");

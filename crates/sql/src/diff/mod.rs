@@ -6,6 +6,7 @@ mod generated;
 mod identity;
 mod links;
 mod locks;
+mod moved_edges;
 mod pairing;
 mod renames;
 mod risks;

@@ -7,9 +7,13 @@ use schemast::{Diagnostic, Error, Result, naming};
 use super::changes::{Changes, ValueChanges};
 use super::identity::{Evidence, Item, Link, Siblings};
 use super::links::Rebinding;
+use super::moved_edges::{KeptEdge, MovedEdges};
 use super::renames::{self, Prefixes, Renames};
 use crate::Flavour;
 use crate::tables::{Column, Origin, Table};
+
+/// Stands for the name of a type or a table that is gone.
+const REMOVED: &str = "(removed)";
 
 /// What stays, before anything is known of how it changes.
 #[derive(Default)]
@@ -49,6 +53,7 @@ struct Pairer<'t> {
     type_names: HashMap<&'t str, &'t str>,
     /// The names of the new types and of their tables.
     new_names: HashSet<&'t str>,
+    moved_edges: MovedEdges<'t>,
     pairing: Pairing<'t>,
 }
 
@@ -66,6 +71,7 @@ pub(super) fn pair<'t>(
         expects_loss,
         type_names: HashMap::new(),
         new_names: new_names.collect(),
+        moved_edges: MovedEdges::default(),
         pairing: Pairing::default(),
     };
     let (old_joins, old_types): (Vec<_>, Vec<_>) =
@@ -80,6 +86,12 @@ pub(super) fn pair<'t>(
     }
     let table_names: HashMap<&str, &str> =
         kept.iter().map(|(old, new, _)| (old.name.as_str(), new.name.as_str())).collect();
+    let mut old_edges = kept_edges(old);
+    for edge in &mut old_edges {
+        edge.item.scope = pairer.present_name(edge.item.scope);
+        edge.table = edge.table.map(|name| table_names.get(name).copied().unwrap_or(REMOVED));
+    }
+    pairer.moved_edges = MovedEdges::between(old_edges, kept_edges(new));
     kept.extend(pairer.tables(&old_joins, &new_joins)?);
     kept.extend(promoted(old, new, &kept));
 
@@ -129,7 +141,7 @@ fn promoted<'t>(old: &'t [Table], new: &'t [Table], kept: &[TableLink<'t>]) -> V
 impl<'t> Pairer<'t> {
     fn identify(&mut self, siblings: &Siblings<'_, 't>, prefixes: &Prefixes) -> Result<Vec<Link>> {
         let told = self.renames.told(siblings, prefixes)?;
-        let links = match siblings.identify(&told) {
+        let mut links = match siblings.identify(&told) {
             Ok(links) => links,
             Err(doubts) => {
                 let refusals =
@@ -137,6 +149,10 @@ impl<'t> Pairer<'t> {
                 return Error::collect(refusals.map(|refusal| Err(refusal.into())));
             }
         };
+        links.retain(|link| {
+            !self.moved_edges.parts(&siblings.old[link.old], &siblings.new[link.new], link.evidence)
+        });
+
         for link in links.iter().filter(|link| siblings.is_renamed_back(link)) {
             let old = &siblings.old[link.old];
             self.pairing.notices.push(renames::renamed_back(
@@ -153,7 +169,11 @@ impl<'t> Pairer<'t> {
         if item.scope.is_empty() {
             return item;
         }
-        Item { scope: self.type_names.get(item.scope).unwrap_or(&"(removed)"), ..item }
+        Item { scope: self.present_name(item.scope), ..item }
+    }
+
+    fn present_name(&self, old_type_name: &str) -> &'t str {
+        self.type_names.get(old_type_name).copied().unwrap_or(REMOVED)
     }
 
     fn tables(&mut self, old: &[&'t Table], new: &[&'t Table]) -> Result<Vec<TableLink<'t>>> {
@@ -210,7 +230,8 @@ impl<'t> Pairer<'t> {
             .iter()
             .filter_map(|column| column.origin.owner.as_deref())
             .all(|owner| self.type_names.get(owner) == Some(&owner));
-        if self.renames.is_empty() && has_same_owners && old.columns == new.columns {
+        let is_settled = self.renames.is_empty() && self.moved_edges.is_empty();
+        if is_settled && has_same_owners && old.columns == new.columns {
             let kept = old.columns.iter().zip(&new.columns).collect();
             let columns = Changes { dropped: Vec::new(), kept, added: Vec::new() };
             return Ok(TablePair { old, new, columns, values: HashMap::new() });
@@ -301,6 +322,25 @@ impl<'t> Pairer<'t> {
 }
 
 /// `derived` gives the name in the database of a type or a field that has no storage key.
+/// The edges that have a key column or a join table of their own.
+fn kept_edges(tables: &[Table]) -> Vec<KeptEdge<'_>> {
+    let mut edges = Vec::new();
+    for table in tables {
+        if table.is_join_table() {
+            edges.push(KeptEdge {
+                item: item_of(&table.name, &table.origin, naming::table),
+                table: None,
+            });
+            continue;
+        }
+        for column in table.columns.iter().filter(|column| column.origin.owner.is_some()) {
+            let item = item_of(&column.name, &column.origin, str::to_owned);
+            edges.push(KeptEdge { item, table: Some(&table.name) });
+        }
+    }
+    edges
+}
+
 fn item_of<'t>(stored_as: &'t str, origin: &'t Origin, derived: fn(&str) -> String) -> Item<'t> {
     let usual_name = match &origin.owner {
         Some(owner) => naming::key_column(owner, &origin.name),

@@ -110,6 +110,14 @@ fn is_sound(model: &Model) -> bool {
         !(lacks_holder || requires_itself || is_named_twice || has_stray_modifier)
     });
 
+    // The links of two edges cannot be told apart in one column.
+    let mut key_fields = std::collections::BTreeSet::new();
+    let key_fields_differ =
+        model.relations.values().all(|relation| match (relation.holder(), &relation.key_field) {
+            (Some((holder, _)), Some((_, name))) => key_fields.insert((holder, name.now)),
+            _ => true,
+        });
+
     let indexes_are_sound = model.indexes.values().all(|index| {
         let has_fields = index.fields.iter().all(|id| {
             let kind = model.fields[id].kind;
@@ -122,7 +130,7 @@ fn is_sound(model: &Model) -> bool {
         has_fields && has_edge
     });
 
-    fields_are_sound && relations_are_sound && indexes_are_sound
+    fields_are_sound && relations_are_sound && key_fields_differ && indexes_are_sound
 }
 
 /// Whether there is one right result for the step from `migrated`.
