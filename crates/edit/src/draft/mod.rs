@@ -185,17 +185,20 @@ impl Draft<'_> {
         self.changing(id).comment = Some(comment.to_owned());
     }
 
+    /// Adds an entry at the end of the list that it belongs in.
     pub(crate) fn add(&mut self, owner: TypeId, chain: Chain, cause: Cause) -> EntryId {
         let id = self.changing(owner).add(chain, cause);
         self.index(id);
         id
     }
 
+    /// Gives an entry another meaning. Only what differs is written.
     pub(crate) fn set(&mut self, id: EntryId, chain: Chain, cause: Cause) {
         self.changing(id.owner).set(id, Some(chain), cause);
         self.index(id);
     }
 
+    /// Removes an entry. What depends on it is the caller's to find.
     pub(crate) fn remove(&mut self, id: EntryId, cause: Cause) {
         self.changing(id.owner).set(id, None, cause);
     }

@@ -80,7 +80,7 @@ impl Draft<'_> {
         names: &[&str],
     ) -> Result<Model> {
         if self.sight == Sight::Whole {
-            return self.type_with_mixins(id);
+            return self.model_with_mixins(id);
         }
 
         let mut selection = Selection::new();
@@ -95,7 +95,7 @@ impl Draft<'_> {
     }
 
     /// A type and its mixins, with all their entries. It reads no other type.
-    pub(crate) fn type_with_mixins(&mut self, id: TypeId) -> Result<Model> {
+    pub(crate) fn model_with_mixins(&mut self, id: TypeId) -> Result<Model> {
         let givers = self.read_givers(id)?;
         let declarations = givers.iter().map(|giver| self.declaration(*giver));
         Ok(Model::new(declarations.collect(), Vec::new()))

@@ -283,7 +283,7 @@ impl UpsertSchema {
     /// The type and its mixins, with as few of their entries as will do.
     fn model_to_see(&self, draft: &mut Draft<'_>, id: TypeId) -> Result<Model> {
         if self.mode == Mode::Replace || self.gives_mixins() {
-            return draft.type_with_mixins(id);
+            return draft.model_with_mixins(id);
         }
 
         let needed: Vec<&str> =
@@ -299,7 +299,7 @@ impl UpsertSchema {
         if needed.iter().all(|name| present.contains(name)) {
             Ok(model)
         } else {
-            draft.type_with_mixins(id)
+            draft.model_with_mixins(id)
         }
     }
 }
