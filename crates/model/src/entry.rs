@@ -42,6 +42,8 @@ pub struct Entry {
     pub source_map: Vec<(Piece, Location)>,
     /// Its modifiers and arguments that could not be read.
     pub opaque: Vec<Diagnostic>,
+    /// Whether a value of it comes from other code, such as a constant.
+    pub is_indirect: bool,
 }
 
 /// A piece of an entry that a message can point at.
@@ -75,6 +77,7 @@ impl Entry {
             location: self.location.clone(),
             source_map,
             opaque: self.opaque.clone(),
+            is_indirect: self.is_indirect,
         }
     }
 

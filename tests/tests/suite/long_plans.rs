@@ -272,3 +272,105 @@ fn the_edits_of_a_plan_build_on_each_other() {
     "#]]
     .assert_eq(&project.listing());
 }
+
+const HAND_WRITTEN: &str = r#"
+    use schemast::{Annotation, Edge, Field, Index, Schema, edge, field, index, sql};
+
+    const NAME: &str = "name";
+    const FIRST: &str = "p";
+
+    pub struct Ant;
+    impl Ant {
+        pub const LIMIT: usize = 4;
+        pub fn check(text: &str) -> bool { text.len() > 1 }
+        pub fn about(number: u8) -> String { number.to_string() }
+    }
+    impl Schema for Ant {
+        fn edges() -> Vec<Edge> { vec![edge::to::<Bee>("bees").comment(Ant::about(1))] }
+    }
+
+    pub struct Bee;
+    impl Bee { pub fn check(text: &str) -> bool { text.len() < 9 } }
+    impl Schema for Bee {
+        fn fields() -> Vec<Field> {
+            vec![
+                field::string(NAME),
+                field::string("code").validate(Ant::check).annotation(sql::check("ant_bees > 0")),
+                field::string("pin").validate(Ant::check),
+                field::int("age"),
+                field::enumeration("kind", [
+                    FIRST, // first
+                    "q", // second
+                    "r", // third
+                ]),
+            ]
+        }
+        fn indexes() -> Vec<Index> { vec![index::fields([NAME, "age"])] }
+        fn annotations() -> Vec<Annotation> { vec![] }
+    }
+
+    pub struct Cat;
+    impl Cat { pub fn check(text: &str) -> bool { text.is_empty() } pub const LIMIT: usize = 4; }
+    impl Schema for Cat {}
+
+    pub mod inner {
+        use schemast::prelude::*;
+        pub struct Dog;
+        impl Schema for Dog {
+            fn fields() -> Vec<Field> { vec![field::string("tag").max_len(super::Cat::LIMIT)] }
+        }
+    }
+"#;
+
+#[test]
+fn edits_whose_text_depends_on_earlier_ones_come_out_as_one_by_one() {
+    let rename = |path: &str, to: &str| format!("rename = {path:?}\nto = {to:?}");
+    let remove = |path: &str| format!("remove = {path:?}\ncascade = true");
+    let field = |owner: &str, spec: &str| upsert(owner, "fields", spec);
+    let plans = [
+        vec![
+            rename("Ant", "Elk"),
+            rename("Cat", "Ant"),
+            field("Bee", "code:string:validate=Ant::check"),
+        ],
+        vec![field("Bee", "more:string:validate=Cat::check"), rename("Cat", "Elk")],
+        vec![field("Bee", "more:string:validate=Bee::check"), remove("Dog"), rename("Bee", "Elk")],
+        vec![field("Bee", "pin:string:unique"), rename("Ant", "Elk")],
+        vec![remove("Dog"), field("Bee", "more:string:validate=Cat::check"), remove("Cat")],
+        vec![remove("Bee.kind.p"), field("Bee", "kind:enum(z)")],
+        vec![rename("Bee.kind.r", "s"), remove("Bee.kind.q")],
+        vec![
+            field("Dog", "tag:string:max_len=9"),
+            field("Dog", "tag:string:max_len=4"),
+            remove("Cat"),
+        ],
+        vec![remove("Bee.age"), rename("Bee.name", "title")],
+        vec![remove("Ant.bees"), upsert("Dog", "edges", "friends:Dog")],
+        vec![upsert("Cat", "edges", "foxes:Fox"), field("Fox", "a:int"), rename("Fox", "Elk")],
+    ];
+
+    for edits in plans {
+        let project = Project::with(HAND_WRITTEN);
+        let mut one_by_one = project.load();
+        let each_alone: Vec<Plan> = edits.chunks(1).map(plan_of).collect();
+        let each_alone: Vec<&dyn Mutator> =
+            each_alone.iter().map(|plan| plan as &dyn Mutator).collect();
+        let wanted = schemast::mutate(&mut one_by_one, &each_alone).map_err(|error| error.code());
+
+        let mut together = project.load();
+        let outcome = plan_of(&edits).mutate(&mut together).map_err(|error| error.code());
+        assert_eq!(outcome, wanted, "{edits:#?}");
+        assert!(outcome.is_ok() || outcome == Err("still-used"), "{outcome:?} {edits:#?}");
+        assert_eq!(together.diff(), one_by_one.diff(), "{edits:#?}");
+        assert_eq!(notices(&together), notices(&one_by_one), "{edits:#?}");
+    }
+}
+
+#[test]
+fn a_renamed_type_is_followed_into_the_code_of_entries_that_change() {
+    let project = Project::with(HAND_WRITTEN);
+    project.ok("rename Ant Elk");
+    let text = project.read("schema/mod.rs");
+    assert!(text.contains(".validate(Elk::check)") && text.contains("elk_bees > 0"), "{text}");
+    assert!(text.contains("comment(Elk::about(1))") && !text.contains("Ant::"), "{text}");
+}

@@ -148,7 +148,14 @@ impl DraftType {
         self.lists[part as usize].added += 1;
 
         let location = self.base.location.clone();
-        let entry = Entry { id, chain, location, source_map: Vec::new(), opaque: Vec::new() };
+        let entry = Entry {
+            id,
+            chain,
+            location,
+            source_map: Vec::new(),
+            opaque: Vec::new(),
+            is_indirect: false,
+        };
         self.put(id, Some(entry), cause);
         id
     }

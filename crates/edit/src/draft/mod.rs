@@ -5,6 +5,7 @@
 
 mod collector;
 mod draft_type;
+mod interference;
 mod outcome;
 mod references;
 mod surroundings;
@@ -18,13 +19,15 @@ use schemast_model::{Declaration, Entry, EntryId, Kind, Model, Piece, TypeId};
 use schemast_vocabulary::chain::Chain;
 use schemast_vocabulary::signature::Part;
 
-pub(crate) use self::draft_type::Cause;
 use self::draft_type::DraftType;
-pub(crate) use self::outcome::Outcome;
+use self::interference::Interference;
 use self::references::References;
-pub(crate) use self::surroundings::{Focus, Sight};
 use crate::format::{TypeRemoval, TypeRename};
 use crate::workspace::Workspace;
+
+pub(crate) use self::draft_type::Cause;
+pub(crate) use self::outcome::Outcome;
+pub(crate) use self::surroundings::{Focus, Sight};
 
 pub(crate) struct Draft<'w> {
     pub(crate) workspace: &'w mut Workspace,
@@ -44,6 +47,7 @@ pub(crate) struct Draft<'w> {
     /// For each name, how many rounds of `type_renames` it takes until that name is settled.
     settled_after: FxHashMap<String, usize>,
     type_removals: Vec<TypeRemoval>,
+    interference: Interference,
 }
 
 /// Reading.
@@ -61,6 +65,7 @@ impl<'w> Draft<'w> {
             type_renames: Vec::new(),
             settled_after: FxHashMap::default(),
             type_removals: Vec::new(),
+            interference: Interference::default(),
         }
     }
 
@@ -153,6 +158,23 @@ impl<'w> Draft<'w> {
 
 /// Changing.
 impl Draft<'_> {
+    /// Fails if the edit that was just planned must wait for the earlier ones to be written.
+    pub(crate) fn end_edit(&mut self) -> Result<()> {
+        self.interference.edit += 1;
+        let is_first = self.interference.edit == 1;
+        if std::mem::take(&mut self.interference.is_found) && !is_first {
+            Err(must_wait())
+        } else {
+            Ok(())
+        }
+    }
+
+    /// An edit that brings closures or paths to functions shows its entries here, whether or not they change
+    /// anything.
+    pub(crate) fn note_given(&mut self, chain: &Chain) {
+        self.interference.note_given(chain);
+    }
+
     pub(crate) fn notify(&mut self, notices: impl IntoIterator<Item = Diagnostic>) {
         self.workspace.notices.extend(notices);
     }
@@ -176,6 +198,7 @@ impl Draft<'_> {
         let created =
             self.workspace.find(name)?.ok_or_else(|| self.workspace.unknown_type(name))?;
         let id = created.id;
+        self.workspace.pending.expected_types.remove(name);
         self.insert(Arc::new(created));
         self.changing(id);
         Ok(id)
@@ -194,12 +217,14 @@ impl Draft<'_> {
 
     /// Gives an entry another meaning. Only what differs is written.
     pub(crate) fn set(&mut self, id: EntryId, chain: Chain, cause: Cause) {
+        self.note_change(id, Some(&chain), cause);
         self.changing(id.owner).set(id, Some(chain), cause);
         self.index(id);
     }
 
     /// Removes an entry. What depends on it is the caller's to find.
     pub(crate) fn remove(&mut self, id: EntryId, cause: Cause) {
+        self.note_change(id, None, cause);
         self.changing(id.owner).set(id, None, cause);
     }
 
@@ -217,6 +242,7 @@ impl Draft<'_> {
 
         let uses = self.written_uses(id, |_| true);
         let old = std::mem::replace(&mut self.changing(id).name, new.to_owned());
+        self.interference.note_type_rename(&old);
         self.ids.insert(old.clone(), None);
         self.ids.insert(new.to_owned(), Some(id));
         self.freed_names.remove(new);
@@ -248,10 +274,21 @@ impl Draft<'_> {
         removed.is_removed = true;
         let name = removed.name.clone();
 
+        self.interference.note_type_going(&name);
         self.ids.insert(name.clone(), None);
         self.freed_names.insert(name.clone());
         self.settled_after.insert(name.clone(), usize::MAX);
         self.type_removals.push(TypeRemoval { name, uses });
+    }
+
+    fn note_change(&mut self, id: EntryId, new: Option<&Chain>, cause: Cause) {
+        let owner = &self.types[&id.owner];
+        if cause != Cause::TypeName
+            && let Some(written) = owner.written_entry(id)
+            && let Some(current) = owner.entry(id)
+        {
+            self.interference.note_change(written, &current.chain, new);
+        }
     }
 
     fn changing(&mut self, id: TypeId) -> &mut DraftType {

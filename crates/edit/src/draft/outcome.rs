@@ -77,7 +77,10 @@ impl Draft<'_> {
                 None => added.push(new.clone()),
                 // With renames of types, the code may have come to mean something else by then.
                 Some(old) if old == new && self.type_renames.is_empty() => {}
-                Some(_) => altered.push((position, EntryChange::Become(new.clone()), reach)),
+                Some(old) => {
+                    let change = EntryChange::Become { old: old.clone(), new: new.clone() };
+                    altered.push((position, change, reach));
+                }
             }
         }
 

@@ -28,10 +28,13 @@ pub(super) fn words_of(entry: &Entry) -> Vec<String> {
 /// The words in the text of opaque code.
 pub(super) fn opaque_words(opaque: &[Diagnostic]) -> impl Iterator<Item = String> {
     let texts = opaque.iter().filter_map(Diagnostic::location).map(|location| location.text());
-    let words = texts.flat_map(|text| {
-        text.split(|character: char| !character.is_alphanumeric() && character != '_')
-    });
-    words.map(str::to_lowercase)
+    texts.flat_map(words_in)
+}
+
+/// The words in a piece of Rust.
+pub(super) fn words_in(code: &str) -> impl Iterator<Item = String> {
+    code.split(|character: char| !character.is_alphanumeric() && character != '_')
+        .map(str::to_lowercase)
 }
 
 fn add_chain(chain: &Chain, words: &mut Vec<String>) {

@@ -89,7 +89,9 @@ fn together(workspace: &mut Workspace, edits: &[&dyn Edit]) -> Result<(), Setbac
             let coming = edits[position..].iter().take(READ_AHEAD);
             draft.read_ahead(coming.flat_map(|edit| edit.types_to_read()).collect());
         }
-        edit.plan(&mut draft).map_err(|error| Setback { position: Some(position), error })?;
+        edit.plan(&mut draft)
+            .and_then(|()| draft.end_edit())
+            .map_err(|error| Setback { position: Some(position), error })?;
     }
 
     let of_all = |error| Setback { position: None, error };

@@ -1,17 +1,18 @@
 //! Writing a draft, and making sure that the files then say what it does.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use schemast_base::{Diagnostic, Error, Result, workers};
 use schemast_model::check::{Checker, Omissions, Opacity};
 use schemast_model::{Declaration, Model, Namesakes};
-use schemast_vocabulary::chain::Chain;
+use schemast_vocabulary::chain::{Arg, Chain};
 use schemast_vocabulary::signature::Part;
 
 use super::Edit;
 use crate::draft::Outcome;
-use crate::format::{Changes, unsafe_edit};
+use crate::format::{Changes, change_code_arguments, code_arguments, unsafe_edit};
 use crate::workspace::Workspace;
 
 pub(super) fn write_and_verify(
@@ -27,13 +28,13 @@ pub(super) fn write_and_verify(
     let is_alone = edits.len() == 1;
     let subject = if is_alone { edits[0].checked_as() } else { Some("these edits") };
     let (Some(before), Some(subject)) = (&before, subject) else {
-        expect_as_planned(&changed_types(workspace, &expected)?, &expected)?;
+        expect_as_planned(&changed_types(workspace, &expected)?, &expected, &changes)?;
         workers::free(before.map_or(Vec::new(), Model::into_declarations));
         return Ok(());
     };
 
     let after = model_after(workspace, before, mark, &changes, &expected);
-    expect_as_planned(&after, &expected)?;
+    expect_as_planned(&after, &expected, &changes)?;
     let mut faults = errors_of(&after);
     if !faults.is_empty() {
         let old_faults = errors_of(before);
@@ -77,14 +78,16 @@ fn model_after(
     })
 }
 
-fn expect_as_planned(found: &Model, expected: &Expected) -> Result<()> {
+fn expect_as_planned(found: &Model, expected: &Expected, changes: &Changes) -> Result<()> {
     let verdicts = workers::map(expected, |(planned, parts)| {
         let Some(written) = found.get(&planned.name) else {
             let cause =
                 format!("`{}` is declared in a way that this edit cannot follow", planned.name);
             return Err(unsafe_edit(planned.location.clone(), cause));
         };
-        match parts.iter().find(|&&part| !has_same_entries(planned, written, part)) {
+        match parts.iter().find(|&&part| {
+            !has_same_entries(&chains(planned, part, changes), &chains(written, part, changes))
+        }) {
             None => Ok(()),
             Some(part) => {
                 let cause = format!(
@@ -100,11 +103,25 @@ fn expect_as_planned(found: &Model, expected: &Expected) -> Result<()> {
 }
 
 /// In any order, since a format says so itself if it cannot keep one.
-fn has_same_entries(planned: &Declaration, written: &Declaration, part: Part) -> bool {
-    let written: Vec<&Chain> = written.entries(part).iter().map(|entry| &entry.chain).collect();
-    let planned = planned.entries(part).iter().map(|entry| &entry.chain);
-    let partners = Namesakes::pair(&written, planned);
+fn has_same_entries(planned: &[Cow<'_, Chain>], written: &[Cow<'_, Chain>]) -> bool {
+    let written: Vec<&Chain> = written.iter().map(|chain| &**chain).collect();
+    let partners = Namesakes::pair(&written, planned.iter().map(|chain| &**chain));
     partners.len() == written.len() && partners.iter().all(Option::is_some)
+}
+
+/// The entries of a list, without the text of their code if a rename of a type may have changed that.
+fn chains<'d>(declaration: &'d Declaration, part: Part, changes: &Changes) -> Vec<Cow<'d, Chain>> {
+    let mut chains = Vec::new();
+    for entry in declaration.entries(part) {
+        let mut chain = Cow::Borrowed(&entry.chain);
+        if !changes.type_renames.is_empty() && !code_arguments(&chain).is_empty() {
+            change_code_arguments(chain.to_mut(), &|argument| {
+                *argument = Arg::Opaque(String::new())
+            });
+        }
+        chains.push(chain);
+    }
+    chains
 }
 
 fn errors_of(model: &Model) -> Vec<Diagnostic> {

@@ -46,7 +46,12 @@ pub(crate) struct ListChange {
 }
 
 pub(crate) enum EntryChange {
-    Become(Chain),
+    /// `old` is its meaning before any of the changes. The code that `new` shares with that stays as it is
+    /// written, even if a rename of a type has changed it since.
+    Become {
+        old: Chain,
+        new: Chain,
+    },
     Remove,
 }
 

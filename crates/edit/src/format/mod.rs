@@ -2,6 +2,7 @@
 
 mod builders;
 mod changes;
+mod code;
 
 use std::panic::RefUnwindSafe;
 
@@ -13,6 +14,7 @@ use schemast_vocabulary::chain::Chain;
 
 pub(crate) use self::builders::Builders;
 pub(crate) use self::changes::{Changes, EntryChange, ListChange, Reach, TypeRemoval, TypeRename};
+pub(crate) use self::code::{change_code_arguments, code_arguments};
 use crate::workspace::Workspace;
 
 /// Reads files into declarations, says what it can express, and turns a change in meaning into byte

@@ -167,6 +167,9 @@ impl Edit for UpsertSchema {
         self.expect_one_of_each()?;
         let id = self.find_or_create(draft)?;
         self.note_missing_types(draft)?;
+        for chain in &self.entries {
+            draft.note_given(chain);
+        }
 
         // The mixins come first, since they decide which entries a type already has.
         let mut has_changes = false;

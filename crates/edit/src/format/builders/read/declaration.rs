@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use schemast_base::Location;
 use schemast_model::{Declaration, Entry, EntryId, EntryList, Piece, TypeId};
-use schemast_source::syntax::ExprKind;
+use schemast_source::syntax::{Expr, ExprKind};
+use schemast_vocabulary::chain::Arg;
 use schemast_vocabulary::reading::WrittenEntry;
 use schemast_vocabulary::signature::{Method, Part};
 
@@ -20,6 +21,7 @@ pub(crate) fn declaration(written: WrittenType<'_>) -> Declaration {
                 id: EntryId { owner, part, position },
                 location: entry.location(),
                 source_map: source_map(&entry),
+                is_indirect: is_indirect(&entry),
                 chain: entry.chain,
                 opaque: entry.opaque,
             }));
@@ -68,4 +70,34 @@ fn source_map(entry: &WrittenEntry<'_>) -> Vec<(Piece, Location)> {
         }
     }
     pieces
+}
+
+fn is_indirect(entry: &WrittenEntry<'_>) -> bool {
+    let head = (&entry.chain.args, &entry.head);
+    let calls = entry.chain.calls.iter().map(|call| &call.args).zip(&entry.calls);
+    std::iter::once(head).chain(calls).any(|(arguments, written)| match &written.annotation {
+        Some(annotation) => is_indirect(annotation),
+        // A function is not evaluated, so nothing comes from it.
+        None => {
+            !matches!(arguments[..], [Arg::Code(_)]) && !written.call.args.iter().all(is_literal)
+        }
+    })
+}
+
+/// Variants of enums count as literals.
+fn is_literal(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Bool(_)
+        | ExprKind::Int(_)
+        | ExprKind::Float(_)
+        | ExprKind::Str(_)
+        | ExprKind::Bytes(_) => true,
+        ExprKind::Wrapped(inner) | ExprKind::Negated(inner) => is_literal(inner),
+        ExprKind::List(list) => list.items.iter().all(is_literal),
+        ExprKind::Tuple(items) => items.iter().all(is_literal),
+        ExprKind::Path(path) => path.segments.last().is_some_and(|name| {
+            name.starts_with(char::is_uppercase) && name.contains(char::is_lowercase)
+        }),
+        _ => false,
+    }
 }

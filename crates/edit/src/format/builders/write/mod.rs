@@ -42,14 +42,15 @@ pub(super) fn write(workspace: &mut Workspace, changes: &Changes) -> Result<()> 
     }
 
     let mark = workspace.files.mark();
-    revise::revise(workspace, &changes.lists)?;
+    let mut losses = revise::revise(workspace, &changes.lists)?;
     docs::set_comments(workspace, &changes.comments)?;
 
     if !changes.type_removals.is_empty() {
+        losses.extend(tidy::losses_since(&workspace.files, mark));
         register(workspace, Registration::AsNeeded)?;
-        remove_type::remove_types(workspace, &changes.type_removals, &moved_files, mark)
+        remove_type::remove_types(workspace, &changes.type_removals, &moved_files, losses)
     } else if changes.lists.iter().any(|list| !list.altered.is_empty()) {
-        tidy::tidy(workspace, mark)
+        tidy::tidy(workspace, mark, losses)
     } else {
         Ok(())
     }

@@ -11,7 +11,7 @@ use schemast_source::splice::items;
 use schemast_source::syntax::{Impl, ItemKind, Visibility};
 
 use super::references::{MovedFiles, Reference, Role, references, references_to_type};
-use super::tidy::tidy;
+use super::tidy::{Losses, tidy};
 use super::{Editor, step};
 use crate::format::TypeRemoval;
 use crate::format::builders::read::require;
@@ -55,13 +55,14 @@ pub(crate) fn other_impls(files: &Files, name: &str, going: &[Location]) -> Resu
     Ok(impls)
 }
 
-/// Also tidies after all changes since `mark`.
+/// Also tidies after the `earlier` losses.
 pub(super) fn remove_types(
     workspace: &mut Workspace,
     removals: &[TypeRemoval],
     moved_files: &MovedFiles,
-    mark: usize,
+    earlier: Losses,
 ) -> Result<()> {
+    let mark = workspace.files.mark();
     let homes = step(workspace, |editor| {
         let mut homes = BTreeSet::new();
         let mut removed = Regions::default();
@@ -81,7 +82,7 @@ pub(super) fn remove_types(
         Ok(homes)
     })?;
 
-    tidy(workspace, mark)?;
+    tidy(workspace, mark, earlier)?;
     remove_empty_files(workspace, &homes)
 }
 
@@ -150,7 +151,7 @@ fn remove_empty_files(workspace: &mut Workspace, names: &BTreeSet<String>) -> Re
     for name in empty_files {
         workspace.files.remove(name);
     }
-    tidy(workspace, mark)
+    tidy(workspace, mark, Losses::new())
 }
 
 /// Whether other modules may get anything from this one.

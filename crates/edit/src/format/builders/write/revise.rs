@@ -14,17 +14,25 @@ use schemast_vocabulary::chain::Chain;
 use schemast_vocabulary::reading::WrittenEntry;
 use schemast_vocabulary::signature::{Head, Method};
 
+use super::tidy::{Losses, losses_since};
 use super::{Editor, step, unsafe_edit};
 use crate::format::builders::read::{EvaluatedType, require};
-use crate::format::{EntryChange, ListChange, Reach};
+use crate::format::{EntryChange, ListChange, Reach, change_code_arguments, code_arguments};
 use crate::workspace::Workspace;
 
-/// Each round sees the text that the one before it left.
-pub(super) fn revise(workspace: &mut Workspace, changes: &[ListChange]) -> Result<()> {
+/// Each round sees the text that the one before it left. Returns the names that were lost before entries
+/// were added, since those may mention them again in another scope.
+pub(super) fn revise(workspace: &mut Workspace, changes: &[ListChange]) -> Result<Losses> {
+    let mark = workspace.files.mark();
     let altering = changes.iter().filter(|change| !change.altered.is_empty());
     for_each_type(workspace, altering, |editor, owner, changes| {
         changes.iter().try_for_each(|change| editor.alter(owner, change))
     })?;
+
+    let mut losses = Losses::new();
+    if changes.iter().any(|change| !change.added.is_empty()) {
+        losses = losses_since(&workspace.files, mark);
+    }
 
     let adding = changes.iter().filter(|change| !change.added.is_empty());
     for_each_type(workspace, adding, |editor, owner, changes| {
@@ -44,7 +52,8 @@ pub(super) fn revise(workspace: &mut Workspace, changes: &[ListChange]) -> Resul
             }
         }
         Ok(())
-    })
+    })?;
+    Ok(losses)
 }
 
 /// One round of edits, in which each type is read once.
@@ -83,10 +92,13 @@ impl<'a> Editor<'a> {
             // Reading the files back will show that such a list is not what was asked for.
             let Some(entry) = written.entries.get(*position) else { continue };
             match (entry_change, &entry.list_slot) {
-                (EntryChange::Become(target), _) if *reach == Reach::AllWhoShare => {
-                    self.modify(entry, &with_written_types(entry, target), *reach)?;
+                (EntryChange::Become { old, new }, _) => {
+                    let mut target = with_written_code(entry, old, new);
+                    if *reach == Reach::AllWhoShare {
+                        keep_written_types(entry, &mut target);
+                    }
+                    self.modify(entry, &target, *reach)?;
                 }
-                (EntryChange::Become(target), _) => self.modify(entry, target, *reach)?,
                 (EntryChange::Remove, Some(ListSlot::List(provenance, list, item)))
                     if reach.allows(provenance) =>
                 {
@@ -183,10 +195,23 @@ impl<'a> Editor<'a> {
     }
 }
 
-/// `target`, with the types that `entry` names as Rust types left as they are. A rename has changed
-/// those by now, unless their paths lead to something else, which must not be written over.
-fn with_written_types(entry: &WrittenEntry<'_>, target: &Chain) -> Chain {
-    let mut target = target.clone();
+/// `new`, with the code that it shares with `old` as `entry` has that now.
+fn with_written_code(entry: &WrittenEntry<'_>, old: &Chain, new: &Chain) -> Chain {
+    let old_code = code_arguments(old);
+    let written_code = code_arguments(&entry.chain);
+    let mut target = new.clone();
+    change_code_arguments(&mut target, &|argument| {
+        let position = old_code.iter().position(|old| **old == *argument);
+        if let Some(&written) = position.and_then(|position| written_code.get(position)) {
+            *argument = written.clone();
+        }
+    });
+    target
+}
+
+/// Leaves the types that `entry` names as Rust types as they are. A rename has changed those by now,
+/// unless their paths lead to something else, which must not be written over.
+fn keep_written_types(entry: &WrittenEntry<'_>, target: &mut Chain) {
     if matches!(target.head, Head::Mixin | Head::To | Head::From) && entry.with_type.is_none() {
         target.args[0] = entry.chain.args[0].clone();
     }
@@ -196,7 +221,6 @@ fn with_written_types(entry: &WrittenEntry<'_>, target: &Chain) -> Chain {
     {
         target.replace_text(Method::Through, 0, &wanted, written);
     }
-    target
 }
 
 /// The list that holds all of `entries` and nothing else.

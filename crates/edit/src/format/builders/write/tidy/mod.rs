@@ -16,12 +16,20 @@ use schemast_source::syntax::{self, Ident};
 use super::{Editor, step};
 use crate::workspace::Workspace;
 
-/// Tidies after the changes since `mark`.
-pub(super) fn tidy(workspace: &mut Workspace, mut mark: usize) -> Result<()> {
+/// Names of files, each with names that it or a module inside it has come to mention less often. A file may
+/// be listed more than once.
+pub(super) type Losses = Vec<(String, BTreeSet<Ident>)>;
+
+/// Tidies after the changes since `mark`, and after `earlier` losses.
+pub(super) fn tidy(workspace: &mut Workspace, mut mark: usize, mut earlier: Losses) -> Result<()> {
     let mut all_lost = BTreeSet::new();
     // An import that goes may have been the last use of another.
     loop {
-        let losses = losses_since(&workspace.files, mark);
+        let mut by_file: BTreeMap<String, BTreeSet<Ident>> = BTreeMap::new();
+        for (name, lost) in earlier.drain(..).chain(losses_since(&workspace.files, mark)) {
+            by_file.entry(name).or_default().extend(lost);
+        }
+        let losses: Losses = by_file.into_iter().collect();
         if losses.is_empty() {
             break;
         }
@@ -47,7 +55,7 @@ pub(super) fn tidy(workspace: &mut Workspace, mut mark: usize) -> Result<()> {
 }
 
 /// For each file, the names that it or a module inside it mentions less often than at `mark`.
-fn losses_since(files: &Files, mark: usize) -> Vec<(String, BTreeSet<Ident>)> {
+pub(super) fn losses_since(files: &Files, mark: usize) -> Losses {
     let old_files = files.changed_since(mark);
     let lost_names = workers::map(&old_files, |old| lost_mentions(old, files.get(&old.name)));
 
