@@ -156,6 +156,19 @@ on_databases! {
         app.ok(&format!("import db {} --check", app.db.url));
     }
 
+    [sqlite] fn the_sql_of_the_database_follows_a_renamed_column(db) {
+        db.sql("CREATE TABLE users (id integer PRIMARY KEY, age int CHECK (age > 0))");
+        let app = App::new(db);
+        app.adopt();
+        app.ok("rename User.age years");
+        app.sql("CREATE INDEX adults ON users (age) WHERE age > 17");
+
+        app.ok(&format!("import db {}", app.db.url));
+        let text = app.read("schema/user.rs");
+        assert_eq!(text.matches("years > 0").count(), 1, "{text}");
+        assert!(text.contains("years > 17") && !text.contains("age >"), "{text}");
+    }
+
     [postgres] fn overwrite_keeps_the_column_types_of_other_databases(db) {
         db.sql("CREATE TABLE users (id bigint PRIMARY KEY, age bigint NOT NULL)");
         let app = App::new(db);

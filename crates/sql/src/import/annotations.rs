@@ -21,7 +21,9 @@ impl Importer<'_> {
         };
 
         let known_checks = entity.current.map_or(&[][..], |current| &current.table.checks);
-        for check in &entity.live.checks {
+        for live in &entity.live.checks {
+            let check =
+                &Check { condition: entity.in_expected_names(&live.condition), ..live.clone() };
             if !known_checks.iter().any(|known| is_same_check(known, check)) {
                 annotations.push(self.of_check(check));
             }

@@ -92,6 +92,27 @@ impl<'i> Entity<'i> {
         columns.iter().map(|column| self.field_names.get(column.as_str()).cloned()).collect()
     }
 
+    /// Live SQL with the names that the schema gives the columns.
+    pub(super) fn in_expected_names(&self, sql: &str) -> String {
+        let mut renamed: Vec<(&str, &str)> = Vec::new();
+        for (live_name, expected) in &self.expected_columns {
+            if *live_name != expected.name {
+                renamed.push((live_name, &expected.name));
+            }
+        }
+
+        // All names step aside first, since two may have changed places.
+        let aside = |position: usize| format!("schemast_renamed_{position}");
+        let mut sql = sql.to_owned();
+        for (position, (live_name, _)) in renamed.iter().enumerate() {
+            sql = naming::rename_column(&sql, live_name, &aside(position));
+        }
+        for (position, (_, expected_name)) in renamed.iter().enumerate() {
+            sql = naming::rename_column(&sql, &aside(position), expected_name);
+        }
+        sql
+    }
+
     /// What the schema makes of a live column.
     pub(super) fn expected_column(&self, column: &str) -> Option<&'i Column> {
         self.expected_columns.get(column).copied()

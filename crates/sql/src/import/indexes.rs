@@ -80,7 +80,7 @@ fn entry_for(index: &Index, entity: &Entity<'_>, flavour: Flavour) -> Option<sch
         entry = entry.descending(entity.fields(&index.descending)?);
     }
     if let Some(condition) = &index.partial {
-        entry = entry.partial(condition);
+        entry = entry.partial(entity.in_expected_names(condition));
     }
     if let Some(method) = &index.method {
         entry = entry.method(method);
