@@ -309,6 +309,12 @@ const HAND_WRITTEN: &str = r#"
         fn annotations() -> Vec<Annotation> { vec![] }
     }
 
+    const LABEL: &str = "label";
+    pub struct Gnu;
+    impl Schema for Gnu { fn fields() -> Vec<Field> { vec![field::string(LABEL)] } }
+    pub struct Hen;
+    impl Schema for Hen { fn fields() -> Vec<Field> { vec![field::string(LABEL)] } }
+
     pub struct Cat;
     impl Cat { pub fn check(text: &str) -> bool { text.is_empty() } pub const LIMIT: usize = 4; }
     impl Schema for Cat {}
@@ -317,7 +323,12 @@ const HAND_WRITTEN: &str = r#"
         use schemast::prelude::*;
         pub struct Dog;
         impl Schema for Dog {
-            fn fields() -> Vec<Field> { vec![field::string("tag").max_len(super::Cat::LIMIT)] }
+            fn fields() -> Vec<Field> {
+                vec![
+                    field::int("left"), field::int("right"), // both
+                    field::string("tag").max_len(super::Cat::LIMIT),
+                ]
+            }
         }
     }
 "#;
@@ -344,6 +355,8 @@ fn edits_whose_text_depends_on_earlier_ones_come_out_as_one_by_one() {
             field("Dog", "tag:string:max_len=4"),
             remove("Cat"),
         ],
+        vec![remove("Dog.left"), remove("Dog.right")],
+        vec![remove("Gnu"), rename("Hen.label", "title")],
         vec![remove("Bee.age"), rename("Bee.name", "title")],
         vec![remove("Ant.bees"), upsert("Dog", "edges", "friends:Dog")],
         vec![upsert("Cat", "edges", "foxes:Fox"), field("Fox", "a:int"), rename("Fox", "Elk")],

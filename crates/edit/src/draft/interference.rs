@@ -3,6 +3,8 @@
 //! A draft adds up changes in meaning, and that usually comes to the same text as making them one by one.
 //! Where it would not, the later edit waits until the earlier ones are written.
 
+use std::path::PathBuf;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use schemast_model::{Entry, TypeId, naming};
 use schemast_vocabulary::chain::Chain;
@@ -19,8 +21,19 @@ pub(super) struct Interference {
     /// The words of the closures and paths that edits have given.
     given_words: FxHashSet<String>,
     has_renamed_type: bool,
-    /// For each type, the first edit that changed an entry whose values come from other code.
-    indirect_changes: FxHashMap<TypeId, usize>,
+    /// The first edit that had a say in each piece of shared text.
+    first_edits: FxHashMap<SharedText, usize>,
+}
+
+/// Text whose fate depends on how many of the entries that share it earlier edits have left.
+#[derive(PartialEq, Eq, Hash)]
+enum SharedText {
+    /// The constants and variables that give values to the entries of a type.
+    ValuesOfType(TypeId),
+    /// A constant, by the file that uses it and its name.
+    Constant(PathBuf, String),
+    /// A line of a type that has a comment.
+    CommentedLine(TypeId, usize),
 }
 
 impl Interference {
@@ -48,10 +61,18 @@ impl Interference {
 
     /// `written` is what the files have, `current` what the draft has, and `new` is `None` for a removal.
     pub(super) fn note_change(&mut self, written: &Entry, current: &Chain, new: Option<&Chain>) {
-        // What becomes of a constant depends on how many of its uses earlier edits have left.
         if written.is_indirect {
-            let first_edit = *self.indirect_changes.entry(written.id.owner).or_insert(self.edit);
-            self.is_found |= first_edit != self.edit;
+            self.touch(SharedText::ValuesOfType(written.id.owner));
+            for (_, location) in &written.source_map {
+                for name in constants_in(location.text()) {
+                    self.touch(SharedText::Constant(location.path().to_owned(), name.to_owned()));
+                }
+            }
+        }
+
+        let (line, _) = written.location.source_line();
+        if new.is_none() && (line.contains("//") || line.contains("/*")) {
+            self.touch(SharedText::CommentedLine(written.id.owner, written.location.line()));
         }
 
         if let Some(new) = new
@@ -60,6 +81,17 @@ impl Interference {
             self.is_found |= mixes_value_changes(&written.chain, current, new);
         }
     }
+
+    fn touch(&mut self, text: SharedText) {
+        let first_edit = *self.first_edits.entry(text).or_insert(self.edit);
+        self.is_found |= first_edit != self.edit;
+    }
+}
+
+/// The words of `code` that are spelled as constants are.
+fn constants_in(code: &str) -> impl Iterator<Item = &str> {
+    let words = code.split(|character: char| !character.is_alphanumeric() && character != '_');
+    words.filter(|word| word.starts_with(char::is_uppercase) && !word.contains(char::is_lowercase))
 }
 
 /// A value keeps its place and its comment if values only go, or if they only change and are added. Once

@@ -270,6 +270,10 @@ impl Draft<'_> {
     /// Removes a type. The entries that name it are the caller's to remove.
     pub(crate) fn remove_type(&mut self, id: TypeId) {
         let uses = self.written_uses(id, |_| true);
+        for entry in self.types[&id].base.all_entries().filter(|entry| entry.is_indirect) {
+            self.interference.note_change(entry, &entry.chain, None);
+        }
+
         let removed = self.changing(id);
         removed.is_removed = true;
         let name = removed.name.clone();
