@@ -147,7 +147,8 @@ on_databases! {
 
     [sqlite] fn bad_requests_get_problem_details(db) {
         let server = Server::on(&db);
-        let post = |media, body: &[u8]| server.try_send("POST /pets", &[("content-type", media)], body).unwrap();
+        // The server hangs up on a body that it refuses unread, so no connection is to be used again.
+        let post = |media, body: &[u8]| server.try_send("POST /pets", &[("content-type", media), ("connection", "close")], body).unwrap();
         for body in ["", "[]", "{\"name\": ", "null", &"[".repeat(100_000)] {
             post("application/json", body.as_bytes()).blames(400);
         }
