@@ -1,4 +1,5 @@
-//! Several files as one text, for a rustfmt that is already waiting on its input.
+//! Several files as one text. rustfmt takes half the time for that, and one that is already waiting on its
+//! input can have it.
 //!
 //! rustfmt lays out each item by itself, and sorts only runs of imports or modules, which a joint ends.
 

@@ -29,6 +29,7 @@ struct Batch {
 }
 
 /// How texts reach rustfmt.
+#[derive(Clone, Copy)]
 enum Input {
     Pipe,
     Files,
@@ -57,35 +58,22 @@ impl Runner<'_> {
     }
 
     fn batches(&self, texts: &[String]) -> Vec<Batch> {
-        let can_use_standby =
-            self.standby.is_some_and(StandbyRustfmt::is_waiting) && texts.len() <= FEW_FILES;
-
         let mut joinable = Vec::new();
         let mut as_files = Vec::new();
         let mut batches = Vec::new();
         for (position, text) in texts.iter().enumerate() {
-            if can_use_standby && joined::can_join(text) {
-                joinable.push(position);
-            } else if may_lead_out(text) {
+            if may_lead_out(text) {
                 batches.push(Batch { input: Input::Pipe, positions: vec![position] });
+            } else if joined::can_join(text) {
+                joinable.push(position);
             } else {
                 as_files.push(position);
             }
         }
 
-        // These go first, to get the rustfmt that is waiting.
-        if !joinable.is_empty() {
-            batches.insert(0, Batch { input: Input::Pipe, positions: joinable });
-        }
-
-        // As many runs for each core, so that none is left to run alone.
-        let runs =
-            as_files.len().div_ceil(MAX_FILES_PER_RUN).max(1).next_multiple_of(workers::count());
-        let files_per_run = as_files.len().div_ceil(runs).max(FEW_FILES);
-        for positions in as_files.chunks(files_per_run) {
-            batches.push(Batch { input: Input::Files, positions: positions.to_vec() });
-        }
-        batches
+        // Joined texts go first, to get the rustfmt that is waiting.
+        let joined = in_runs(&joinable, Input::Pipe);
+        joined.chain(batches).chain(in_runs(&as_files, Input::Files)).collect()
     }
 
     fn run(&self, batch: &Batch, all_texts: &[String]) -> Vec<Option<String>> {
@@ -98,7 +86,7 @@ impl Runner<'_> {
         match batch.input {
             Input::Pipe => match joined::format(&texts, |text| self.through_pipe(text)) {
                 Some(outputs) => outputs.into_iter().map(Some).collect(),
-                None => self.one_by_one(&texts),
+                None => self.through_files(&texts).unwrap_or_else(|| vec![None; texts.len()]),
             },
             Input::Files => self.through_files(&texts).unwrap_or_else(|| vec![None; texts.len()]),
         }
@@ -147,6 +135,14 @@ impl Runner<'_> {
         }
         Some(paths.iter().map(|path| fs::read_to_string(path).ok()).collect())
     }
+}
+
+/// As many runs for each core, so that none is left to run alone.
+fn in_runs(positions: &[usize], input: Input) -> impl Iterator<Item = Batch> {
+    let runs =
+        positions.len().div_ceil(MAX_FILES_PER_RUN).max(1).next_multiple_of(workers::count());
+    let files_per_run = positions.len().div_ceil(runs).max(FEW_FILES);
+    positions.chunks(files_per_run).map(move |run| Batch { input, positions: run.to_vec() })
 }
 
 /// `output` with the byte-order mark and the line ends of `original`.

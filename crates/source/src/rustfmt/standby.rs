@@ -26,10 +26,6 @@ impl StandbyRustfmt {
         StandbyRustfmt(Mutex::new(process))
     }
 
-    pub(super) fn is_waiting(&self) -> bool {
-        self.0.lock().is_ok_and(|process| process.is_some())
-    }
-
     pub(super) fn take(&self, folder: &Path) -> Option<Child> {
         let process = self.0.lock().ok()?.take_if(|process| process.folder == folder)?;
         Some(process.child)
