@@ -27,24 +27,25 @@ pub(super) fn write_and_verify(
     // Among others, an edit saw only its surroundings, and so could not tell what it does to the rest.
     let is_alone = edits.len() == 1;
     let subject = if is_alone { edits[0].checked_as() } else { Some("these edits") };
-    let (Some(before), Some(subject)) = (&before, subject) else {
+    let (Some(old_model), Some(subject)) = (&before, subject) else {
         expect_as_planned(&changed_types(workspace, &expected)?, &expected, &changes)?;
         workers::free(before.map_or(Vec::new(), Model::into_declarations));
         return Ok(());
     };
 
-    let after = model_after(workspace, before, mark, &changes, &expected);
+    let after = model_after(workspace, old_model, mark, &changes, &expected);
     expect_as_planned(&after, &expected, &changes)?;
     let mut faults = errors_of(&after);
     if !faults.is_empty() {
-        let old_faults = errors_of(before);
+        let old_faults = errors_of(old_model);
         if is_alone {
             keep_kinds_that_grew(&mut faults, &old_faults);
         } else {
             keep_those_that_differ(&mut faults, &old_faults);
         }
     }
-    workers::free([before.declarations(), after.declarations()].concat());
+    workers::free(after.into_declarations());
+    workers::free(before.map_or(Vec::new(), Model::into_declarations));
 
     let prefix = format!("after {subject}");
     Error::unless_empty(faults.into_iter().map(|fault| fault.prefixed(&prefix)).collect())
