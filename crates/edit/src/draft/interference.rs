@@ -7,6 +7,7 @@ use std::path::PathBuf;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use schemast_model::{Entry, TypeId, naming};
+use schemast_source::syntax;
 use schemast_vocabulary::chain::Chain;
 
 use super::words::words_in;
@@ -90,8 +91,8 @@ impl Interference {
 
 /// The words of `code` that are spelled as constants are.
 fn constants_in(code: &str) -> impl Iterator<Item = &str> {
-    let words = code.split(|character: char| !character.is_alphanumeric() && character != '_');
-    words.filter(|word| word.starts_with(char::is_uppercase) && !word.contains(char::is_lowercase))
+    syntax::words_in(code)
+        .filter(|word| word.starts_with(char::is_uppercase) && !word.contains(char::is_lowercase))
 }
 
 /// A value keeps its place and its comment if values only go, or if they only change and are added. Once

@@ -3,6 +3,7 @@
 
 use schemast_base::Diagnostic;
 use schemast_model::{Entry, sql_text};
+use schemast_source::syntax;
 use schemast_vocabulary::Value;
 use schemast_vocabulary::chain::{Arg, Chain};
 use schemast_vocabulary::signature::{Head, Method, Part};
@@ -33,8 +34,7 @@ pub(super) fn opaque_words(opaque: &[Diagnostic]) -> impl Iterator<Item = String
 
 /// The words in a piece of Rust.
 pub(super) fn words_in(code: &str) -> impl Iterator<Item = String> {
-    code.split(|character: char| !character.is_alphanumeric() && character != '_')
-        .map(str::to_lowercase)
+    syntax::words_in(code).map(str::to_lowercase)
 }
 
 fn add_chain(chain: &Chain, words: &mut Vec<String>) {

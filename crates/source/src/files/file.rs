@@ -6,8 +6,8 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::{FxHashMap, FxHashSet};
 use schemast_base::{Diagnostic, Location, Result, Source, Span};
 
-use super::word_index::{SCANS_BEFORE_INDEX, is_word, words};
-use crate::syntax::{self, Ident, Mention, Tree};
+use super::word_index::SCANS_BEFORE_INDEX;
+use crate::syntax::{self, Ident, Mention, Tree, is_word, words_in};
 
 /// In a shorter text, a search is as quick as a look into a set.
 const LONG_TEXT: usize = 4096;
@@ -96,7 +96,7 @@ impl File {
         if is_worth_a_set && is_word(word) {
             return self
                 .words
-                .get_or_init(|| words(self.text()).map(Ident::from).collect())
+                .get_or_init(|| words_in(self.text()).map(Ident::from).collect())
                 .contains(word);
         }
         syntax::word_offsets(self.text(), word).next().is_some()

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 use schemast_base::Source;
 
-use crate::syntax::Ident;
+use crate::syntax::{Ident, is_word, words_in};
 
 /// About as many scans as cost what building an index does.
 pub(super) const SCANS_BEFORE_INDEX: usize = 24;
@@ -46,7 +46,7 @@ impl WordIndex {
 
 impl State {
     fn index(&mut self, name: Ident, text: &str) {
-        for word in words(text) {
+        for word in words_in(text) {
             match self.files_by_word.get_mut(word) {
                 Some(names) if names.last() == Some(&name) => {}
                 Some(names) => names.push(name.clone()),
@@ -56,17 +56,4 @@ impl State {
             }
         }
     }
-}
-
-pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|character| !is_word_character(character)).filter(|word| !word.is_empty())
-}
-
-/// Whether [`words`] would give `text` whole.
-pub(super) fn is_word(text: &str) -> bool {
-    text.chars().all(is_word_character)
-}
-
-fn is_word_character(character: char) -> bool {
-    character.is_alphanumeric() || character == '_'
 }

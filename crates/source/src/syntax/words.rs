@@ -107,6 +107,16 @@ fn captures(string: &str, offset: usize) -> impl Iterator<Item = Mention> {
     })
 }
 
+/// The words of `text`, be they in code, comments or strings.
+pub fn words_in(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|character| !is_word_char(character)).filter(|word| !word.is_empty())
+}
+
+/// Whether `text` has only the characters that words are made of.
+pub(crate) fn is_word(text: &str) -> bool {
+    text.chars().all(is_word_char)
+}
+
 pub(super) fn is_word_char(character: char) -> bool {
     character.is_alphanumeric() || character == '_'
 }
