@@ -40,6 +40,8 @@ codes! {
     ALREADY_CONFIGURED = "already-configured";
     /// A rename has nothing left to do, or an interrupted migration had already run a statement.
     ALREADY_DONE = "already-done";
+    /// An edit also changed a type that it did not name.
+    ALSO_CHANGED = "also-changed";
     /// The renames in the schemas can be read in two ways.
     AMBIGUOUS_RENAME = "ambiguous-rename";
     /// A migration means something else under another client or time zone.
@@ -186,6 +188,8 @@ codes! {
     NARROW_EDGE_FIELD = "narrow-edge-field";
     /// The migration to revert was only recorded, and never ran on this database.
     NEVER_RAN = "never-ran";
+    /// After an edit, `check` reports something that it did not report before.
+    NEW_FAULT = "new-fault";
     /// A newer release of schemast wrote the file.
     NEWER_VERSION = "newer-version";
     /// The SQLite file does not exist.

@@ -82,6 +82,13 @@ impl Diagnostic {
         self
     }
 
+    /// Sets the place, unless it has one.
+    #[doc(hidden)]
+    pub fn or_at(mut self, location: Location) -> Self {
+        self.0.location.get_or_insert(location);
+        self
+    }
+
     /// Sets the mend.
     pub fn with_help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());

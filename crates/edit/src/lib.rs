@@ -10,6 +10,7 @@ mod engine;
 mod format;
 pub mod import;
 mod mutators;
+mod users;
 mod workspace;
 
 pub use config::Config;

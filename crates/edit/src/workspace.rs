@@ -32,6 +32,12 @@ pub(crate) struct Pending {
     pub(crate) named_types: BTreeSet<String>,
     /// The types that were missing when an entry named them.
     pub(crate) expected_types: BTreeMap<String, Kind>,
+    /// The types that edits named, or whose changes they have told of.
+    pub(crate) announced_types: FxHashSet<String>,
+    /// The faults that edits have warned of in their own words, by the messages that `check` has.
+    pub(crate) announced_faults: FxHashSet<String>,
+    /// The types that are new, and not just renamed.
+    pub(crate) created_types: FxHashSet<String>,
 }
 
 impl Workspace {
@@ -156,8 +162,10 @@ impl Workspace {
 /// A state of a [`Workspace`] to go back to.
 #[derive(Clone, Copy)]
 pub(crate) struct Checkpoint {
-    files: usize,
-    notices: usize,
+    /// A [mark](Files::mark) of the files.
+    pub(crate) files: usize,
+    /// How many notices there were.
+    pub(crate) notices: usize,
 }
 
 fn has_code_in(declaration: &Declaration, paths: &FxHashSet<&Path>) -> bool {

@@ -8,13 +8,13 @@ use fastrand::Rng;
 use schemast::{Context, Error, Mutator, Plan, Severity};
 use schemast_tests::{Project, for_seeds};
 
-const TYPES: [&str; 6] = ["Ant", "Bee", "Cat", "Dog", "Elk", "Fox"];
-const MIXINS: [&str; 3] = ["Stamps", "Owned", "Tagged"];
+pub const TYPES: [&str; 6] = ["Ant", "Bee", "Cat", "Dog", "Elk", "Fox"];
+pub const MIXINS: [&str; 3] = ["Stamps", "Owned", "Tagged"];
 const FIELDS: [&str; 7] = ["a", "b", "c", "d", "e", "ant_p", "id"];
 const EDGES: [&str; 5] = ["p", "q", "r", "s", "t"];
 const VALUES: [&str; 4] = ["w", "x", "y", "z"];
 
-fn pick<'a>(rng: &mut Rng, names: &[&'a str]) -> &'a str {
+pub fn pick<'a>(rng: &mut Rng, names: &[&'a str]) -> &'a str {
     names[rng.usize(..names.len())]
 }
 
@@ -22,7 +22,7 @@ fn any_type(rng: &mut Rng) -> &'static str {
     if rng.u8(..5) == 0 { pick(rng, &MIXINS) } else { pick(rng, &TYPES) }
 }
 
-fn upsert(type_name: &str, key: &str, spec: &str) -> String {
+pub fn upsert(type_name: &str, key: &str, spec: &str) -> String {
     let kind = if MIXINS.contains(&type_name) { "as_mixin = true\n" } else { "" };
     format!("upsert = {type_name:?}\n{kind}{key} = [{spec:?}]")
 }
@@ -36,7 +36,7 @@ fn column(rng: &mut Rng) -> String {
     }
 }
 
-fn addition(rng: &mut Rng) -> String {
+pub fn addition(rng: &mut Rng) -> String {
     let owner = any_type(rng);
     let field = pick(rng, &FIELDS);
     let other_field = pick(rng, &FIELDS);
@@ -66,7 +66,7 @@ fn addition(rng: &mut Rng) -> String {
     upsert(owner, key, &spec)
 }
 
-fn change(rng: &mut Rng) -> String {
+pub fn change(rng: &mut Rng) -> String {
     let owner = any_type(rng);
     let field = pick(rng, &FIELDS);
     let edge = pick(rng, &EDGES);
@@ -94,7 +94,7 @@ fn change(rng: &mut Rng) -> String {
     }
 }
 
-fn plan_of(edits: &[String]) -> Plan {
+pub fn plan_of(edits: &[String]) -> Plan {
     let text: String = edits.iter().map(|edit| format!("[[edit]]\n{edit}\n")).collect();
     text.parse().unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
@@ -112,7 +112,7 @@ fn apply_if_sound(context: &mut Context, edit: &str) -> schemast::Result<()> {
 }
 
 /// Each type with its entries, in order.
-fn meaning(context: &Context) -> String {
+pub fn meaning(context: &Context) -> String {
     let mut text = String::new();
     for definition in context.definitions().unwrap().0 {
         let mut json = serde_json::to_value(&definition).unwrap();
@@ -123,9 +123,12 @@ fn meaning(context: &Context) -> String {
     text
 }
 
-/// What the notices say, without their places, which move as files are written.
+/// What the notices say, without their places, which move as files are written. Effects on the rest
+/// of the model are told once for a whole plan, so `effects_at_random.rs` compares those.
 fn notices(context: &Context) -> BTreeSet<String> {
-    let messages = context.notices().iter().map(|notice| notice.message());
+    let is_effect = |code| ["new-fault", "also-changed"].contains(&code);
+    let notices = context.notices().iter().filter(|notice| !is_effect(notice.code()));
+    let messages = notices.map(|notice| notice.message());
     messages.map(|message| message.split(", at ").next().unwrap().to_owned()).collect()
 }
 

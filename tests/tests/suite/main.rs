@@ -8,6 +8,8 @@ mod context;
 mod copied_code;
 mod diagrams;
 mod editing;
+mod effects;
+mod effects_at_random;
 mod files;
 mod first_release;
 mod generating;

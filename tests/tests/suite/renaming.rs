@@ -45,45 +45,46 @@ fn a_type_takes_its_file_and_references_along() {
         PETS,
         &Rename::new("User", "Account"),
         expect![[r#"
-        //- account.rs
-        use schemast::prelude::*;
-        /// A User has a name.
-        pub struct Account;
-        impl Schema for Account {
-            fn fields() -> Vec<Field> { vec![field::string("name").comment("name of the {User}")] }
-            fn edges() -> Vec<Edge> { vec![edge::to::<super::Pet>("pets")] }
-            fn indexes() -> Vec<Index> { vec![index::fields(["name"]).descending(["name"]).partial("name <> 'name'")] }
+            //- account.rs
+            use schemast::prelude::*;
+            /// A User has a name.
+            pub struct Account;
+            impl Schema for Account {
+                fn fields() -> Vec<Field> { vec![field::string("name").comment("name of the {User}")] }
+                fn edges() -> Vec<Edge> { vec![edge::to::<super::Pet>("pets")] }
+                fn indexes() -> Vec<Index> { vec![index::fields(["name"]).descending(["name"]).partial("name <> 'name'")] }
 
-            fn annotations() -> Vec<Annotation> {
-                vec![annotation::renamed_from("User")]
+                fn annotations() -> Vec<Annotation> {
+                    vec![annotation::renamed_from("User")]
+                }
             }
-        }
-        //- mod.rs
-        mod pet;
-        pub mod account;
+            //- mod.rs
+            mod pet;
+            pub mod account;
 
-        pub use pet::Pet;
-        pub use account::Account;
+            pub use pet::Pet;
+            pub use account::Account;
 
-        pub enum Actor { User, Robot }
-        pub fn all() -> usize { let user = <account::Account as schemast::Schema>::fields(); user.len() }
-        //- pet.rs
-        use schemast::prelude::*;
-        use super::{Account, account::Account as Person};
-        pub struct Pet;
-        impl Schema for Pet {
-            fn fields() -> Vec<Field> { vec![field::string("name")] }
-            fn edges() -> Vec<Edge> {
-                vec![
-                    edge::from::<Account>("owner", "pets").unique(), // pets
-                    edge::to::<Person>("vet").unique(),
-                    edge::to::<Placeholder>("fans").with_type("Account"),
-                ]
+            pub enum Actor { User, Robot }
+            pub fn all() -> usize { let user = <account::Account as schemast::Schema>::fields(); user.len() }
+            //- pet.rs
+            use schemast::prelude::*;
+            use super::{Account, account::Account as Person};
+            pub struct Pet;
+            impl Schema for Pet {
+                fn fields() -> Vec<Field> { vec![field::string("name")] }
+                fn edges() -> Vec<Edge> {
+                    vec![
+                        edge::from::<Account>("owner", "pets").unique(), // pets
+                        edge::to::<Person>("vet").unique(),
+                        edge::to::<Placeholder>("fans").with_type("Account"),
+                    ]
+                }
+                fn annotations() -> Vec<Annotation> { vec![sql::check("account_pets <> pet_vet")] }
             }
-            fn annotations() -> Vec<Annotation> { vec![sql::check("account_pets <> pet_vet")] }
-        }
-        //- user.rs is gone
-    "#]],
+            //- user.rs is gone
+            pet.rs:3:12: this edit also changes `Pet`: added annotation on Pet: sql::check("account_pets <> pet_vet"); removed annotation on Pet: sql::check("user_pets <> pet_vet")
+        "#]],
     );
 }
 

@@ -19,7 +19,7 @@ use schemast_source::store::{self, Lock};
 
 use crate::engine::{self, Edit};
 use crate::format::{Builders, Format};
-use crate::workspace::{Pending, Workspace};
+use crate::workspace::{Checkpoint, Pending, Workspace};
 
 pub use output::{FileChange, write_files};
 pub use reading::compare;
@@ -164,7 +164,7 @@ impl Context {
 
         let mut outcome = work(self);
         if is_outermost {
-            outcome = outcome.and_then(|value| self.conclude().map(|()| value));
+            outcome = outcome.and_then(|value| self.conclude(checkpoint).map(|()| value));
         }
         if outcome.is_err() {
             self.workspace.roll_back(checkpoint);
@@ -180,8 +180,9 @@ impl Context {
     }
 
     /// Does what was put off to the end of the outermost transaction.
-    fn conclude(&mut self) -> Result<()> {
+    fn conclude(&mut self, start: Checkpoint) -> Result<()> {
         self.workspace.format.finish(&mut self.workspace)?;
+        engine::report_effects(&mut self.workspace, start);
 
         for (name, kind) in std::mem::take(&mut self.workspace.pending.expected_types) {
             if !self.has_type(&name) {

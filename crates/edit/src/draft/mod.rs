@@ -3,6 +3,7 @@
 //! A mutator asks the draft for the part of the model that concerns it, and tells it what is to change.
 //! However many edits there were, the files are then changed once.
 
+mod borrowers;
 mod collector;
 mod draft_type;
 mod interference;
@@ -14,15 +15,16 @@ mod words;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use schemast_base::{Diagnostic, Error, Location, Result, workers};
+use schemast_base::{Diagnostic, Error, Location, Result, codes, workers};
 use schemast_model::{Declaration, Entry, EntryId, Kind, Model, Piece, TypeId};
-use schemast_vocabulary::chain::Chain;
+use schemast_vocabulary::chain::{Arg, Chain};
 use schemast_vocabulary::signature::Part;
 
+use self::borrowers::Borrowers;
 use self::draft_type::DraftType;
 use self::interference::Interference;
 use self::references::References;
-use crate::format::{TypeRemoval, TypeRename};
+use crate::format::{TypeRemoval, TypeRename, code_arguments};
 use crate::workspace::Workspace;
 
 pub(crate) use self::draft_type::Cause;
@@ -48,6 +50,7 @@ pub(crate) struct Draft<'w> {
     settled_after: FxHashMap<String, usize>,
     type_removals: Vec<TypeRemoval>,
     interference: Interference,
+    borrowers: Borrowers,
 }
 
 /// Reading.
@@ -66,6 +69,7 @@ impl<'w> Draft<'w> {
             settled_after: FxHashMap::default(),
             type_removals: Vec::new(),
             interference: Interference::default(),
+            borrowers: Borrowers::default(),
         }
     }
 
@@ -179,6 +183,41 @@ impl Draft<'_> {
         self.workspace.notices.extend(notices);
     }
 
+    /// Records that the user knows of the changes to a type. Any other type that changes is named when
+    /// the transaction ends.
+    pub(crate) fn announce(&mut self, type_name: &str) {
+        self.workspace.pending.announced_types.insert(type_name.to_owned());
+    }
+
+    /// Warns if an entry that an edit speaks of has calls that could not be read, since those may set
+    /// anything. An opaque argument sets only its own modifier.
+    pub(crate) fn warn_of_opaque_calls(&mut self, id: EntryId) {
+        let owner = &self.types[&id.owner];
+        let Some((written, current)) = owner.written_entry(id).zip(owner.entry(id)) else { return };
+        let mut arguments = Vec::new();
+        for argument in code_arguments(&written.chain) {
+            if let Arg::Opaque(text) = argument {
+                arguments.push(text.as_str());
+            }
+        }
+        if written.opaque.len() <= arguments.len() {
+            return;
+        }
+
+        let locations = written.opaque.iter().filter_map(Diagnostic::location);
+        for location in locations.filter(|location| !arguments.contains(&location.text())) {
+            let message = format!(
+                "{} of `{}` has an opaque call, which was kept as it is",
+                current.chain.describe(),
+                owner.name
+            );
+            let warning = Diagnostic::warning(codes::OPAQUE, message).at(location.clone());
+            self.workspace
+                .notices
+                .push(warning.with_help("make sure that it does not undo the edit"));
+        }
+    }
+
     /// Refuses a name that a new type cannot have, or that already names something else.
     pub(crate) fn expect_free_name(&self, name: &str) -> Result<()> {
         // A type had it until an earlier edit, so a type can have it.
@@ -199,6 +238,7 @@ impl Draft<'_> {
             self.workspace.find(name)?.ok_or_else(|| self.workspace.unknown_type(name))?;
         let id = created.id;
         self.workspace.pending.expected_types.remove(name);
+        self.workspace.pending.created_types.insert(name.to_owned());
         self.insert(Arc::new(created));
         self.changing(id);
         Ok(id)
@@ -210,6 +250,7 @@ impl Draft<'_> {
 
     /// Adds an entry at the end of the list that it belongs in.
     pub(crate) fn add(&mut self, owner: TypeId, chain: Chain, cause: Cause) -> EntryId {
+        self.note_list_change(owner, chain.head.part(), cause);
         let id = self.changing(owner).add(chain, cause);
         self.index(id);
         id
@@ -220,6 +261,9 @@ impl Draft<'_> {
         self.note_change(id, Some(&chain), cause);
         self.changing(id.owner).set(id, Some(chain), cause);
         self.index(id);
+        if cause == Cause::Edit {
+            self.warn_of_opaque_calls(id);
+        }
     }
 
     /// Removes an entry. What depends on it is the caller's to find.
@@ -230,6 +274,7 @@ impl Draft<'_> {
 
     /// Asks that a list be written in this order.
     pub(crate) fn set_order(&mut self, owner: TypeId, part: Part, order: Vec<EntryId>) {
+        self.note_list_change(owner, part, Cause::Edit);
         self.changing(owner).set_order(part, order);
     }
 
@@ -286,6 +331,8 @@ impl Draft<'_> {
     }
 
     fn note_change(&mut self, id: EntryId, new: Option<&Chain>, cause: Cause) {
+        self.note_list_change(id.owner, id.part, cause);
+
         let owner = &self.types[&id.owner];
         if cause != Cause::TypeName
             && let Some(written) = owner.written_entry(id)

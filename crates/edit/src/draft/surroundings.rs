@@ -68,6 +68,7 @@ impl Draft<'_> {
         self.references();
         let references = self.references.as_ref().expect("they were built just above");
         let (selection, subjects) = collector::collect(self, references, focus);
+        self.expect_up_to_date(selection.keys())?;
         Ok(Surroundings { model: self.model_of(&selection), subjects: Some(subjects) })
     }
 
@@ -113,7 +114,10 @@ impl Draft<'_> {
                 waiting.extend(mixin.filter(|mixin| seen.insert(*mixin)));
             }
         }
-        Ok(self.givers(id))
+
+        let givers = self.givers(id);
+        self.expect_up_to_date(&givers)?;
+        Ok(givers)
     }
 
     /// A type, and the mixins that it takes in, directly or not.

@@ -1,12 +1,14 @@
 //! Makes edits: plans them on a draft, has the format write the result, reads that back and checks it.
 //! Whatever the format, an edit is made whole and as it was meant, or not at all.
 
+mod effects;
 mod verify;
 
 use std::ops::Range;
 
 use schemast_base::{Error, Result, workers};
 
+pub(crate) use self::effects::report_effects;
 use crate::draft::{Draft, Sight};
 use crate::workspace::Workspace;
 

@@ -10,6 +10,7 @@ mod upsert;
 pub use plan::Plan;
 pub use remove::Remove;
 pub use rename::Rename;
+pub(crate) use subject::{has_string, may_refer};
 pub(crate) use upsert::Mode;
 pub use upsert::UpsertSchema;
 

@@ -172,8 +172,13 @@ pub(super) fn has_word(code: &str, word: &str) -> bool {
     syntax::word_offsets(code, word).next().is_some()
 }
 
+/// Whether some code has `text` as a string literal.
+pub(crate) fn has_string(code: &str, text: &str) -> bool {
+    code.contains(&format!("\"{text}\""))
+}
+
 /// The warning for something that an edit cannot be sure of, and leaves.
-pub(super) fn may_refer(
+pub(crate) fn may_refer(
     what: &str,
     location: impl Into<Option<Location>>,
     name: &str,

@@ -14,6 +14,7 @@ use rustc_hash::FxHashSet;
 use schemast_base::{Diagnostic, Severity, workers};
 
 pub use self::merged_schema::{MergedSchema, Relation};
+pub use self::storage::{StoredKind, StoredName};
 use crate::{Declaration, EntryId, GivenEntry, Kind, Model, WithMixins};
 
 impl Model {
@@ -117,6 +118,11 @@ impl<'m> Checker<'m> {
     /// The position of a schema among the [`schemas`](Self::schemas).
     pub fn schema_position(&self, name: &str) -> Option<usize> {
         self.schemas.binary_search_by(|schema| schema.name().cmp(name)).ok()
+    }
+
+    /// The errors and the warnings, without those about opaque code and whole files.
+    pub fn findings(&self) -> &[Finding<'m>] {
+        &self.findings
     }
 
     /// The findings that are errors.

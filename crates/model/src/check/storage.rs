@@ -3,7 +3,7 @@
 
 use std::borrow::Cow;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use schemast_base::{Diagnostic, Location, Severity, codes, workers};
 use schemast_vocabulary::signature::{Head, Method};
 
@@ -11,9 +11,51 @@ use super::{Checker, Finding, MergedSchema};
 use crate::GivenEntry;
 use crate::graph::{KeyColumn, Storage};
 
+/// A name in the database, and what has it.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct StoredName<'m> {
+    /// What kind of thing it names.
+    pub kind: StoredKind<'m>,
+    /// In lower case.
+    pub name: String,
+    /// The type or the entry that has it, as messages describe that.
+    pub holder: String,
+}
+
+/// What a [`StoredName`] names.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum StoredKind<'m> {
+    /// The table of a type, or a join table.
+    Table,
+    /// An index.
+    Index,
+    /// A column in the table of this schema.
+    ColumnOf(&'m str),
+}
+
 impl<'m> Checker<'m> {
     pub(super) fn storage_findings(&self) -> Vec<Finding<'m>> {
         let tables = workers::map(&self.schemas, MergedSchema::table);
+        self.claim_names(&tables).findings
+    }
+
+    /// The names that must not clash, each with the first that claims it.
+    pub fn stored_names(&self) -> FxHashSet<StoredName<'m>> {
+        let tables = workers::map(&self.schemas, MergedSchema::table);
+        let mut names = FxHashSet::default();
+        for ((namespace, name), claimant) in self.claim_names(&tables).taken {
+            let kind = match namespace {
+                Namespace::Tables => StoredKind::Table,
+                Namespace::Indexes => StoredKind::Index,
+                Namespace::Columns(position) => StoredKind::ColumnOf(self.schemas[position].name()),
+            };
+            names.insert(StoredName { kind, name: name.into_owned(), holder: claimant.describe() });
+        }
+        names
+    }
+
+    /// `tables` has the table of each schema.
+    fn claim_names<'c>(&'c self, tables: &'c [String]) -> StorageNames<'c, 'm> {
         let mut names = StorageNames { taken: FxHashMap::default(), findings: Vec::new() };
         names.taken.reserve(self.schemas.iter().map(|schema| 2 + schema.fields.len()).sum());
 
@@ -24,7 +66,7 @@ impl<'m> Checker<'m> {
         for (schema_index, schema) in self.schemas.iter().enumerate() {
             names.claim_for_edges(schema_index, schema);
         }
-        names.findings
+        names
     }
 }
 

@@ -11,6 +11,7 @@ use schemast_vocabulary::Code;
 use schemast_vocabulary::signature::Head;
 
 use self::entries::Differ;
+use self::pairing::Pair;
 use crate::check::{Checker, MergedSchema, Omissions, Opacity};
 use crate::{Declaration, Model};
 
@@ -86,24 +87,51 @@ pub fn compare(old_model: &Model, new_model: &Model) -> Result<Comparison> {
     let nothing = Omissions::default();
     let before = Checker::run(old_model, &nothing, Opacity::MayHideEntries);
     let after = Checker::run(new_model, &nothing, Opacity::MayHideEntries);
-    let mut pairs = pair_by_name(&before.schemas, &after.schemas, |schema| {
-        let hint = schema.annotation(Head::RenamedFrom);
-        (schema.name(), hint.map(|hint| hint.chain().str(0)))
-    });
-    let kept_types: Vec<_> = pairs.iter().filter_map(|(old, new)| old.zip(*new)).collect();
+    let pairs = pair_schemas(&before, &after);
 
     let mut warnings = shared_opaque(old_model.faults.clone(), new_model.faults.clone())?;
-    let of_types = kept_types.iter().map(|(old, new)| shared_opaque(opaque(old), opaque(new)));
+    let kept_types = pairs.iter().filter_map(|(old, new)| old.zip(*new));
+    let of_types = kept_types.map(|(old, new)| shared_opaque(opaque(old), opaque(new)));
     warnings.extend(Error::collect(of_types)?.into_iter().flatten());
     warnings.dedup();
 
-    let new_type_names = kept_types.iter().map(|(old, new)| (old.name(), new.name())).collect();
+    Ok(Comparison { changes: changes_among(pairs, |_| true), warnings })
+}
+
+/// What is known to have changed in the schemas for whose names `is_wanted` holds, whatever became of
+/// their opaque code.
+pub fn known_changes<'m>(
+    before: &Checker<'m>,
+    after: &Checker<'m>,
+    is_wanted: impl Fn(&str) -> bool,
+) -> Vec<Change> {
+    changes_among(pair_schemas(before, after), is_wanted)
+}
+
+fn pair_schemas<'c, 'm>(
+    before: &'c Checker<'m>,
+    after: &'c Checker<'m>,
+) -> Vec<Pair<'c, MergedSchema<'m>>> {
+    pair_by_name(&before.schemas, &after.schemas, |schema| {
+        let hint = schema.annotation(Head::RenamedFrom);
+        (schema.name(), hint.map(|hint| hint.chain().str(0)))
+    })
+}
+
+fn changes_among(
+    mut pairs: Vec<Pair<'_, MergedSchema<'_>>>,
+    is_wanted: impl Fn(&str) -> bool,
+) -> Vec<Change> {
+    let kept_types = pairs.iter().filter_map(|(old, new)| old.zip(*new));
+    let new_type_names = kept_types.map(|(old, new)| (old.name(), new.name())).collect();
     let mut differ = Differ { new_type_names, changes: Vec::new() };
+
+    pairs.retain(|(old, new)| new.or(*old).is_some_and(|schema| is_wanted(schema.name())));
     pairs.sort_by_key(|(old, new)| new.or(*old).map(MergedSchema::name));
     for (old, new) in pairs {
         differ.compare_types(old, new);
     }
-    Ok(Comparison { changes: differ.changes, warnings })
+    differ.changes
 }
 
 /// All that may give `schema` entries that were not read.

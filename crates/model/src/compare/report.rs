@@ -5,6 +5,12 @@ use std::fmt::{self, Display, Formatter};
 use super::{Action, Change, Comparison, Subject};
 
 impl Change {
+    /// The change in words, without its risks.
+    #[doc(hidden)]
+    pub fn summary(&self) -> String {
+        self.sentence(on_one_line)
+    }
+
     /// The change in words, with `code` applied to all that users wrote.
     fn sentence(&self, code: fn(&str) -> String) -> String {
         let subject = match self.subject {

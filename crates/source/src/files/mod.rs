@@ -239,6 +239,33 @@ impl Files {
         first_changes.filter_map(|(_, file)| file.clone()).collect()
     }
 
+    /// The names of the files that were created, changed or removed after `mark`.
+    pub fn names_changed_since(&self, mark: usize) -> BTreeSet<Ident> {
+        self.undo[mark..].iter().map(|(name, _)| name.clone()).collect()
+    }
+
+    /// Shows `work` the files as they were at `mark`, and then restores the changes.
+    pub fn as_at<T>(&mut self, mark: usize, work: impl FnOnce(&Files) -> T) -> T {
+        let changes = mark..self.undo.len();
+        changes.clone().rev().for_each(|position| self.swap_with_undo(position));
+        let outcome = work(self);
+        changes.for_each(|position| self.swap_with_undo(position));
+        outcome
+    }
+
+    fn swap_with_undo(&mut self, position: usize) {
+        let (name, kept) = &mut self.undo[position];
+        *kept = match kept.take() {
+            Some(file) => self.by_name.insert(name.clone(), file),
+            None => self.by_name.remove(name),
+        };
+    }
+
+    /// At least the names of all types that the files declare.
+    pub fn possible_type_names(&self) -> impl Iterator<Item = &Ident> {
+        self.by_declared_name.keys()
+    }
+
     /// Frees what was kept to take changes back.
     pub fn forget_marks(&mut self) {
         self.undo.clear();

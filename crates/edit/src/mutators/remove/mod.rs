@@ -206,6 +206,9 @@ impl Remove {
             draft.notify([Diagnostic::note(codes::REMOVED, message)]);
         }
         draft.notify(removal.notices);
+        for type_name in removal.named_types.iter().chain([&owner.name]) {
+            draft.announce(type_name);
+        }
 
         for (id, chain) in removal.trimmed {
             draft.set(id, chain, Cause::Edit);

@@ -14,7 +14,7 @@ use schemast_vocabulary::chain::{Arg, Chain};
 use schemast_vocabulary::signature::{Head, Method, Part};
 
 use crate::format::unsafe_edit;
-use crate::mutators::subject::{may_refer, opaque_mentions};
+use crate::mutators::subject::{has_string, may_refer, opaque_mentions};
 
 pub(super) struct Removal<'m> {
     pub(super) model: &'m Model,
@@ -25,6 +25,8 @@ pub(super) struct Removal<'m> {
     /// What goes only with a cascade.
     pub(super) dependents: Vec<Described>,
     pub(super) notices: Vec<Diagnostic>,
+    /// The other types whose changes the dependents and the notices tell of.
+    pub(super) named_types: BTreeSet<String>,
 }
 
 /// Something that a message speaks of.
@@ -49,6 +51,7 @@ impl<'m> Removal<'m> {
             trimmed: BTreeMap::new(),
             dependents: Vec::new(),
             notices: Vec::new(),
+            named_types: BTreeSet::new(),
         }
     }
 
@@ -67,7 +70,7 @@ impl<'m> Removal<'m> {
         for location in opaque_mentions(nearby.iter().copied(), name) {
             let goes_with_it =
                 member.entry.opaque.iter().any(|code| code.location() == Some(&location));
-            if !goes_with_it && location.text().contains(&format!("\"{name}\"")) {
+            if !goes_with_it && has_string(location.text(), name) {
                 return Err(unsafe_edit(
                     location,
                     format!("this opaque code may refer to `{name}`"),
@@ -138,6 +141,7 @@ impl<'m> Removal<'m> {
             !annotation.is_some_and(|annotation| sql_text::any(&annotation.0, test))
         });
         self.trimmed.insert(id, trimmed);
+        self.named_types.insert(given.giver.name.clone());
         self.dependents.push(Described {
             what: format!("the SQL on `{}.{}`", given.giver.name, given.name()),
             location: given.entry.locate_call(Method::Annotation),
@@ -146,6 +150,7 @@ impl<'m> Removal<'m> {
 
     fn drop_entry(&mut self, given: GivenEntry<'_>) {
         if self.omitted.entries.insert(given.entry.id) {
+            self.named_types.insert(given.giver.name.clone());
             self.dependents.push(Described::entry(given));
         }
     }
@@ -168,7 +173,10 @@ impl<'m> Removal<'m> {
             self.drop_culprits(&fresh_faults, &after.schemas)?;
             self.drop_sql_of_lost_columns(&columns_before, &after);
             if self.omitted.entries.len() == omitted.entries.len() {
-                self.notices.extend(changed_cardinalities(&before, &after));
+                for (type_name, warning) in changed_cardinalities(&before, &after) {
+                    self.named_types.insert(type_name);
+                    self.notices.push(warning);
+                }
                 return Ok(());
             }
         }
@@ -301,8 +309,9 @@ fn columns_under_sql(checker: &Checker<'_>) -> ColumnsByType {
     tables
 }
 
-/// An edge that loses its inverse may mean something else without it.
-fn changed_cardinalities(before: &Checker<'_>, after: &Checker<'_>) -> Vec<Diagnostic> {
+/// An edge that loses its inverse may mean something else without it. Each warning comes with the
+/// name of its type.
+fn changed_cardinalities(before: &Checker<'_>, after: &Checker<'_>) -> Vec<(String, Diagnostic)> {
     let cardinality_before = |schema: &str, edge: &str| {
         let schema = &before.schemas[before.schema_position(schema)?];
         Some(schema.relations[schema.edge_position(edge)?].as_ref()?.cardinality)
@@ -317,10 +326,8 @@ fn changed_cardinalities(before: &Checker<'_>, after: &Checker<'_>) -> Vec<Diagn
             {
                 let path = format!("{}.{}", schema.name(), edge.name());
                 let message = format!("without its inverse, `{path}` is {new} and no longer {old}");
-                warnings.push(
-                    Diagnostic::warning(codes::CARDINALITY_CHANGED, message)
-                        .at(edge.entry.location.clone()),
-                );
+                let warning = Diagnostic::warning(codes::CARDINALITY_CHANGED, message);
+                warnings.push((schema.name().to_owned(), warning.at(edge.entry.location.clone())));
             }
         }
     }

@@ -159,8 +159,14 @@ fn carry_out(
     }
 
     let owner = renaming.owner;
+    draft.announce(&owner.name);
+    if let Target::Field(field) = renaming.target {
+        draft.warn_of_opaque_calls(field.entry.id);
+    }
+
     match renaming.target {
         Target::Type => {
+            draft.announce(&renaming.new);
             if owner.kind == Kind::Schema {
                 renaming.record_in_type(draft);
             }

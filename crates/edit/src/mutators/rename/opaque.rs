@@ -5,7 +5,7 @@ use schemast_model::{Declaration, EntryList, Model, WithMixins};
 use schemast_vocabulary::signature::Part;
 
 use super::renaming::{Renaming, Target};
-use crate::mutators::subject::{may_refer, opaque_mentions};
+use crate::mutators::subject::{has_string, may_refer, opaque_mentions};
 
 pub(super) fn warnings(model: &Model, renaming: &Renaming<'_>) -> Vec<Diagnostic> {
     let Renaming { old, target, .. } = renaming;
@@ -17,7 +17,7 @@ pub(super) fn warnings(model: &Model, renaming: &Renaming<'_>) -> Vec<Diagnostic
         Target::Type => {
             // A type's name in a macro is renamed with the rest, unless it is in a string.
             let mut mentions = opaque_mentions(all_types, old);
-            mentions.retain(|location| location.text().contains(&format!("\"{old}\"")));
+            mentions.retain(|location| has_string(location.text(), old));
             mentions
         }
         Target::Edge(_) => opaque_mentions(all_types, old),

@@ -1,13 +1,14 @@
 //! What a rename is of, whether it can be made, and what it makes of the renamed entry itself.
 
 use schemast_base::{Diagnostic, Location, Result, codes};
-use schemast_model::{Declaration, GivenEntry, Model};
+use schemast_model::{Declaration, GivenEntry, Model, WithMixins};
 use schemast_vocabulary::chain::Chain;
 use schemast_vocabulary::signature::{Head, Method, Part};
 use schemast_vocabulary::{EnumValue, Field, rules};
 
 use super::hints::Sibling;
-use crate::mutators::subject::{Member, Subject, find_value};
+use crate::format::unsafe_edit;
+use crate::mutators::subject::{Member, Subject, find_value, has_string};
 
 pub(super) struct Renaming<'m> {
     /// The type that is renamed, or that has the entry.
@@ -102,6 +103,8 @@ impl<'m> Renaming<'m> {
                 );
             }
 
+            self.expect_not_hidden(&receiver)?;
+
             if self.new == "id" && receiver.annotation(Head::SqlKey).is_none() {
                 let message = format!("`{}` already has an implicit `id`", receiver.name());
                 return Err(Diagnostic::error(codes::NAME_TAKEN, message)
@@ -110,6 +113,22 @@ impl<'m> Renaming<'m> {
             }
         }
         Ok(())
+    }
+
+    /// Opaque code in the list of the entry may already give the new name.
+    fn expect_not_hidden(&self, receiver: &WithMixins<'_>) -> Result<(), Diagnostic> {
+        let Some(part) = self.entry().map(|given| given.entry.part()) else { return Ok(()) };
+        let opaque = receiver.givers().flat_map(|giver| &giver.list(part).opaque);
+        let mut locations = opaque.filter_map(Diagnostic::location);
+
+        match locations.find(|location| has_string(location.text(), &self.new)) {
+            Some(location) => {
+                let cause =
+                    format!("this opaque code may already give the {} `{}`", part.noun(), self.new);
+                Err(unsafe_edit(location.clone(), cause))
+            }
+            None => Ok(()),
+        }
     }
 
     fn taken(&self, owner: &str, location: Location) -> Diagnostic {

@@ -11,7 +11,7 @@ use super::{Mode, UpsertSchema};
 use crate::draft::{Cause, Draft};
 use crate::format::unsafe_edit;
 use crate::mutators::merge::{counterpart, merge, substitute};
-use crate::mutators::subject::has_word;
+use crate::mutators::subject::{has_string, has_word};
 
 /// One list, while the entries of an upsert are worked into it.
 pub(super) struct ListUpsert<'u, 'm> {
@@ -27,6 +27,8 @@ pub(super) struct ListUpsert<'u, 'm> {
     inherited: Vec<GivenEntry<'m>>,
     /// The slots that the given entries went to, in their order.
     given_order: Vec<usize>,
+    /// The entries of mixins that already say what is asked for.
+    satisfied_by: Vec<EntryId>,
     notices: Vec<Diagnostic>,
 }
 
@@ -61,6 +63,7 @@ impl<'u, 'm> ListUpsert<'u, 'm> {
             namesakes: Namesakes::among(list.entries.iter().map(|entry| &entry.chain)),
             inherited,
             given_order: Vec::new(),
+            satisfied_by: Vec::new(),
             notices: Vec::new(),
         };
 
@@ -170,7 +173,7 @@ impl<'u, 'm> ListUpsert<'u, 'm> {
 
     /// Whether a mixin already gives all that `new` asks for. One that gives it otherwise is an
     /// error, unless it is an annotation, which the type's own overrides.
-    fn is_inherited(&self, new: &Chain) -> Result<bool> {
+    fn is_inherited(&mut self, new: &Chain) -> Result<bool> {
         let chains: Vec<&Chain> = self.inherited.iter().map(GivenEntry::chain).collect();
         let Some(position) = counterpart(&chains, new) else { return Ok(false) };
         let GivenEntry { giver, entry } = self.inherited[position];
@@ -179,6 +182,9 @@ impl<'u, 'm> ListUpsert<'u, 'm> {
             Mode::Merge => merge(&entry.chain, new).is_ok_and(|merged| merged == entry.chain),
             Mode::Replace | Mode::Append => *new == entry.chain,
         };
+        if is_given {
+            self.satisfied_by.push(entry.id);
+        }
         if is_given || self.part == Part::Annotation {
             return Ok(is_given);
         }
@@ -202,7 +208,7 @@ impl<'u, 'm> ListUpsert<'u, 'm> {
             let location = opaque.location().cloned();
             let code = opaque.location().map_or("", |location| location.text());
             let has_its_name = match self.part {
-                Part::Field | Part::Edge => code.contains(&format!("\"{}\"", new.name())),
+                Part::Field | Part::Edge => has_string(code, new.name()),
                 Part::Mixin => has_word(code, new.name()),
                 Part::Index | Part::Annotation => false,
             };
@@ -240,6 +246,10 @@ impl<'u, 'm> ListUpsert<'u, 'm> {
     /// Returns whether anything changes.
     pub(super) fn apply(self, draft: &mut Draft<'_>) -> bool {
         draft.notify(self.notices);
+        for id in self.satisfied_by {
+            draft.warn_of_opaque_calls(id);
+        }
+
         let existing = self.owner.entries(self.part);
         let mut ids: Vec<EntryId> = existing.iter().map(|entry| entry.id).collect();
         let mut has_changes = false;
@@ -249,6 +259,10 @@ impl<'u, 'm> ListUpsert<'u, 'm> {
                 (None, Some(chain)) => ids.push(draft.add(self.owner.id, chain, Cause::Edit)),
                 (Some(entry), Some(chain)) if chain != entry.chain => {
                     draft.set(entry.id, chain, Cause::Edit)
+                }
+                (Some(entry), Some(_)) => {
+                    draft.warn_of_opaque_calls(entry.id);
+                    continue;
                 }
                 (Some(entry), None) if self.is_replacing => {
                     let message =

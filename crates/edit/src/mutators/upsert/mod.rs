@@ -166,6 +166,7 @@ impl Edit for UpsertSchema {
     fn plan(&self, draft: &mut Draft<'_>) -> Result<()> {
         self.expect_one_of_each()?;
         let id = self.find_or_create(draft)?;
+        draft.announce(&self.name);
         self.note_missing_types(draft)?;
         for chain in &self.entries {
             draft.note_given(chain);
@@ -273,7 +274,7 @@ impl UpsertSchema {
         if self.gives_mixins() {
             names.expect_mixins_to_fit()?;
         }
-        let warnings = names.missing(self);
+        let warnings = names.missing(self, &mut draft.workspace.pending.announced_faults);
 
         let mut has_changes = false;
         for list in [fields, edges, indexes, annotations] {

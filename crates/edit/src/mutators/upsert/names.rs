@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
 use schemast_base::{Diagnostic, Result, codes};
 use schemast_model::{GivenEntry, Kind, WithMixins};
 use schemast_vocabulary::chain::Chain;
@@ -71,7 +72,12 @@ impl<'n> MemberNames<'n> {
     }
 
     /// A warning for each field or edge that an entry of the upsert needs, and the type does not have.
-    pub(super) fn missing(&self, upsert: &UpsertSchema) -> Vec<Diagnostic> {
+    /// What `check` says of each is added to `announced`, so that it is not said twice.
+    pub(super) fn missing(
+        &self,
+        upsert: &UpsertSchema,
+        announced: &mut FxHashSet<String>,
+    ) -> Vec<Diagnostic> {
         // What a mixin lacks may come from the types that take it in.
         if self.owner.declaration.kind == Kind::Mixin {
             return Vec::new();
@@ -84,6 +90,8 @@ impl<'n> MemberNames<'n> {
                 if name == "id" || known.contains_key(name) || self.owner.may_have_more(part) {
                     continue;
                 }
+                announced.insert(format!("`{}` has no {} `{name}`", upsert.name, part.noun()));
+
                 let message = format!(
                     "{} needs the {} `{name}`, which `{}` does not have",
                     chain.describe(),

@@ -97,7 +97,8 @@ impl<'a> Editor<'a> {
                     if *reach == Reach::AllWhoShare {
                         keep_written_types(entry, &mut target);
                     }
-                    self.modify(entry, &target, *reach)?;
+                    self.modify(entry, &target, *reach)
+                        .map_err(|error| error.map(|fault| fault.or_at(entry.location())))?;
                 }
                 (EntryChange::Remove, Some(ListSlot::List(provenance, list, item)))
                     if reach.allows(provenance) =>

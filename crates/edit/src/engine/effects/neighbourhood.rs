@@ -1,0 +1,235 @@
+//! The types in which a change can show, and those that a check of them needs.
+//!
+//! A check of some types finds the same new faults as a check of all, if it has both ends of each relation
+//! that may have changed, and all that want a name in the database which something else now wants too.
+
+use rustc_hash::FxHashSet;
+use schemast_model::check::{Checker, Omissions, Opacity, StoredKind, StoredName};
+use schemast_model::{GivenEntry, Kind, Model, WithMixins, naming};
+use schemast_source::syntax::Ident;
+use schemast_vocabulary::chain::Chain;
+use schemast_vocabulary::signature::{Head, Method, Part};
+
+use super::difference::Difference;
+use super::search::{Clue, Search};
+use super::versions::{Models, Versions};
+
+/// Reads the neighbourhood of the types that changed.
+pub(super) fn read(versions: &mut Versions<'_>) -> Models {
+    let mut neighbourhood = Neighbourhood {
+        search: Search::new(versions),
+        sought: FxHashSet::default(),
+        affected: FxHashSet::default(),
+    };
+
+    let steps = [
+        Neighbourhood::read_receivers,
+        Neighbourhood::read_related,
+        Neighbourhood::read_ends_of_edges,
+        Neighbourhood::read_rivals,
+        Neighbourhood::read_ends_of_edges,
+    ];
+    for step in steps {
+        if !neighbourhood.search.versions.is_whole {
+            step(&mut neighbourhood);
+        }
+    }
+    versions.models()
+}
+
+struct Neighbourhood<'v, 'w> {
+    search: Search<'v, 'w>,
+    /// The names of members, columns and tables that changed, in lower case. Both ends of an edge that
+    /// has one of them are needed.
+    sought: FxHashSet<String>,
+    /// The types that changed, be it through a mixin.
+    affected: FxHashSet<Ident>,
+}
+
+impl Neighbourhood<'_, '_> {
+    /// The types that take in a mixin which changed, and all that name a type which came or went.
+    fn read_receivers(&mut self) {
+        let suspects = self.search.versions.suspects.clone();
+        self.search.versions.read(suspects);
+
+        for name in self.search.versions.changed.clone() {
+            let changed = self.search.versions.get(&name);
+            if changed.is_reshaped() || changed.both().any(|version| version.kind == Kind::Mixin) {
+                self.search.read_types_with(&[Clue::Word(name)]);
+            }
+        }
+    }
+
+    /// The types whose edges may depend on an entry that changed, or that such an entry names.
+    fn read_related(&mut self) {
+        let Models { before, after } = self.search.versions.models();
+        for name in self.search.versions.names() {
+            let versions = [&before, &after].map(|model| with_mixins(model, &name));
+            let difference = Difference::with_mixins(&before, &after, &name);
+
+            if key_or_opacity_differs(&versions, &difference) {
+                self.search.read_types_with(&[Clue::word(&name)]);
+                for edge in
+                    versions.iter().flatten().flat_map(|version| version.entries(Part::Edge))
+                {
+                    self.seek(edge.name());
+                }
+            } else if difference.is_empty() {
+                continue;
+            }
+
+            for given in difference.entries() {
+                self.read_related_to_entry(&name, given.chain());
+            }
+            if versions.iter().flatten().any(may_be_gone_through) {
+                for method in [Method::Through.name(), "through_type"] {
+                    self.search.read_types_with(&[Clue::word(&name), Clue::word(method)]);
+                }
+            }
+            self.affected.insert(name);
+        }
+    }
+
+    fn read_related_to_entry(&mut self, type_name: &str, chain: &Chain) {
+        self.search.versions.read(chain.named_types().map(Ident::from).collect());
+
+        let owner = Clue::word(type_name);
+        match chain.head.part() {
+            Part::Field => {
+                self.seek(chain.name());
+                self.search.read_types_with(&[owner, Clue::word(chain.name())]);
+            }
+            // An inverse in a third type is at fault in any case, but now perhaps in another way.
+            Part::Edge => self.search.read_types_with(&[owner, Clue::word(chain.name())]),
+            Part::Index => chain.index_edges().into_iter().for_each(|edge| self.seek(edge)),
+            Part::Mixin | Part::Annotation => {}
+        }
+    }
+
+    /// The types that may want a table, a column or an index whose name has a new holder.
+    fn read_rivals(&mut self) {
+        let Models { before, after } = self.search.versions.models();
+        let nothing = Omissions::default();
+        let old_names =
+            Checker::relating(&before, &nothing, Opacity::MayHideEntries).stored_names();
+        let new_names = Checker::relating(&after, &nothing, Opacity::MayHideEntries).stored_names();
+
+        for stored in new_names.difference(&old_names) {
+            self.read_rivals_for(stored);
+        }
+    }
+
+    fn read_rivals_for(&mut self, stored: &StoredName<'_>) {
+        let name = Clue::Stored(stored.name.as_str().into());
+        let storage_key = Clue::word(Method::StorageKey.name());
+        self.seek(&stored.name);
+
+        match stored.kind {
+            StoredKind::Index => self.search.read_types_with(&[storage_key, name]),
+            StoredKind::ColumnOf(type_name) => {
+                self.search.read_types_with(&[Clue::word(type_name), storage_key, name]);
+                self.read_types_that_derive(stored);
+            }
+            StoredKind::Table => {
+                let [_, table] = Head::SqlTable.path();
+                self.search.read_types_with(&[name.clone(), storage_key]);
+                self.search.read_types_with(&[name, Clue::word(table)]);
+                self.read_types_that_derive(stored);
+            }
+        }
+    }
+
+    /// The name of a type gives that of its table, and starts those of its key columns and join tables.
+    fn read_types_that_derive(&mut self, stored: &StoredName<'_>) {
+        let is_table = stored.kind == StoredKind::Table;
+        if self.search.versions.is_whole || !is_table && !stored.name.contains('_') {
+            return;
+        }
+
+        let initial = stored.name.chars().next();
+        let mut names = Vec::new();
+        for type_name in self.search.versions.workspace.files.possible_type_names() {
+            if type_name.chars().flat_map(char::to_lowercase).next() != initial {
+                continue;
+            }
+            let rest = stored.name.strip_prefix(&naming::snake(type_name));
+            if rest.is_some_and(|rest| rest.starts_with('_'))
+                || is_table && naming::table(type_name) == stored.name
+            {
+                names.push(type_name.clone());
+            }
+        }
+        self.search.versions.read(names);
+    }
+
+    /// The types that the edges at hand lead to or go through, where those edges matter.
+    fn read_ends_of_edges(&mut self) {
+        loop {
+            let after = self.search.versions.models().after;
+            let mut names = Vec::new();
+            for declaration in after.declarations() {
+                for edge in after.with_mixins(declaration).entries(Part::Edge) {
+                    if self.needs_ends_of(&declaration.name, edge) {
+                        names.extend(edge.chain().named_types().map(Ident::from));
+                    }
+                }
+            }
+
+            names.retain(|name| !self.search.versions.has_read(name));
+            if names.is_empty() {
+                return;
+            }
+            self.search.versions.read(names);
+        }
+    }
+
+    fn needs_ends_of(&self, owner: &str, edge: GivenEntry<'_>) -> bool {
+        let chain = edge.chain();
+        if let Some(through) = chain.through_type()
+            && (self.affected.contains(through)
+                || self.search.versions.has_read(chain.edge_target()))
+        {
+            return true;
+        }
+
+        let key_column = naming::key_column(owner, edge.name());
+        let join_table = format!("{}_{}", naming::snake(owner), edge.name());
+        let mut names = vec![edge.name(), &key_column, &join_table];
+        names.extend(chain.text_of(Method::StorageKey));
+        names.extend(chain.text_of(Method::Field));
+        names.extend(chain.texts_of(Method::KeyFields));
+        names.iter().any(|name| self.sought.contains(&name.to_lowercase()))
+    }
+
+    fn seek(&mut self, name: &str) {
+        self.sought.insert(name.to_lowercase());
+    }
+}
+
+fn with_mixins<'m>(model: &'m Model, type_name: &str) -> Option<WithMixins<'m>> {
+    Some(model.with_mixins(model.get(type_name)?))
+}
+
+/// Whether a type changed in a way that concerns every edge from it and to it.
+fn key_or_opacity_differs(
+    [old, new]: &[Option<WithMixins<'_>>; 2],
+    difference: &Difference<'_>,
+) -> bool {
+    let opacity = |version: &WithMixins<'_>| Part::ALL.map(|part| version.may_have_more(part));
+    if old.as_ref().map(opacity) != new.as_ref().map(opacity) {
+        return true;
+    }
+
+    let key = new.as_ref().and_then(|new| new.annotation(Head::SqlKey));
+    let key_fields = key.map_or(vec!["id"], |key| key.chain().args[0].strs());
+    difference.entries().any(|given| match given.chain().head {
+        Head::SqlKey => true,
+        Head::Field(_) => key_fields.contains(&given.name()),
+        _ => false,
+    })
+}
+
+/// An edge can go through a type only if that keeps keys in fields.
+fn may_be_gone_through(version: &WithMixins<'_>) -> bool {
+    version.entries(Part::Edge).iter().any(|edge| edge.chain().has(Method::Field))
+}
