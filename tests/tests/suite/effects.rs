@@ -271,6 +271,17 @@ fn an_upsert_looks_into_no_file_that_it_cannot_affect() {
 }
 
 #[test]
+fn a_plan_that_changes_many_types_is_held_against_all_the_others() {
+    let project = project_of(&["Staff --annotation sql::table(\"type9s\")"]);
+    let plan: Plan = plan_of_large_model(70, 0).parse().unwrap();
+    let mut context = project.load();
+    plan.mutate(&mut context).unwrap();
+
+    let [notice] = context.notices() else { panic!("{:#?}", context.notices()) };
+    assert!(notice.message().ends_with("`Type9` needs the table name `type9s`, which is taken"));
+}
+
+#[test]
 fn an_edit_of_an_entry_with_an_opaque_call_gets_a_warning() {
     let source = with_fields(
         r#"vec![field::string("email").personal(), field::string("name").comment(about(1))]"#,

@@ -17,7 +17,7 @@ use schemast_vocabulary::signature::Part;
 
 pub(crate) use self::outline::{Code, outline};
 
-/// A plan asks about each of its types. Past this many, a long file is not searched again for each.
+/// A plan asks about each of its types. Past this many words, a long file is not searched again for each.
 const SEARCHES_BEFORE_INDEX: usize = 24;
 const LONG_TEXT: usize = 4096;
 
@@ -25,6 +25,8 @@ const LONG_TEXT: usize = 4096;
 #[derive(Default)]
 pub(crate) struct Users {
     files_by_word: FxHashMap<Ident, Arc<[Arc<File>]>>,
+    /// Where each word stands in a long file, by the name of the file.
+    offsets: FxHashMap<String, FxHashMap<Ident, Vec<usize>>>,
     /// By the name of a type.
     borrowings: FxHashMap<Ident, Vec<Borrowing>>,
     /// The helpers in each file that may call a list of `Self`.
@@ -89,12 +91,29 @@ impl Users {
         }
     }
 
+    fn offsets_in(&mut self, file: &File, word: &str) -> Vec<usize> {
+        let text = file.text();
+        if text.len() <= LONG_TEXT || self.files_by_word.len() <= SEARCHES_BEFORE_INDEX {
+            return syntax::word_offsets(text, word).collect();
+        }
+
+        let index = self.offsets.entry(file.name.clone()).or_insert_with(|| {
+            let mut index: FxHashMap<Ident, Vec<usize>> = FxHashMap::default();
+            for found in syntax::words_in(text) {
+                let offset = found.as_ptr().addr() - text.as_ptr().addr();
+                index.entry(found.into()).or_default().push(offset);
+            }
+            index
+        });
+        index.get(word).cloned().unwrap_or_default()
+    }
+
     fn direct_users(&mut self, files: &Files, used: &Code) -> Vec<Code> {
         let mut users = Vec::new();
         match used {
             Code::Helper(name) | Code::Alias(name) => {
                 for file in self.files_with(files, name).iter() {
-                    for offset in syntax::word_offsets(file.text(), name) {
+                    for offset in self.offsets_in(file, name) {
                         users.extend(self.code_at(files, file, offset));
                     }
                 }
@@ -137,20 +156,12 @@ impl Users {
     }
 
     fn borrowings_in(&mut self, files: &Files, file: &File, type_name: &str) -> Vec<Borrowing> {
-        let text = file.text();
-        let offsets: Vec<usize> =
-            if text.len() > LONG_TEXT && self.borrowings.len() > SEARCHES_BEFORE_INDEX {
-                file.mentions_of(type_name).map(|mention| mention.span.start).collect()
-            } else {
-                syntax::word_offsets(text, type_name).collect()
-            };
-
         let mut found = Vec::new();
-        for offset in offsets {
-            let part = match sequel(&text[offset + type_name.len()..]) {
+        for offset in self.offsets_in(file, type_name) {
+            let part = match sequel(&file.text()[offset + type_name.len()..]) {
                 Sequel::List(part) => Some(part),
                 Sequel::Unknown => None,
-                Sequel::EndOfItem if file.has_word("type") => None,
+                Sequel::EndOfItem if follows_equals_sign(&file.text()[..offset]) => None,
                 Sequel::EndOfItem | Sequel::Other => continue,
             };
             for borrower in self.code_at(files, file, offset) {
@@ -171,6 +182,11 @@ enum Sequel {
     EndOfItem,
     /// Something that calls none of its lists.
     Other,
+}
+
+/// Whether the item or statement that `code` ends in has a `=`.
+fn follows_equals_sign(code: &str) -> bool {
+    code.bytes().rfind(|byte| matches!(byte, b'=' | b';')) == Some(b'=')
 }
 
 fn sequel(code: &str) -> Sequel {

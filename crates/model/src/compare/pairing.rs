@@ -1,6 +1,6 @@
 //! Which thing of an old version is which of a new one.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 
 /// An item of the old version and its self in the new one. At least one of them is there.
 pub(super) type Pair<'t, T> = (Option<&'t T>, Option<&'t T>);
@@ -53,19 +53,23 @@ pub fn pair_by_name<'t, T>(
     let mut is_taken = vec![false; old.len()];
 
     for (old_sign, new_sign) in ROUNDS {
-        let mut free_positions = HashMap::new();
+        let mut free_positions: HashMap<_, VecDeque<usize>> = HashMap::new();
         for (position, item) in old.iter().enumerate() {
             if !is_taken[position]
                 && let Some(key) = old_sign.key(names(item))
             {
-                free_positions.entry(key).or_insert(position);
+                // Items that have one name are paired in their order. Of those with one hint, the first counts.
+                let positions = free_positions.entry(key).or_default();
+                if positions.is_empty() || !matches!(old_sign, Sign::Hint) {
+                    positions.push_back(position);
+                }
             }
         }
 
         for (item, partner) in new.iter().zip(&mut partners) {
             if partner.is_none()
                 && let Some(key) = new_sign.key(names(item))
-                && let Some(position) = free_positions.remove(&key)
+                && let Some(position) = free_positions.get_mut(&key).and_then(VecDeque::pop_front)
             {
                 *partner = Some(&old[position]);
                 is_taken[position] = true;
@@ -134,6 +138,11 @@ mod tests {
         assert_eq!(pairs("b<a", "a"), "b>a", "a rename back");
         assert_eq!(pairs("a b", "a<b b<a"), "b>a a>b", "a swap");
         assert_eq!(pairs("a", "b<a a"), "a>b ->a", "the old name used again");
+    }
+
+    #[test]
+    fn a_name_that_both_versions_have_twice_is_no_change() {
+        assert_eq!(pairs("a a", "a a"), "a>a a>a");
     }
 
     #[test]

@@ -85,11 +85,13 @@ impl Files {
 
     /// The files in which `word` stands whole, in the order of their names.
     pub fn with_word<'f>(&'f self, word: &str) -> impl Iterator<Item = &'f Arc<File>> + use<'f> {
-        let mut files: Vec<&Arc<File>> = match self.words.candidates(word) {
-            Some(names) => names.iter().filter_map(|name| self.get(name)).collect(),
-            None => self.all().collect(),
+        let files: Vec<&Arc<File>> = if let Some(names) = self.words.candidates(word) {
+            let candidates = names.iter().filter_map(|name| self.get(name));
+            candidates.filter(|file| file.has_word(word)).collect()
+        } else {
+            let finder = syntax::WordFinder::new(word);
+            self.all().filter(|file| finder.offsets(file.text()).next().is_some()).collect()
         };
-        files.retain(|file| file.has_word(word));
         files.into_iter()
     }
 
@@ -298,9 +300,14 @@ fn has_foreign_glob(text: &str, library: &Library) -> bool {
 
 /// The names after `struct` and `for`, and so at least every name of a type that has an `impl` here.
 fn declared_names(text: &str) -> Vec<&str> {
+    static KEYWORDS: std::sync::LazyLock<[(&str, syntax::WordFinder<'_>); 2]> =
+        std::sync::LazyLock::new(|| {
+            ["struct", "for"].map(|word| (word, syntax::WordFinder::new(word)))
+        });
+
     let mut names = Vec::new();
-    for keyword in ["struct", "for"] {
-        for start in syntax::word_offsets(text, keyword) {
+    for (keyword, finder) in KEYWORDS.iter() {
+        for start in finder.offsets(text) {
             if !is_in_line_comment(text, start) {
                 names.extend(name_at_start(text[start + keyword.len()..].trim_start()));
             }
@@ -318,10 +325,11 @@ fn is_in_line_comment(text: &str, offset: usize) -> bool {
 
 /// The last name of the path that `code` starts with.
 fn name_at_start(code: &str) -> Option<&str> {
-    let is_in_path = |character: char| character.is_alphanumeric() || "_:#".contains(character);
+    let is_in_path =
+        |character: char| character.is_alphanumeric() || matches!(character, '_' | ':' | '#');
     let (path, rest) =
         code.split_at(code.find(|character| !is_in_path(character)).unwrap_or(code.len()));
-    let name = path.rsplit([':', '#']).next().unwrap_or(path);
+    let name = memchr::memrchr2(b':', b'#', path.as_bytes()).map_or(path, |last| &path[last + 1..]);
 
     let is_interrupted = name.is_empty() && rest.starts_with(['/', ' ']) || rest.starts_with(" ::");
     if is_interrupted {

@@ -20,5 +20,6 @@ pub use expr::*;
 pub use name_uses::{NameRole, NameUse};
 pub use parse::{Outline, name_uses_in_expr, outline, parse, parse_expr};
 pub use tree::*;
+pub use words::WordFinder;
 pub(crate) use words::is_word;
 pub use words::{Mention, is_identifier, is_keyword, jumps, mentions, word_offsets, words_in};

@@ -124,11 +124,30 @@ pub(super) fn is_word_char(character: char) -> bool {
 /// Where `word` stands whole in `text`, be it in code, comments or strings. Much quicker than
 /// [`mentions`].
 pub fn word_offsets<'a>(text: &'a str, word: &'a str) -> impl Iterator<Item = usize> + 'a {
-    memchr::memmem::find_iter(text.as_bytes(), word).filter(move |&start| {
-        !word.is_empty()
-            && !text[..start].ends_with(is_word_char)
-            && !text[start + word.len()..].starts_with(is_word_char)
-    })
+    memchr::memmem::find_iter(text.as_bytes(), word)
+        .filter(move |&start| is_whole(text, start, word.len()))
+}
+
+/// Finds one word in many texts. Preparing a search costs more than making it in a short text.
+pub struct WordFinder<'w>(memchr::memmem::Finder<'w>);
+
+impl<'w> WordFinder<'w> {
+    /// Prepares the search.
+    pub fn new(word: &'w str) -> Self {
+        WordFinder(memchr::memmem::Finder::new(word))
+    }
+
+    /// The same as [`word_offsets`].
+    pub fn offsets<'a>(&'a self, text: &'a str) -> impl Iterator<Item = usize> {
+        let length = self.0.needle().len();
+        self.0.find_iter(text.as_bytes()).filter(move |&start| is_whole(text, start, length))
+    }
+}
+
+fn is_whole(text: &str, start: usize, length: usize) -> bool {
+    length > 0
+        && !text[..start].ends_with(is_word_char)
+        && !text[start + length..].starts_with(is_word_char)
 }
 
 /// Whether `name` is a keyword in any edition.

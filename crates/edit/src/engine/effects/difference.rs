@@ -1,5 +1,6 @@
 //! The entries that only one of two versions of a type has.
 
+use rustc_hash::FxHashSet;
 use schemast_model::{Declaration, GivenEntry, Model, Namesakes, WithMixins};
 use schemast_vocabulary::chain::Chain;
 use schemast_vocabulary::signature::Part;
@@ -71,6 +72,29 @@ impl<'m> Difference<'m> {
     pub(super) fn entries(&self) -> impl Iterator<Item = GivenEntry<'m>> {
         self.lost.iter().chain(&self.gained).copied()
     }
+
+    /// The fields and edges whose names are new.
+    pub(super) fn new_members(&self) -> Vec<GivenEntry<'m>> {
+        members_only_in(&self.gained, &self.lost)
+    }
+
+    /// The fields and edges whose names are gone.
+    pub(super) fn lost_members(&self) -> Vec<GivenEntry<'m>> {
+        members_only_in(&self.lost, &self.gained)
+    }
+}
+
+/// The fields and edges among `entries` that have no namesake among `others`.
+fn members_only_in<'m>(
+    entries: &[GivenEntry<'m>],
+    others: &[GivenEntry<'m>],
+) -> Vec<GivenEntry<'m>> {
+    let is_member =
+        |given: &&GivenEntry<'m>| matches!(given.entry.part(), Part::Field | Part::Edge);
+    let other_names: FxHashSet<&str> =
+        others.iter().filter(is_member).map(GivenEntry::name).collect();
+    let members = entries.iter().filter(is_member);
+    members.filter(|given| !other_names.contains(given.name())).copied().collect()
 }
 
 /// A check says less of an entry that has opaque code, so that counts too.

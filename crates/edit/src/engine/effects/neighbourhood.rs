@@ -14,6 +14,9 @@ use super::difference::Difference;
 use super::search::{Clue, Search};
 use super::versions::{Models, Versions};
 
+/// The most letters that a plural replaces, as in `person` and `people`.
+const PLURAL_ENDING: usize = 4;
+
 /// Reads the neighbourhood of the types that changed.
 pub(super) fn read(versions: &mut Versions<'_>) -> Models {
     let mut neighbourhood = Neighbourhood {
@@ -81,9 +84,13 @@ impl Neighbourhood<'_, '_> {
             for given in difference.entries() {
                 self.read_related_to_entry(&name, given.chain());
             }
+            // Opaque code may refer to a member in any way.
+            for member in difference.lost_members() {
+                self.search.read_types_with(&[Clue::word(&name), Clue::word(member.name())]);
+            }
             if versions.iter().flatten().any(may_be_gone_through) {
                 for method in [Method::Through.name(), "through_type"] {
-                    self.search.read_types_with(&[Clue::word(&name), Clue::word(method)]);
+                    self.search.read_types_with(&[Clue::word(method), Clue::word(&name)]);
                 }
             }
             self.affected.insert(name);
@@ -97,10 +104,11 @@ impl Neighbourhood<'_, '_> {
         match chain.head.part() {
             Part::Field => {
                 self.seek(chain.name());
-                self.search.read_types_with(&[owner, Clue::word(chain.name())]);
+                let references = Clue::word(Method::References.name());
+                self.search.read_types_with(&[references, owner, Clue::word(chain.name())]);
             }
             // An inverse in a third type is at fault in any case, but now perhaps in another way.
-            Part::Edge => self.search.read_types_with(&[owner, Clue::word(chain.name())]),
+            Part::Edge => self.search.read_types_with(&[Clue::word(chain.name()), owner]),
             Part::Index => chain.index_edges().into_iter().for_each(|edge| self.seek(edge)),
             Part::Mixin | Part::Annotation => {}
         }
@@ -127,13 +135,13 @@ impl Neighbourhood<'_, '_> {
         match stored.kind {
             StoredKind::Index => self.search.read_types_with(&[storage_key, name]),
             StoredKind::ColumnOf(type_name) => {
-                self.search.read_types_with(&[Clue::word(type_name), storage_key, name]);
+                self.search.read_types_with(&[storage_key, Clue::word(type_name), name]);
                 self.read_types_that_derive(stored);
             }
             StoredKind::Table => {
                 let [_, table] = Head::SqlTable.path();
-                self.search.read_types_with(&[name.clone(), storage_key]);
-                self.search.read_types_with(&[name, Clue::word(table)]);
+                self.search.read_types_with(&[storage_key, name.clone()]);
+                self.search.read_types_with(&[Clue::word(table), name]);
                 self.read_types_that_derive(stored);
             }
         }
@@ -146,10 +154,11 @@ impl Neighbourhood<'_, '_> {
             return;
         }
 
-        let initial = stored.name.chars().next();
+        // A plural changes no more than the last letters of a name.
+        let free_letters = if is_table { PLURAL_ENDING } else { 0 };
         let mut names = Vec::new();
         for type_name in self.search.versions.workspace.files.possible_type_names() {
-            if type_name.chars().flat_map(char::to_lowercase).next() != initial {
+            if !may_start_alike(&stored.name, type_name, free_letters) {
                 continue;
             }
             let rest = stored.name.strip_prefix(&naming::snake(type_name));
@@ -204,6 +213,18 @@ impl Neighbourhood<'_, '_> {
     fn seek(&mut self, name: &str) {
         self.sought.insert(name.to_lowercase());
     }
+}
+
+/// A quick test of whether `stored` starts with a type's name in snake case, less its last letters.
+fn may_start_alike(stored: &str, type_name: &str, free_letters: usize) -> bool {
+    if !type_name.is_ascii() {
+        return true;
+    }
+
+    let stem = &type_name.as_bytes()[..type_name.len().saturating_sub(free_letters)];
+    let mut stored_letters = stored.bytes().filter(|letter| *letter != b'_');
+    let mut letters = stem.iter().filter(|letter| **letter != b'_');
+    letters.all(|letter| stored_letters.next() == Some(letter.to_ascii_lowercase()))
 }
 
 fn with_mixins<'m>(model: &'m Model, type_name: &str) -> Option<WithMixins<'m>> {

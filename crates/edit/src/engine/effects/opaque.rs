@@ -36,10 +36,10 @@ pub(super) fn warnings(
 
         let difference = Difference::with_mixins(&models.before, &models.after, name);
         let givers: Vec<&Declaration> = models.after.with_mixins(declaration).givers().collect();
-        let new_members = members_only_in(&difference.gained, &difference.lost);
+        let new_members = difference.new_members();
         warnings.extend(givers.iter().flat_map(|giver| may_give(giver, &new_members)));
 
-        for lost in members_only_in(&difference.lost, &difference.gained) {
+        for lost in difference.lost_members() {
             for &(holder, location) in opaque_by_word.get(lost.name()).into_iter().flatten() {
                 let is_giver = givers.iter().any(|giver| giver.id == holder.id);
                 if has_string(location.text(), lost.name())
@@ -78,19 +78,6 @@ fn opaque_by_word(model: &Model) -> FxHashMap<&str, Vec<(&Declaration, &Location
 /// An edit moves code, so its text tells it better than its place does.
 fn piece_of_code(location: &Location) -> (&Path, &str) {
     (location.path(), location.text())
-}
-
-/// The fields and edges among `entries` that have no namesake among `others`.
-fn members_only_in<'m>(
-    entries: &[GivenEntry<'m>],
-    others: &[GivenEntry<'m>],
-) -> Vec<GivenEntry<'m>> {
-    let is_member =
-        |given: &&GivenEntry<'m>| matches!(given.entry.part(), Part::Field | Part::Edge);
-    let other_names: FxHashSet<&str> =
-        others.iter().filter(is_member).map(GivenEntry::name).collect();
-    let members = entries.iter().filter(is_member);
-    members.filter(|given| !other_names.contains(given.name())).copied().collect()
 }
 
 /// The opaque code of `giver` that may give one of the new members a second time.

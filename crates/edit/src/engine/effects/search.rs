@@ -31,17 +31,15 @@ impl Clue {
         Clue::Word(word.into())
     }
 
+    /// `file` is known to have it.
     fn offsets_in(&self, file: &File) -> Vec<usize> {
         match self {
             Clue::Word(word) => syntax::word_offsets(file.text(), word).collect(),
             Clue::Stored(name) if name.is_ascii() => {
                 syntax::word_offsets(&file.text().to_ascii_lowercase(), name).collect()
             }
-            // Other letters may change their length with their case, so the place is found by the quote.
-            Clue::Stored(name) if file.text().to_lowercase().contains(name.as_str()) => {
-                file.text().match_indices('"').map(|(offset, _)| offset).collect()
-            }
-            Clue::Stored(_) => Vec::new(),
+            // Other letters may change their length with their case, so any string will do.
+            Clue::Stored(_) => file.text().match_indices('"').map(|(offset, _)| offset).collect(),
         }
     }
 }
@@ -59,7 +57,7 @@ impl<'v, 'w> Search<'v, 'w> {
     }
 
     /// Reads at least the types that have all of `clues`. Any one of them will do to find those, so it
-    /// takes the rarest.
+    /// takes the rarest. Give first the one that is likely to be rare.
     pub(super) fn read_types_with(&mut self, clues: &[Clue]) {
         if self.versions.is_whole || clues.iter().any(|clue| self.exhausted.contains(clue)) {
             return;
@@ -115,8 +113,12 @@ impl<'v, 'w> Search<'v, 'w> {
         let users = &mut self.versions.users;
         let found = self.files_by_clue.entry(clue.clone()).or_insert_with(|| match clue {
             Clue::Word(word) => users.files_with(files, word),
-            Clue::Stored(_) => {
-                files.all().filter(|file| !clue.offsets_in(file).is_empty()).cloned().collect()
+            Clue::Stored(name) => {
+                let finder = syntax::WordFinder::new(name);
+                let has_it = |file: &&Arc<File>| {
+                    finder.offsets(&file.text().to_lowercase()).next().is_some()
+                };
+                files.all().filter(has_it).cloned().collect()
             }
         });
         found.clone()
