@@ -130,6 +130,17 @@ impl Project {
         command
     }
 
+    /// Runs a script in the [`shell`](Self::shell), with a git that has an author and no other settings.
+    pub fn script(&self, script: &str) -> Run {
+        let mut shell = self.shell(script);
+        shell.env("GIT_CONFIG_GLOBAL", "/dev/null").env("GIT_CONFIG_NOSYSTEM", "1");
+        for role in ["AUTHOR", "COMMITTER"] {
+            shell.env(format!("GIT_{role}_NAME"), "test");
+            shell.env(format!("GIT_{role}_EMAIL"), "test@example.com");
+        }
+        Run::of(&mut shell, b"")
+    }
+
     /// `schemast` with the words of `line`.
     pub fn schemast(&self, line: &str) -> Command {
         let mut command = self.command(tools::binary("schemast"));

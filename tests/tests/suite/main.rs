@@ -1,5 +1,6 @@
 //! One binary for all the tests, since each would take seconds to link.
 
+mod cargo_fmt;
 mod checking;
 mod codes;
 mod command_line;

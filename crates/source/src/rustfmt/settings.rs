@@ -1,14 +1,16 @@
-//! How rustfmt is to be called for the files of one folder.
+//! How rustfmt is to be called for the files of one folder, so that it does what `cargo fmt` would.
 
 use std::ffi::OsString;
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 
-use schemast_base::text_start;
+use super::cargo_target::{Target, read_toml};
+use crate::store::real_path;
 
+/// In rustfmt's order.
 const CONFIG_NAMES: [&str; 2] = [".rustfmt.toml", "rustfmt.toml"];
 
+/// For files outside of any Cargo project.
 const DEFAULT_EDITION: &str = "2021";
 
 pub(super) struct Settings {
@@ -23,21 +25,28 @@ pub(super) struct Settings {
 impl Settings {
     /// What holds in `folder`, which need not exist yet.
     pub(super) fn of(folder: &Path) -> Settings {
-        let folder = nearest_existing(folder);
+        let folder = real_path(&folder.join("."));
+        let target = Target::of(&folder);
+
+        // `cargo fmt` gives rustfmt only the first file of a crate. The configuration that holds
+        // there holds for all modules, even for those that have one of their own beside them.
+        let start = target.root_folder.as_deref().unwrap_or(&folder);
+        let folder = start.ancestors().find(|dir| dir.is_dir()).unwrap_or(start).to_owned();
         let config = find_config(&folder);
         let table = config.as_deref().and_then(read_toml).unwrap_or_default();
 
+        // Cargo's edition overrides the configured one. rustfmt itself puts `style_edition` above both.
         let configured_edition = table.get("edition").and_then(toml::Value::as_str);
-        let edition = cargo_edition(&folder)
-            .unwrap_or_else(|| configured_edition.unwrap_or(DEFAULT_EDITION).to_owned());
+        let edition = target.edition.as_deref().or(configured_edition).unwrap_or(DEFAULT_EDITION);
 
         let newline_style = table.get("newline_style").and_then(toml::Value::as_str);
         let line_end = match newline_style.map(str::to_lowercase).as_deref() {
             Some("windows") => Some("\r\n"),
             Some("unix") => Some("\n"),
+            Some("native") => Some(if cfg!(windows) { "\r\n" } else { "\n" }),
             _ => None,
         };
-        Settings { folder, config, edition, line_end }
+        Settings { folder, config, edition: edition.to_owned(), line_end }
     }
 
     /// rustfmt always gets and gives `\n`. The caller puts each file's own line ends back.
@@ -58,31 +67,26 @@ impl Settings {
     }
 }
 
-fn nearest_existing(folder: &Path) -> PathBuf {
-    let absolute = std::path::absolute(folder.join(".")).unwrap_or_else(|_| folder.to_owned());
-    absolute.ancestors().find_map(|dir| dir.canonicalize().ok()).unwrap_or(absolute)
-}
-
+/// rustfmt looks upward from `folder`, then in the home directory, then among the user's settings.
 fn find_config(folder: &Path) -> Option<PathBuf> {
-    let mut candidates = folder.ancestors().flat_map(|dir| CONFIG_NAMES.map(|name| dir.join(name)));
+    let mut folders: Vec<PathBuf> = folder.ancestors().map(Path::to_owned).collect();
+    folders.extend(std::env::home_dir());
+    folders.extend(user_settings().map(|settings| settings.join("rustfmt")));
+
+    let mut candidates = folders.iter().flat_map(|dir| CONFIG_NAMES.map(|name| dir.join(name)));
     candidates.find(|path| path.is_file())
 }
 
-/// The edition of the nearest package or workspace that names one.
-fn cargo_edition(folder: &Path) -> Option<String> {
-    for dir in folder.ancestors() {
-        let Some(manifest) = read_toml(&dir.join("Cargo.toml")) else { continue };
-        let of_workspace = manifest.get("workspace").and_then(|workspace| workspace.get("package"));
-        for package in [manifest.get("package"), of_workspace].into_iter().flatten() {
-            if let Some(edition) = package.get("edition").and_then(toml::Value::as_str) {
-                return Some(edition.to_owned());
-            }
-        }
+fn user_settings() -> Option<PathBuf> {
+    if cfg!(windows) {
+        return std::env::var_os("APPDATA").map(PathBuf::from);
     }
-    None
-}
+    if cfg!(target_os = "macos") {
+        return Some(std::env::home_dir()?.join("Library/Application Support"));
+    }
 
-fn read_toml(path: &Path) -> Option<toml::Table> {
-    let text = fs::read_to_string(path).ok()?;
-    text[text_start(&text)..].parse().ok()
+    match std::env::var_os("XDG_CONFIG_HOME").map(PathBuf::from) {
+        Some(folder) if folder.is_absolute() => Some(folder),
+        _ => Some(std::env::home_dir()?.join(".config")),
+    }
 }
