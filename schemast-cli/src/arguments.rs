@@ -31,7 +31,7 @@ pub(crate) struct Arguments {
 
 #[derive(Args)]
 pub(crate) struct Project {
-    /// The schema directory [default: `dir` of the nearest schemast.toml, else ./schema]
+    /// The schema directory [default: `dir` of the nearest schemast.toml, else the model of the project, else ./schema]
     #[arg(long, global = true, value_name = "DIR", display_order = 100)]
     pub(crate) dir: Option<PathBuf>,
 }
@@ -42,6 +42,28 @@ impl Project {
             Some(dir) => Ok(dir.clone()),
             None => Ok(Config::discover()?.dir),
         }
+    }
+
+    /// For commands that create the directory if it is missing.
+    pub(crate) fn dir_to_write(&self) -> Result<PathBuf> {
+        if let Some(dir) = &self.dir {
+            crate::terminal::report(Config::notice_wrong_folder(dir)?.as_slice());
+        }
+        self.dir()
+    }
+
+    /// Where the migrations are, unless a flag or sqlx.toml says otherwise.
+    #[cfg(feature = "databases")]
+    pub(crate) fn migrations(&self) -> Result<PathBuf> {
+        if let Some(config) = Config::nearest()? {
+            return Ok(config.migrations);
+        }
+        let usual = Config::usual().migrations;
+        if self.dir.is_some() || usual.is_dir() {
+            return Ok(usual);
+        }
+        // Running migrations needs no model. A command that does reports why there is none.
+        Ok(Config::discover().map_or(usual, |config| config.migrations))
     }
 
     /// For commands that only read.

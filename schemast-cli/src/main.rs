@@ -2,6 +2,8 @@
 
 mod arguments;
 mod commands;
+mod hints;
+mod members;
 mod package;
 mod terminal;
 mod usage;
@@ -31,8 +33,11 @@ impl Outcome {
 }
 
 fn main() -> ExitCode {
+    let words = members::rejoin_braces(std::env::args_os());
     let Arguments { project, command } =
-        Arguments::try_parse().unwrap_or_else(|error| usage::exit(&error));
+        Arguments::try_parse_from(words).unwrap_or_else(|error| usage::exit(&error));
+    hints::remember_dir(project.dir.as_deref());
+
     match command.run(&project) {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
         Ok(Outcome::Found) => ExitCode::FAILURE,

@@ -84,7 +84,7 @@ fn render(diagnostic: &Diagnostic) -> String {
         group = group.element(place(location, AnnotationKind::Context, Some(label)));
     }
     if let Some(help) = diagnostic.help() {
-        group = group.element(Level::HELP.message(help));
+        group = group.element(Level::HELP.message(crate::hints::for_this_run(help)));
     }
 
     let mut text = Renderer::styled().render(&[group]);

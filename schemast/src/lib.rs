@@ -44,8 +44,8 @@ pub use schemast_vocabulary::{
 pub use schemast_base::{Diagnostic, Error, Location, Result, Severity, SourceFile};
 #[cfg(feature = "edit")]
 pub use schemast_edit::{
-    Config, Context, FileChange, Mutator, Plan, Remove, Rename, UpsertSchema, compare, mutate,
-    write_files,
+    Config, Context, FileChange, Mutator, Plan, Remove, Rename, UpsertSchema, UpsertSpecs, compare,
+    mutate, write_files,
 };
 #[cfg(feature = "edit")]
 pub use schemast_model::compare::{Action, Change, Comparison, Subject, pair_by_name};
@@ -54,6 +54,8 @@ pub use schemast_model::{
     Cardinality, Definition, Diagram, Graph, JoinTable, KeyColumn, Kind, Link, Member, Node,
     Storage, naming,
 };
+#[cfg(feature = "edit")]
+pub use schemast_vocabulary::Spec;
 
 #[cfg(feature = "edit")]
 #[doc(hidden)]

@@ -44,6 +44,8 @@ codes! {
     ALSO_CHANGED = "also-changed";
     /// The renames in the schemas can be read in two ways.
     AMBIGUOUS_RENAME = "ambiguous-rename";
+    /// A spec can be read in two ways in this model.
+    AMBIGUOUS_SPEC = "ambiguous-spec";
     /// A migration means something else under another client or time zone.
     AMBIGUOUS_SQL = "ambiguous-sql";
     /// An annotation is in the wrong place, or has an argument or a method that it cannot take.
@@ -140,6 +142,8 @@ codes! {
     EDITION = "edition";
     /// A migration file has no statements, so only the history changed.
     EMPTY_MIGRATION = "empty-migration";
+    /// A git revision has no types in the schema directory, and counts as an empty model.
+    EMPTY_REVISION = "empty-revision";
     /// A file is not in an encoding that schemast reads, or its lines end with a carriage return
     /// alone.
     ENCODING = "encoding";
@@ -242,6 +246,9 @@ codes! {
     OPAQUE = "opaque";
     /// The entries could not be put in the given order, so they keep theirs.
     ORDER_KEPT = "order-kept";
+    /// The project has a model elsewhere, or several, and the command might start another by
+    /// accident.
+    OTHER_MODEL = "other-model";
     /// Exported packages would import each other.
     PACKAGE_CYCLE = "package-cycle";
     /// An edge or a mixin refers to `Placeholder`, which only stands for a type.
@@ -259,6 +266,8 @@ codes! {
     PROTO_CLASH = "proto-clash";
     /// A rename put a column name in double quotes inside your SQL.
     QUOTED_COLUMN = "quoted-column";
+    /// A git revision has the model in another directory, or is read in a submodule.
+    READ_ELSEWHERE = "read-elsewhere";
     /// An earlier write was interrupted, and this run finished or undid it.
     RECOVERED = "recovered";
     /// A program's own mutator stopped the edit, or the error has no more specific code.
@@ -271,6 +280,9 @@ codes! {
     RETARGETED_KEY = "retargeted-key";
     /// No schema had `proto::service()`, so each exported one got it.
     SERVICES_ADDED = "services-added";
+    /// A command has spellings of Rails or Loco, and also a spec that means something else there
+    /// than here.
+    SPEC_MEANING = "spec-meaning";
     /// A setting in `sqlx.toml` is invalid, is not supported, or disagrees with schemast's own.
     SQLX_CONFIG = "sqlx-config";
     /// Something still refers to what is to be removed.

@@ -5,9 +5,12 @@ pub mod codes;
 mod diagnostic;
 pub mod encoding;
 mod json;
+mod shell;
 mod suggestion;
 mod text;
 pub mod workers;
 
 pub use diagnostic::{Diagnostic, Error, Result, Severity};
+pub use shell::shell_word;
+pub use suggestion::nearest;
 pub use text::{BYTE_ORDER_MARK, Location, Source, SourceFile, Span, text_start};

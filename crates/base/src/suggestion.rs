@@ -14,10 +14,7 @@ struct Distance {
 }
 
 /// The candidate that `typed` is most likely a slip for. Of equally near ones, the first.
-pub(crate) fn nearest(
-    typed: &str,
-    candidates: impl IntoIterator<Item: AsRef<str>>,
-) -> Option<String> {
+pub fn nearest(typed: &str, candidates: impl IntoIterator<Item: AsRef<str>>) -> Option<String> {
     let wanted = normalized(typed);
     let mut best: Option<(Distance, String)> = None;
     for candidate in candidates {

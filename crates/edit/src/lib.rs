@@ -15,4 +15,4 @@ mod workspace;
 
 pub use config::Config;
 pub use context::{Context, FileChange, compare, write_files};
-pub use mutators::{Mutator, Plan, Remove, Rename, UpsertSchema, mutate};
+pub use mutators::{Mutator, Plan, Remove, Rename, UpsertSchema, UpsertSpecs, mutate};

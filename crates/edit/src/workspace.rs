@@ -65,7 +65,9 @@ impl Workspace {
             return Ok(());
         }
         let message = format!("there is no schema directory at {}", self.files.dir.display());
-        let help = "give the right path, or start one with `schemast init` or `schemast upsert`";
+        let dir = schemast_base::shell_word(&self.files.dir.to_string_lossy());
+        let help =
+            format!("give the right path, or start one with `schemast upsert TYPE --dir {dir}`");
         Err(Diagnostic::error(codes::NO_DIRECTORY, message).with_help(help).into())
     }
 

@@ -95,7 +95,7 @@ impl Declaration {
         Diagnostic::error(codes::DUPLICATE_TYPE, message)
             .at(location.clone())
             .with_related(first.location.clone(), "it is first declared here")
-            .with_help("a name must be unique in the whole directory; rename or delete one of them")
+            .with_help("a name must be unique in the whole directory; rename or delete one of them by hand")
     }
 }
 

@@ -89,6 +89,8 @@ pub use field::{DefaultValue, EnumValue, Field, FieldType, Validator};
 pub use index::Index;
 pub use mixin::MixinRef;
 pub use schema::{Mixin, Placeholder, Schema};
+#[cfg(feature = "text")]
+pub use spec::member::{Parts as SpecParts, Spec, Spelling};
 pub use sql::Dialect;
 pub use value::{Number, Value};
 

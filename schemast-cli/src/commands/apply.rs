@@ -36,6 +36,6 @@ impl Apply {
         } else {
             Plan::load(&self.plan)?
         };
-        self.writing.edit(&project.dir()?, &plan)
+        self.writing.edit(&project.dir_to_write()?, &plan)
     }
 }

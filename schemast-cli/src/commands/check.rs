@@ -5,7 +5,7 @@ use schemast::{Diagnostic, Result, Severity};
 use serde_json::json;
 
 use crate::arguments::Project;
-use crate::{Outcome, terminal};
+use crate::{Outcome, hints, terminal};
 
 /// Report every fault of the schemas. Exits with 1 if one is an error
 #[derive(Args)]
@@ -38,6 +38,7 @@ impl Check {
         let warnings = count(&faults, Severity::Warning);
 
         if self.json {
+            let faults: Vec<Diagnostic> = faults.into_iter().map(hints::completed).collect();
             terminal::print_json(
                 &json!({ "errors": errors, "warnings": warnings, "diagnostics": faults }),
             )?;

@@ -14,10 +14,11 @@ use crate::{Outcome, terminal};
 Examples:
   schemast diff git:HEAD
   schemast diff git:main git:HEAD --format markdown
+  schemast diff git:v1.0:old/schema
   schemast diff old/schema new/schema --json
   schemast diff git:origin/main --fail-on data-loss")]
 pub(crate) struct Diff {
-    /// A directory, or git:REV for the schema directory in that revision
+    /// A directory, git:REV for the schema directory in that revision, or git:REV:PATH for another
     old: PathBuf,
     /// The same [default: the schema directory as it is]
     new: Option<PathBuf>,

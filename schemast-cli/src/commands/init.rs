@@ -1,3 +1,5 @@
+use std::path::PathBuf;
+
 use clap::Args;
 use schemast::{Config, Context, Diagnostic, Result};
 use schemast_base::codes;
@@ -21,7 +23,11 @@ pub(crate) struct Init {
 
 impl Init {
     pub(crate) fn run(self, project: &Project) -> Result<Outcome> {
-        let config = Config::discover()?;
+        let config = match Config::nearest()? {
+            Some(config) => config,
+            None if project.dir.is_some() => Config::usual(),
+            None => Config::discover()?,
+        };
         let dir = project.dir.as_ref().unwrap_or(&config.dir);
 
         let has_config_here =
@@ -37,10 +43,15 @@ impl Init {
 
         let mut changes = self.writing.changes(dir, &Context::init)?;
         if !is_configured {
+            // The file goes where it leaves the migrations of a model that was found as they are.
+            let folder = match project.dir {
+                Some(_) => PathBuf::new(),
+                None => config.migrations.with_file_name(""),
+            };
             if self.writing.is_for_real() {
-                Config::create(dir)?;
+                Config::create_in(&folder, dir)?;
             }
-            changes.push(Config::draft(dir));
+            changes.push(Config::draft_in(&folder, dir));
         }
 
         let outcome = self.writing.conclude(&changes)?;

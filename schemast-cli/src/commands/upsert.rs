@@ -1,9 +1,10 @@
 use clap::Args;
-use schemast::{Annotation, Edge, Field, Index, MixinRef, Result, UpsertSchema};
+use schemast::{Annotation, Index, MixinRef, Result, UpsertSchema};
 
 use super::writing::Writing;
 use crate::Outcome;
 use crate::arguments::{Project, spec};
+use crate::members::Members;
 
 /// Create a type, or merge fields, edges and indexes into it
 #[derive(Args)]
@@ -14,9 +15,14 @@ modifier away. Quotes protect a value that holds a colon.
 Field types: string text bytes bool int int8 int16 int32 int64 uint uint8 uint16 uint32 uint64
 float float32 decimal time date uuid json strings ints floats enum(a,b) other
 
+The spellings of Rails and Loco work too: title:string! email:string^ age:integer user:references
+price:decimal{10,2}. A field is required unless it is `optional`, whatever its spelling.
+
 Examples:
   schemast upsert User --field name:string --field age:int:optional --edge pets:Pet
   schemast upsert Pet --edge owner:User:from=pets:unique
+  schemast upsert User posts:Post:inverse=author
+  schemast upsert Comment body:text! likes:integer post:references:index
   schemast upsert User --field email:string:unique:max_len=255 --index name,age:unique
   schemast upsert User --field 'role:enum(admin,member):default=member'
   schemast upsert User --field \"site:string:default='https://example.com'\"
@@ -27,12 +33,8 @@ pub(crate) struct Upsert {
     /// The type, such as User
     #[arg(value_name = "TYPE")]
     name: String,
-    /// A field, as name:type[:modifier]...
-    #[arg(long = "field", value_name = "SPEC", value_parser = spec::<Field>)]
-    fields: Vec<Field>,
-    /// An edge, as name:Type[:from=inverse][:modifier]...
-    #[arg(long = "edge", value_name = "SPEC", value_parser = spec::<Edge>)]
-    edges: Vec<Edge>,
+    #[command(flatten)]
+    members: Members,
     /// An index, as field,field[:edges=edge][:modifier]...
     #[arg(long = "index", value_name = "SPEC", value_parser = spec::<Index>)]
     indexes: Vec<Index>,
@@ -59,8 +61,6 @@ impl Upsert {
     pub(crate) fn run(self, project: &Project) -> Result<Outcome> {
         let mut upsert = UpsertSchema::new(self.name)
             .mixins(self.mixins)
-            .fields(self.fields)
-            .edges(self.edges)
             .indexes(self.indexes)
             .annotations(self.annotations);
         if let Some(comment) = self.comment {
@@ -72,6 +72,6 @@ impl Upsert {
         if self.replace {
             upsert = upsert.replace();
         }
-        self.writing.edit(&project.dir()?, &upsert)
+        self.writing.edit(&project.dir_to_write()?, &upsert.specs(self.members.0))
     }
 }

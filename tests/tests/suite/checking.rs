@@ -97,7 +97,7 @@ fn unknown_types() {
             error[wrong-kind] at `Stamps`: mod.rs:6:12: `Stamps` is not a schema
               mod.rs:25:12: it implements `Mixin`
             error[placeholder] at `Placeholder`: mod.rs:7:12: `Placeholder` only stands for a type
-              help: name the real one, as `.with_type("Pet")` does
+              help: name the real one; a program can do that with `.with_type("Pet")`
             error[unknown-mixin] at `Stamp`: mod.rs:15:13: there is no mixin `Stamp`
               help: did you mean `Stamps`?
             error[wrong-kind] at `Order`: mod.rs:16:13: `Order` is not a mixin
@@ -122,10 +122,10 @@ fn inverses() {
               help: give `A` another edge for `two` to answer
             error[wrong-inverse] at `"twins"`: mod.rs:12:26: `A.twins` leads to `A`, not to `B`
               mod.rs:5:15: it is declared here
-              help: did you mean `bs`?
+              help: give `A` an edge to `B` under another name, and answer that one
             error[wrong-inverse] at `"one"`: mod.rs:17:25: `B.one` is itself an `edge::from`
               mod.rs:10:17: it is declared here
-              help: `B` needs an edge to `C`, such as `edge::to::<C>("one")`
+              help: give `B` an edge to `C` under another name, and answer that one
             error[unknown-inverse] at `"cs"`: mod.rs:18:25: `A` has no edge `cs`
               help: `A` needs an edge to `C`, such as `edge::to::<C>("cs")`
         "#]],
@@ -159,7 +159,7 @@ fn duplicates() {
             error[duplicate-type] at `impl Schema for B {
             }`: mod.rs:30:15: the type `B` is declared twice
               mod.rs:21:12: it is first declared here
-              help: a name must be unique in the whole directory; rename or delete one of them
+              help: a name must be unique in the whole directory; rename or delete one of them by hand
         "#]],
     );
 }
@@ -175,7 +175,7 @@ fn keys_and_indexes() {
             error[unknown-field] at `"nmae"`: mod.rs:10:22: `A` has no field `nmae`
               help: did you mean `name`?
             error[unknown-field] at `"bs"`: mod.rs:10:30: `A` has no field `bs`
-              help: `bs` is an edge; an index names those with `edges`
+              help: `bs` is an edge; name the `field` that holds its key, or in an index write it under `edges`
             error[unknown-edge] at `"b"`: mod.rs:11:15: `A` has no edge `b`
               help: did you mean `bs`?
             error[bad-index] at `"bs"`: mod.rs:11:20: the edge `bs` has no column in the table of `A`
@@ -285,7 +285,7 @@ fn modifiers() {
             error[bad-bound] at `.min_len(3)`: mod.rs:7:17: no value meets both `min_len=3` and `max_len=2`
             error[bad-bound] at `.min(-1)`: mod.rs:8:17: the bound -1 is not an integer from 0 to 18446744073709551615
             error[bad-modifier] at `field::other("f")`: mod.rs:9:1: a field of type `other` needs a `schema_type`
-              help: name its column type on each database that you use
+              help: name its column type on each database that you use, as `schema_type=postgres,inet` does
             error[bad-name] at `"a b"`: mod.rs:14:12: "a b" cannot name a field or an edge
               help: use letters, digits and underscores; `storage_key` gives the column any name
             error[bad-enum] at `["x", "x"]`: mod.rs:15:25: `x` is in this enumeration twice

@@ -74,10 +74,10 @@ fn an_inverse_that_is_cut_off_is_named() {
         &project_of(&PETS),
         &upsert("User --edge pets:User"),
         expect![[r#"
-        pet.rs:9:42: after this edit, `check` fails: `User.pets` leads to `User`, not to `Pet`
-          user.rs:11:31: it is declared here
-          help: `User` needs an edge to `Pet`, such as `edge::to::<Pet>("pets")`
-    "#]],
+            pet.rs:9:42: after this edit, `check` fails: `User.pets` leads to `User`, not to `Pet`
+              user.rs:11:31: it is declared here
+              help: give `User` an edge to `Pet` under another name, and answer that one
+        "#]],
     );
 }
 

@@ -30,6 +30,8 @@ fn saved_as(page: &str, file: &str) -> String {
 fn the_readme() {
     let [main_job, tests, file, tour] = &blocks("README.md")[..] else { panic!("other blocks") };
     let in_clone = Project::empty_in(&repository("target"));
+    // The search for a model must not reach one that somebody has made in the clone.
+    in_clone.git("init -q");
     Run::of(&mut in_clone.shell(&main_job.text), b"").exits(0).says("`Pet` is still missing");
     assert_eq!(in_clone.read("schema/user.rs"), file.text);
     assert!(fs::read_to_string(repository(".ci/run")).unwrap().contains(tests.text.trim()));

@@ -78,7 +78,7 @@ fn the_whole_vocabulary_prints_as_specs_that_read_back() {
 #[test]
 fn mistakes_are_named_with_their_mend() {
     let field = |spec: &str| spec.parse::<Field>().map(drop);
-    let fields = "name|a:strng|a:integer|a:i32|a:datetime|a:unique|a:string(5)|a:int:uniqe|a:int:no-uniqe|a:int:no_unique|a:int:required|a:string:max_len|a:string:max_len=-1|a:int:unique=true|a:int:default=x|a:int:range=1|a:text:default=http://x|a:text:comment='x|a:enum(a,b|a:enum(a,,b)|a:int:schema_type=postgre,x|a:int:annotation=sql::sise(1)";
+    let fields = "name|a:strng|a:intger!|a:i32|a:varchar|a:unique|a:string(5)|a:int:uniqe|a:int:no-uniqe|a:int:no_unique|a:int:required|a:string:max_len|a:string:max_len=-1|a:int:unique=true|a:int:default=x|a:int:range=1|a:text:default=http://x|a:text:comment='x|a:enum(a,b|a:enum(a,,b)|a:int:schema_type=postgre,x|a:int:annotation=sql::sise(1)";
     let mut results: Vec<(&str, Result<()>)> =
         fields.split('|').map(|spec| (spec, field(spec))).collect();
     results.extend(
@@ -90,29 +90,29 @@ fn mistakes_are_named_with_their_mend() {
         format!("{spec}  =>  {}\n", result.unwrap_err().to_string().replace("\n ", ";"))
     });
     expect![[r#"
-        name  =>  a spec starts with a name and a type; help: for example, `email:string:unique`
+        name  =>  a spec starts with a name and a type; help: for example, `name:string`
         a:strng  =>  there is no field type `strng`; help: did you mean `string`?
-        a:integer  =>  there is no field type `integer`; help: did you mean `int`?
+        a:intger!  =>  there is no field type `intger!`; help: did you mean `integer!`?
         a:i32  =>  there is no field type `i32`; help: did you mean `int32`?
-        a:datetime  =>  there is no field type `datetime`; help: did you mean `time`?
-        a:unique  =>  there is no field type `unique`; help: the type comes before the modifiers, as in `email:string:unique`
-        a:string(5)  =>  `string` takes no arguments; help: a length is written `:max_len=255`
+        a:varchar  =>  there is no field type `varchar`; help: did you mean `string`?
+        a:unique  =>  there is no field type `unique`; help: the type comes before the modifiers: `a:TYPE:unique`
+        a:string(5)  =>  `string` takes no arguments; help: write `a:string:max_len=5`
         a:int:uniqe  =>  fields have no modifier `uniqe`; help: did you mean `unique`?
-        a:int:no-uniqe  =>  fields have no modifier `uniqe` to take away; help: did you mean `unique`?
+        a:int:no-uniqe  =>  fields have no modifier `uniqe` to take away; help: did you mean `no-unique`?
         a:int:no_unique  =>  fields have no modifier `no_unique`; help: did you mean `no-unique`?
         a:int:required  =>  fields have no modifier `required`; help: a field is required unless it is `optional`; `no-optional` takes that away
         a:string:max_len  =>  `max_len` needs a value; help: write `max_len=VALUE`
         a:string:max_len=-1  =>  `max_len`: `-1` is not a whole number from 0 up
-        a:int:unique=true  =>  `unique` takes no value; help: `no-unique` takes it away
+        a:int:unique=true  =>  `unique` takes no value; help: write `unique` to set it, or `no-unique` to take it away
         a:int:default=x  =>  `default`: `x` is not a number
         a:int:range=1  =>  `range` takes 2 values with a comma between them
         a:text:default=http://x  =>  fields have no modifier `//x`; help: put a value that holds a colon in quotes, as in comment='a: b'
         a:text:comment='x  =>  `comment`: a ' is never closed
-        a:enum(a,b  =>  the `(` of the values is never closed; help: put a value that holds a colon in quotes
+        a:enum(a,b  =>  the `(` of the values is never closed; help: write `)` after the last value
         a:enum(a,,b)  =>  a value is missing between the commas; help: write '' for the empty text
         a:int:schema_type=postgre,x  =>  `schema_type`: `postgre` is not one of its choices; help: did you mean `postgres`?
         a:int:annotation=sql::sise(1)  =>  `annotation`: `sql::sise(1)` is not an annotation: it does not start with one of the annotation functions; help: did you mean `sql::size`?
-        pets  =>  a spec starts with a name and a type; help: for example, `pets:Pet`
+        pets  =>  a spec starts with a name and a type; help: for example, `pets:Type`
         a:::B  =>  `::B` is not the name of a type; help: give the name alone, without a path
         a:super::B  =>  `super::B` is not the name of a type; help: give the name alone, without a path
         a:B:from  =>  `from` needs the name of the edge that it answers, as in `from=pets`

@@ -566,9 +566,9 @@ fn wrong_uses_are_refused() {
         &before,
         &upsert("User --field a:int"),
         expect![[r#"
-        mod.rs:7:28: the field `a` of `User`: `max_len` does not apply to a field of type `int`
-          help: the entry has `max_len` now; set it too, or take it away with `no-max_len`
-    "#]],
+            mod.rs:7:28: the field `a` of `User`: `max_len` does not apply to a field of type `int`
+              help: the entry has `max_len` now; take it away with `no-max_len`
+        "#]],
     );
     refuses(
         &before,
@@ -581,9 +581,9 @@ fn wrong_uses_are_refused() {
         &before,
         &UpsertSchema::new("User").edge(edge::to::<Placeholder>("b")),
         expect![[r#"
-        the edge `b` of `User`: `Placeholder` only stands for a type
-          help: name the real one, as `.with_type("Pet")` does
-    "#]],
+            the edge `b` of `User`: `Placeholder` only stands for a type
+              help: name the real one; a program can do that with `.with_type("Pet")`
+        "#]],
     );
     refuses(
         &before,

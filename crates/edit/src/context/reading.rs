@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use schemast_base::{Diagnostic, Result, workers};
+use schemast_base::{Diagnostic, Result, codes, workers};
 use schemast_model::compare::Comparison;
 use schemast_model::{Declaration, Definition, Graph, Model, WithMixins};
+use schemast_source::store;
 use schemast_vocabulary::signature::Part;
 
 use super::Context;
@@ -71,6 +72,21 @@ impl Context {
         self.with_model(Model::partial_graph)
     }
 
+    /// Whether it has a type, or code that cannot be read and may have one.
+    pub(super) fn may_have_types(&self) -> bool {
+        let workspace = &self.workspace;
+        workspace.files.all().any(|file| match workspace.format.read_file(&workspace.files, file) {
+            Ok(reading) => !reading.declarations.is_empty() || !reading.warnings.is_empty(),
+            Err(_) => true,
+        })
+    }
+
+    /// The same of a directory that is not loaded. This takes no lock, and finishes no interrupted write.
+    pub(crate) fn may_have_types_at(dir: &std::path::Path) -> bool {
+        let texts = if dir.is_dir() { store::scan(dir) } else { store::scan_absent(dir) };
+        texts.map_or(true, |texts| Context::of(dir, texts).may_have_types())
+    }
+
     fn with_model<T>(&self, work: impl FnOnce(&Model) -> Result<T>) -> Result<T> {
         self.workspace.expect_present()?;
         let model = self.workspace.model();
@@ -106,5 +122,12 @@ impl Context {
 pub fn compare(old: &Context, new: &Context) -> Result<Comparison> {
     let old_model = old.workspace.readable_model()?;
     let new_model = new.workspace.readable_model()?;
-    schemast_model::compare::compare(&old_model, &new_model)
+    let mut comparison = schemast_model::compare::compare(&old_model, &new_model)?;
+
+    // What a side was read from decides what the changes mean.
+    let source_codes = [codes::EMPTY_REVISION, codes::READ_ELSEWHERE];
+    let notices = old.notices().iter().chain(new.notices());
+    let of_sources = notices.filter(|notice| source_codes.contains(&notice.code()));
+    comparison.warnings.splice(0..0, of_sources.cloned());
+    Ok(comparison)
 }

@@ -4,12 +4,14 @@ mod merge;
 mod plan;
 mod remove;
 mod rename;
+mod specs;
 mod subject;
 mod upsert;
 
 pub use plan::Plan;
 pub use remove::Remove;
 pub use rename::Rename;
+pub use specs::UpsertSpecs;
 pub(crate) use subject::{has_string, may_refer};
 pub(crate) use upsert::Mode;
 pub use upsert::UpsertSchema;

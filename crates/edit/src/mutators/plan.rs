@@ -6,10 +6,9 @@ use std::str::FromStr;
 
 use schemast_base::{Diagnostic, Error, Location, Result, codes};
 use schemast_source::toml_file::{Table, Text, TomlFile};
-use schemast_vocabulary::chain::Chain;
-use schemast_vocabulary::{Annotation, Edge, Field, Index, MixinRef};
+use schemast_vocabulary::{Annotation, Index, MixinRef, Spec};
 
-use super::{Mutator, Remove, Rename, UpsertSchema};
+use super::{Mutator, Remove, Rename, UpsertSchema, UpsertSpecs};
 use crate::Context;
 use crate::engine::{self, Edit};
 
@@ -35,7 +34,7 @@ pub struct Plan {
 
 #[derive(Debug, Clone)]
 enum Step {
-    Upsert(UpsertSchema),
+    Upsert(UpsertSpecs),
     Rename(Rename),
     Remove(Remove),
 }
@@ -51,8 +50,9 @@ impl Step {
 }
 
 const VERBS: [&str; 3] = ["upsert", "rename", "remove"];
-const UPSERT_KEYS: [&str; 9] = [
+const UPSERT_KEYS: [&str; 10] = [
     "upsert",
+    "specs",
     "fields",
     "edges",
     "indexes",
@@ -91,9 +91,9 @@ impl Mutator for Plan {
         context.transaction(|context| {
             engine::apply(&mut context.workspace, &edits).map_err(|failure| {
                 let (_, location) = &self.edits[failure.position];
-                failure
-                    .error
-                    .map(|fault| fault.caused_at(location.clone(), "it concerns this code"))
+                failure.error.map(|fault| {
+                    with_help_for_plans(fault.caused_at(location.clone(), "it concerns this code"))
+                })
             })
         })
     }
@@ -127,17 +127,19 @@ fn read_edit(table: &Table<'_>) -> Result<(Step, Location)> {
     Ok((step, subject.location.clone()))
 }
 
-fn read_upsert(table: &Table<'_>, name: &str) -> Result<UpsertSchema> {
+fn read_upsert(table: &Table<'_>, name: &str) -> Result<UpsertSpecs> {
     table.expect_keys(&UPSERT_KEYS)?;
-    let lists = Error::collect([
-        read_specs(table, "mixins", |mixin: MixinRef| mixin.0),
-        read_specs(table, "fields", |field: Field| field.0),
-        read_specs(table, "edges", |edge: Edge| edge.0),
-        read_specs(table, "indexes", |index: Index| index.0),
-        read_specs(table, "annotations", |annotation: Annotation| annotation.0),
-    ])?;
+    let mut faults = Vec::new();
+    let mixins = read_specs(table, "mixins", MixinRef::from_str, &mut faults);
+    let mut members = read_specs(table, "specs", Spec::from_str, &mut faults);
+    members.extend(read_specs(table, "fields", Spec::field, &mut faults));
+    members.extend(read_specs(table, "edges", Spec::edge, &mut faults));
+    let indexes = read_specs(table, "indexes", Index::from_str, &mut faults);
+    let annotations = read_specs(table, "annotations", Annotation::from_str, &mut faults);
+    Error::unless_empty(faults)?;
 
-    let mut upsert = UpsertSchema::new(name).with(lists.into_iter().flatten());
+    let mut upsert =
+        UpsertSchema::new(name).mixins(mixins).indexes(indexes).annotations(annotations);
     if let Some(comment) = table.text("comment")? {
         upsert = upsert.comment(comment.text);
     }
@@ -147,20 +149,40 @@ fn read_upsert(table: &Table<'_>, name: &str) -> Result<UpsertSchema> {
     if table.flag("replace")? {
         upsert = upsert.replace();
     }
-    Ok(upsert)
+    Ok(upsert.specs(members))
 }
 
-fn read_specs<T: FromStr<Err = Error>>(
+/// The list at `key`, or else nothing, and its faults are added to `faults`.
+fn read_specs<T>(
     table: &Table<'_>,
     key: &str,
-    into_chain: fn(T) -> Chain,
-) -> Result<Vec<Chain>> {
-    let specs = table.texts(key)?;
-    Error::collect(specs.iter().map(|spec| parse_spec(spec).map(into_chain)))
+    parse: fn(&str) -> Result<T>,
+    faults: &mut Vec<Diagnostic>,
+) -> Vec<T> {
+    let specs = table.texts(key);
+    let parsed =
+        specs.and_then(|specs| Error::collect(specs.iter().map(|spec| parse_spec(spec, parse))));
+    parsed.unwrap_or_else(|error| {
+        faults.extend_from_slice(error.diagnostics());
+        Vec::new()
+    })
 }
 
-fn parse_spec<T: FromStr<Err = Error>>(spec: &Text) -> Result<T> {
-    T::from_str(&spec.text).map_err(|error| error.map(|fault| fault.at(spec.location.clone())))
+fn parse_spec<T>(spec: &Text, parse: fn(&str) -> Result<T>) -> Result<T> {
+    let in_plan = |fault: Diagnostic| with_help_for_plans(fault.at(spec.location.clone()));
+    parse(&spec.text).map_err(|error| error.map(in_plan))
+}
+
+/// A plan has keys where a command has flags.
+fn with_help_for_plans(fault: Diagnostic) -> Diagnostic {
+    let Some(help) = fault.help() else { return fault };
+    let mut help = help.replace("`--cascade`", "`cascade = true`");
+    if let Some((before, rest)) = help.split_once("`--edge ")
+        && let Some((spec, after)) = rest.split_once('`')
+    {
+        help = format!("{before}`{spec}` under `edges`{after}");
+    }
+    fault.with_help(help)
 }
 
 fn read_rename(table: &Table<'_>, path: &Text) -> Result<Rename> {
@@ -176,7 +198,7 @@ fn read_remove(table: &Table<'_>, path: &str) -> Result<Remove> {
     table.expect_keys(&REMOVE_KEYS)?;
     let remove = match (table.text("index")?, table.text("annotation")?, table.text("mixin")?) {
         (None, None, None) => Remove::new(path),
-        (Some(spec), None, None) => Remove::index(path, parse_spec(&spec)?),
+        (Some(spec), None, None) => Remove::index(path, parse_spec(&spec, Index::from_str)?),
         (None, Some(name), None) => Remove::annotation(path, name.text),
         (None, None, Some(name)) => Remove::mixin(path, name.text),
         _ => {

@@ -105,8 +105,9 @@ impl Subject {
         if given.giver.id != declaration.id {
             let mixin = &given.giver.name;
             let message = format!("`{}` has `{name}` from the mixin `{mixin}`", declaration.name);
+            let value = self.value.as_ref().map_or(String::new(), |value| format!(".{value}"));
             let help = format!(
-                "name it as `{mixin}.{name}`, which goes for every type that uses the mixin"
+                "name it as `{mixin}.{name}{value}`, which goes for every type that uses the mixin"
             );
             let fault =
                 Diagnostic::error(codes::FROM_MIXIN, message).at(given.entry.location.clone());
@@ -128,7 +129,11 @@ fn unknown_member(owner: &Declaration, member: &Member, known: &[GivenEntry<'_>]
     }
 
     if member.name == "id" {
-        fault.with_help("the implicit `id` is written nowhere; upsert a field `id` first")
+        fault.with_help(format!(
+            "the implicit `id` is written nowhere; to rename it, first run `schemast upsert {} id:int`; \
+             to be rid of it, name another key with `sql::key`",
+            owner.name
+        ))
     } else {
         fault.suggesting(&member.name, known.iter().map(GivenEntry::name))
     }

@@ -135,7 +135,7 @@ impl<'m> MergedSchema<'m> {
         let message = format!("`{}` has no field `{name}`", self.name());
         let fault = Diagnostic::error(codes::UNKNOWN_FIELD, message);
         Some(if self.edge_position(name).is_some() {
-            fault.with_help(format!("`{name}` is an edge; an index names those with `edges`"))
+            fault.with_help(format!("`{name}` is an edge; name the `field` that holds its key, or in an index write it under `edges`"))
         } else {
             fault
                 .with_help("add the field, or take the name out")

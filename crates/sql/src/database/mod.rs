@@ -190,7 +190,9 @@ impl Database {
                 codes::NO_MIGRATIONS,
                 "there is no migration to compare the database with",
             );
-            return Err(fault.with_help("write the first with `schemast migrate diff`").into());
+            let help = "write the first with `schemast migrate diff first --dialect sqlite`, or with \
+                        `postgres` or `mysql`";
+            return Err(fault.with_help(help).into());
         };
         self.clean_session()?;
 

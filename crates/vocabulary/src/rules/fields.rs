@@ -22,7 +22,7 @@ pub(super) fn check(chain: &Chain, faults: &mut Vec<Fault>) {
     if field_type == FieldType::Other && !chain.has(Method::SchemaType) {
         let fault =
             Diagnostic::error(codes::BAD_MODIFIER, "a field of type `other` needs a `schema_type`")
-                .with_help("name its column type on each database that you use");
+                .with_help("name its column type on each database that you use, as `schema_type=postgres,inet` does");
         faults.push(Position::Head.fault(fault));
     }
 }

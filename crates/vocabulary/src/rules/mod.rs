@@ -69,7 +69,7 @@ pub fn faults(chain: &Chain) -> Vec<Fault> {
 
     if chain.named_types().any(|name| name == "Placeholder") {
         let fault = Diagnostic::error(codes::PLACEHOLDER, "`Placeholder` only stands for a type")
-            .with_help("name the real one, as `.with_type(\"Pet\")` does");
+            .with_help("name the real one; a program can do that with `.with_type(\"Pet\")`");
         faults.push(Position::HeadArgument(Chain::TYPE_POSITION).fault(fault));
     }
 
@@ -122,8 +122,11 @@ pub fn expect_sound(type_name: &str, old: Option<&Chain>, new: &Chain) -> Result
             && old.is_some_and(|old| old.calls.contains(&new.calls[call_index]))
         {
             let name = new.calls[call_index].method.name();
+            // No other value makes a modifier suit the type.
+            let other_way =
+                if refusal.code() == codes::BAD_MODIFIER { "" } else { "set it too, or " };
             refusal = refusal.with_help(format!(
-                "the entry has `{name}` now; set it too, or take it away with `no-{name}`"
+                "the entry has `{name}` now; {other_way}take it away with `no-{name}`"
             ));
         }
         refusals.push(refusal);

@@ -1,7 +1,9 @@
 //! Entries as text: specs such as `email:string:unique`, and JSON.
 
+mod generators;
 mod heads;
 mod json;
+pub(crate) mod member;
 mod modifiers;
 mod parse;
 mod print;

@@ -38,7 +38,9 @@ pub(super) fn read(scanner: &mut Scanner<'_>, mut chain: Chain) -> Result<Chain>
     let takes_value = !method.params().is_empty();
     if has_value && !takes_value {
         let fault = bad_spec(format!("`{name}` takes no value"));
-        return Err(fault.with_help(format!("`no-{name}` takes it away")));
+        return Err(
+            fault.with_help(format!("write `{name}` to set it, or `no-{name}` to take it away"))
+        );
     }
     if takes_value && !has_value {
         let fault = bad_spec(format!("`{name}` needs a value"));
@@ -57,12 +59,17 @@ fn unknown_modifier(part: Part, typed: &str) -> Diagnostic {
     let fault = bad_spec(format!("{} have no modifier `{typed}`", part.method()));
     let mut known: Vec<&str> = Method::of(part).map(Method::name).collect();
     if part == Part::Edge {
-        known.push("from");
+        known.extend(["from", "inverse"]);
+    }
+
+    if part != Part::Index {
+        known.push("index");
     }
 
     let negations = ["no_", "not_", "not-", "!"];
     if let Some(negated) = negations.into_iter().find_map(|negation| typed.strip_prefix(negation))
         && known.contains(&negated)
+        && !["index", "inverse"].contains(&negated)
     {
         return fault.with_help(format!("did you mean `no-{negated}`?"));
     }
@@ -72,7 +79,8 @@ fn unknown_modifier(part: Part, typed: &str) -> Diagnostic {
             "a field is required unless it is `optional`; `no-optional` takes that away"
         }
         (Part::Field, "null" | "nullable") => "did you mean `optional`?",
-        (Part::Edge, "optional") => {
+        (Part::Field, "not_null" | "notnull" | "not-null") => "did you mean `no-optional`?",
+        (Part::Edge, "optional" | "null" | "nullable") => {
             "an edge is optional unless it is `required`; `no-required` takes that away"
         }
         _ if !typed.starts_with(char::is_alphabetic) || typed.contains(' ') => {

@@ -45,6 +45,11 @@ impl<'a> Scanner<'a> {
         true
     }
 
+    /// The next segment, if a colon comes next.
+    pub(super) fn peek_segment(mut self) -> Option<&'a str> {
+        if self.eat(':') { Some(self.bare(&[])) } else { None }
+    }
+
     /// Whether the spec or one of its segments ends here.
     pub(super) fn is_at_segment_end(&self) -> bool {
         self.rest.is_empty() || self.rest.starts_with(':')

@@ -33,6 +33,6 @@ impl Application {
         if self.partial {
             import = import.partial();
         }
-        self.writing.edit(&project.dir()?, &import)
+        self.writing.edit(&project.dir_to_write()?, &import)
     }
 }

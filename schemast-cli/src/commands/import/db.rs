@@ -29,6 +29,6 @@ impl Db {
         if self.overwrite {
             import = import.overwrite();
         }
-        self.writing.edit(&project.dir()?, &import)
+        self.writing.edit(&project.dir_to_write()?, &import)
     }
 }

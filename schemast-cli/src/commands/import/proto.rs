@@ -37,6 +37,6 @@ impl Proto {
 
         // Freeing a large API takes long, and the process is about to end.
         let import = ManuallyDrop::new(import);
-        self.writing.edit(&project.dir()?, &*import)
+        self.writing.edit(&project.dir_to_write()?, &*import)
     }
 }

@@ -107,9 +107,10 @@ fn version(text: &str) -> Result<i64, String> {
 
 impl Migrate {
     pub(crate) fn run(self, project: &Project) -> Result<Outcome> {
+        crate::hints::remember_migrations(self.migrations.as_deref());
         let dir = match self.migrations {
             Some(dir) => dir,
-            None => SqlxConfig::discover()?.choose_dir(schemast::Config::discover()?.migrations)?,
+            None => SqlxConfig::discover()?.choose_dir(project.migrations()?)?,
         };
         let migrations = Migrations::load(&dir)?;
         terminal::report(migrations.notices());
@@ -161,7 +162,9 @@ fn expect_migrations(migrations: &Migrations, dir: &Path) -> Result<()> {
     }
     let message = format!("there is no migration in {}", dir.display());
     let fault = Diagnostic::error(codes::NO_MIGRATIONS, message);
-    Err(fault.with_help("write the first with `schemast migrate diff`").into())
+    let help = "write the first with `schemast migrate diff first --dialect sqlite`, or with `postgres` \
+                or `mysql`";
+    Err(fault.with_help(help).into())
 }
 
 fn drift(url: &str, project: &Project, migrations: &Migrations, as_json: bool) -> Result<Outcome> {

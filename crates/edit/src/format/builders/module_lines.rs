@@ -47,7 +47,12 @@ fn has_file(files: &Files, module: &[Ident]) -> bool {
 /// A warning for each type of a file that no `mod` line leads to.
 fn unseen_types(files: &Files, file: &File) -> Vec<Diagnostic> {
     let Some((parent, module_name)) = missing_line(files, &file.module) else { return Vec::new() };
-    let help = format!("add `mod {module_name};` to {}", parent.file.source.path.display());
+    let parent_path = parent.file.source.path.display();
+    let help = if schemast_source::syntax::is_identifier(module_name) {
+        format!("add `mod {module_name};` to {parent_path}")
+    } else {
+        format!("`{module_name}` cannot name a module; rename it, and declare it in {parent_path}")
+    };
 
     let mut warnings = Vec::new();
     for unseen in types_in(files, file).unwrap_or_default() {

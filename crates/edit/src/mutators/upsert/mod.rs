@@ -40,7 +40,7 @@ use crate::engine::Edit;
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct UpsertSchema {
-    name: String,
+    pub(super) name: String,
     kind: Option<Kind>,
     comment: Option<String>,
     /// Of all parts, in the order of calling.

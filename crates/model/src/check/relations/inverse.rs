@@ -63,14 +63,26 @@ fn with_candidates(
     target: &MergedSchema<'_>,
 ) -> Diagnostic {
     let type_name = schema.name();
+    let is_answered = |edge: &GivenEntry<'_>| {
+        let mut chains = schema.edges.iter().map(GivenEntry::chain);
+        chains.any(|other| {
+            other.edge_target() == target.name() && other.inverse_name() == Some(edge.name())
+        })
+    };
+
     let mut candidates = Vec::new();
-    for edge in &target.edges {
+    for edge in target.edges.iter().filter(|edge| !is_answered(edge)) {
         if edge.chain().head == Head::To && edge.chain().edge_target() == type_name {
             candidates.push(edge.name());
         }
     }
 
+    let is_name_taken = target.edge_position(name).is_some() || target.field_type(name).is_some();
     match &candidates[..] {
+        [] if is_name_taken => fault.with_help(format!(
+            "give `{}` an edge to `{type_name}` under another name, and answer that one",
+            target.name()
+        )),
         [] => fault.with_help(format!(
             "`{}` needs an edge to `{type_name}`, such as `edge::to::<{type_name}>({name:?})`",
             target.name()

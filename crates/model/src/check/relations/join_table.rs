@@ -48,7 +48,7 @@ impl<'m> EdgePair<'_, 'm> {
                 schema.name()
             );
             let fault = Diagnostic::error(codes::BAD_EDGE, message)
-                .with_help("give that type an `id`, and make the columns a unique index");
+                .with_help("take that type's `sql::key` away, and make its columns a unique index");
             self.report(self.near, Method::Field, fault);
         }
     }

@@ -1,4 +1,8 @@
-//! `schemast.toml`.
+//! `schemast.toml`, and the settings of a project that has none.
+
+mod discovery;
+pub(crate) mod model_folders;
+mod search;
 
 use std::io::{self, Write as _};
 use std::path::{Path, PathBuf};
@@ -9,7 +13,9 @@ use schemast_source::toml_file::{Table, TomlFile};
 
 use crate::FileChange;
 
-const FILE_NAME: &str = "schemast.toml";
+pub(crate) use self::search::start_of;
+
+pub(crate) const FILE_NAME: &str = "schemast.toml";
 const DEFAULT_DIR: &str = "schema";
 const DEFAULT_MIGRATIONS: &str = "migrations";
 
@@ -26,28 +32,15 @@ pub struct Config {
 }
 
 impl Config {
-    /// Reads the nearest `schemast.toml` from the current directory upward. Without one, the schema
-    /// directory is `./schema`.
-    pub fn discover() -> Result<Config> {
-        let here = std::env::current_dir()
-            .map_err(|cause| Error::io("find", "the current directory".as_ref(), cause))?;
-        let Some(depth) = here.ancestors().position(|folder| folder.join(FILE_NAME).exists())
-        else {
-            return Ok(Config {
-                path: None,
-                dir: DEFAULT_DIR.into(),
-                migrations: DEFAULT_MIGRATIONS.into(),
-            });
-        };
-
-        let way_up: PathBuf = std::iter::repeat_n("..", depth).collect();
-        Config::load(way_up.join(FILE_NAME))
-    }
-
     /// Reads one `schemast.toml`.
     pub fn load(path: impl AsRef<Path>) -> Result<Config> {
         let path = path.as_ref();
-        TomlFile::open(path)?.parse(|table| {
+        Config::read(&TomlFile::open(path)?, path)
+    }
+
+    /// `file` has the text of the `schemast.toml` at `path`.
+    pub(crate) fn read(file: &TomlFile, path: &Path) -> Result<Config> {
+        file.parse(|table| {
             table.expect_version(1)?;
             table.expect_keys(&["dir", "migrations", "version"])?;
 
@@ -69,18 +62,38 @@ impl Config {
     /// A new `schemast.toml` in the current directory that names `dir`. See [`create`](Self::create).
     #[doc(hidden)]
     pub fn draft(dir: &Path) -> FileChange {
-        let dir = toml::Value::from(dir.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"));
-        let text = format!("# The directory of the schema files, from this file.\ndir = {dir}\n");
-        FileChange::new(FILE_NAME, None, Some(text))
+        Config::draft_in(Path::new(""), dir)
     }
 
     /// Writes the [`draft`](Self::draft), whole or not at all, unless the file exists.
     #[doc(hidden)]
     pub fn create(dir: &Path) -> Result<()> {
-        let FileChange { path, after, .. } = Config::draft(dir);
+        Config::create_in(Path::new(""), dir)
+    }
+
+    /// Like [`draft`](Self::draft), in another folder. Both paths lead from the current directory.
+    #[doc(hidden)]
+    pub fn draft_in(folder: &Path, dir: &Path) -> FileChange {
+        let dir = if folder.as_os_str().is_empty() {
+            toml_path(dir)
+        } else {
+            toml_path(&discovery::relative(&real_path(folder), &real_path(dir)))
+        };
+        let text = format!("# The directory of the schema files, from this file.\ndir = {dir}\n");
+        FileChange::new(folder.join(FILE_NAME), None, Some(text))
+    }
+
+    /// Like [`create`](Self::create), in another folder.
+    #[doc(hidden)]
+    pub fn create_in(folder: &Path, dir: &Path) -> Result<()> {
+        let FileChange { path, after, .. } = Config::draft_in(folder, dir);
         let text = after.unwrap_or_default();
         write_new_file(&path, &text).map_err(|cause| Error::io("write", &path, cause))
     }
+}
+
+fn toml_path(path: &Path) -> toml::Value {
+    path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/").into()
 }
 
 /// The path that `key` gives, from the folder of the file.
@@ -89,21 +102,25 @@ fn directory(table: &Table<'_>, key: &str, default: &str) -> Result<String> {
     if given.text.trim().is_empty() || given.text.contains(char::is_control) {
         let message = format!("`{key}` must be the path of a directory");
         let fault = Diagnostic::error(codes::WRONG_VALUE, message).at(given.location);
-        return Err(fault.with_help("write `/` between its parts").into());
+        let help = if given.text.trim().is_empty() {
+            format!("write `{key} = \"{default}\"`, or another path from this file")
+        } else {
+            "write `/` between its parts".to_owned()
+        };
+        return Err(fault.with_help(help).into());
     }
 
     // The file is shared between systems, and on Windows people write backslashes.
     Ok(given.text.replace('\\', "/"))
 }
 
-/// `path` is in the current directory.
 fn write_new_file(path: &Path, text: &str) -> io::Result<()> {
     let mut builder = tempfile::Builder::new();
     // A temporary file would otherwise be readable by its owner alone.
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
 
-    let mut file = builder.prefix(".schemast-").tempfile_in(".")?;
+    let mut file = builder.prefix(".schemast-").tempfile_in(path.with_file_name("."))?;
     file.write_all(text.as_bytes())?;
     file.persist_noclobber(path).map_err(|failure| failure.error)?;
     Ok(())

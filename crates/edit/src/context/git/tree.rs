@@ -1,108 +1,27 @@
-//! A schema directory as it was in a git revision.
+//! The files of one revision.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::Write as _;
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
-use schemast_base::{Diagnostic, Error, Result, codes, encoding};
-use schemast_source::store::{self, real_path};
+use schemast_base::Result;
+use schemast_source::store;
 
-use super::Context;
+use super::repository::Repository;
 
 /// The mode that git gives a symbolic link.
 const LINK_MODE: &str = "120000";
+const SUBMODULE_MODE: &str = "160000";
 
 /// The bytes of files, by their paths within the schema directory.
-type Contents = BTreeMap<String, Vec<u8>>;
+pub(super) type Contents = BTreeMap<String, Vec<u8>>;
 
-impl Context {
-    /// Reads `dir` as it was in a revision of the git repository that holds it, such as `HEAD~1`.
-    /// A directory that did not exist then counts as empty. This runs `git`.
-    pub fn load_revision(dir: impl AsRef<Path>, revision: &str) -> Result<Context> {
-        let dir = dir.as_ref();
-        let real_dir = real_path(dir);
-        let existing_folder =
-            real_dir.ancestors().find(|folder| folder.is_dir()).unwrap_or(&real_dir);
-        let top = Git { folder: existing_folder, revision }.top_folder()?;
-
-        let git = Git { folder: &top, revision };
-        let tree = Tree { id: git.tree_id()?, git };
-        let contents = tree.schema_files(&real_dir)?;
-
-        let shown_dir = PathBuf::from(format!("{revision}:{}", dir.display()));
-        let texts = contents.into_iter().map(|(name, bytes)| {
-            let path = shown_dir.join(&name);
-            let text = encoding::decode_rust(encoding::read_limited(&bytes[..], &path, 0)?, &path)?;
-            Ok((name, text))
-        });
-        let mut context = Context::of(&shown_dir, texts.collect::<Result<_>>()?);
-        context.workspace.files.module_name =
-            real_dir.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        Ok(context)
-    }
-}
-
-/// Runs git in `folder`, in order to read `revision`.
-struct Git<'a> {
-    folder: &'a Path,
-    revision: &'a str,
-}
-
-impl Git<'_> {
-    fn fault(&self, cause: &str) -> Error {
-        Diagnostic::error(codes::GIT, format!("cannot read `git:{}`: {cause}", self.revision))
-            .into()
-    }
-
-    fn top_folder(&self) -> Result<PathBuf> {
-        let output = self.run(&["rev-parse", "--show-toplevel"], "")?;
-        Ok(real_path(Path::new(&only_line(&output))))
-    }
-
-    fn tree_id(&self) -> Result<String> {
-        let tree = format!("{}^{{tree}}", self.revision);
-        match self.run(&["rev-parse", "--verify", "--quiet", "--end-of-options", &tree], "") {
-            Ok(output) => Ok(only_line(&output)),
-            Err(_) => Err(self.fault("there is no such revision")),
-        }
-    }
-
-    fn run(&self, args: &[&str], input: &str) -> Result<Vec<u8>> {
-        let mut command = Command::new("git");
-        command.args(args).current_dir(self.folder).env("GIT_LITERAL_PATHSPECS", "1");
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        let unusable = |cause| self.fault(&format!("cannot run git: {cause}"));
-        let mut child = command.spawn().map_err(unusable)?;
-
-        // Git stops reading while its output is not read, so another thread writes the input.
-        let pipe = child.stdin.take();
-        let output = std::thread::scope(|scope| {
-            scope.spawn(move || pipe.map(|mut pipe| pipe.write_all(input.as_bytes())));
-            child.wait_with_output()
-        });
-        let output = output.map_err(unusable)?;
-
-        if !output.status.success() {
-            let complaint = String::from_utf8_lossy(&output.stderr);
-            return Err(self.fault(complaint.trim().trim_start_matches("fatal: ")));
-        }
-        Ok(output.stdout)
-    }
-}
-
-fn only_line(output: &[u8]) -> String {
-    String::from_utf8_lossy(output).trim_end_matches('\n').to_owned()
-}
-
-/// All files of one revision. Paths lead from the top of the repository, where `git` runs.
-struct Tree<'a> {
-    git: Git<'a>,
+/// Paths lead from the top of the repository, and have `/` between their parts.
+pub(super) struct Tree<'r> {
+    pub(super) repository: Repository<'r>,
     id: String,
 }
 
 /// What a path leads to, through links.
-enum Object {
+pub(super) enum Object {
     File { id: String, bytes: Vec<u8> },
     Folder { id: String },
     Nothing,
@@ -122,14 +41,26 @@ struct Walk {
 struct Listing {
     rust_files: Vec<String>,
     links: Vec<String>,
+    /// Each with the commit that is recorded for it.
+    submodules: Vec<(String, String)>,
 }
 
-impl Tree<'_> {
-    fn schema_files(&self, real_dir: &Path) -> Result<Contents> {
-        let parts = real_dir.strip_prefix(self.git.folder).unwrap_or(real_dir).components();
-        let prefix: String =
-            parts.map(|part| format!("{}/", part.as_os_str().to_string_lossy())).collect();
+impl<'r> Tree<'r> {
+    /// `None` if the repository has no such revision.
+    pub(super) fn of(repository: &Repository<'r>, revision: &str) -> Option<Tree<'r>> {
+        // Some forms, such as `:/words`, would take `^{tree}` as a part of themselves.
+        let object = repository.resolve(revision)?;
+        let id = repository.resolve(&format!("{object}^{{tree}}"))?;
+        Some(Tree { repository: repository.clone(), id })
+    }
 
+    /// The files that loading the directory at `path` would read.
+    pub(super) fn schema_files(&self, path: &str) -> Result<Contents> {
+        if let Some((submodule, rest)) = self.submodule_on_the_way(path)? {
+            return submodule.schema_files(rest);
+        }
+
+        let prefix = if path.is_empty() { String::new() } else { format!("{path}/") };
         let mut walk = Walk::default();
         self.read_folder(&prefix, "", &mut walk)?;
         let mut contents = walk.contents;
@@ -139,13 +70,59 @@ impl Tree<'_> {
         // The root module of `schema/` may be `schema.rs` beside it.
         let has_root =
             ["mod.rs", "lib.rs", "main.rs"].iter().any(|root| contents.contains_key(*root));
-        if !has_root && let Some(dir_name) = real_dir.file_name() {
-            let sibling = format!("{}.rs", prefix.trim_end_matches('/'));
-            if let Some(Object::File { bytes, .. }) = self.read(&[sibling])?.pop() {
-                contents.insert(format!("../{}.rs", dir_name.to_string_lossy()), bytes);
-            }
+        if !has_root && let Some(bytes) = self.file(&format!("{path}.rs"))? {
+            let dir_name = path.rsplit('/').next().unwrap_or(path);
+            contents.insert(format!("../{dir_name}.rs"), bytes);
         }
         Ok(contents)
+    }
+
+    /// The bytes of the file at `path`, if there is one.
+    pub(super) fn file(&self, path: &str) -> Result<Option<Vec<u8>>> {
+        match self.read(&[path.to_owned()])?.pop() {
+            Some(Object::File { bytes, .. }) => Ok(Some(bytes)),
+            _ => Ok(None),
+        }
+    }
+
+    /// The paths of all Rust files that are no links.
+    pub(super) fn rust_files(&self) -> Result<Vec<String>> {
+        Ok(self.list(self.id.clone(), &mut Walk::default())?.rust_files)
+    }
+
+    /// The mode and the id of what is at `path` itself, be it a link or a submodule.
+    pub(super) fn entry(&self, path: &str) -> Result<Option<(String, String)>> {
+        let output = self.repository.run(&["ls-tree", "--full-tree", &self.id, "--", path], "")?;
+        let description = String::from_utf8_lossy(&output);
+        let words: Vec<&str> = description.split_whitespace().take(3).collect();
+        let [mode, _, id] = words[..] else { return Ok(None) };
+        Ok(Some((mode.to_owned(), id.to_owned())))
+    }
+
+    /// The submodule that `path` is or leads into, and the rest of the path.
+    fn submodule_on_the_way<'p>(&self, path: &'p str) -> Result<Option<(Tree<'r>, &'p str)>> {
+        if path.is_empty() {
+            return Ok(None);
+        }
+        for end in path.match_indices('/').map(|(end, _)| end).chain([path.len()]) {
+            let (start, rest) = path.split_at(end);
+            if let Some((mode, commit)) = self.entry(start)?
+                && mode == SUBMODULE_MODE
+            {
+                return Ok(Some((self.submodule(start, &commit)?, rest.trim_start_matches('/'))));
+            }
+        }
+        Ok(None)
+    }
+
+    fn submodule(&self, path: &str, commit: &str) -> Result<Tree<'r>> {
+        let repository = self.repository.submodule(path);
+        repository.and_then(|repository| Tree::of(&repository, commit)).ok_or_else(|| {
+            let cause = format!("the commit {commit} of the submodule {path} is not here");
+            let help = "get it with `git submodule update --init --recursive`, or with `git fetch` \
+                        in the submodule";
+            self.repository.fault(&cause).with_help(help).into()
+        })
     }
 
     /// Collects the files whose paths start with `path_prefix`, under names that start with
@@ -156,7 +133,12 @@ impl Tree<'_> {
         if walk.seen.contains(&id) {
             return Ok(());
         }
-        let Listing { rust_files, links } = self.list(id, walk)?;
+        let Listing { rust_files, links, submodules } = self.list(id, walk)?;
+
+        for (name, commit) in submodules {
+            let submodule = self.submodule(&format!("{path_prefix}{name}"), &commit)?;
+            submodule.read_folder("", &format!("{name_prefix}{name}/"), walk)?;
+        }
 
         let names: Vec<&String> = rust_files.iter().chain(&links).collect();
         let paths: Vec<String> = names.iter().map(|name| format!("{path_prefix}{name}")).collect();
@@ -182,7 +164,8 @@ impl Tree<'_> {
 
     /// Lists a folder, and notes it and the folders in it as seen.
     fn list(&self, folder_id: String, walk: &mut Walk) -> Result<Listing> {
-        let output = self.git.run(&["ls-tree", "-r", "-t", "-z", &folder_id], "")?;
+        let output =
+            self.repository.run(&["ls-tree", "--full-tree", "-r", "-t", "-z", &folder_id], "")?;
         walk.seen.push(folder_id);
 
         let mut listing = Listing::default();
@@ -193,6 +176,9 @@ impl Tree<'_> {
                 // A link to a folder above the schema directory would lead here again.
                 [_, "tree", id] if walk.seen[0] == id => return Ok(Listing::default()),
                 [_, "tree", id] => walk.seen.push(id.to_owned()),
+                [SUBMODULE_MODE, _, commit] => {
+                    listing.submodules.push((name.to_owned(), commit.to_owned()));
+                }
                 [LINK_MODE, ..] => listing.links.push(name.to_owned()),
                 [_, "blob", _] if name.ends_with(".rs") => listing.rust_files.push(name.to_owned()),
                 _ => {}
@@ -202,12 +188,15 @@ impl Tree<'_> {
     }
 
     /// What each of `paths` leads to.
-    fn read(&self, paths: &[String]) -> Result<Vec<Object>> {
+    pub(super) fn read(&self, paths: &[String]) -> Result<Vec<Object>> {
         if let Some(path) = paths.iter().find(|path| path.contains('\n')) {
-            return Err(self.git.fault(&format!("the name {path:?} has a line break")));
+            return Err(self
+                .repository
+                .fault(&format!("the name {path:?} has a line break"))
+                .into());
         }
         let input: String = paths.iter().map(|path| format!("{}:{path}\n", self.id)).collect();
-        let output = self.git.run(&["cat-file", "--batch", "--follow-symlinks"], &input)?;
+        let output = self.repository.run(&["cat-file", "--batch", "--follow-symlinks"], &input)?;
 
         let mut rest = &output[..];
         let mut objects = Vec::new();
@@ -218,9 +207,8 @@ impl Tree<'_> {
                 [id, "blob", _] => Object::File { id: id.to_owned(), bytes: body.to_vec() },
                 [id, "tree", _] => Object::Folder { id: id.to_owned() },
                 ["symlink", _] => {
-                    return Err(self
-                        .git
-                        .fault(&format!("{path} is a link that leaves the repository")));
+                    let cause = format!("{path} is a link that leaves the repository");
+                    return Err(self.repository.fault(&cause).into());
                 }
                 _ => Object::Nothing,
             });
