@@ -4,7 +4,7 @@
 use std::fmt::{Debug, Display};
 use std::str::FromStr;
 
-use schemast::{Context, Mutator, UpsertSchema};
+use schemast::{Context, Mutator, Spec, UpsertSchema};
 
 fn parsed<T: FromStr<Err = schemast::Error> + Display + Debug + PartialEq>(
     spec: &str,
@@ -12,6 +12,11 @@ fn parsed<T: FromStr<Err = schemast::Error> + Display + Debug + PartialEq>(
     let entry: T = spec.parse().ok()?;
     assert_eq!(entry.to_string().parse::<T>().as_ref(), Ok(&entry), "{entry}");
     Some(entry)
+}
+
+fn expect_to_read_back(upsert: &dyn Mutator) {
+    let outcome = upsert.mutate(&mut Context::load("no such directory").unwrap());
+    assert!(!outcome.is_err_and(|error| ["unsafe-edit", "syntax"].contains(&error.code())));
 }
 
 libfuzzer_sys::fuzz_target!(|spec: &str| {
@@ -23,7 +28,14 @@ libfuzzer_sys::fuzz_target!(|spec: &str| {
         parsed(spec).map(|annotation| upsert().annotation(annotation)),
     ];
     for upsert in upserts.into_iter().flatten() {
-        let outcome = upsert.mutate(&mut Context::load("no such directory").unwrap());
-        assert!(!outcome.is_err_and(|error| ["unsafe-edit", "syntax"].contains(&error.code())));
+        expect_to_read_back(&upsert);
+    }
+
+    // These also take the indexes, references and inverses that one entry cannot hold.
+    for parsed in [spec.parse(), Spec::field(spec), Spec::edge(spec)] {
+        match parsed {
+            Ok(parsed) => expect_to_read_back(&upsert().specs([parsed])),
+            Err(error) => drop(error.to_string()),
+        }
     }
 });
