@@ -267,6 +267,7 @@ fn an_upsert_looks_into_no_file_that_it_cannot_affect() {
     // An edit that looked into this file would warn that it does not parse.
     project.write("schema/type1.rs", project.read("schema/type1.rs") + "fn broken( {");
     says(&project, &upsert("Type7 --field added:int --edge more:Type9 --index added"), expect![""]);
+    says(&project, &upsert("Type7 --field id:uuid"), expect![""]);
     says(&project, &upsert("Fresh --field name:string --edge seventh:Type7"), expect![""]);
 }
 

@@ -3,7 +3,7 @@
 //! A check of some types finds the same new faults as a check of all, if it has both ends of each relation
 //! that may have changed, and all that want a name in the database which something else now wants too.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use schemast_model::check::{Checker, Omissions, Opacity, StoredKind, StoredName};
 use schemast_model::{GivenEntry, Kind, Model, WithMixins, naming};
 use schemast_source::syntax::Ident;
@@ -17,11 +17,15 @@ use super::versions::{Models, Versions};
 /// The most letters that a plural replaces, as in `person` and `people`.
 const PLURAL_ENDING: usize = 4;
 
+/// Edges that lead on and on for more steps than this are quicker to follow by reading all types.
+const MAX_ROUNDS: usize = 8;
+
 /// Reads the neighbourhood of the types that changed.
 pub(super) fn read(versions: &mut Versions<'_>) -> Models {
     let mut neighbourhood = Neighbourhood {
         search: Search::new(versions),
-        sought: FxHashSet::default(),
+        sought: FxHashMap::default(),
+        new_tables: FxHashSet::default(),
         affected: FxHashSet::default(),
     };
 
@@ -42,9 +46,11 @@ pub(super) fn read(versions: &mut Versions<'_>) -> Models {
 
 struct Neighbourhood<'v, 'w> {
     search: Search<'v, 'w>,
-    /// The names of members, columns and tables that changed, in lower case. Both ends of an edge that
-    /// has one of them are needed.
-    sought: FxHashSet<String>,
+    /// For each type, the names of its members and columns that changed, in lower case. Both ends of an
+    /// edge of that type which has one of them are needed.
+    sought: FxHashMap<Ident, FxHashSet<String>>,
+    /// The same for the edges of any type.
+    new_tables: FxHashSet<String>,
     /// The types that changed, be it through a mixin.
     affected: FxHashSet<Ident>,
 }
@@ -75,7 +81,7 @@ impl Neighbourhood<'_, '_> {
                 for edge in
                     versions.iter().flatten().flat_map(|version| version.entries(Part::Edge))
                 {
-                    self.seek(edge.name());
+                    self.seek(&name, edge.name());
                 }
             } else if difference.is_empty() {
                 continue;
@@ -103,13 +109,15 @@ impl Neighbourhood<'_, '_> {
         let owner = Clue::word(type_name);
         match chain.head.part() {
             Part::Field => {
-                self.seek(chain.name());
+                self.seek(type_name, chain.name());
                 let references = Clue::word(Method::References.name());
                 self.search.read_types_with(&[references, owner, Clue::word(chain.name())]);
             }
             // An inverse in a third type is at fault in any case, but now perhaps in another way.
             Part::Edge => self.search.read_types_with(&[Clue::word(chain.name()), owner]),
-            Part::Index => chain.index_edges().into_iter().for_each(|edge| self.seek(edge)),
+            Part::Index => {
+                chain.index_edges().into_iter().for_each(|edge| self.seek(type_name, edge))
+            }
             Part::Mixin | Part::Annotation => {}
         }
     }
@@ -130,15 +138,16 @@ impl Neighbourhood<'_, '_> {
     fn read_rivals_for(&mut self, stored: &StoredName<'_>) {
         let name = Clue::Stored(stored.name.as_str().into());
         let storage_key = Clue::word(Method::StorageKey.name());
-        self.seek(&stored.name);
 
         match stored.kind {
             StoredKind::Index => self.search.read_types_with(&[storage_key, name]),
             StoredKind::ColumnOf(type_name) => {
+                self.seek(type_name, &stored.name);
                 self.search.read_types_with(&[storage_key, Clue::word(type_name), name]);
                 self.read_types_that_derive(stored);
             }
             StoredKind::Table => {
+                self.new_tables.insert(stored.name.clone());
                 let [_, table] = Head::SqlTable.path();
                 self.search.read_types_with(&[storage_key, name.clone()]);
                 self.search.read_types_with(&[Clue::word(table), name]);
@@ -173,7 +182,7 @@ impl Neighbourhood<'_, '_> {
 
     /// The types that the edges at hand lead to or go through, where those edges matter.
     fn read_ends_of_edges(&mut self) {
-        loop {
+        for _ in 0..MAX_ROUNDS {
             let after = self.search.versions.models().after;
             let mut names = Vec::new();
             for declaration in after.declarations() {
@@ -190,6 +199,7 @@ impl Neighbourhood<'_, '_> {
             }
             self.search.versions.read(names);
         }
+        self.search.versions.read_all();
     }
 
     fn needs_ends_of(&self, owner: &str, edge: GivenEntry<'_>) -> bool {
@@ -207,11 +217,15 @@ impl Neighbourhood<'_, '_> {
         names.extend(chain.text_of(Method::StorageKey));
         names.extend(chain.text_of(Method::Field));
         names.extend(chain.texts_of(Method::KeyFields));
-        names.iter().any(|name| self.sought.contains(&name.to_lowercase()))
+
+        let sought = self.sought.get(owner);
+        names.iter().map(|name| name.to_lowercase()).any(|name| {
+            self.new_tables.contains(&name) || sought.is_some_and(|sought| sought.contains(&name))
+        })
     }
 
-    fn seek(&mut self, name: &str) {
-        self.sought.insert(name.to_lowercase());
+    fn seek(&mut self, type_name: &str, name: &str) {
+        self.sought.entry(type_name.into()).or_default().insert(name.to_lowercase());
     }
 }
 

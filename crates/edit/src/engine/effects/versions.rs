@@ -143,6 +143,9 @@ impl<'w> Versions<'w> {
         {
             if reading.is_err() {
                 self.unread.insert(name.to_string());
+                for file in workspace.files.that_may_declare(name) {
+                    self.users.note_if_unparsed(file);
+                }
             }
             let found = reading.ok().flatten().map(Arc::new);
             self.types
