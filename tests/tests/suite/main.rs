@@ -20,6 +20,7 @@ mod graph_facts;
 mod hints;
 mod import_db;
 mod import_ent;
+mod import_ent_go;
 mod import_merge;
 mod import_sea_orm;
 mod import_sea_orm_names;

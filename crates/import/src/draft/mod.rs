@@ -44,6 +44,8 @@ pub(crate) struct Gap {
     pub(crate) what: String,
     /// Whether a field, an edge or an index is lost with it.
     pub(crate) loses_entry: bool,
+    /// Whether it is told only once for the whole model, at the first place that has it.
+    pub(crate) is_general: bool,
 }
 
 impl Gap {
@@ -58,6 +60,7 @@ impl Gap {
             subject: subject.map(str::to_owned),
             what: what.into(),
             loses_entry: false,
+            is_general: false,
         }
     }
 

@@ -6,9 +6,25 @@ use schemast::{Annotation, Dialect, FieldType, OnDelete, annotation, naming, sql
 use super::api_annotations::{self, Policies};
 use super::fields::Column;
 use super::settings::Setting;
-use super::{proto_annotations, unreadable};
+use super::{Part, proto_annotations, unreadable};
 use crate::draft::{DraftEdge, DraftIndex, Gap, Type};
-use crate::go::{Call, Node, Outcome, Value};
+use crate::go::{Call, Node, Outcome, Unknown, Value};
+
+/// Of these settings, a later one takes the place of an earlier one.
+const TAKE_ONE_VALUE: [&str; 8] = [
+    "entsql.Charset",
+    "entsql.Check",
+    "entsql.Collation",
+    "entsql.Default",
+    "entsql.DefaultExpr",
+    "entsql.Incremental",
+    "entsql.Options",
+    "entsql.Table",
+];
+
+/// The packages of annotations that are known to leave the tables alone, by the starts of their paths.
+const EXTENSIONS: [&str; 4] =
+    ["entgo.io/", "github.com/masseelch/elk", "github.com/lrstanley/entrest", "ariga.io/ogent"];
 
 /// ent calls SQLite `sqlite3`.
 pub(super) fn dialect(name: &str) -> Option<Dialect> {
@@ -39,6 +55,8 @@ pub(super) struct Annotations {
     subject: Option<String>,
     /// Those that shape the tables. What they mean depends on what they are on.
     sql: Vec<Setting>,
+    /// Why others, which may shape the tables too, cannot be read.
+    unknown: Vec<Unknown>,
     comment: Option<String>,
     /// The rest, as ours.
     translated: Vec<Annotation>,
@@ -50,7 +68,7 @@ impl Annotations {
         calls: &[Call],
         subject: Option<&str>,
         gaps: &mut Vec<Gap>,
-    ) -> Outcome<Annotations> {
+    ) -> Annotations {
         let mut values = Vec::new();
         for call in calls.iter().filter(|call| call.name == "Annotations") {
             values.extend_from_slice(call.arguments());
@@ -58,28 +76,33 @@ impl Annotations {
         Annotations::read(&values, &calls[0].node, subject, gaps)
     }
 
-    /// One that cannot be evaluated may shape the table, so it is a failure.
     pub(super) fn read(
         values: &[Value],
         place: &Node,
         subject: Option<&str>,
         gaps: &mut Vec<Gap>,
-    ) -> Outcome<Annotations> {
-        let mut settings = Vec::new();
-        for value in values {
-            settings.extend(Setting::all_of(value, place)?);
-        }
-
+    ) -> Annotations {
         let mut annotations =
             Annotations { subject: subject.map(str::to_owned), ..Annotations::default() };
+        let mut settings = Vec::new();
+        for value in values {
+            match Setting::all_of(value, place) {
+                Ok(more) => settings.extend(more),
+                Err(unknown) => annotations.unknown.push(unknown),
+            }
+        }
+
         let mut policies = Policies::default();
         let mut kept_as_text = Vec::new();
         for setting in settings {
             if setting.shapes_tables() {
-                annotations.sql.push(setting);
-            } else if setting.name == "schema.Comment" {
-                annotations.comment = setting.text().ok();
+                annotations.add_sql(setting);
+            } else if setting.name == "schema.Comment"
+                && let Ok(text) = setting.text()
+            {
+                annotations.comment = Some(text);
             } else {
+                gaps.extend(doubt_of_package(&setting));
                 match counterparts(&setting, &mut policies) {
                     Ok(Some(translated)) => annotations.translated.extend(translated),
                     Ok(None) => keep_as_text(setting, &mut kept_as_text),
@@ -95,7 +118,24 @@ impl Annotations {
         for (name, code) in kept_as_text {
             annotations.translated.push(annotation::custom(name).set("go", code));
         }
-        Ok(annotations)
+        annotations
+    }
+
+    fn add_sql(&mut self, setting: Setting) {
+        if let Some(unknown) = setting.why_unknown() {
+            self.unknown.push(unknown);
+        } else if !setting.is_unset() {
+            if TAKE_ONE_VALUE.contains(&setting.name.as_str()) {
+                self.sql.retain(|earlier| earlier.name != setting.name);
+            }
+            self.sql.push(setting);
+        }
+    }
+
+    /// The gap for an annotation of a field or an edge that cannot be read.
+    fn unreadable(&self, unknown: &Unknown) -> Gap {
+        let what = format!("an annotation, since {}", unknown.cause);
+        Gap::detail(&unknown.location, self.subject.as_deref(), what)
     }
 
     pub(super) fn has_sql_skip(&self) -> bool {
@@ -107,7 +147,15 @@ impl Annotations {
         Gap::detail(&setting.node.location(), self.subject.as_deref(), what)
     }
 
-    pub(super) fn apply_to_type(self, draft: &mut Type) {
+    /// One that cannot be read may name the table, so it counts as a lost entry.
+    pub(super) fn apply_to_type(self, part: &mut Part) {
+        let check = self.sql.iter().find(|setting| setting.name == "entsql.Check");
+        part.unnamed_check = check.and_then(|check| check.text().ok()).map(sql::check);
+
+        let draft = &mut part.draft;
+        for unknown in &self.unknown {
+            draft.gaps.push(unreadable("an annotation of a type", unknown));
+        }
         for setting in &self.sql {
             if let Err(unknown) = self.set_on_type(setting, draft) {
                 draft.gaps.push(unreadable(&format!("`{}`", setting.name), &unknown));
@@ -140,39 +188,52 @@ impl Annotations {
         Ok(())
     }
 
-    pub(super) fn apply_to_column(self, column: &mut Column, gaps: &mut Vec<Gap>) -> Outcome<()> {
-        let annotations = &mut column.annotations;
+    pub(super) fn apply_to_column(self, column: &mut Column, gaps: &mut Vec<Gap>) {
+        gaps.extend(self.unknown.iter().map(|unknown| self.unreadable(unknown)));
         for setting in &self.sql {
-            match setting.name.as_str() {
-                "entsql.Size" => column.size = setting.value().int(&setting.node)?.try_into().ok(),
-                "entsql.Incremental" if setting.is_on() => {}
-                "entsql.Incremental" => annotations.push(sql::no_increment()),
-                "entsql.Default" => {
-                    let default = default_as_sql(setting.text()?, column.field.field_type());
-                    annotations.push(sql::default_expr(default));
-                }
-                "entsql.DefaultExpr" => annotations.push(sql::default_expr(setting.text()?)),
-                "entsql.DefaultExprs" => {
-                    for (name, expression) in setting.pairs()? {
-                        if let Some(dialect) = dialect(&name) {
-                            annotations.push(sql::default_expr(expression).dialect(dialect));
-                        }
-                    }
-                }
-                _ => match of_type_or_field(setting)? {
-                    Some(translated) => annotations.extend(translated),
-                    None => gaps.push(self.left_out(setting)),
-                },
+            if let Err(unknown) = self.set_on_column(setting, column, gaps) {
+                gaps.push(self.unreadable(&unknown));
             }
         }
-        annotations.extend(self.translated);
+        column.annotations.extend(self.translated);
+    }
+
+    fn set_on_column(
+        &self,
+        setting: &Setting,
+        column: &mut Column,
+        gaps: &mut Vec<Gap>,
+    ) -> Outcome<()> {
+        let annotations = &mut column.annotations;
+        match setting.name.as_str() {
+            "entsql.Size" => column.size = setting.value().int(&setting.node)?.try_into().ok(),
+            "entsql.Incremental" if setting.is_on() => {}
+            "entsql.Incremental" => annotations.push(sql::no_increment()),
+            "entsql.Default" => {
+                let default = default_as_sql(setting.text()?, column.field.field_type());
+                annotations.push(sql::default_expr(default));
+            }
+            "entsql.DefaultExpr" => annotations.push(sql::default_expr(setting.text()?)),
+            "entsql.DefaultExprs" => {
+                for (name, expression) in setting.pairs()? {
+                    if let Some(dialect) = dialect(&name) {
+                        annotations.push(sql::default_expr(expression).dialect(dialect));
+                    }
+                }
+            }
+            _ => match of_type_or_field(setting)? {
+                Some(translated) => annotations.extend(translated),
+                None => gaps.push(self.left_out(setting)),
+            },
+        }
         Ok(())
     }
 
-    pub(super) fn apply_to_edge(self, edge: &mut DraftEdge, gaps: &mut Vec<Gap>) -> Outcome<()> {
+    pub(super) fn apply_to_edge(self, edge: &mut DraftEdge, gaps: &mut Vec<Gap>) {
+        gaps.extend(self.unknown.iter().map(|unknown| self.unreadable(unknown)));
         for setting in &self.sql {
             if setting.name == "entsql.OnDelete"
-                && let Some(rule) = on_delete(&setting.text()?)
+                && let Some(rule) = setting.text().ok().as_deref().and_then(on_delete)
             {
                 edge.on_delete = Some(rule);
             } else {
@@ -180,10 +241,13 @@ impl Annotations {
             }
         }
         edge.annotations = self.translated;
-        Ok(())
     }
 
+    /// It fails if one cannot be read, since a unique index without its condition would refuse good rows.
     pub(super) fn apply_to_index(self, index: &mut DraftIndex, gaps: &mut Vec<Gap>) -> Outcome<()> {
+        if let Some(unknown) = self.unknown.first() {
+            return Err(unknown.clone());
+        }
         for setting in &self.sql {
             match setting.name.as_str() {
                 "entsql.IndexWhere" | "entsql.Where" => index.partial = Some(setting.text()?),
@@ -213,6 +277,17 @@ impl Annotations {
         index.annotations = self.translated.into_iter().filter(Annotation::is_custom).collect();
         Ok(())
     }
+}
+
+/// A function that is not on disk may return an annotation of `entsql`.
+fn doubt_of_package(setting: &Setting) -> Option<Gap> {
+    let package = setting.foreign_package.as_ref()?;
+    if EXTENSIONS.iter().any(|start| package.starts_with(start)) {
+        return None;
+    }
+    let what =
+        format!("what the annotations of {package} may say of tables, since it is not on disk");
+    Some(Gap { is_general: true, ..Gap::detail(&setting.node.location(), None, what) })
 }
 
 /// For a setting that does not shape the tables. `None` if it has no counterpart.

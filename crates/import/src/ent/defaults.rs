@@ -6,6 +6,8 @@ use crate::go::{Call, Evaluator, Foreign, Node, Type, Value};
 
 /// How deep the slices and maps of a JSON default may nest.
 const MAX_JSON_DEPTH: usize = 8;
+/// How many values it may have.
+const MAX_JSON_VALUES: usize = 10_000;
 
 pub(super) fn constant(value: &Value) -> Option<schemast::Value> {
     match value.plain() {
@@ -26,7 +28,7 @@ pub(super) fn with_default(evaluator: &mut Evaluator, field: Field, call: &Call)
     let argument = call.argument(0);
     let is_function = matches!(argument.plain(), Value::Function(_));
     let value = if is_function {
-        evaluator.apply(argument, Vec::new(), &call.node).ok()?
+        evaluator.result_of_every_call(argument, &call.node).ok()?
     } else {
         argument.clone()
     };
@@ -35,7 +37,7 @@ pub(super) fn with_default(evaluator: &mut Evaluator, field: Field, call: &Call)
     // function that calls it, give one for each.
     let generator =
         value.foreign().filter(|chain| is_function || chain.calls[0].arguments.is_none());
-    let gives_now = generator.as_ref().is_some_and(is_now);
+    let gives_now = generator.as_deref().is_some_and(is_now);
 
     if call.name == "UpdateDefault" {
         return if gives_now { Some(field.update_default_now()) } else { None };
@@ -43,7 +45,7 @@ pub(super) fn with_default(evaluator: &mut Evaluator, field: Field, call: &Call)
     if gives_now {
         return Some(field.default_now());
     }
-    if generator.as_ref().is_some_and(is_random_uuid) {
+    if generator.as_deref().is_some_and(is_random_uuid) {
         return Some(field.default_uuid());
     }
     let fixed = fixed_default(evaluator, field.field_type(), &value, &call.node)?;
@@ -57,12 +59,18 @@ fn fixed_default(
     place: &Node,
 ) -> Option<schemast::Value> {
     match (field_type, value.plain()) {
-        (FieldType::Json, _) => Some(json(value, place, MAX_JSON_DEPTH)?.to_string().into()),
+        (FieldType::Json, _) => {
+            let mut writer = JsonWriter { evaluator, place, values_left: MAX_JSON_VALUES };
+            Some(writer.json(value, MAX_JSON_DEPTH)?.to_string().into())
+        }
+        (FieldType::Bytes, Value::Slice(_)) if let Some(text) = printable_text(value, place) => {
+            Some(text.into())
+        }
         (
             FieldType::Bytes | FieldType::Strings | FieldType::Ints | FieldType::Floats,
-            Value::List(items),
+            Value::Slice(_) | Value::Array(_),
         ) => {
-            let constants: Option<Vec<_>> = items.borrow().iter().map(constant).collect();
+            let constants: Option<Vec<_>> = value.items(place).ok()?.iter().map(constant).collect();
             Some(constants?.into())
         }
         (FieldType::Decimal, _) => {
@@ -79,19 +87,57 @@ fn fixed_default(
     }
 }
 
-/// A value of slices, maps and constants.
-fn json(value: &Value, place: &Node, levels_left: usize) -> Option<serde_json::Value> {
-    let nested = |item: &Value| json(item, place, levels_left.checked_sub(1)?);
-    match value.plain() {
-        Value::List(items) => items.borrow().iter().map(nested).collect(),
-        Value::Map(_) => {
-            let mut object = serde_json::Map::new();
-            for (key, item) in value.pairs(place).ok()? {
-                object.insert(key, nested(&item)?);
-            }
-            Some(object.into())
+/// Bytes that read as a text are written as one.
+fn printable_text(bytes: &Value, place: &Node) -> Option<String> {
+    let items = bytes.items(place).ok()?;
+    let bytes = items.iter().map(|item| u8::try_from(item.int(place).ok()?).ok());
+    let text = String::from_utf8(bytes.collect::<Option<_>>()?).ok()?;
+    if text.is_empty() || text.contains(char::is_control) { None } else { Some(text) }
+}
+
+struct JsonWriter<'w, 'p> {
+    evaluator: &'w mut Evaluator<'p>,
+    place: &'w Node,
+    values_left: usize,
+}
+
+impl JsonWriter<'_, '_> {
+    /// A value of slices, maps and constants.
+    fn json(&mut self, value: &Value, levels_left: usize) -> Option<serde_json::Value> {
+        self.values_left = self.values_left.checked_sub(1)?;
+        if self.has_own_encoding(value) {
+            return None;
         }
-        _ => serde_json::to_value(constant(value)?).ok(),
+
+        match value.plain() {
+            Value::Slice(_) | Value::Array(_) => {
+                let items = value.items(self.place).ok()?;
+                items.iter().map(|item| self.json(item, levels_left.checked_sub(1)?)).collect()
+            }
+            Value::Map(_) => {
+                let mut object = serde_json::Map::new();
+                for (key, item) in value.pairs(self.place).ok()? {
+                    object.insert(key, self.json(&item, levels_left.checked_sub(1)?)?);
+                }
+                Some(object.into())
+            }
+            Value::Text(text) => {
+                self.values_left = self.values_left.checked_sub(text.len() / 16)?;
+                Some((*text).into())
+            }
+            _ => serde_json::to_value(constant(value)?).ok(),
+        }
+    }
+
+    /// Go writes bytes in base 64, and asks a type that has a method for it.
+    fn has_own_encoding(&mut self, value: &Value) -> bool {
+        match value.type_of() {
+            Some(Type::Slice(item)) => matches!(*item, Type::Basic("uint8")),
+            Some(Type::Named(_)) => ["MarshalJSON", "MarshalText"]
+                .iter()
+                .any(|name| !matches!(self.evaluator.method_of(value, name, self.place), Ok(None))),
+            _ => false,
+        }
     }
 }
 

@@ -1,12 +1,14 @@
 //! From `edge.To("pets", Pet.Type)` to an edge, or to two if `From` follows.
 
 use super::annotations::{Annotations, json_name, serde_rename};
+use super::doubts::{take_doubts, unreadable_call};
 use crate::draft::{DraftEdge, Gap, Type};
 use crate::go::{self, Call, Foreign, Outcome, Value};
 
-pub(super) fn read(builder: &Foreign, draft: &mut Type) -> Outcome<()> {
+pub(super) fn read(mut builder: Foreign, draft: &mut Type) -> Outcome<()> {
     let mut edges: Vec<DraftEdge> = Vec::new();
-    let mut gaps = Vec::new();
+    let name = builder.calls[0].text(0)?;
+    let mut gaps = take_doubts(&mut builder, Some(&name));
     for calls in builder.calls.chunk_by(|_, next| next.name != "From") {
         let edge = read_one(calls, edges.first(), &mut gaps)?;
         edges.push(edge);
@@ -46,7 +48,7 @@ fn read_one(
     for call in &calls[1..] {
         modify(&mut edge, call, gaps)?;
     }
-    Annotations::of_builder(calls, Some(&edge.name), gaps)?.apply_to_edge(&mut edge, gaps)?;
+    Annotations::of_builder(calls, Some(&edge.name), gaps).apply_to_edge(&mut edge, gaps);
 
     if head.name == "From" && edge.inverse_of.is_none() {
         return Err(head.node.unknown("`edge.From` has no `Ref`"));
@@ -72,7 +74,9 @@ fn modify(edge: &mut DraftEdge, call: &Call, gaps: &mut Vec<Gap>) -> Outcome<()>
         "Through" => edge.through = Some((named_schema(call)?, call.text(0)?)),
         "StorageKey" => {
             for option in call.arguments() {
-                set_storage_option(edge, option, call)?;
+                if let Err(unknown) = set_storage_option(edge, option, call) {
+                    gaps.push(unreadable_call(call, &edge.name, &unknown));
+                }
             }
         }
         "Comment" if let Ok(text) = call.text(0) => edge.comment = Some(text),
@@ -89,7 +93,10 @@ fn modify(edge: &mut DraftEdge, call: &Call, gaps: &mut Vec<Gap>) -> Outcome<()>
         }
         // Those of all such calls are read together.
         "Annotations" => {}
-        other => return Err(call.node.unknown(format!("`{other}` is not known"))),
+        other => {
+            let unknown = call.node.unknown(format!("`{other}` is not known"));
+            gaps.push(unreadable_call(call, &edge.name, &unknown));
+        }
     }
     Ok(())
 }

@@ -8,7 +8,7 @@ use super::fields::Column;
 use crate::go::{Call, Evaluator, Outcome, Value};
 
 /// The field of `column` after a call, or `None` if the call has no counterpart. What the call says of the
-/// column itself is set at once. It fails if the column depends on what cannot be read.
+/// column itself is set at once. It fails if the call cannot be read.
 pub(super) fn modified(
     evaluator: &mut Evaluator,
     column: &mut Column,
@@ -25,8 +25,13 @@ pub(super) fn modified(
             column.size = Some(length as u64);
             return Ok(Some(field.max_len(length)));
         }
+        // It was assigned to the descriptor.
+        "Size" => match length(call)? {
+            0 if field.field_type() == FieldType::Text => return Ok(None),
+            size => column.size = Some(size as u64),
+        },
         // These were read with the type of the field, or with its annotations.
-        "Annotations" | "Values" | "NamedValues" => {}
+        "Annotations" | "Values" | "NamedValues" | "Enums" => {}
         "GoType" if field.field_type() == FieldType::Enumeration => {}
         _ => return with_modifier(evaluator, field, call),
     }
@@ -68,7 +73,7 @@ fn with_modifier(evaluator: &mut Evaluator, field: Field, call: &Call) -> Outcom
 
         "GoType" | "ValueScanner" | "Validate" => None,
         // A call that takes a function cannot shape the column.
-        _ if matches!(call.argument(0), Value::Function(_)) => None,
+        _ if matches!(call.argument(0).plain(), Value::Function(_)) => None,
         other => return Err(call.node.unknown(format!("`{other}` is not known"))),
     })
 }

@@ -36,7 +36,7 @@ pub(super) fn field_of_type(name: &str, field_type: FieldType) -> Option<Field> 
 fn list_type_of(sample: &Value) -> Option<FieldType> {
     let Type::Slice(item) = sample.type_of()? else { return None };
     let Type::Basic(item_name) = &*item else { return None };
-    match item_name.as_str() {
+    match *item_name {
         "string" => Some(FieldType::Strings),
         "int" | "int64" => Some(FieldType::Ints),
         "float64" => Some(FieldType::Floats),
@@ -61,6 +61,14 @@ fn enum_values(
             "NamedValues" => {
                 for [name, value] in call.texts()?.as_chunks().0 {
                     values.push((name.clone(), value.clone()));
+                }
+            }
+            // It was assigned to the descriptor.
+            "Enums" => {
+                values.clear();
+                for value in call.arguments() {
+                    let part = |name| value.field(name).as_ref().unwrap_or(value).text(&call.node);
+                    values.push((part("N")?, part("V")?));
                 }
             }
             // The others are modifiers.

@@ -5,6 +5,7 @@ use schemast::{Annotation, Dialect, Field, Location, Validator, naming, sql};
 use super::Part;
 use super::annotations::Annotations;
 use super::defaults::with_default;
+use super::doubts::{take_doubts, unreadable_call};
 use super::field_modifiers::modified;
 use super::field_types::bare_field;
 use crate::draft::Gap;
@@ -14,7 +15,7 @@ use crate::go::{Call, Evaluator, Foreign, Outcome};
 #[derive(Clone, PartialEq)]
 pub(super) struct Column {
     pub(super) field: Field,
-    location: Location,
+    pub(super) location: Location,
     /// That of the column.
     pub(super) name: String,
     pub(super) optional: bool,
@@ -98,15 +99,20 @@ fn new_fault(original: &Field, changed: &Field) -> Option<String> {
     faults_of(changed).into_iter().find(|fault| !known.contains(fault))
 }
 
-pub(super) fn read(evaluator: &mut Evaluator, builder: &Foreign, part: &mut Part) -> Outcome<()> {
+pub(super) fn read(
+    evaluator: &mut Evaluator,
+    mut builder: Foreign,
+    part: &mut Part,
+) -> Outcome<()> {
+    let name = builder.calls[0].text(0)?;
+    // These count only if the field is kept.
+    let mut gaps = take_doubts(&mut builder, Some(&name));
+
     let head = &builder.calls[0];
     let calls = &builder.calls[1..];
-    let name = head.text(0)?;
     let mut column = Column::new(bare_field(evaluator, &name, head, calls)?, head.node.location());
 
-    // These count only if the field is kept.
-    let mut gaps = Vec::new();
-    let annotations = Annotations::of_builder(&builder.calls, Some(&name), &mut gaps)?;
+    let annotations = Annotations::of_builder(&builder.calls, Some(&name), &mut gaps);
     if annotations.has_sql_skip() {
         let what = format!("the field `{name}`, which `entsql.Skip` leaves without a column");
         part.draft.gaps.push(Gap::detail(&column.location, None, what));
@@ -116,11 +122,13 @@ pub(super) fn read(evaluator: &mut Evaluator, builder: &Foreign, part: &mut Part
     let (defaults, others): (Vec<&Call>, Vec<&Call>) =
         calls.iter().partition(|call| call.name.contains("Default"));
     for call in others.iter().chain(&defaults) {
-        if let Some(what) = apply(evaluator, &mut column, call, &defaults)? {
-            gaps.push(Gap::detail(&call.node.location(), Some(&name), what));
+        match apply(evaluator, &mut column, call, &defaults) {
+            Ok(None) => {}
+            Ok(Some(what)) => gaps.push(Gap::detail(&call.node.location(), Some(&name), what)),
+            Err(unknown) => gaps.push(unreadable_call(call, &name, &unknown)),
         }
     }
-    annotations.apply_to_column(&mut column, &mut gaps)?;
+    annotations.apply_to_column(&mut column, &mut gaps);
 
     if let Some(fault) = faults_of(&column.clone().into_field(&mut Vec::new())).first() {
         return Err(head.node.unknown(fault));

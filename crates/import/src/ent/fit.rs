@@ -38,6 +38,7 @@ pub(super) fn to_tables(schemas: &mut [Schema], id_type: FieldType) {
     let mut positions = HashMap::new();
     for (position, schema) in schemas.iter_mut().enumerate() {
         keep_last_id(schema);
+        keep_last_check(schema);
         drop_repeated_indexes(schema);
         settle_id(schema, id_type);
         positions.insert(schema.name.clone(), position);
@@ -63,6 +64,15 @@ fn keep_last_id(schema: &mut Schema) {
     }
 }
 
+/// A table has one check without a name, which is that of the last part to give one.
+fn keep_last_check(schema: &mut Schema) {
+    let with_checks = schema.parts.iter_mut().filter(|part| part.unnamed_check.is_some());
+    for part in with_checks.rev().skip(1) {
+        let replaced = part.unnamed_check.take();
+        part.draft.annotations.retain(|annotation| Some(annotation) != replaced.as_ref());
+    }
+}
+
 fn drop_repeated_indexes(schema: &mut Schema) {
     let mut seen = Vec::new();
     for part in &mut schema.parts {
@@ -84,6 +94,9 @@ fn settle_id(schema: &mut Schema, id_type: FieldType) {
         part.draft.annotations.retain(|annotation| *annotation != sql::no_increment());
     }
 
+    if is_numbered {
+        drop_default_of_id(schema);
+    }
     if let Some(id) = find_column(schema, Column::is_id) {
         if !is_numbered && id.field.field_type().int_range().is_some() {
             id.field = id.field.clone().annotation(sql::no_increment());
@@ -102,6 +115,20 @@ fn settle_id(schema: &mut Schema, id_type: FieldType) {
         && let Some(own_part) = schema.parts.last_mut()
     {
         own_part.draft.fields.push(id);
+    }
+}
+
+/// In ent the database numbers an integer `id` though it has a default. Here a default takes the place of that.
+fn drop_default_of_id(schema: &mut Schema) {
+    for part in &mut schema.parts {
+        let Some(id) = part.columns.iter_mut().find(|column| column.is_id()) else { continue };
+        let is_numbered = id.field.field_type().int_range().is_some()
+            && !id.annotations.contains(&sql::no_increment());
+        if is_numbered && id.field.get_default().is_some() {
+            id.field = id.field.clone().without("default");
+            let what = "the default of `id`, since ent lets the database number it all the same";
+            part.draft.gaps.push(Gap::detail(&id.location, Some("id"), what));
+        }
     }
 }
 

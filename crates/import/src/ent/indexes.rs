@@ -1,10 +1,12 @@
 //! From `index.Fields("name").Unique()` to an index.
 
 use super::annotations::Annotations;
+use super::doubts::take_doubts;
 use crate::draft::{DraftIndex, Type};
 use crate::go::{Foreign, Outcome};
 
-pub(super) fn read(builder: &Foreign, draft: &mut Type) -> Outcome<()> {
+pub(super) fn read(mut builder: Foreign, draft: &mut Type) -> Outcome<()> {
+    let mut gaps = take_doubts(&mut builder, None);
     let mut index =
         DraftIndex { location: Some(builder.calls[0].node.location()), ..DraftIndex::default() };
     for call in &builder.calls {
@@ -19,8 +21,9 @@ pub(super) fn read(builder: &Foreign, draft: &mut Type) -> Outcome<()> {
         }
     }
 
-    let annotations = Annotations::of_builder(&builder.calls, None, &mut draft.gaps)?;
-    annotations.apply_to_index(&mut index, &mut draft.gaps)?;
+    let annotations = Annotations::of_builder(&builder.calls, None, &mut gaps);
+    annotations.apply_to_index(&mut index, &mut gaps)?;
     draft.indexes.push(index);
+    draft.gaps.extend(gaps);
     Ok(())
 }

@@ -5,20 +5,18 @@ pub(super) fn stand_in(path: &str) -> Option<&'static str> {
     Some(match path {
         "entgo.io/ent/schema/mixin" => MIXIN,
         "entgo.io/ent/dialect" => {
-            "const ( MySQL = \"mysql\"; SQLite = \"sqlite3\"; Postgres = \"postgres\" )"
+            "const ( MySQL = \"mysql\"; SQLite = \"sqlite3\"; Postgres = \"postgres\"; Gremlin = \"gremlin\" )"
         }
         "entgo.io/ent/dialect/entsql" => ENTSQL,
         "entgo.io/contrib/entproto" => ENTPROTO,
         "ariga.io/atlas/sql/postgres"
         | "ariga.io/atlas/sql/mysql"
         | "ariga.io/atlas/sql/sqlite" => ATLAS,
-        "slices" | "golang.org/x/exp/slices" | "github.com/samber/lo" => SLICES,
         "entgo.io/ent" => ENT,
         "github.com/google/uuid" | "github.com/gofrs/uuid" | "github.com/gofrs/uuid/v5" => UUID,
-        "entgo.io/ent/schema"
-        | "entgo.io/ent/schema/field"
-        | "entgo.io/ent/schema/edge"
-        | "entgo.io/ent/schema/index" => "",
+        "entgo.io/ent/schema" => "type Annotation interface { Name() string }",
+        "entgo.io/ent/schema/field" => FIELD,
+        "entgo.io/ent/schema/edge" | "entgo.io/ent/schema/index" => "",
         "entgo.io/contrib/entoas" | "entgo.io/contrib/entgql" | "github.com/masseelch/elk" => "",
         "github.com/shopspring/decimal" | "google.golang.org/protobuf/types/descriptorpb" => "",
         _ => return None,
@@ -27,10 +25,40 @@ pub(super) fn stand_in(path: &str) -> Option<&'static str> {
 
 /// `IsSchema` is not declared, and so is kept by its name.
 const ENT: &str = r#"
-import ("entgo.io/ent"; "entgo.io/ent/schema/mixin")
+import "entgo.io/ent"
 
-type Schema struct { mixin.Schema; ent.IsSchema }
+type Field interface { Descriptor() any }
+type Edge interface { Descriptor() any }
+type Index interface { Descriptor() any }
+type Mixin interface { Fields() any; Edges() any; Indexes() any; Annotations() any }
+type Interface interface { Mixin; Type() }
+
+type Schema struct { ent.IsSchema }
+
+func (Schema) Type() {}
+func (Schema) Mixin() []any { return nil }
+func (Schema) Fields() []any { return nil }
+func (Schema) Edges() []any { return nil }
+func (Schema) Indexes() []any { return nil }
+func (Schema) Annotations() []any { return nil }
+func (Schema) Hooks() []any { return nil }
+func (Schema) Interceptors() []any { return nil }
+func (Schema) Policy() any { return nil }
 "#;
+
+const FIELD: &str = r"
+type Type uint8
+
+const (
+    TypeInvalid Type = iota; TypeBool; TypeTime; TypeJSON; TypeUUID; TypeBytes; TypeEnum; TypeString
+    TypeOther; TypeInt8; TypeInt16; TypeInt32; TypeInt; TypeInt64; TypeUint8; TypeUint16; TypeUint32
+    TypeUint; TypeUint64; TypeFloat32; TypeFloat64
+)
+
+func (t Type) Numeric() bool { return t > TypeOther }
+func (t Type) Float() bool { return t > TypeUint64 }
+func (t Type) Integer() bool { return t.Numeric() && !t.Float() }
+";
 
 const UUID: &str = r#"
 type known string
@@ -46,14 +74,13 @@ import ("time"; "entgo.io/ent/schema/field")
 
 type Schema struct{}
 
-func (Schema) Mixin() []any { return nil }
 func (Schema) Fields() []any { return nil }
 func (Schema) Edges() []any { return nil }
 func (Schema) Indexes() []any { return nil }
 func (Schema) Annotations() []any { return nil }
 func (Schema) Hooks() []any { return nil }
 func (Schema) Interceptors() []any { return nil }
-func (Schema) Policy() []any { return nil }
+func (Schema) Policy() any { return nil }
 
 // The time of creation.
 type CreateTime struct{ Schema }
@@ -86,41 +113,13 @@ func annotated(entries []any, extra []any) []any {
 "#;
 
 const ENTSQL: &str = r#"
+type ReferenceOption = string
+
 const ( NoAction = "NO ACTION"; Restrict = "RESTRICT"; Cascade = "CASCADE"; SetNull = "SET NULL"; SetDefault = "SET DEFAULT" )
 "#;
 
 const ENTPROTO: &str = r"
 const ( MethodCreate = 1 << iota; MethodGet; MethodUpdate; MethodDelete; MethodList; MethodBatchCreate; MethodAll = 63 )
-";
-
-const SLICES: &str = r"
-func Concat(lists ...[]any) []any { return Flatten(lists) }
-func Clone(list []any) []any { return append([]any{}, list...) }
-func ToPtr(value any) any { return &value }
-func FlatMap(list []any, each any) []any { return Flatten(Map(list, each)) }
-func Without(list []any, unwanted ...any) []any { return Filter(list, func(item any, _ int) bool { return !Contains(unwanted, item) }) }
-func DeleteFunc(list []any, goes any) []any { return Filter(list, func(item any, _ int) bool { return !goes(item) }) }
-func Reject(list []any, goes any) []any { return Filter(list, func(item any, at int) bool { return !goes(item, at) }) }
-
-func Flatten(lists []any) (all []any) {
-    for _, list := range lists { all = append(all, list...) }
-    return
-}
-
-func Map(list []any, each any) (all []any) {
-    for at, item := range list { all = append(all, each(item, at)) }
-    return
-}
-
-func Filter(list []any, stays any) (all []any) {
-    for at, item := range list { if stays(item, at) { all = append(all, item) } }
-    return
-}
-
-func Contains(list []any, wanted any) bool {
-    for _, item := range list { if item == wanted { return true } }
-    return false
-}
 ";
 
 /// The names of column types that Atlas has for the three databases.

@@ -3,13 +3,16 @@
 mod annotations;
 mod api_annotations;
 mod defaults;
+mod doubts;
 mod edges;
 mod field_modifiers;
 mod field_types;
 mod fields;
 mod fit;
+mod generator;
 mod indexes;
 mod library;
+mod map_order;
 mod mixins;
 mod proto_annotations;
 mod schemas;
@@ -17,13 +20,14 @@ mod settings;
 
 use std::path::Path;
 
-use schemast::{Diagnostic, Error, FieldType, Result};
+use schemast::{Annotation, Diagnostic, Error, Result};
 use schemast_base::codes;
 
 use self::fields::Column;
 use self::mixins::Mixins;
+use self::schemas::Schema;
 use crate::draft::{Gap, Model, Type};
-use crate::go::{Evaluator, Package, Packages, Unknown};
+use crate::go::{Package, Packages, Unknown};
 
 /// What one schema or mixin gives by itself.
 #[derive(Clone, Default, PartialEq)]
@@ -32,6 +36,8 @@ struct Part {
     draft: Type,
     /// The fields of the Go code.
     columns: Vec<Column>,
+    /// That of its annotations which `entsql.Check` gave.
+    unnamed_check: Option<Annotation>,
 }
 
 impl Part {
@@ -68,21 +74,22 @@ fn unreadable(what: &str, unknown: &Unknown) -> Gap {
 }
 
 pub(crate) fn read(dir: &Path) -> Result<Model> {
-    let (packages, import_path) = Packages::around(dir, library::stand_in)?;
+    let packages = Packages::around(dir, library::stand_in)?;
     let mut model = Model { root: packages.root.clone(), ..Model::default() };
-    let mut evaluator = Evaluator::new(packages);
-    let package = evaluator.packages.get(&import_path)?.unwrap_or_default();
+    let package = packages.load_first()?;
     expect_valid_go(&package)?;
 
-    let mut schemas = schemas::all(&mut evaluator, &package, &import_path, &mut model.gaps);
+    let mut schemas = map_order::schemas_in_any_order(&packages, &package, &mut model.gaps);
+    note_excluded_files(&package, &mut model.gaps);
     if schemas.is_empty() && model.gaps.is_empty() {
         let message = format!("no Go type in {} embeds `ent.Schema`", dir.display());
         let help = "name the folder of the schemas, which is usually ent/schema";
         return Err(Diagnostic::error(codes::NO_SCHEMAS, message).with_help(help).into());
     }
 
+    gather_general_gaps(&mut schemas, &mut model.gaps);
     let as_written: Vec<Vec<Part>> = schemas.iter().map(|schema| schema.parts.clone()).collect();
-    fit::to_tables(&mut schemas, id_type(dir).unwrap_or(FieldType::Int));
+    fit::to_tables(&mut schemas, generator::read_options(dir, &mut model.gaps));
 
     let mut mixins = Mixins::beside(&schemas);
     let mut types = Vec::new();
@@ -115,21 +122,25 @@ fn expect_valid_go(package: &Package) -> Result<()> {
     Error::unless_empty(faults.collect())
 }
 
-/// The type of the implicit `id`, which is an option of the generator that runs beside `dir`.
-fn id_type(dir: &Path) -> Option<FieldType> {
-    ["generate.go", "entc.go"].into_iter().find_map(|name| {
-        let code = std::fs::read_to_string(dir.join("..").join(name)).ok()?;
-        id_type_in(&code)
-    })
+/// The generator may be run with build tags, and then takes more files.
+fn note_excluded_files(package: &Package, gaps: &mut Vec<Gap>) {
+    for source in &package.excluded {
+        let start = source.locate(0..0);
+        let what = "this file, which a build for Linux without tags leaves out";
+        if source.text().contains("ent.Schema") {
+            gaps.push(Gap::entry(&start, what));
+        } else {
+            gaps.push(Gap::detail(&start, None, what));
+        }
+    }
 }
 
-/// Reads `--idtype uint64`, or `IDType: &field.TypeInfo{Type: field.TypeUint64}`.
-fn id_type_in(code: &str) -> Option<FieldType> {
-    let (_, rest) = match code.split_once("-idtype") {
-        Some(halves) => halves,
-        None => code.split_once("IDType")?.1.split_once("Type: field.Type")?,
-    };
-    let name =
-        rest.split(|letter: char| !letter.is_alphanumeric()).find(|word| !word.is_empty())?;
-    FieldType::from_name(&name.to_lowercase())
+fn gather_general_gaps(schemas: &mut [Schema], gaps: &mut Vec<Gap>) {
+    for part in schemas.iter_mut().flat_map(|schema| &mut schema.parts) {
+        for gap in part.draft.gaps.extract_if(.., |gap| gap.is_general) {
+            if !gaps.iter().any(|known| known.what == gap.what) {
+                gaps.push(gap);
+            }
+        }
+    }
 }

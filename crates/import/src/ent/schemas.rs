@@ -3,15 +3,19 @@
 use super::annotations::Annotations;
 use super::{Part, edges, fields, indexes, unreadable};
 use crate::draft::Gap;
-use crate::go::{Evaluator, Foreign, Node, Outcome, Package, Type, Value};
+use crate::go::{Evaluator, Foreign, Node, Outcome, Package, Type, Unknown, Value};
 
 /// How deep embedded types are followed.
 const MAX_EMBEDDING: usize = 8;
+
+/// In what one method of a schema or a mixin returns.
+const MAX_ENTRIES: usize = 2000;
 
 /// The methods whose results have no counterpart here, and what to call those.
 const LEFT_OUT_METHODS: [(&str, &str); 3] =
     [("Hooks", "hooks"), ("Interceptors", "interceptors"), ("Policy", "privacy policy")];
 
+#[derive(Clone)]
 pub(super) struct Schema {
     pub(super) name: String,
     /// Those of its mixins, and then its own.
@@ -64,14 +68,15 @@ pub(super) fn all(
 ) -> Vec<Schema> {
     let Some(first_file) = package.files.first() else { return Vec::new() };
 
+    // One schema may change what another reads, so they are run in the order in which ent runs them.
+    let mut names: Vec<(usize, &String)> = package.types.iter().enumerate().collect();
+    names.retain(|(_, name)| name.starts_with(char::is_uppercase));
+    names.sort_by_key(|&(_, name)| name);
+
     let mut schemas = Vec::new();
-    for name in package.types.iter().filter(|name| name.starts_with(char::is_uppercase)) {
-        // A type that spent all the fuel must not keep the next from being read.
-        evaluator.refuel();
-        let Ok(Some(cell)) = evaluator.global(import_path, name, &first_file.root) else {
-            continue;
-        };
-        let Value::Type(Type::Named(named)) = cell.borrow().clone() else { continue };
+    for (position, name) in names {
+        let declared = evaluator.declared_type(import_path, name, &first_file.root);
+        let Some(Type::Named(named)) = declared else { continue };
         let is_alias = named.name() != name;
         if is_alias {
             continue;
@@ -79,14 +84,16 @@ pub(super) fn all(
 
         let declaration = named.node().clone();
         match read_type(evaluator, name, &Type::Named(named), &declaration, gaps) {
-            Ok(schema) => schemas.extend(schema),
+            Ok(schema) => schemas.extend(schema.map(|schema| (position, schema))),
             Err(unknown) if declaration.text().contains("Schema") => {
                 gaps.push(unreadable(&format!("`{name}`"), &unknown));
             }
             Err(_) => {}
         }
     }
-    schemas
+
+    schemas.sort_by_key(|(position, _)| *position);
+    schemas.into_iter().map(|(_, schema)| schema).collect()
 }
 
 /// `None` for a type that is no schema, or has no table.
@@ -97,7 +104,7 @@ fn read_type(
     declaration: &Node,
     gaps: &mut Vec<Gap>,
 ) -> Outcome<Option<Schema>> {
-    let value = evaluator.zero(go_type, declaration)?;
+    let value = evaluator.zero_of(go_type, declaration)?;
     let bases = foreign_bases(evaluator, &value, declaration, 0)?;
     if bases.iter().any(|base| base == "ent.View") {
         let what = format!("the view `{name}`, which has no table");
@@ -108,29 +115,25 @@ fn read_type(
         return Ok(None);
     }
 
+    let mut schema = Schema { name: name.to_owned(), parts: Vec::new(), packages: Vec::new() };
     let mut reader = PartReader::new(evaluator, &value, declaration);
+    for mixin in reader.list("Mixin") {
+        match read_mixin(reader.evaluator, &mixin, declaration) {
+            Ok((part, package)) => {
+                schema.parts.push(part);
+                schema.packages.push(package);
+            }
+            Err(unknown) => reader.add_gap(unreadable(&format!("a mixin of `{name}`"), &unknown)),
+        }
+    }
+
     reader.read();
     if reader.is_skipped {
         let what = format!("`{name}`, which `entsql.Skip` leaves without a table");
         gaps.push(Gap::detail(&declaration.location(), None, what));
         return Ok(None);
     }
-    let mixins = reader.list("Mixin");
-    let mut own_part = reader.part;
-
-    let mut schema = Schema { name: name.to_owned(), parts: Vec::new(), packages: Vec::new() };
-    for mixin in &mixins {
-        match read_mixin(evaluator, mixin, declaration) {
-            Ok((part, package)) => {
-                schema.parts.push(part);
-                schema.packages.push(package);
-            }
-            Err(unknown) => {
-                own_part.draft.gaps.push(unreadable(&format!("a mixin of `{name}`"), &unknown));
-            }
-        }
-    }
-    schema.parts.push(own_part);
+    schema.parts.push(reader.part);
     schema.packages.push(String::new());
     Ok(Some(schema))
 }
@@ -170,12 +173,12 @@ fn foreign_bases(
 ) -> Outcome<Vec<String>> {
     let mut bases = Vec::new();
     if let Some(value_type) = value.type_of()
-        && let foreign @ Type::Foreign(..) = evaluator.underlying(&value_type)?
+        && let foreign @ Type::Foreign(..) = evaluator.definition_of(&value_type)?
     {
         bases.extend(Value::Nil.with_type(&foreign).type_name());
     }
 
-    let embedded = evaluator.embedded(value, place)?;
+    let embedded = evaluator.embedded_in(value, place)?;
     if depth < MAX_EMBEDDING {
         for inner in &embedded {
             bases.extend(foreign_bases(evaluator, inner, place, depth + 1)?);
@@ -185,8 +188,8 @@ fn foreign_bases(
 }
 
 /// Runs the methods of one schema or mixin. What cannot be read becomes a gap.
-struct PartReader<'r> {
-    evaluator: &'r mut Evaluator,
+struct PartReader<'r, 'p> {
+    evaluator: &'r mut Evaluator<'p>,
     value: &'r Value,
     declaration: &'r Node,
     part: Part,
@@ -194,8 +197,8 @@ struct PartReader<'r> {
     is_skipped: bool,
 }
 
-impl<'r> PartReader<'r> {
-    fn new(evaluator: &'r mut Evaluator, value: &'r Value, declaration: &'r Node) -> Self {
+impl<'r, 'p> PartReader<'r, 'p> {
+    fn new(evaluator: &'r mut Evaluator<'p>, value: &'r Value, declaration: &'r Node) -> Self {
         PartReader { evaluator, value, declaration, part: Part::default(), is_skipped: false }
     }
 
@@ -218,16 +221,30 @@ impl<'r> PartReader<'r> {
         self.part.draft.gaps.push(gap);
     }
 
-    /// What a method returns. A type that lacks the method has an empty list.
+    /// What a method is known to return. A type that lacks the method has an empty list.
     fn list(&mut self, method: &str) -> Vec<Value> {
         let returned = self.evaluator.invoke(self.value, method, self.declaration);
-        match returned.and_then(|list| list.unwrap_or(Value::Nil).items(self.declaration)) {
-            Ok(items) => items,
-            Err(unknown) => {
-                self.add_gap(unreadable(&format!("what `{method}` returns"), &unknown));
-                Vec::new()
-            }
+        let list = returned.unwrap_or_else(|unknown| Some(Value::Unknown(unknown)));
+        let (mut items, mut doubt) = list.unwrap_or(Value::Nil).known_items(self.declaration);
+
+        if items.len() > MAX_ENTRIES {
+            items.clear();
+            let cause = format!("it has more entries than the limit of {MAX_ENTRIES}");
+            doubt = Some(self.declaration.unknown(cause));
         }
+        if let Some(unknown) = doubt {
+            self.note_doubt_of_list(method, items.is_empty(), &unknown);
+        }
+        items
+    }
+
+    fn note_doubt_of_list(&mut self, method: &str, is_all_lost: bool, unknown: &Unknown) {
+        let what = if is_all_lost {
+            format!("what `{method}` returns")
+        } else {
+            format!("a change to what `{method}` returns")
+        };
+        self.add_gap(unreadable(&what, unknown));
     }
 
     /// An embedded type that is not on disk may have any of the methods.
@@ -236,8 +253,7 @@ impl<'r> PartReader<'r> {
             Ok(bases) => bases,
             Err(unknown) => return self.add_gap(unreadable("what this type embeds", &unknown)),
         };
-        let is_known = |base: &str| ["ent.IsSchema", "ent.Mixin"].contains(&base);
-        if let Some(base) = bases.iter().find(|base| !is_known(base)) {
+        if let Some(base) = bases.iter().find(|base| *base != "ent.IsSchema") {
             let what = format!("what the embedded `{base}` gives, since it is not on disk");
             self.add_gap(Gap::entry(&self.declaration.location(), what));
         }
@@ -246,9 +262,9 @@ impl<'r> PartReader<'r> {
     fn read_entry(&mut self, list: EntryList, entry: &Value) -> Outcome<()> {
         let builder = self.builder_of(entry, list.package())?;
         match list {
-            EntryList::Fields => fields::read(self.evaluator, &builder, &mut self.part),
-            EntryList::Edges => edges::read(&builder, &mut self.part.draft),
-            EntryList::Indexes => indexes::read(&builder, &mut self.part.draft),
+            EntryList::Fields => fields::read(self.evaluator, builder, &mut self.part),
+            EntryList::Edges => edges::read(builder, &mut self.part.draft),
+            EntryList::Indexes => indexes::read(builder, &mut self.part.draft),
         }
     }
 
@@ -262,14 +278,10 @@ impl<'r> PartReader<'r> {
         let entry = wrapped.as_ref().unwrap_or(entry);
 
         let import_path = format!("entgo.io/ent/schema/{package}");
-        let Some(mut builder) = entry.foreign().filter(|chain| chain.package == import_path) else {
-            return Err(entry.misfit(self.declaration, &format!("a builder of `{package}`")));
-        };
-        builder.calls.retain(|call| call.name != "Descriptor");
-        if builder.calls.is_empty() {
-            return Err(builder.node.unknown("it is not made by a builder"));
+        match self.evaluator.calls_of_builder(entry).transpose()? {
+            Some(builder) if *builder.package == import_path => Ok(builder),
+            _ => Err(entry.misfit(self.declaration, &format!("a builder of `{package}`"))),
         }
-        Ok(builder)
     }
 
     fn read_annotations(&mut self) {
@@ -280,24 +292,17 @@ impl<'r> PartReader<'r> {
             Err(unknown) => values.push(Value::Unknown(unknown)),
         }
 
-        match Annotations::read(&values, self.declaration, None, &mut self.part.draft.gaps) {
-            Ok(annotations) => {
-                self.is_skipped = annotations.has_sql_skip();
-                annotations.apply_to_type(&mut self.part.draft);
-            }
-            Err(unknown) => self.add_gap(unreadable("the annotations of a type", &unknown)),
-        }
+        let annotations =
+            Annotations::read(&values, self.declaration, None, &mut self.part.draft.gaps);
+        self.is_skipped = annotations.has_sql_skip();
+        annotations.apply_to_type(&mut self.part);
     }
 
     fn note_left_out_methods(&mut self) {
-        let place = self.declaration;
         for (name, what) in LEFT_OUT_METHODS {
-            let Ok(Some(method)) = self.evaluator.member(self.value, name, place) else { continue };
-
-            let returned = self.evaluator.apply(&method, Vec::new(), place);
-            let items = returned.and_then(|list| list.items(place));
-            if !items.is_ok_and(|items| items.is_empty())
-                && let Some(declaration) = self.evaluator.declaration_of(&method)
+            if let Ok(Some(method)) = self.evaluator.method_of(self.value, name, self.declaration)
+                && !self.evaluator.returns_nothing(&method, self.declaration)
+                && let Some(declaration) = method.declaration()
             {
                 self.add_gap(Gap::detail(&declaration.location(), None, format!("the {what}")));
             }

@@ -1,6 +1,6 @@
 //! The single things that annotations say, however they are spelled.
 
-use crate::go::{Node, Outcome, Value};
+use crate::go::{Node, Outcome, Unknown, Value};
 
 /// The packages whose annotation structs are taken apart field by field.
 const KNOWN_PACKAGES: [&str; 5] = ["entsql", "field", "ent", "entoas", "elk"];
@@ -11,6 +11,8 @@ pub(super) struct Setting {
     pub(super) name: String,
     arguments: Vec<Value>,
     pub(super) node: Node,
+    /// The import path of the function that gave it, if that is not on disk.
+    pub(super) foreign_package: Option<String>,
 }
 
 impl Setting {
@@ -19,24 +21,59 @@ impl Setting {
         let name =
             annotation.type_name().ok_or_else(|| annotation.misfit(place, "an annotation"))?;
 
+        let bare = |node: &Node| Setting {
+            name: name.clone(),
+            arguments: Vec::new(),
+            node: node.clone(),
+            foreign_package: None,
+        };
+
         if let Some(chain) = annotation.foreign() {
-            let arguments = chain.calls[0].arguments().to_vec();
-            return Ok(vec![Setting { name, arguments, node: chain.node }]);
+            let setting = Setting {
+                arguments: chain.calls[0].arguments().to_vec(),
+                foreign_package: Some(chain.package.to_string()),
+                ..bare(&chain.node)
+            };
+            return match chain.doubt.get() {
+                Some(why) if setting.shapes_tables() => Err(why.clone()),
+                None if setting.shapes_tables() && chain.calls.len() > 1 => {
+                    Err(chain.node.unsupported())
+                }
+                _ => Ok(vec![setting]),
+            };
         }
         let Value::Struct(fields, literal) = annotation.plain() else {
-            return Ok(vec![Setting { name, arguments: Vec::new(), node: place.clone() }]);
+            return Ok(vec![bare(place)]);
         };
 
         let package = name.split('.').next().unwrap_or_default();
         if !KNOWN_PACKAGES.contains(&package) {
-            return Ok(vec![Setting { name, arguments: Vec::new(), node: literal }]);
+            // A type that embeds an annotation of `entsql` is taken for that.
+            let embedded = fields.iter().find(|(key, value)| {
+                value.type_name().is_some_and(|name| name == format!("entsql.{key}"))
+            });
+            return match embedded {
+                Some((_, embedded)) => Setting::all_of(embedded, place),
+                None => Ok(vec![bare(&literal)]),
+            };
         }
         let settings = fields.iter().map(|(key, value)| Setting {
             name: format!("{package}.{key}"),
             arguments: vec![value.clone()],
-            node: literal.clone(),
+            ..bare(&literal)
         });
         Ok(settings.collect())
+    }
+
+    /// Of the first argument that is not known.
+    pub(super) fn why_unknown(&self) -> Option<Unknown> {
+        self.arguments.iter().find_map(Value::why_unknown)
+    }
+
+    /// ent takes such as `Table: ""` for nothing at all.
+    pub(super) fn is_unset(&self) -> bool {
+        self.name != "entsql.WithComments"
+            && matches!(&self.arguments[..], [only] if only.is_zero())
     }
 
     /// Its first argument.
@@ -70,7 +107,7 @@ impl Setting {
     /// The options among its arguments, as `PackageName` in `entproto.Message(entproto.PackageName("a"))`.
     pub(super) fn options(&self) -> Outcome<Vec<Setting>> {
         let mut options = Vec::new();
-        for argument in self.arguments.iter().filter(|argument| argument.foreign().is_some()) {
+        for argument in self.arguments.iter().filter(|argument| argument.why_unknown().is_some()) {
             options.extend(Setting::all_of(argument, &self.node)?);
         }
         Ok(options)

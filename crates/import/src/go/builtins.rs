@@ -1,73 +1,195 @@
 //! The functions that Go has built in.
 
-use std::rc::Rc;
+use super::calls::Arguments;
+use super::limits::expect_length;
+use super::slices::{Doubt, Slice};
+use super::{Evaluator, HaltKind, Node, Outcome, Type, Unknown, Value};
 
-use super::{Evaluator, MAX_LENGTH, Node, Outcome, Type, Value};
+const BUILTINS: [&str; 14] = [
+    "append", "cap", "clear", "copy", "delete", "len", "make", "max", "min", "new", "panic",
+    "print", "println", "recover",
+];
 
-/// `cap` and `copy` are known so that they are refused as what they are.
 pub(super) fn is_builtin(name: &str) -> bool {
-    ["append", "len", "cap", "make", "new", "copy"].contains(&name)
+    BUILTINS.contains(&name)
 }
 
-impl Evaluator {
+impl Evaluator<'_> {
     pub(super) fn call_builtin(
         &mut self,
         name: &str,
-        arguments: &[Value],
-        place: &Node,
+        arguments: &Arguments,
+        node: &Node,
     ) -> Outcome {
-        let (first, rest) = arguments.split_first().ok_or_else(|| place.unsupported())?;
-        match (name, first.as_type()) {
-            ("append", _) => self.append(first, rest, place),
-            ("len", _) => length(first, place),
-            ("make", Some(made_type)) => self.make(&made_type, rest.first(), place),
-            ("new", Some(pointee)) => Ok(Value::pointer_to(self.zero(&pointee, place)?)),
-            ("new", None) => Ok(Value::pointer_to(first.clone())),
-            _ => Err(place.unsupported()),
-        }
+        self.spend(0, node)?;
+        let done = Value::Tuple(Vec::new());
+        let result = match (name, &arguments.values[..]) {
+            // These change nothing, even if they fail.
+            ("len", [value]) => return length(value, node).map(Value::of_count),
+            ("cap", [value]) => {
+                return self.as_slice(value, node).capacity(node).map(Value::of_count);
+            }
+            ("print" | "println", _) => return Ok(done),
+            ("recover", []) => return Ok(Value::Nil),
+            ("panic", _) => return Err(self.panic(node)),
+
+            ("append", [slice, added @ ..]) => self.append_all(slice, added, arguments, node),
+            ("make", [made, sizes @ ..]) => self.make(made, sizes, node),
+            ("new", [value]) => {
+                let pointee = match value.as_type() {
+                    Some(of_type) => self.zero(&of_type, node)?,
+                    None => value.clone(),
+                };
+                Ok(Value::Pointer(self.new_place(pointee)))
+            }
+            ("copy", [target, source]) => self.copy(target, source, node),
+            ("delete", [map, key]) => {
+                if let Value::Map(map) = map.bare() {
+                    self.delete(map, key, node);
+                }
+                Ok(done)
+            }
+            ("clear", [value]) => self.clear(value, node).map(|()| done),
+            ("min" | "max", [first, rest @ ..]) => extreme(name, first, rest, node),
+            _ => Err(node.unsupported()),
+        };
+        result.inspect_err(|why| self.escape_all(&arguments.all(), why))
     }
 
-    fn append(&mut self, slice: &Value, added: &[Value], place: &Node) -> Outcome {
-        let mut items = slice.items(place)?;
-        items.extend_from_slice(added);
-        if items.len() > MAX_LENGTH {
-            return Err(place.unknown("this slice is past the limit"));
-        }
-        self.burn(items.len() / 8);
-
-        let result = Value::of_items(items);
-        Ok(match slice.type_of() {
-            Some(slice_type) => result.with_type(&slice_type),
-            None => result,
-        })
+    pub(super) fn panic(&mut self, node: &Node) -> Unknown {
+        let call = self.blamed(node);
+        let why = call.unknown(format!("`{}` stops the program", call.excerpt()));
+        self.halt(HaltKind::Panic, why)
     }
 
-    fn make(&mut self, made_type: &Type, length: Option<&Value>, place: &Node) -> Outcome {
-        let Type::Slice(element) = self.underlying(made_type)? else {
-            return Ok(Value::Map(Rc::default()).with_type(made_type));
+    fn append_all(
+        &mut self,
+        first: &Value,
+        added: &[Value],
+        arguments: &Arguments,
+        node: &Node,
+    ) -> Outcome {
+        let item_type = match self.underlying_of(first) {
+            Type::Slice(item_type) => (*item_type).clone(),
+            _ => Type::Unresolved,
+        };
+        let mut items: Vec<Value> =
+            added.iter().map(|item| self.assigned(item.clone(), &item_type)).collect();
+
+        let mut doubt = None;
+        if let Some(spread) = &arguments.spread {
+            let spread = self.bytes_or_slice(spread, node)?;
+            items.extend(spread.items());
+            doubt = spread.doubt();
+        }
+        if items.is_empty() && doubt.is_none() {
+            return Ok(first.clone());
+        }
+
+        let slice = self.as_slice(first, node);
+        let site = self.blamed(node).clone();
+        Ok(self.append(&slice, items, &site)?.with_doubt(doubt).into_value().with_type_of(first))
+    }
+
+    /// `append` and `copy` take a string for its bytes.
+    fn bytes_or_slice(&mut self, value: &Value, node: &Node) -> Outcome<Slice> {
+        if let Value::Text(_) = value.bare() {
+            let bytes = self.convert(&Type::Slice(Type::Basic("uint8").into()), value, node)?;
+            return Ok(self.as_slice(&bytes, node));
+        }
+        Ok(self.as_slice(value, node))
+    }
+
+    fn make(&mut self, made: &Value, sizes: &[Value], node: &Node) -> Outcome {
+        let made_type = made.as_type().ok_or_else(|| made.misfit(node, "a type"))?;
+        let item_type = match self.underlying(&made_type)? {
+            Type::Map(..) => return Ok(Value::Map(self.new_map()).with_type(&made_type)),
+            Type::Slice(item_type) => item_type,
+            _ => return Err(node.unsupported()),
         };
 
-        let zero = self.zero(&element, place)?;
-        let length = match length {
-            Some(length) => length.int(place)?.clamp(0, MAX_LENGTH as i128) as usize,
-            None => 0,
+        let length = match sizes.first().unwrap_or(&Value::Nil).count(node) {
+            Ok(length) => length,
+            Err(why) => {
+                let doubt = Some(Doubt { why, keeps_items: true });
+                return Ok(self
+                    .as_slice(&Value::Nil, node)
+                    .with_doubt(doubt)
+                    .into_value()
+                    .with_type(&made_type));
+            }
         };
-        Ok(Value::of_items(vec![zero; length]).with_type(made_type))
+        expect_length(length, "slice", node)?;
+
+        // A capacity that is not known, or huge, counts as any from the length up.
+        let capacity = sizes.get(1).map_or(Some(length), |capacity| capacity.count(node).ok());
+        let capacity = capacity.filter(|capacity| (length..=length + 1000).contains(capacity));
+        let zero = self.zero(&item_type, node).unwrap_or_else(Value::Unknown);
+        self.spend(length, node)?;
+
+        let whole = self.new_slice(vec![zero; capacity.unwrap_or(length)], node)?;
+        let slice = whole.part(0, length, None, node)?;
+        let slice = if capacity.is_some() { slice } else { slice.with_open_capacity() };
+        Ok(slice.into_value().with_type(&made_type))
+    }
+
+    fn copy(&mut self, target: &Value, source: &Value, node: &Node) -> Outcome {
+        let target = self.as_slice(target, node);
+        let source = self.bytes_or_slice(source, node)?;
+        if let Some(doubt) = source.doubt() {
+            return Err(doubt.why);
+        }
+
+        let items = source.items();
+        self.spend(items.len(), node)?;
+        let count = items.len().min(target.length()?);
+        for (position, item) in items.into_iter().take(count).enumerate() {
+            let place = target.place_to_write(position, self.blamed(node))?;
+            self.store(&place, item, node);
+        }
+        Ok(Value::of_count(count))
+    }
+
+    fn clear(&mut self, value: &Value, node: &Node) -> Outcome<()> {
+        match (value.bare(), self.underlying_of(value)) {
+            (Value::Nil, _) => {}
+            (Value::Map(map), _) => {
+                for (key, _) in map.as_written()? {
+                    self.spend(1, node)?;
+                    self.delete(map, &key, node);
+                }
+            }
+            (Value::Slice(slice), Type::Slice(item_type)) => {
+                let zeros = vec![self.zero(&item_type, node)?; slice.length()?];
+                let zeros = self.new_slice(zeros, node)?.into_value();
+                self.copy(value, &zeros, node)?;
+            }
+            _ => return Err(value.misfit(node, "a slice or a map")),
+        }
+        Ok(())
     }
 }
 
-fn length(value: &Value, place: &Node) -> Outcome {
-    let length = match value.plain() {
-        Value::Text(text) => text.len(),
-        Value::Map(pairs) => pairs.borrow().len(),
-        _ => {
-            let items = value.items(place)?;
-            // An item that is not known may stand for several.
-            if let Some(unknown) = items.iter().find(|item| matches!(item, Value::Unknown(_))) {
-                return Ok(unknown.clone());
-            }
-            items.len()
+fn length(value: &Value, node: &Node) -> Outcome<usize> {
+    match value.plain() {
+        Value::Nil => Ok(0),
+        Value::Text(text) => Ok(text.len()),
+        Value::Array(items) => Ok(items.len()),
+        Value::Slice(slice) => slice.length(),
+        Value::Map(map) => map.length(),
+        _ => Err(value.misfit(node, "a slice, a map or a string")),
+    }
+}
+
+/// `name` is `min` or `max`.
+fn extreme(name: &str, first: &Value, rest: &[Value], node: &Node) -> Outcome {
+    let mut best = first;
+    for value in rest {
+        let misfit = || best.why_unknown().unwrap_or_else(|| value.misfit(node, "a number"));
+        let order = value.compare(best).ok_or_else(misfit)?;
+        if order.is_ne() && order.is_lt() == (name == "min") {
+            best = value;
         }
-    };
-    Ok(Value::Int(length as i128))
+    }
+    Ok(best.clone())
 }

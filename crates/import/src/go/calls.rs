@@ -1,168 +1,199 @@
-//! Calls of functions, on disk and foreign.
+//! What can be called, and call expressions.
+
+use std::rc::Rc;
 
 use super::builtins::is_builtin;
-use super::statements::Flow;
-use super::value::Function;
-use super::{Evaluator, Foreign, Node, Outcome, Scope, Type, Value, standard};
+use super::loops::LoopBody;
+use super::places::Access;
+use super::{Evaluator, Node, Outcome, Place, Scope, Value};
+
+pub(crate) enum Function {
+    Code(Code),
+    /// `T.Method`, which takes the receiver first. It has the name of the method.
+    Unbound(Node),
+    /// The descriptor of one of ent's builders, and the name of a method with its node.
+    OfBuilder(Place, String, Node),
+    LoopBody(Rc<LoopBody>),
+}
+
+/// A function, a closure, or a method with its receiver.
+pub(crate) struct Code {
+    pub(super) node: Node,
+    pub(super) scope: Scope,
+    pub(super) receiver: Option<Value>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Arguments {
+    pub(super) values: Vec<Value>,
+    /// The slice before `...`.
+    pub(super) spread: Option<Value>,
+}
 
 impl Function {
-    /// The generic function with its type parameters bound.
-    pub(super) fn instance(&self, type_arguments: &[Value]) -> Value {
-        let mut scope = self.scope.clone();
-        scope.bind_type_arguments(&self.node, type_arguments);
-        Value::of_function(&self.node, scope)
+    pub(super) fn of_code(node: &Node, scope: Scope) -> Value {
+        Value::Function(Rc::new(Function::Code(Code { node: node.clone(), scope, receiver: None })))
+    }
+
+    pub(super) fn of_method(node: &Node, scope: Scope, receiver: Value) -> Value {
+        let code = Code { node: node.clone(), scope, receiver: Some(receiver) };
+        Value::Function(Rc::new(Function::Code(code)))
+    }
+
+    pub(super) fn node(&self) -> &Node {
+        match self {
+            Function::Code(Code { node, .. })
+            | Function::Unbound(node)
+            | Function::OfBuilder(_, _, node) => node,
+            Function::LoopBody(body) => body.node(),
+        }
     }
 }
 
-impl Evaluator {
+impl Value {
+    fn code(&self) -> Option<&Code> {
+        match self.bare() {
+            Value::Function(function) if let Function::Code(code) = &**function => Some(code),
+            _ => None,
+        }
+    }
+
+    pub(super) fn has_pointer_receiver(&self) -> bool {
+        self.code().is_some_and(|code| matches!(code.receiver, Some(Value::Pointer(_))))
+    }
+
+    /// The name of a function in its declaration.
+    pub(crate) fn declaration(&self) -> Option<&Node> {
+        let declaration = &self.code()?.node;
+        Some(declaration.get("name").unwrap_or(declaration))
+    }
+}
+
+impl Arguments {
+    pub(super) fn of(values: Vec<Value>) -> Arguments {
+        Arguments { values, spread: None }
+    }
+
+    /// With the items of the spread slice. If it may have more, one unknown value stands for those.
+    pub(super) fn flattened(&self, node: &Node) -> Vec<Value> {
+        let mut values = self.values.clone();
+        if let Some(spread) = &self.spread {
+            let (items, doubt) = spread.known_items(node);
+            values.extend(items);
+            values.extend(doubt.map(Value::Unknown));
+        }
+        values
+    }
+
+    /// With the spread slice itself.
+    pub(super) fn all(&self) -> Vec<Value> {
+        self.values.iter().chain(&self.spread).cloned().collect()
+    }
+}
+
+impl Evaluator<'_> {
     /// A call expression, or a conversion.
     pub(super) fn call(&mut self, node: &Node, scope: &Scope) -> Outcome {
         let callee = node.first_child()?;
-        let argument_nodes =
-            node.get("arguments").map_or(node.children_after_first(), Node::children);
-
-        // The receiver is evaluated once, since a builder is changed by each call on it.
-        let method = callee.get("field");
-        let mut receiver = None;
-        if method.is_some() {
-            receiver = Some(self.evaluate(callee.first_child()?, scope)?);
-        }
-        let arguments = self.arguments(argument_nodes, scope)?;
-        if is_builtin(callee.text()) && scope.find(callee.text()).is_none() {
+        if self.names_builtin(callee, scope) {
+            let arguments = self.arguments(node, scope);
             return self.call_builtin(callee.text(), &arguments, node);
         }
 
-        let mut function = match receiver.as_ref().zip(method) {
-            Some((receiver, method)) => self.select(receiver, method, callee)?,
-            None => self.evaluate(callee, scope)?,
-        };
-        if let Value::Function(generic) = &function
-            && let Some(type_arguments) = node.get("type_arguments")
-        {
-            function = generic.instance(&self.evaluate_each(type_arguments.children(), scope));
-        }
-
-        match &function {
-            Value::Foreign(chain) => {
-                let chain = chain.borrow().clone();
-                call_foreign(chain, receiver, arguments, argument_nodes, node)
-            }
-            _ => self.apply(&function, arguments, node),
-        }
+        let function = self.callee(node, scope)?;
+        let arguments = self.arguments(node, scope);
+        Ok(self.apply(&function, arguments, node))
     }
 
-    fn arguments(&mut self, nodes: &[Node], scope: &Scope) -> Outcome<Vec<Value>> {
-        let mut arguments = Vec::new();
-        for node in nodes {
-            if node.kind() != "variadic_argument" {
-                arguments.push(self.evaluate_leniently(node, scope));
-                continue;
-            }
-            match self.evaluate(node.first_child()?, scope).and_then(|list| list.items(node)) {
-                Ok(items) => arguments.extend(items),
-                Err(unknown) => arguments.push(Value::Unknown(unknown)),
-            }
+    pub(super) fn names_builtin(&self, callee: &Node, scope: &Scope) -> bool {
+        let name = callee.text();
+        if !is_builtin(name) || scope.find(name).is_some() {
+            return false;
         }
-        Ok(arguments)
+        let package = self.packages.get(&scope.file.package).ok().flatten();
+        package.is_none_or(|package| !package.items.contains_key(name))
     }
 
-    /// Calls a function that is on disk, or converts to a type.
-    pub(crate) fn apply(&mut self, callee: &Value, arguments: Vec<Value>, place: &Node) -> Outcome {
-        let function = match (callee.plain(), &arguments[..]) {
-            (Value::Function(function), _) => function,
-            (Value::Type(target), [value]) => return self.convert(&target, value, place),
-            _ => return Err(callee.misfit(place, "a function")),
+    pub(super) fn callee(&mut self, call: &Node, scope: &Scope) -> Outcome {
+        let callee = call.first_child()?;
+        let function = if callee.kind() == "selector_expression" {
+            let holder = self.locate(callee.first_child()?, scope, Access::Read);
+            self.select(&holder, callee, Access::Read).map(|place| place.read()).unwrap_or_else(
+                |why| {
+                    // A method that is not known may change its receiver.
+                    self.escape(&Value::Pointer(holder.through_pointer()), &why);
+                    Value::Unknown(why)
+                },
+            )
+        } else {
+            self.evaluate(callee, scope)
         };
-        let declaration = &function.node;
 
-        let mut scope = function.scope.clone();
-        // Types are not inferred.
-        for name in declaration.type_parameters() {
-            if scope.find(name.text()).is_none() {
-                scope.bind(name.text(), Value::Type(Type::Basic("any".to_owned())));
-            }
-        }
-        self.bind_parameters(declaration, arguments, &mut scope, place)?;
-        let named_results = self.bind_named_results(declaration, &mut scope)?;
-
-        let mut results = match self.block(declaration.require("body")?.children(), &scope)? {
-            Flow::Return(values) if !values.is_empty() => values,
-            _ => self.evaluate_each(&named_results, &scope),
-        };
-        Ok(if results.len() == 1 { results.remove(0) } else { Value::Tuple(results) })
+        // The grammar also takes `functions[i](..)` for a call with type arguments.
+        let Some(type_arguments) = call.get("type_arguments") else { return Ok(function) };
+        let keys = self.evaluate_each(type_arguments.children(), scope);
+        let holder = self.new_place(function);
+        Ok(self
+            .index(&holder, &keys, Access::Read, call)
+            .map_or_else(Value::Unknown, |place| place.read()))
     }
 
-    fn bind_parameters(
+    pub(super) fn arguments(&mut self, call: &Node, scope: &Scope) -> Arguments {
+        let mut arguments = Arguments::default();
+        for node in call.argument_nodes() {
+            match (node.kind(), node.children()) {
+                ("variadic_argument", [slice]) => {
+                    let spread = self.evaluate(slice, scope);
+                    if let Value::Slice(slice) = spread.bare() {
+                        self.budget.burn(slice.known_length());
+                    }
+                    arguments.spread = Some(spread);
+                }
+                _ => match self.evaluate(node, scope) {
+                    Value::Tuple(values) => arguments.values.extend(values),
+                    value => arguments.values.push(value),
+                },
+            }
+        }
+        arguments
+    }
+
+    /// Calls a function, or converts to a type. If that fails, the arguments are in doubt.
+    pub(super) fn apply(&mut self, callee: &Value, arguments: Arguments, node: &Node) -> Value {
+        let result = self.nested(node, |evaluator| match (callee.bare(), &arguments.values[..]) {
+            (Value::Function(function), _) => evaluator.call_function(function, &arguments, node),
+            (Value::Foreign(function), _) => Ok(evaluator
+                .call_foreign(function, &arguments, node)
+                .unwrap_or_else(Value::Unknown)),
+            (Value::Type(target), [value]) => evaluator.convert(target, value, node),
+            _ => Err(callee.misfit(node, "a function")),
+        });
+        result.unwrap_or_else(|why| {
+            self.escape_all(&arguments.all(), &why);
+            Value::Unknown(why)
+        })
+    }
+
+    fn call_function(
         &mut self,
-        declaration: &Node,
-        arguments: Vec<Value>,
-        scope: &mut Scope,
-        place: &Node,
-    ) -> Outcome<()> {
-        let mut arguments = arguments.into_iter();
-        for parameter in declaration.list("parameters") {
-            if parameter.kind() == "variadic_parameter_declaration" {
-                scope.bind(parameter.name(), Value::of_items(arguments.by_ref().collect()));
-                continue;
+        function: &Function,
+        arguments: &Arguments,
+        node: &Node,
+    ) -> Outcome {
+        match function {
+            Function::Code(code) => self.call_code(code, arguments, node),
+            Function::OfBuilder(descriptor, method, name_node) => {
+                self.call_builder(descriptor, method, name_node, arguments, node)
             }
-
-            let declared = self.evaluate_type(parameter.require("type")?, scope).ok();
-            let mut names: Vec<&str> = parameter.all("name").map(Node::text).collect();
-            if names.is_empty() {
-                names.push("_");
-            }
-            for name in names {
-                let argument = arguments.next().ok_or_else(|| place.unsupported())?;
-                scope.bind(name, argument.assigned_to(declared.as_ref()));
+            Function::LoopBody(body) => Ok(self.yield_to(body, arguments, node)),
+            Function::Unbound(name) => {
+                let (receiver, rest) =
+                    arguments.values.split_first().ok_or_else(|| node.unsupported())?;
+                let method =
+                    self.method(receiver, name.text(), name)?.ok_or_else(|| name.unsupported())?;
+                let rest = Arguments { values: rest.to_vec(), spread: arguments.spread.clone() };
+                Ok(self.apply(&method, rest, node))
             }
         }
-        Ok(())
-    }
-
-    /// Gives each its zero value, and returns their names.
-    fn bind_named_results(&mut self, declaration: &Node, scope: &mut Scope) -> Outcome<Vec<Node>> {
-        let mut names = Vec::new();
-        for result in declaration.list("result") {
-            if result.kind() != "parameter_declaration" {
-                continue;
-            }
-            for name in result.all("name") {
-                let declared = self.evaluate_type(result.require("type")?, scope);
-                let zero = declared.and_then(|declared| self.zero(&declared, name));
-                scope.bind(name.text(), zero.unwrap_or_else(Value::Unknown));
-                names.push(name.clone());
-            }
-        }
-        Ok(names)
-    }
-}
-
-/// `chain` ends in the name that the expression `node` calls.
-fn call_foreign(
-    mut chain: Foreign,
-    receiver: Option<Value>,
-    arguments: Vec<Value>,
-    argument_nodes: &[Node],
-    node: &Node,
-) -> Outcome {
-    if let [function] = &chain.calls[..]
-        && let Some(result) = standard::call(&chain.package, &function.name, &arguments, node)?
-    {
-        return Ok(result);
-    }
-
-    let Some(call) = chain.calls.last_mut().filter(|call| call.arguments.is_none()) else {
-        return Err(node.unsupported());
-    };
-    call.arguments = Some(arguments);
-    call.argument_nodes = argument_nodes.to_vec();
-    chain.node = node.clone();
-
-    match receiver {
-        Some(Value::Foreign(builder)) if builder.borrow().is_of_ent() => {
-            builder.replace(chain);
-            Ok(Value::Foreign(builder))
-        }
-        _ => Ok(Value::of_foreign(chain)),
     }
 }

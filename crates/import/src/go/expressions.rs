@@ -1,29 +1,33 @@
-//! Evaluating an expression by its kind, and indexes and slices.
+//! Evaluating an expression by its kind, and slicing.
+//!
+//! All operands are evaluated even if one is not known, since each may change something.
 
-use std::rc::Rc;
-
+use super::calls::Function;
+use super::limits::{BYTES_PER_STEP, expect_length};
 use super::literals::{number, rune, unquoted};
-use super::value::position_in_map;
-use super::{Evaluator, MAX_LENGTH, Node, Outcome, Scope, Type, Value};
+use super::places::Access;
+use super::slices::Slice;
+use super::{Evaluator, Node, Outcome, Place, Scope, Type, Value};
 
-impl Evaluator {
-    /// For a value that may never be needed: a failure is kept as a value.
-    pub(super) fn evaluate_leniently(&mut self, node: &Node, scope: &Scope) -> Value {
-        self.evaluate(node, scope).unwrap_or_else(Value::Unknown)
-    }
-
-    pub(super) fn evaluate(&mut self, node: &Node, scope: &Scope) -> Outcome {
-        match self.nested(node, |evaluator| evaluator.expression(node, scope))? {
-            Value::Unknown(unknown) => Err(unknown),
-            Value::Text(text) if text.len() > MAX_LENGTH => {
-                Err(node.unknown("this string is past the limit"))
+impl Evaluator<'_> {
+    pub(super) fn evaluate(&mut self, node: &Node, scope: &Scope) -> Value {
+        let outcome = self.nested(node, |evaluator| {
+            let value = evaluator.expression(node, scope)?;
+            if let Value::Text(text) = value.bare() {
+                expect_length(text.len(), "string", node)?;
+                evaluator.spend(text.len() / BYTES_PER_STEP, node)?;
             }
-            value => Ok(value),
-        }
+            Ok(value)
+        });
+        outcome.unwrap_or_else(Value::Unknown)
     }
 
     /// Types are expressions too.
     fn expression(&mut self, node: &Node, scope: &Scope) -> Outcome {
+        if let Some(place) = self.place_of(node, scope, Access::Read) {
+            return Ok(place?.read());
+        }
+
         match node.kind() {
             "nil" => Ok(Value::Nil),
             "true" => Ok(Value::Bool(true)),
@@ -32,50 +36,31 @@ impl Evaluator {
             "interpreted_string_literal" | "raw_string_literal" => {
                 unquoted(node.text()).map(Value::of_text).ok_or_else(|| node.unsupported())
             }
-            "rune_literal" => Ok(rune(node.text())),
-            "func_literal" => Ok(Value::of_function(node, scope.clone())),
-            "composite_literal" => {
-                let literal_type = self.evaluate_type(node.require("type")?, scope)?;
-                self.composite(&literal_type, node.require("body")?, node, scope)
-            }
+            "rune_literal" => rune(node.text()).ok_or_else(|| node.unsupported()),
+            "func_literal" => Ok(Function::of_code(node, scope.clone())),
+            "composite_literal" => self.composite_literal(node, scope),
 
-            "slice_type" | "array_type" | "implicit_length_array_type" => {
-                let element = self.evaluate_type(node.require("element")?, scope)?;
-                Ok(Value::Type(Type::Slice(Rc::new(element))))
-            }
-            "map_type" => {
-                let element = self.evaluate_type(node.require("value")?, scope)?;
-                Ok(Value::Type(Type::Map(Rc::new(element))))
-            }
-            "pointer_type" => {
-                let pointee = self.evaluate_type(node.first_child()?, scope)?;
-                Ok(Value::Type(Type::Pointer(Rc::new(pointee))))
-            }
-            "struct_type" | "interface_type" | "function_type" | "channel_type" => {
-                Ok(Value::Type(Type::Literal(node.clone(), scope.clone())))
-            }
+            "slice_type"
+            | "array_type"
+            | "implicit_length_array_type"
+            | "map_type"
+            | "pointer_type"
+            | "struct_type"
+            | "interface_type"
+            | "function_type"
+            | "channel_type" => self.type_literal(node, scope).map(Value::Type),
 
-            "identifier" | "type_identifier" | "package_identifier" | "iota" => {
-                Ok(self.variable(node, scope)?.borrow().clone())
-            }
-            "parenthesized_expression"
-            | "parenthesized_type"
-            | "type_elem"
-            | "type_assertion_expression" => self.evaluate(node.first_child()?, scope),
-            "selector_expression" | "qualified_type" => {
-                let operand = self.evaluate(node.first_child()?, scope)?;
-                let name = node.get("field").map_or_else(|| node.require("name"), Ok)?;
-                self.select(&operand, name, node)
-            }
+            // One that failed would have made ent's generator panic.
+            "type_assertion_expression" => Ok(self.evaluate(node.first_child()?, scope)),
             "call_expression" | "type_conversion_expression" => self.call(node, scope),
-            "generic_type" | "type_instantiation_expression" | "index_expression" => {
-                self.index(node, scope)
-            }
             "slice_expression" => self.slice(node, scope),
             "unary_expression" => self.unary(node, scope),
             "binary_expression" => self.binary(node, scope),
 
-            _ => Err(node.unsupported()),
+            _ => {
+                self.give_up_on(node, scope, &node.unsupported());
+                Err(node.unsupported())
+            }
         }
     }
 
@@ -87,78 +72,70 @@ impl Evaluator {
         scope: &Scope,
     ) -> Vec<Value> {
         match nodes {
-            [only] if count > 1 => self.several_values(only, count, scope),
+            [only] if count > 1 => self
+                .several_values(only, count, scope)
+                .unwrap_or_else(|why| vec![Value::Unknown(why); count]),
             _ => self.evaluate_each(nodes, scope),
         }
     }
 
     pub(super) fn evaluate_each(&mut self, nodes: &[Node], scope: &Scope) -> Vec<Value> {
-        nodes.iter().map(|node| self.evaluate_leniently(node, scope)).collect()
+        nodes.iter().map(|node| self.evaluate(node, scope)).collect()
     }
 
-    fn several_values(&mut self, node: &Node, count: usize, scope: &Scope) -> Vec<Value> {
-        // `value, ok := items[key]`
-        if node.kind() == "index_expression"
-            && let [map, key] = node.children()
-        {
-            let map = self.evaluate_leniently(map, scope).plain();
-            let key = self.evaluate_leniently(key, scope);
-            if let Value::Map(pairs) = map
-                && let Ok(position) = position_in_map(&pairs.borrow(), &key, node)
-            {
-                return vec![self.evaluate_leniently(node, scope), Value::Bool(position.is_some())];
-            }
-        }
-
-        match self.evaluate_leniently(node, scope) {
-            Value::Tuple(values) if values.len() == count => values,
-            other => vec![Value::Unknown(other.misfit(node, "more than one value")); count],
-        }
-    }
-
-    /// `operand[arguments]`: an item of a slice or a map, or an instance of something generic.
-    fn index(&mut self, node: &Node, scope: &Scope) -> Outcome {
-        let operand = self.evaluate(node.first_child()?, scope)?;
-        let argument_nodes =
-            node.get("type_arguments").map_or(node.children_after_first(), Node::children);
-        let arguments = self.evaluate_each(argument_nodes, scope);
-        let key = arguments.first().ok_or_else(|| node.unsupported())?;
-
-        let underlying = match operand.type_of() {
-            Some(operand_type) => Some(self.underlying(&operand_type)?),
-            None => None,
-        };
-        match (operand.plain(), underlying) {
-            (Value::Type(Type::Named(generic)), _) => {
-                Ok(Value::of_named_type(&generic.item, arguments, None))
-            }
-            (Value::Function(generic), _) => Ok(generic.instance(&arguments)),
-            (Value::Foreign(_), _) if key.as_type().is_some() => Ok(operand),
-            (Value::List(items), _) => {
-                let position = key.int(node)? as usize;
-                items.borrow().get(position).cloned().ok_or_else(|| node.unsupported())
-            }
-            (Value::Map(ref pairs), _)
-                if let Some(position) = position_in_map(&pairs.borrow(), key, node)? =>
-            {
-                Ok(pairs.borrow()[position].1.clone())
-            }
-            (Value::Map(_) | Value::Nil, Some(Type::Map(element))) => self.zero(&element, node),
-            _ => Err(operand.misfit(node, "a slice or a map")),
+    fn several_values(&mut self, node: &Node, count: usize, scope: &Scope) -> Outcome<Vec<Value>> {
+        match node.kind() {
+            "index_expression" => self.checked_index(node, scope).map(Vec::from),
+            "type_assertion_expression" => self.checked_assertion(node, scope).map(Vec::from),
+            _ => match self.evaluate(node, scope) {
+                Value::Tuple(values) if values.len() == count => Ok(values),
+                other => Err(other.misfit(node, "more than one value")),
+            },
         }
     }
 
     fn slice(&mut self, node: &Node, scope: &Scope) -> Outcome {
-        let items = self.evaluate(node.require("operand")?, scope)?.items(node)?;
-        let start = self.bound(node.get("start"), scope)?.unwrap_or(0);
-        let end = self.bound(node.get("end"), scope)?.unwrap_or(items.len());
+        let holder = self.locate(node.require("operand")?, scope, Access::Read).through_pointer();
+        let bounds = ["start", "end", "capacity"]
+            .map(|role| node.get(role).map(|bound| self.evaluate(bound, scope)));
 
-        let part = items.get(start..end).ok_or_else(|| node.unsupported())?;
-        Ok(Value::of_items(part.to_vec()))
+        self.part_of(&holder, bounds, node).inspect_err(|why| match holder.read().bare() {
+            Value::Array(_) => self.escape(&Value::Pointer(holder.clone()), why),
+            other => self.escape(other, why),
+        })
     }
 
-    fn bound(&mut self, node: Option<&Node>, scope: &Scope) -> Outcome<Option<usize>> {
-        let Some(node) = node else { return Ok(None) };
-        Ok(Some(self.evaluate(node, scope)?.int(node)? as usize))
+    fn part_of(&mut self, holder: &Place, bounds: [Option<Value>; 3], node: &Node) -> Outcome {
+        let operand = holder.read();
+        let [start, end, limit] =
+            bounds.map(|bound| bound.map(|bound| bound.count(node)).transpose());
+        let start = start?.unwrap_or(0);
+        let end = end?;
+
+        let mut slice_type = operand.own_type().cloned();
+        let whole = match operand.bare() {
+            Value::Text(text) => {
+                let part = text.get(start..end.unwrap_or(text.len()));
+                let part = part.ok_or_else(|| node.out_of_range())?;
+                return Ok(Value::of_text(part).with_type_of(&operand));
+            }
+            Value::Nil if start == 0 && end.unwrap_or(0) == 0 => return Ok(operand),
+            Value::Array(items) => {
+                self.spend(items.len(), node)?;
+                if let Type::Array(_, item_type) = self.underlying_of(&operand) {
+                    slice_type = Some(Type::Slice(item_type));
+                }
+                let places = (0..items.len()).map(|position| holder.item(position));
+                Slice::over(places.collect(), holder.born())
+            }
+            _ => self.as_slice(&operand, node),
+        };
+
+        let part =
+            whole.part(start, end.unwrap_or(whole.known_length()), limit?, node)?.into_value();
+        Ok(match slice_type {
+            Some(slice_type) => part.with_type(&slice_type),
+            None => part,
+        })
     }
 }

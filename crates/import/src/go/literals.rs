@@ -1,8 +1,8 @@
 //! Values that are written out: numbers, strings, slices, maps and structs.
 
-use std::cell::RefCell;
 use std::rc::Rc;
 
+use super::limits::expect_length;
 use super::{Evaluator, Node, Outcome, Scope, Type, Value};
 
 /// The prefixes of integers with their bases, in the order in which they are tried.
@@ -19,9 +19,9 @@ pub(super) fn number(literal: &Node) -> Option<Value> {
     Some(Value::Int(integer))
 }
 
-pub(super) fn rune(literal: &str) -> Value {
-    let character = unquoted(literal).and_then(|text| text.chars().next());
-    Value::Int(character.map_or(0, |character| u32::from(character).into()))
+pub(super) fn rune(literal: &str) -> Option<Value> {
+    let character = unquoted(literal)?.chars().next()?;
+    Some(Value::Int(u32::from(character).into()))
 }
 
 /// The content of a string or a rune. `None` if it is not UTF-8.
@@ -71,93 +71,145 @@ fn unescape<'t>(text: &'t str, bytes: &mut Vec<u8>) -> Option<&'t str> {
 /// One element of a composite literal.
 struct Element<'n> {
     key: Option<&'n Node>,
-    value: Value,
+    value: &'n Node,
 }
 
-impl Evaluator {
+fn elements_of(body: &Node) -> Outcome<Vec<Element<'_>>> {
+    let mut elements = Vec::new();
+    for element in body.children() {
+        let first = element.first_child()?;
+        elements.push(match element.get("value") {
+            Some(value) => Element { key: Some(first.first_child()?), value: value.first_child()? },
+            None => Element { key: None, value: first },
+        });
+    }
+    Ok(elements)
+}
+
+impl Evaluator<'_> {
+    pub(super) fn composite_literal(&mut self, literal: &Node, scope: &Scope) -> Outcome {
+        let body = literal.require("body")?;
+        let value = self
+            .evaluate_type(literal.require("type")?, scope)
+            .and_then(|literal_type| self.composite(&literal_type, body, literal, scope));
+        if let Err(why) = &value {
+            self.give_up_on(body, scope, why);
+        }
+        value
+    }
+
     /// `body` is what stands in braces, and `literal` the whole of it.
-    pub(super) fn composite(
+    fn composite(
         &mut self,
         literal_type: &Type,
         body: &Node,
         literal: &Node,
         scope: &Scope,
     ) -> Outcome {
-        let underlying = self.underlying(literal_type)?;
-        // The items of `[]*T{{..}}` leave out `&T`.
-        if let Type::Pointer(pointee) = &underlying {
-            return self
-                .nested(literal, |evaluator| evaluator.composite(pointee, body, literal, scope));
-        }
-        let elements = self.elements(body, &underlying, scope)?;
-
-        let plain = match &underlying {
+        let elements = elements_of(body)?;
+        let bare = match self.underlying(literal_type)? {
+            // The items of `[]*T{{..}}` leave out `&T`.
+            Type::Pointer(pointee) => {
+                let value = self.nested(literal, |evaluator| {
+                    evaluator.composite(&pointee, body, literal, scope)
+                })?;
+                return Ok(Value::Pointer(self.new_place(value)));
+            }
             Type::Slice(item_type) => {
-                if elements.iter().any(|element| element.key.is_some()) {
-                    return Err(literal.unsupported());
-                }
-                let values = elements.into_iter().map(|element| element.value);
-                Value::of_items(values.map(|value| value.assigned_to(Some(item_type))).collect())
+                let items = self.items_of(&item_type, &elements, 0, literal, scope)?;
+                self.new_slice(items, literal)?.into_value()
             }
-            Type::Map(_) => self.map_of(elements, scope),
-            _ => self.struct_of(literal_type, elements, literal)?,
+            Type::Array(length, item_type) => {
+                let length = length.unwrap_or(0);
+                Value::Array(Rc::new(self.items_of(&item_type, &elements, length, literal, scope)?))
+            }
+            Type::Map(key_type, value_type) => {
+                let map = self.new_map();
+                for element in elements {
+                    let key = element.key.ok_or_else(|| literal.unsupported())?;
+                    let key = self.element(&key_type, key, scope);
+                    let value = self.element(&value_type, element.value, scope);
+                    self.insert(&map, key, value, literal);
+                }
+                Value::Map(map)
+            }
+            Type::Literal(..) | Type::Foreign(..) => {
+                self.struct_of(literal_type, &elements, literal, scope)?
+            }
+            Type::Basic(_) | Type::Named(_) | Type::Unresolved => return Err(literal.unsupported()),
         };
-        Ok(plain.with_type(literal_type))
+
+        self.spend_on(&bare, literal)?;
+        Ok(bare.with_type(literal_type))
     }
 
-    fn elements<'n>(
+    /// Bare braces take their type from the slice or the map.
+    fn element(&mut self, declared: &Type, node: &Node, scope: &Scope) -> Value {
+        if node.kind() != "literal_value" {
+            let value = self.evaluate(node, scope);
+            return self.assigned(value, declared);
+        }
+
+        let value = self.nested(node, |evaluator| evaluator.composite(declared, node, node, scope));
+        value.unwrap_or_else(|why| {
+            self.give_up_on(node, scope, &why);
+            Value::Unknown(why)
+        })
+    }
+
+    /// An element may give its position, as in `[...]string{Red: "red"}`. Those between are zero.
+    fn items_of(
         &mut self,
-        body: &'n Node,
-        container_type: &Type,
+        item_type: &Type,
+        elements: &[Element<'_>],
+        least_length: usize,
+        literal: &Node,
         scope: &Scope,
-    ) -> Outcome<Vec<Element<'n>>> {
-        let mut elements = Vec::new();
-        for element in body.children() {
-            let mut key = None;
-            let mut node = element.first_child()?;
-            if element.kind() == "keyed_element" {
-                key = Some(node.first_child()?);
-                node = element.require("value")?.first_child()?;
-            }
-
-            let value = match container_type {
-                // Bare braces take their type from the slice or the map.
-                Type::Slice(item_type) | Type::Map(item_type) if node.kind() == "literal_value" => {
-                    self.composite(item_type, node, node, scope).unwrap_or_else(Value::Unknown)
-                }
-                _ => self.evaluate_leniently(node, scope),
-            };
-            elements.push(Element { key, value });
-        }
-        Ok(elements)
-    }
-
-    fn map_of(&mut self, elements: Vec<Element<'_>>, scope: &Scope) -> Value {
-        let mut pairs = Vec::new();
+    ) -> Outcome<Vec<Value>> {
+        let mut given = Vec::new();
+        let mut position = 0;
         for element in elements {
-            let key = element.key.map_or(Value::Nil, |key| self.evaluate_leniently(key, scope));
-            pairs.push((key, element.value));
+            if let Some(key) = element.key {
+                position = self.evaluate(key, scope).count(key)?;
+            }
+            given.push((position, self.element(item_type, element.value, scope)));
+            position += 1;
         }
-        Value::Map(Rc::new(RefCell::new(pairs)))
+
+        let length = given.iter().map(|(position, _)| position + 1).fold(least_length, usize::max);
+        expect_length(length, "slice", literal)?;
+        self.spend(length, literal)?;
+        let zero = if length > given.len() { self.zero(item_type, literal)? } else { Value::Nil };
+
+        let mut items = vec![zero; length];
+        for (position, value) in given {
+            items[position] = value;
+        }
+        Ok(items)
     }
 
     fn struct_of(
         &mut self,
         struct_type: &Type,
-        elements: Vec<Element<'_>>,
+        elements: &[Element<'_>],
         literal: &Node,
+        scope: &Scope,
     ) -> Outcome {
         let declared = self.struct_fields(struct_type)?;
 
         let mut fields = Vec::new();
-        for (position, element) in elements.into_iter().enumerate() {
+        for (position, element) in elements.iter().enumerate() {
             let name = match (element.key, declared.get(position)) {
                 (Some(key), _) => key.text().to_owned(),
                 (None, Some(field)) => field.name.clone(),
                 // The fields of a foreign struct are not known.
                 (None, None) => position.to_string(),
             };
-            fields.push((name, element.value));
+            let field_type = match declared.iter().find(|field| field.name == name) {
+                Some(field) => self.declared_as(&field.type_node, &field.scope),
+                None => Type::Unresolved,
+            };
+            fields.push((name, self.element(&field_type, element.value, scope)));
         }
         Ok(Value::Struct(Rc::new(fields), literal.clone()))
     }

@@ -1,94 +1,127 @@
 //! Unary and binary operators.
 
-use std::rc::Rc;
-
+use super::places::Access;
+use super::statements::Flow;
+use super::types::wrapped;
 use super::{Evaluator, Node, Outcome, Scope, Type, Value};
 
-impl Evaluator {
+impl Evaluator<'_> {
+    /// Any but `*`, which gives a place.
     pub(super) fn unary(&mut self, node: &Node, scope: &Scope) -> Outcome {
         let operator = node.require("operator")?.text();
         let operand = node.require("operand")?;
-        if operator == "&" && operand.kind() == "identifier" {
-            return self.variable(operand, scope).map(Value::Pointer);
+        if operator == "&" {
+            return Ok(Value::Pointer(self.locate(operand, scope, Access::Write)));
         }
 
-        let value = self.evaluate(operand, scope)?;
-        match operator {
-            "&" => Ok(Value::pointer_to(value)),
-            "*" => Ok(dereference(value)),
-            "+" => Ok(value),
-            "-" => operate(&Value::Int(0), "-", &value, node),
-            "!" => Ok(Value::Bool(!value.flag(node)?)),
-            _ => Err(node.unsupported()),
+        let value = self.evaluate(operand, scope);
+        match (operator, value.bare()) {
+            ("+", _) => Ok(value),
+            ("-", _) => self.operate(&Value::Int(0), "-", &value, node),
+            ("^", Value::Int(number)) => Ok(self.result_in(Value::Int(!number), value.own_type())),
+            ("!", _) => Ok(Value::Bool(!value.flag(node)?)),
+            _ => Err(value.why_unknown().unwrap_or_else(|| node.unsupported())),
         }
     }
 
     pub(super) fn binary(&mut self, node: &Node, scope: &Scope) -> Outcome {
-        let left = self.evaluate(node.require("left")?, scope)?;
-        let operator = node.require("operator")?.text();
-        if matches!(
-            (operator, left.plain()),
-            ("&&", Value::Bool(false)) | ("||", Value::Bool(true))
-        ) {
-            return Ok(left);
+        let left = self.evaluate(node.require("left")?, scope);
+        let right = node.require("right")?;
+        match node.require("operator")?.text() {
+            "&&" => self.unless_decided(&left, false, right, scope),
+            "||" => self.unless_decided(&left, true, right, scope),
+            operator => {
+                let right = self.evaluate(right, scope);
+                self.operate(&left, operator, &right, node)
+            }
         }
-
-        let right = self.evaluate(node.require("right")?, scope)?;
-        operate(&left, operator, &right, node)
     }
-}
 
-/// The grammar takes `*T` for an expression where it cannot tell that `T` is a type.
-fn dereference(value: Value) -> Value {
-    if let Value::Pointer(cell) = &value {
-        return cell.borrow().clone();
-    }
-    match value.as_type() {
-        Some(pointee) => Value::Type(Type::Pointer(Rc::new(pointee))),
-        None => value,
-    }
-}
+    /// `&&` or `||`: the right side is evaluated only if the left one is not `deciding`.
+    fn unless_decided(
+        &mut self,
+        left: &Value,
+        deciding: bool,
+        right: &Node,
+        scope: &Scope,
+    ) -> Outcome {
+        let why = match left.flag(right) {
+            Ok(flag) if flag == deciding => return Ok(Value::Bool(deciding)),
+            Ok(_) => return Ok(self.evaluate(right, scope)),
+            Err(why) => why,
+        };
 
-/// The left side of `&&` and `||` must not have decided the result.
-pub(super) fn operate(left: &Value, operator: &str, right: &Value, place: &Node) -> Outcome {
-    let result = match operator {
-        "==" => left.equals(right).map(Value::Bool),
-        "!=" => left.equals(right).map(|is_equal| Value::Bool(!is_equal)),
-        "&&" | "||" => match (left.plain(), right.plain()) {
-            (Value::Bool(_), Value::Bool(last)) => Some(Value::Bool(last)),
-            _ => None,
-        },
-        "<" | "<=" | ">" | ">=" => compare(left, operator, right).map(Value::Bool),
-        _ => {
-            let result_type = left.type_of().or(right.type_of());
-            calculate(left, operator, right).map(|value| value.assigned_to(result_type.as_ref()))
+        let mut is_decided = false;
+        self.perhaps(&why, |evaluator| {
+            is_decided =
+                evaluator.evaluate(right, scope).flag(right).is_ok_and(|flag| flag == deciding);
+            Flow::Next
+        });
+        if is_decided { Ok(Value::Bool(deciding)) } else { Err(why) }
+    }
+
+    pub(super) fn operate(
+        &mut self,
+        left: &Value,
+        operator: &str,
+        right: &Value,
+        node: &Node,
+    ) -> Outcome {
+        let result = match operator {
+            "==" | "!=" => {
+                self.spend_on(left, node)?;
+                self.spend_on(right, node)?;
+                left.equals(right).map(|is_equal| Value::Bool(is_equal == (operator == "==")))
+            }
+            "<" => left.compare(right).map(|order| Value::Bool(order.is_lt())),
+            "<=" => left.compare(right).map(|order| Value::Bool(order.is_le())),
+            ">" => left.compare(right).map(|order| Value::Bool(order.is_gt())),
+            ">=" => left.compare(right).map(|order| Value::Bool(order.is_ge())),
+            "<<" | ">>" => {
+                calculate(left, operator, right).map(|value| self.result_in(value, left.own_type()))
+            }
+            _ => self.arithmetic(left, operator, right),
+        };
+
+        result.ok_or_else(|| {
+            let why = left.why_unknown().or_else(|| right.why_unknown());
+            why.unwrap_or_else(|| self.blamed(node).unsupported())
+        })
+    }
+
+    /// A constant takes the type of the other side.
+    fn arithmetic(&mut self, left: &Value, operator: &str, right: &Value) -> Option<Value> {
+        let Some(result_type) = left.own_type().or(right.own_type()) else {
+            return calculate(left, operator, right);
+        };
+        let left = self.assigned(left.clone(), result_type);
+        let right = self.assigned(right.clone(), result_type);
+        Some(self.result_in(calculate(&left, operator, &right)?, Some(result_type)))
+    }
+
+    /// An integer that is too large for its type wraps around.
+    fn result_in(&mut self, result: Value, result_type: Option<&Type>) -> Value {
+        let Some(result_type) = result_type else { return result };
+        match (&result, self.underlying(result_type)) {
+            (Value::Int(number), Ok(Type::Basic(name)))
+                if let Some(number) = wrapped(*number, name) =>
+            {
+                Value::Int(number).with_type(result_type)
+            }
+            _ => result.with_type(result_type),
         }
-    };
-
-    result.ok_or_else(|| {
-        left.why_unknown().or_else(|| right.why_unknown()).unwrap_or_else(|| place.unsupported())
-    })
-}
-
-fn compare(left: &Value, operator: &str, right: &Value) -> Option<bool> {
-    let left = as_float(left)?;
-    let right = as_float(right)?;
-    match operator {
-        "<" => Some(left < right),
-        "<=" => Some(left <= right),
-        ">" => Some(left > right),
-        ">=" => Some(left >= right),
-        _ => None,
     }
 }
 
 fn calculate(left: &Value, operator: &str, right: &Value) -> Option<Value> {
-    match (left.plain(), right.plain()) {
+    match (left.bare(), right.bare()) {
         (Value::Text(left), Value::Text(right)) if operator == "+" => {
             Some(Value::of_text(format!("{left}{right}")))
         }
-        (Value::Int(left), Value::Int(right)) => on_integers(left, operator, right).map(Value::Int),
-        _ => on_floats(as_float(left)?, operator, as_float(right)?).map(Value::Float),
+        (Value::Int(left), Value::Int(right)) => {
+            on_integers(*left, operator, *right).map(Value::Int)
+        }
+        _ => on_floats(left.as_float()?, operator, right.as_float()?).map(Value::Float),
     }
 }
 
@@ -116,14 +149,6 @@ fn on_floats(left: f64, operator: &str, right: f64) -> Option<f64> {
         "-" => Some(left - right),
         "*" => Some(left * right),
         "/" => Some(left / right),
-        _ => None,
-    }
-}
-
-fn as_float(value: &Value) -> Option<f64> {
-    match value.plain() {
-        Value::Int(number) => Some(number as f64),
-        Value::Float(number) => Some(number),
         _ => None,
     }
 }

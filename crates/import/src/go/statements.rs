@@ -1,191 +1,256 @@
-//! Statements. One that cannot be followed ends its function, whose result is then not known.
+//! Blocks, and the statements that choose what runs.
 
-use super::operators::operate;
-use super::{Evaluator, MAX_LENGTH, Node, Outcome, Scope, Value};
+use std::collections::HashMap;
 
-/// Where the code goes on after a statement.
+use super::{Evaluator, HaltKind, Node, Outcome, Scope, Unknown, Value};
+
+/// Where the code goes on after a statement. A jump may have a label.
+#[derive(Clone)]
 pub(super) enum Flow {
     Next,
-    Break,
-    Continue,
+    Break(Option<String>),
+    Continue(Option<String>),
+    Goto(String),
+    Fallthrough,
     Return(Vec<Value>),
+    /// The task is halted.
+    Halt,
 }
 
-impl Evaluator {
-    pub(super) fn block(&mut self, statements: &[Node], outer: &Scope) -> Outcome<Flow> {
-        let mut scope = outer.clone();
-        for statement in statements {
-            match self.nested(statement, |evaluator| evaluator.statement(statement, &mut scope))? {
-                Flow::Next => {}
-                flow => return Ok(flow),
-            }
-        }
-        Ok(Flow::Next)
+impl Flow {
+    /// Whether it leaves the loop or the `switch` that has this label, or none.
+    pub(super) fn breaks(&self, label: Option<&str>) -> bool {
+        matches!(self, Flow::Break(target) if target.is_none() || target.as_deref() == label)
     }
 
-    fn statement(&mut self, node: &Node, scope: &mut Scope) -> Outcome<Flow> {
-        let has_label = !node.children().is_empty();
-        match node.kind() {
-            "block" | "statement_list" => self.block(node.children(), scope),
-            "if_statement" => self.if_statement(node, scope),
-            "expression_switch_statement" => self.switch_statement(node, scope),
-            "for_statement" => self.for_statement(node, scope),
+    pub(super) fn continues(&self, label: Option<&str>) -> bool {
+        matches!(self, Flow::Continue(target) if target.is_none() || target.as_deref() == label)
+    }
+}
+
+/// The cases of a `switch` that may apply, by their positions.
+#[derive(Default)]
+struct Candidates {
+    /// `None` stands for no case at all.
+    positions: Vec<Option<usize>>,
+    /// Why there is more than one.
+    why: Option<Unknown>,
+}
+
+impl Evaluator<'_> {
+    pub(super) fn block(&mut self, block: &Node, outer: &Scope) -> Flow {
+        self.run_statements(block.statements(), &mut outer.inner())
+    }
+
+    pub(super) fn run_statements(&mut self, statements: &[Node], scope: &mut Scope) -> Flow {
+        // A jump back to a label undoes the declarations after it.
+        let mut scopes_at_labels = HashMap::new();
+        let mut position = 0;
+        while let Some(statement) = statements.get(position) {
+            if statement.kind() == "labeled_statement" {
+                *scope = scopes_at_labels.entry(position).or_insert_with(|| scope.clone()).clone();
+            }
+            position = match self.statement(statement, None, scope) {
+                Flow::Next => position + 1,
+                Flow::Goto(label) => {
+                    let is_target = |node: &Node| {
+                        node.get("label").is_some_and(|target| target.text() == label)
+                    };
+                    match statements.iter().position(is_target) {
+                        Some(target) => target,
+                        None => return Flow::Goto(label),
+                    }
+                }
+                flow => return flow,
+            };
+        }
+        Flow::Next
+    }
+
+    /// `label` is the one that stands before it.
+    pub(super) fn statement(
+        &mut self,
+        node: &Node,
+        label: Option<&str>,
+        scope: &mut Scope,
+    ) -> Flow {
+        let flow = self.nested(node, |evaluator| evaluator.statement_by_kind(node, label, scope));
+        let flow = flow.unwrap_or_else(|why| {
+            self.skip(node, scope, why);
+            Flow::Next
+        });
+        if self.is_halted() { Flow::Halt } else { flow }
+    }
+
+    /// Goes on after a statement that cannot be followed, unless that may jump.
+    fn skip(&mut self, node: &Node, scope: &Scope, why: Unknown) {
+        if self.is_halted() {
+            return;
+        }
+        let jumps = ["return_statement", "goto_statement", "break_statement", "continue_statement"];
+        let is_in_another_function = node.kind() == "go_statement";
+        if !is_in_another_function
+            && node.descendants().iter().any(|node| jumps.contains(&node.kind()))
+        {
+            self.halt(HaltKind::Jump, why);
+        } else {
+            self.give_up_on(node, scope, &why);
+        }
+    }
+
+    fn statement_by_kind(
+        &mut self,
+        node: &Node,
+        label: Option<&str>,
+        scope: &mut Scope,
+    ) -> Outcome<Flow> {
+        let target = || node.children().first().map(|label| label.text().to_owned());
+        Ok(match node.kind() {
+            "block" => self.block(node, scope),
+            "if_statement" => self.if_statement(node, scope)?,
+            "expression_switch_statement" | "type_switch_statement" => {
+                self.switch_statement(node, label, scope)
+            }
+            "for_statement" => self.for_statement(node, label, scope)?,
+            "labeled_statement" => match node.children() {
+                [label, statement] => self.statement(statement, Some(label.text()), scope),
+                _ => Flow::Next,
+            },
             "return_statement" => {
                 let results = node.children().first().map_or(&[][..], Node::children);
-                Ok(Flow::Return(self.evaluate_each(results, scope)))
+                Flow::Return(self.evaluate_each(results, scope))
             }
-            "break_statement" if !has_label => Ok(Flow::Break),
-            "continue_statement" if !has_label => Ok(Flow::Continue),
-            _ => self.simple_statement(node, scope).map(|()| Flow::Next),
-        }
+            "break_statement" => Flow::Break(target()),
+            "continue_statement" => Flow::Continue(target()),
+            "goto_statement" => Flow::Goto(target().unwrap_or_default()),
+            "fallthrough_statement" => Flow::Fallthrough,
+            _ => {
+                self.simple_statement(node, scope)?;
+                Flow::Next
+            }
+        })
     }
 
     fn simple_statement(&mut self, node: &Node, scope: &mut Scope) -> Outcome<()> {
         match node.kind() {
-            "empty_statement" => Ok(()),
-            "expression_statement" => self.expression_statement(node, scope),
-            "var_declaration" | "const_declaration" => {
-                self.declare(node, scope);
-                Ok(())
+            "empty_statement" => {}
+            "expression_statement" => drop(self.evaluate(node.first_child()?, scope)),
+            "var_declaration" | "const_declaration" | "type_declaration" => {
+                self.declare(node, scope)
             }
-            "short_var_declaration" | "assignment_statement" => self.assignment(node, scope),
+            "short_var_declaration" => self.short_declaration(node, scope),
+            "assignment_statement" => self.assignment(node, scope)?,
             "inc_statement" => self.update(node.first_child()?, "+", &Value::Int(1), scope),
             "dec_statement" => self.update(node.first_child()?, "-", &Value::Int(1), scope),
-            _ => Err(node.unsupported()),
+            "defer_statement" => self.defer(node.first_child()?, scope)?,
+            _ => return Err(node.unsupported()),
         }
-    }
-
-    fn expression_statement(&mut self, node: &Node, scope: &Scope) -> Outcome<()> {
-        let Some(chain) = self.evaluate(node.first_child()?, scope)?.foreign() else {
-            return Ok(());
-        };
-
-        // A function that is not on disk may do anything to what it is given.
-        let is_harmless = chain.is_of_ent() || ["fmt", "log"].contains(&chain.package.as_str());
-        if is_harmless { Ok(()) } else { Err(chain.unknown()) }
+        Ok(())
     }
 
     /// The scope of an `if`, a `switch` or a `for`, after the initializer that `head` may have.
-    fn initialized(&mut self, head: &Node, outer: &Scope) -> Outcome<Scope> {
-        let mut scope = outer.clone();
+    pub(super) fn initialized(&mut self, head: &Node, outer: &Scope) -> Scope {
+        let mut scope = outer.inner();
         if let Some(initializer) = head.get("initializer") {
-            self.statement(initializer, &mut scope)?;
+            self.statement(initializer, None, &mut scope);
         }
-        Ok(scope)
+        scope
     }
 
-    fn holds(&mut self, condition: &Node, scope: &Scope) -> Outcome<bool> {
-        self.evaluate(condition, scope)?.flag(condition)
+    pub(super) fn holds(&mut self, condition: &Node, scope: &Scope) -> Outcome<bool> {
+        self.evaluate(condition, scope).flag(condition)
     }
 
     fn if_statement(&mut self, node: &Node, outer: &Scope) -> Outcome<Flow> {
-        let mut scope = self.initialized(node, outer)?;
-        let branch = if self.holds(node.require("condition")?, &scope)? {
-            node.get("consequence")
-        } else {
-            node.get("alternative")
+        let scope = self.initialized(node, outer);
+        let run = |evaluator: &mut Self, role: &str| match node.get(role) {
+            Some(branch) => evaluator.statement(branch, None, &mut scope.inner()),
+            None => Flow::Next,
         };
 
-        match branch {
-            Some(branch) => self.statement(branch, &mut scope),
-            None => Ok(Flow::Next),
-        }
+        Ok(match self.holds(node.require("condition")?, &scope) {
+            Ok(true) => run(self, "consequence"),
+            Ok(false) => run(self, "alternative"),
+            Err(why) => {
+                let branches = ["consequence", "alternative"]
+                    .map(|role| self.perhaps(&why, |evaluator| run(evaluator, role)));
+                self.one_of(&why, branches.into())
+            }
+        })
     }
 
-    fn switch_statement(&mut self, node: &Node, outer: &Scope) -> Outcome<Flow> {
-        let scope = self.initialized(node, outer)?;
-        let statements = self.chosen_case(node, &scope)?;
-        match self.block(statements, &scope)? {
-            Flow::Break => Ok(Flow::Next),
-            flow => Ok(flow),
-        }
-    }
-
-    /// The statements of the case of a `switch` that applies.
-    fn chosen_case<'n>(&mut self, switch: &'n Node, scope: &Scope) -> Outcome<&'n [Node]> {
-        let subject = match switch.get("value") {
-            Some(value) => self.evaluate(value, scope)?,
+    /// On a value or on a type.
+    fn switch_statement(&mut self, node: &Node, label: Option<&str>, outer: &Scope) -> Flow {
+        let mut scope = self.initialized(node, outer).inner();
+        let subject = match node.get("value") {
+            Some(value) => self.evaluate(value, &scope),
             None => Value::Bool(true),
         };
+        let cases: Vec<&Node> =
+            node.children().iter().filter(|child| child.kind().ends_with("_case")).collect();
+        let candidates = self.candidates(&cases, &subject, &scope);
+        if let Some(alias) = node.list("alias").first() {
+            self.bind(&mut scope, alias.text(), subject);
+        }
 
-        let cases = switch.children();
-        for case in cases.iter().filter(|case| case.kind() == "expression_case") {
-            for node in case.list("value") {
-                let candidate = self.evaluate(node, scope)?;
-                if operate(&subject, "==", &candidate, node)?.flag(node)? {
-                    return Ok(case.children_after_first());
+        let mark = self.mark();
+        let run = |evaluator: &mut Self, position: Option<usize>| match position {
+            Some(position) => evaluator.run_cases(&cases[position..], &scope),
+            None => Flow::Next,
+        };
+        let flow = match &candidates.why {
+            None => run(self, candidates.positions[0]),
+            Some(why) => {
+                let mut branches = Vec::new();
+                for &position in &candidates.positions {
+                    branches.push(self.perhaps(why, |evaluator| run(evaluator, position)));
+                }
+                self.one_of(why, branches)
+            }
+        };
+        self.rejoin(mark, flow, |flow| flow.breaks(label))
+    }
+
+    /// There is at least one.
+    fn candidates(&mut self, cases: &[&Node], subject: &Value, scope: &Scope) -> Candidates {
+        let mut candidates = Candidates::default();
+        for (position, case) in cases.iter().enumerate() {
+            let mut may_apply = false;
+            for test in case.list("value").iter().chain(case.all("type")) {
+                let applies = if case.kind() == "type_case" {
+                    self.has_type(subject, test, scope)
+                } else {
+                    let value = self.evaluate(test, scope);
+                    self.operate(subject, "==", &value, test).and_then(|equal| equal.flag(test))
+                };
+                match applies {
+                    Ok(true) => {
+                        candidates.positions.push(Some(position));
+                        return candidates;
+                    }
+                    Ok(false) => {}
+                    Err(why) => {
+                        candidates.why.get_or_insert(why);
+                        may_apply = true;
+                    }
                 }
             }
+            if may_apply {
+                candidates.positions.push(Some(position));
+            }
         }
-        let default = cases.iter().find(|case| case.kind() == "default_case");
-        Ok(default.map_or(&[], Node::children))
+        candidates.positions.push(cases.iter().position(|case| case.kind() == "default_case"));
+        candidates
     }
 
-    fn for_statement(&mut self, node: &Node, outer: &Scope) -> Outcome<Flow> {
-        let head = node.first_child()?;
-        let body = node.require("body")?;
-        match head.kind() {
-            "range_clause" => self.range_loop(head, body, outer),
-            "for_clause" => {
-                let scope = self.initialized(head, outer)?;
-                self.repeat(head.get("condition"), head.get("update"), body, scope)
-            }
-            "block" => self.repeat(None, None, body, outer.clone()),
-            // Any other head is a bare condition.
-            _ => self.repeat(Some(head), None, body, outer.clone()),
-        }
-    }
-
-    fn repeat(
-        &mut self,
-        condition: Option<&Node>,
-        update: Option<&Node>,
-        body: &Node,
-        mut scope: Scope,
-    ) -> Outcome<Flow> {
-        loop {
-            if let Some(condition) = condition
-                && !self.holds(condition, &scope)?
-            {
-                return Ok(Flow::Next);
-            }
-            if let Some(flow) = self.iterate(body, &scope)? {
-                return Ok(flow);
-            }
-            if let Some(update) = update {
-                self.statement(update, &mut scope)?;
+    /// The first of them, and those that it falls through to.
+    fn run_cases(&mut self, cases: &[&Node], scope: &Scope) -> Flow {
+        for case in cases {
+            match self.block(case, scope) {
+                Flow::Fallthrough => {}
+                flow => return flow,
             }
         }
-    }
-
-    fn range_loop(&mut self, clause: &Node, body: &Node, outer: &Scope) -> Outcome<Flow> {
-        let collection = self.evaluate(clause.require("right")?, outer)?;
-        let keys_and_values = match collection.plain() {
-            Value::Map(pairs) => pairs.borrow().clone(),
-            Value::Int(count) if count <= MAX_LENGTH as i128 => {
-                (0..count).map(|number| (Value::Int(number), Value::Nil)).collect()
-            }
-            _ => (0..).map(Value::Int).zip(collection.items(clause)?).collect(),
-        };
-
-        for (key, value) in keys_and_values {
-            let mut scope = outer.clone();
-            for (name, bound) in clause.list("left").iter().zip([key, value]) {
-                scope.bind(name.text(), bound);
-            }
-            if let Some(flow) = self.iterate(body, &scope)? {
-                return Ok(flow);
-            }
-        }
-        Ok(Flow::Next)
-    }
-
-    /// Runs the body of a loop once. `None` if the loop goes on.
-    fn iterate(&mut self, body: &Node, scope: &Scope) -> Outcome<Option<Flow>> {
-        match self.nested(body, |evaluator| evaluator.block(body.children(), scope))? {
-            Flow::Next | Flow::Continue => Ok(None),
-            Flow::Break => Ok(Some(Flow::Next)),
-            flow @ Flow::Return(_) => Ok(Some(flow)),
-        }
+        Flow::Next
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! The kinds of nodes, and the roles that they have in their parents, are those of tree-sitter-go.
 
+use std::hash::{Hash, Hasher};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -17,9 +18,16 @@ pub(crate) struct File {
     pub(crate) root: Node,
     /// The import path of its package.
     pub(super) package: String,
+    pub(super) imports: Vec<ImportSpec>,
     pub(crate) first_syntax_error: Option<Location>,
 }
 
+pub(super) struct ImportSpec {
+    pub(super) alias: Option<String>,
+    pub(super) path: String,
+}
+
+/// Two are equal only if they are the same node.
 #[derive(Clone)]
 pub(crate) struct Node(Rc<NodeData>);
 
@@ -27,8 +35,23 @@ struct NodeData {
     source: SourceFile,
     kind: String,
     role: Option<String>,
+    has_error: bool,
     range: Range<usize>,
     children: Vec<Node>,
+}
+
+impl PartialEq for Node {
+    fn eq(&self, other: &Node) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Node {}
+
+impl Hash for Node {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        Rc::as_ptr(&self.0).hash(state);
+    }
 }
 
 impl File {
@@ -38,14 +61,49 @@ impl File {
             .set_language(&tree_sitter_go::LANGUAGE.into())
             .map_err(|cause| Error::new(cause.to_string()))?;
         // The grammar wants a line end after the last declaration.
-        let tree = parser
-            .parse(format!("{}\n", source.text()), None)
-            .ok_or_else(|| Error::new("the Go parser gave up"))?;
+        let mut parse = |text: &str| {
+            parser
+                .parse(format!("{text}\n"), None)
+                .ok_or_else(|| Error::new("the Go parser gave up"))
+        };
+        let mut tree = parse(source.text())?;
+        if tree.root_node().has_error() && source.text().contains("new(") {
+            tree = parse(&with_new_as_a_function(source.text()))?;
+        }
 
         let mut first_syntax_error = None;
         let root = copy_tree(&mut tree.walk(), &source, 0, &mut first_syntax_error)?;
-        Ok(File { root, package: package.to_owned(), first_syntax_error })
+        let imports = imports_of(&root);
+        Ok(File { root, package: package.to_owned(), imports, first_syntax_error })
     }
+}
+
+/// Since Go 1.26 `new` also takes a value, which the grammar does not know. Under another name of the same
+/// length it is an ordinary call, and nodes still take their text from the source.
+fn with_new_as_a_function(text: &str) -> String {
+    let type_starts = ["[", "map[", "struct", "chan ", "func(", "interface"];
+    let mut pieces = text.split("new(");
+    let mut changed = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let takes_a_type = type_starts.iter().any(|start| piece.starts_with(start));
+        changed += if takes_a_type { "new(" } else { "New(" };
+        changed += piece;
+    }
+    changed
+}
+
+fn imports_of(root: &Node) -> Vec<ImportSpec> {
+    let declarations = root.children().iter().filter(|node| node.kind() == "import_declaration");
+    let mut imports = Vec::new();
+    for spec in declarations.flat_map(Node::specs) {
+        if let Some(path) = spec.get("path") {
+            imports.push(ImportSpec {
+                alias: spec.get("name").map(|name| name.text().to_owned()),
+                path: path.text().trim_matches(['"', '`']).to_owned(),
+            });
+        }
+    }
+    imports
 }
 
 fn copy_tree(
@@ -84,7 +142,8 @@ fn copy_tree(
     }
 
     let kind = node.kind().to_owned();
-    Ok(Node(Rc::new(NodeData { source: source.clone(), kind, role, range, children })))
+    let has_error = node.has_error();
+    Ok(Node(Rc::new(NodeData { source: source.clone(), kind, role, has_error, range, children })))
 }
 
 /// Comments are left out, and of the tokens only those with a role are kept, such as operators.
@@ -143,6 +202,43 @@ impl Node {
         self.get(role).map_or(&[], Node::children)
     }
 
+    /// Those of a block, or of a case of a `switch`.
+    pub(super) fn statements(&self) -> &[Node] {
+        let list = self.children().iter().find(|child| child.kind() == "statement_list");
+        list.map_or(&[], Node::children)
+    }
+
+    /// Those of a call or a conversion.
+    pub(super) fn argument_nodes(&self) -> &[Node] {
+        if self.kind() == "type_conversion_expression" {
+            return self.children_after_first();
+        }
+        self.list("arguments")
+    }
+
+    /// Whether a `range` clause has `:=`, and not `=`.
+    pub(super) fn declares(&self) -> bool {
+        let Some(names) = self.get("left") else { return false };
+        let rest = self.0.source.text().get(names.0.range.end..).unwrap_or_default();
+        rest.trim_start().starts_with(":=")
+    }
+
+    /// With itself, in no order.
+    pub(super) fn descendants(&self) -> Vec<&Node> {
+        let mut nodes = vec![self];
+        let mut visited = 0;
+        while let Some(&node) = nodes.get(visited) {
+            nodes.extend(node.children());
+            visited += 1;
+        }
+        nodes
+    }
+
+    /// The parser goes on after a syntax error, and may have dropped anything near it.
+    pub(super) fn expect_valid(&self) -> Outcome<()> {
+        if self.0.has_error { Err(self.unknown("this is not valid Go")) } else { Ok(()) }
+    }
+
     /// The name that it declares, or `""`.
     pub(super) fn name(&self) -> &str {
         self.get("name").map_or("", Node::text)
@@ -167,17 +263,22 @@ impl Node {
     }
 
     pub(crate) fn unknown(&self, cause: impl Into<String>) -> Unknown {
-        Unknown { location: self.location(), cause: cause.into() }
+        Unknown { location: self.location(), cause: cause.into().into() }
     }
 
-    pub(super) fn unsupported(&self) -> Unknown {
+    pub(crate) fn unsupported(&self) -> Unknown {
         self.unknown(format!("`{}` cannot be evaluated", self.excerpt()))
+    }
+
+    pub(super) fn out_of_range(&self) -> Unknown {
+        self.unknown(format!("`{}` is out of range", self.excerpt()))
     }
 
     /// The start of its text, on one line.
     pub(crate) fn excerpt(&self) -> String {
-        let line = self.text().lines().next().unwrap_or_default().trim();
-        let start: String = line.chars().filter(|letter| !letter.is_control()).take(60).collect();
+        let line = self.text().chars().take_while(|letter| *letter != '\n');
+        let start: String = line.filter(|letter| !letter.is_control()).take(60).collect();
+        let start = start.trim().to_owned();
         if start.len() < self.text().len() { start + "…" } else { start }
     }
 

@@ -2,8 +2,45 @@
 
 use std::rc::Rc;
 
-use super::packages::base_name;
-use super::{Evaluator, Node, Outcome, Scope, Type, Value};
+use super::limits::expect_length;
+use super::packages::{base_name, usual_name};
+use super::{Evaluator, Node, Outcome, Scope, Value};
+
+const BASIC_TYPES: [&str; 17] = [
+    "any", "bool", "error", "float32", "float64", "int", "int8", "int16", "int32", "int64",
+    "string", "uint", "uint8", "uint16", "uint32", "uint64", "uintptr",
+];
+
+/// How deep two types are compared.
+const MAX_TYPE_DEPTH: usize = 6;
+
+#[derive(Clone)]
+pub(crate) enum Type {
+    Basic(&'static str),
+    Slice(Rc<Type>),
+    /// The length is `None` for `[...]T`.
+    Array(Option<usize>, Rc<Type>),
+    Map(Rc<Type>, Rc<Type>),
+    Pointer(Rc<Type>),
+    Named(Rc<NamedType>),
+    /// The import path of a package that is not on disk, and a name in it.
+    Foreign(Rc<str>, Rc<str>),
+    /// A struct, an interface, a function or a channel, as it is written.
+    Literal(Node, Scope),
+    /// One that could not be evaluated or inferred.
+    Unresolved,
+}
+
+/// A type that a package on disk declares.
+#[derive(Clone)]
+pub(crate) struct NamedType {
+    node: Node,
+    pub(super) scope: Scope,
+    /// Those of a generic type.
+    pub(super) arguments: Vec<Type>,
+    /// The alias that it was reached by.
+    pub(crate) alias: Option<String>,
+}
 
 /// A field of a struct type. An embedded one is named for its type.
 pub(super) struct StructField {
@@ -14,22 +51,149 @@ pub(super) struct StructField {
     pub(super) is_embedded: bool,
 }
 
-impl Evaluator {
+impl NamedType {
+    pub(super) fn new(spec: &Node, scope: &Scope) -> NamedType {
+        NamedType { node: spec.clone(), scope: scope.clone(), arguments: Vec::new(), alias: None }
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        self.node.name()
+    }
+
+    /// Its declaration.
+    pub(crate) fn node(&self) -> &Node {
+        &self.node
+    }
+
+    /// The name of its package.
+    pub(crate) fn package(&self) -> &str {
+        usual_name(&self.scope.file.package)
+    }
+
+    pub(crate) fn is_generic(&self) -> bool {
+        !self.arguments.is_empty()
+    }
+}
+
+impl Type {
+    pub(super) fn basic(name: &str) -> Option<Type> {
+        let name = match name {
+            "byte" => "uint8",
+            "rune" => "int32",
+            other => other,
+        };
+        BASIC_TYPES.into_iter().find(|basic| *basic == name).map(Type::Basic)
+    }
+
+    /// Of an underlying type.
+    pub(super) fn is_interface(&self) -> bool {
+        match self {
+            Type::Basic(name) => ["any", "error"].contains(name),
+            Type::Literal(node, _) => node.kind() == "interface_type",
+            _ => false,
+        }
+    }
+
+    /// `None` if that is not known.
+    pub(super) fn is_same_as(&self, other: &Type) -> Option<bool> {
+        are_same(&[(self, other)], MAX_TYPE_DEPTH)
+    }
+}
+
+fn are_same(pairs: &[(&Type, &Type)], levels_left: usize) -> Option<bool> {
+    let inner = |pairs: &[(&Type, &Type)]| are_same(pairs, levels_left.checked_sub(1)?);
+    for pair in pairs {
+        let is_same = match pair {
+            (Type::Unresolved, _) | (_, Type::Unresolved) => return None,
+            (Type::Basic(left), Type::Basic(right)) => left == right,
+            (Type::Slice(left), Type::Slice(right))
+            | (Type::Pointer(left), Type::Pointer(right)) => inner(&[(left, right)])?,
+            (Type::Array(left_length, left), Type::Array(right_length, right)) => {
+                (*left_length)? == (*right_length)? && inner(&[(left, right)])?
+            }
+            (Type::Map(left_key, left), Type::Map(right_key, right)) => {
+                inner(&[(left_key, right_key), (left, right)])?
+            }
+            (Type::Named(left), Type::Named(right)) => {
+                let arguments: Vec<_> = left.arguments.iter().zip(&right.arguments).collect();
+                left.node == right.node && inner(&arguments)?
+            }
+            (Type::Foreign(left_package, left), Type::Foreign(right_package, right)) => {
+                left_package == right_package && left == right
+            }
+            (Type::Literal(left, _), Type::Literal(right, _)) if left == right => true,
+            // It may be written in two ways, or be an alias.
+            (Type::Literal(..), Type::Literal(..) | Type::Basic("any"))
+            | (Type::Basic("any"), Type::Literal(..))
+            | (Type::Foreign(..), _)
+            | (_, Type::Foreign(..)) => return None,
+            _ => false,
+        };
+        if !is_same {
+            return Some(false);
+        }
+    }
+    Some(true)
+}
+
+/// What is left of a number in an integer type. `None` for any other type.
+pub(super) fn wrapped(number: i128, type_name: &str) -> Option<i128> {
+    let (is_signed, width) = match type_name.strip_prefix("uint") {
+        Some(width) => (false, width),
+        None => (true, type_name.strip_prefix("int")?),
+    };
+    let modulus = 1_i128 << width.parse::<u32>().unwrap_or(64);
+    let unsigned = number.rem_euclid(modulus);
+    Some(if is_signed && unsigned >= modulus / 2 { unsigned - modulus } else { unsigned })
+}
+
+impl Evaluator<'_> {
     pub(super) fn evaluate_type(&mut self, node: &Node, scope: &Scope) -> Outcome<Type> {
-        let value = self.evaluate(node, scope)?;
+        let value = self.evaluate(node, scope);
         value.as_type().ok_or_else(|| value.misfit(node, "a type"))
     }
 
-    /// The type that it is defined as, in the end.
-    pub(crate) fn underlying(&mut self, of_type: &Type) -> Outcome<Type> {
-        let Type::Named(named) = of_type else { return Ok(of_type.clone()) };
-        let mut scope = Scope::of(&named.item.file);
-        scope.bind_type_arguments(named.node(), &named.arguments);
+    /// For a type that may never be needed.
+    pub(super) fn declared_as(&mut self, node: &Node, scope: &Scope) -> Type {
+        self.evaluate_type(node, scope).unwrap_or(Type::Unresolved)
+    }
 
-        self.nested(named.node(), |evaluator| {
-            let definition = evaluator.evaluate_type(named.node().require("type")?, &scope)?;
+    /// A type that is written out, such as `[]string`.
+    pub(super) fn type_literal(&mut self, node: &Node, scope: &Scope) -> Outcome<Type> {
+        let mut part = |role: &str| Ok(Rc::new(self.declared_as(node.require(role)?, scope)));
+        Ok(match node.kind() {
+            "slice_type" => Type::Slice(part("element")?),
+            "implicit_length_array_type" => Type::Array(None, part("element")?),
+            "map_type" => Type::Map(part("key")?, part("value")?),
+            "array_type" => {
+                let element = part("element")?;
+                let length = self.evaluate(node.require("length")?, scope).count(node)?;
+                expect_length(length, "array", node)?;
+                Type::Array(Some(length), element)
+            }
+            "pointer_type" => Type::Pointer(Rc::new(self.declared_as(node.first_child()?, scope))),
+            _ => Type::Literal(node.clone(), scope.clone()),
+        })
+    }
+
+    /// The type that it is defined as, in the end.
+    pub(super) fn underlying(&mut self, of_type: &Type) -> Outcome<Type> {
+        let Type::Named(named) = of_type else { return Ok(of_type.clone()) };
+        let mut scope = named.scope.inner();
+        for (name, argument) in named.node.type_parameters().zip(&named.arguments) {
+            self.bind(&mut scope, name.text(), Value::Type(argument.clone()));
+        }
+
+        self.nested(&named.node, |evaluator| {
+            let definition = evaluator.evaluate_type(named.node.require("type")?, &scope)?;
             evaluator.underlying(&definition)
         })
+    }
+
+    /// That of the value itself, and not of what it points at.
+    pub(super) fn underlying_of(&mut self, value: &Value) -> Type {
+        let Some(value_type) = value.own_type() else { return Type::Unresolved };
+        self.underlying(value_type).unwrap_or(Type::Unresolved)
     }
 
     /// A type that is no struct has none.
@@ -55,46 +219,136 @@ impl Evaluator {
                 });
             }
         }
+        self.budget.burn(fields.len() / 8);
         Ok(fields)
     }
 
-    pub(crate) fn zero(&mut self, of_type: &Type, place: &Node) -> Outcome {
-        let plain = match self.underlying(of_type)? {
-            Type::Basic(name) => match name.as_str() {
-                "string" => Value::of_text(""),
-                "bool" => Value::Bool(false),
-                "float32" | "float64" => Value::Float(0.0),
-                "any" | "error" => return Ok(Value::Nil),
-                // The other basic types are integers.
-                _ => Value::Int(0),
-            },
-            // An interface, a function or a channel.
-            Type::Literal(node, _) if node.kind() != "struct_type" => return Ok(Value::Nil),
-            Type::Literal(..) | Type::Foreign(..) => Value::Struct(Rc::default(), place.clone()),
-            // A nil pointer has the methods of what it would point at.
-            Type::Pointer(pointee) => return Ok(Value::Nil.with_type(&pointee)),
-            Type::Slice(_) | Type::Map(_) | Type::Named(_) => Value::Nil,
+    pub(super) fn zero(&mut self, of_type: &Type, node: &Node) -> Outcome {
+        let bare = match self.underlying(of_type)? {
+            interface if interface.is_interface() => return Ok(Value::Nil),
+            Type::Basic("string") => Value::of_text(""),
+            Type::Basic("bool") => Value::Bool(false),
+            Type::Basic("float32" | "float64") => Value::Float(0.0),
+            // The other basic types are integers.
+            Type::Basic(_) => Value::Int(0),
+            // A function or a channel.
+            Type::Literal(literal, _) if literal.kind() != "struct_type" => Value::Nil,
+            Type::Literal(..) | Type::Foreign(..) => Value::Struct(Rc::default(), node.clone()),
+            Type::Array(length, item_type) => {
+                let item = self.nested(node, |evaluator| evaluator.zero(&item_type, node))?;
+                self.spend(length.unwrap_or(0), node)?;
+                let array = Value::Array(Rc::new(vec![item; length.unwrap_or(0)]));
+                self.spend_on(&array, node)?;
+                array
+            }
+            Type::Pointer(_) | Type::Slice(_) | Type::Map(..) => Value::Nil,
+            Type::Named(_) | Type::Unresolved => {
+                return Err(node.unknown(format!("the type of `{}` is not known", node.excerpt())));
+            }
         };
-        Ok(plain.with_type(of_type))
+        Ok(bare.with_type(of_type))
+    }
+
+    /// The value takes the type of the place that it is put in, unless that is an interface.
+    pub(super) fn assigned(&mut self, value: Value, declared: &Type) -> Value {
+        let takes_any_type = match value.own_type() {
+            Some(Type::Named(_) | Type::Basic(_) | Type::Foreign(..)) => false,
+            _ => !matches!(value, Value::Builder(_) | Value::Foreign(_) | Value::Unknown(_)),
+        };
+        if !takes_any_type {
+            return value;
+        }
+        let Ok(underlying) = self.underlying(declared) else { return value };
+
+        let bare = match (&underlying, value.bare()) {
+            (interface, _) if interface.is_interface() => return value,
+            (Type::Foreign(..), Value::Int(_) | Value::Text(_))
+                if matches!(declared, Type::Named(_)) =>
+            {
+                value
+            }
+            (Type::Basic("string"), Value::Text(_)) | (Type::Basic("bool"), Value::Bool(_)) => {
+                value
+            }
+            (Type::Basic("float32" | "float64"), number)
+                if let Some(number) = number.as_float() =>
+            {
+                Value::Float(number)
+            }
+            (Type::Basic(name), Value::Int(number)) if wrapped(*number, name) == Some(*number) => {
+                value
+            }
+            (Type::Basic(name), Value::Float(number))
+                if number.fract() == 0.0
+                    && wrapped(*number as i128, name) == Some(*number as i128) =>
+            {
+                Value::Int(*number as i128)
+            }
+            (Type::Slice(_), Value::Slice(_) | Value::Nil)
+            | (Type::Map(..), Value::Map(_) | Value::Nil)
+            | (Type::Array(..), Value::Array(_))
+            | (Type::Pointer(_), Value::Nil)
+            | (Type::Literal(..), Value::Function(_) | Value::Struct(..) | Value::Nil) => value,
+            _ => return value,
+        };
+        bare.with_type(declared)
     }
 
     /// `target(value)`
-    pub(super) fn convert(&mut self, target: &Type, value: &Value, place: &Node) -> Outcome {
-        let plain = match (self.underlying(target)?, value.plain()) {
-            (Type::Pointer(pointee), plain) => return Ok(plain.with_type(&pointee)),
+    pub(super) fn convert(&mut self, target: &Type, value: &Value, node: &Node) -> Outcome {
+        let bare = match (self.underlying(target)?, value.bare()) {
             // In an interface, a value keeps its own type.
-            (Type::Literal(node, _), _) if node.kind() != "struct_type" => return Ok(value.clone()),
-            (Type::Basic(name), Value::Int(number)) if name.starts_with("float") => {
-                Value::Float(number as f64)
+            (interface, _) if interface.is_interface() => return Ok(value.clone()),
+            (_, Value::Unknown(_) | Value::Foreign(_)) => return Ok(value.clone()),
+            (Type::Unresolved, _) | (Type::Pointer(_), Value::Pointer(_)) => {
+                return Err(node.unsupported());
+            }
+
+            (Type::Basic("string"), Value::Int(code)) => {
+                Value::of_text(character(*code).to_string())
+            }
+            (Type::Basic("string"), Value::Slice(_) | Value::Nil) => self.text_of(value, node)?,
+            (Type::Basic("float32" | "float64"), Value::Int(number)) => {
+                Value::Float(*number as f64)
+            }
+            (Type::Basic(name), Value::Int(number)) => {
+                Value::Int(wrapped(*number, name).ok_or_else(|| node.unsupported())?)
             }
             (Type::Basic(name), Value::Float(number)) if name.contains("int") => {
-                Value::Int(number as i128)
+                Value::Int(*number as i128)
             }
-            (Type::Basic(name), Value::Int(_) | Value::List(_)) if name == "string" => {
-                return Err(place.unsupported());
+            (Type::Slice(item_type), Value::Text(text)) => {
+                let codes: Vec<u32> = match self.underlying(&item_type)? {
+                    Type::Basic("uint8") => text.bytes().map(u32::from).collect(),
+                    _ => text.chars().map(u32::from).collect(),
+                };
+                let items =
+                    codes.into_iter().map(|code| Value::Int(code.into()).with_type(&item_type));
+                self.new_slice(items.collect(), node)?.into_value()
             }
-            (_, plain) => plain,
+            (Type::Array(..), Value::Slice(_)) => return Err(node.unsupported()),
+            (_, bare) => bare.clone(),
         };
-        Ok(plain.with_type(target))
+        Ok(bare.with_type(target))
     }
+
+    /// Of a slice of bytes or of runes.
+    fn text_of(&mut self, slice: &Value, node: &Node) -> Outcome {
+        let Type::Slice(item_type) = self.underlying_of(slice) else {
+            return Err(node.unsupported());
+        };
+        let codes =
+            slice.items(node)?.iter().map(|item| item.int(node)).collect::<Outcome<Vec<_>>>()?;
+        self.spend(codes.len(), node)?;
+
+        if !matches!(self.underlying(&item_type)?, Type::Basic("uint8")) {
+            return Ok(Value::of_text(codes.into_iter().map(character).collect::<String>()));
+        }
+        let bytes = codes.into_iter().map(|code| code as u8).collect();
+        String::from_utf8(bytes).map(Value::of_text).map_err(|_| node.unsupported())
+    }
+}
+
+pub(super) fn character(code: i128) -> char {
+    u32::try_from(code).ok().and_then(char::from_u32).unwrap_or(char::REPLACEMENT_CHARACTER)
 }
