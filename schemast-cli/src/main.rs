@@ -35,7 +35,7 @@ impl Outcome {
 fn main() -> ExitCode {
     let words = members::rejoin_braces(std::env::args_os());
     let Arguments { project, command } =
-        Arguments::try_parse_from(words).unwrap_or_else(|error| usage::exit(&error));
+        Arguments::try_parse_from(words).unwrap_or_else(|error| usage::exit(error));
     hints::remember_dir(project.dir.as_deref());
 
     match command.run(&project) {

@@ -2,7 +2,16 @@
 
 use std::io::Write as _;
 
-pub(crate) fn exit(error: &clap::Error) -> ! {
+use clap::error::{ContextKind, ErrorKind};
+
+pub(crate) fn exit(mut error: clap::Error) -> ! {
+    // clap's tip to pass an unknown flag as a value leads nowhere, since no spec starts with a dash.
+    if error.kind() == ErrorKind::UnknownArgument
+        && std::env::args_os().any(|word| word == "upsert")
+    {
+        error.remove(ContextKind::Suggested);
+    }
+
     let secrets = urls_with_secrets();
     if secrets.is_empty() || !error.use_stderr() {
         error.exit();

@@ -118,6 +118,9 @@ fn hints_of_specs() {
         ("", "u A a:array:bool!", InPlaceOf("a:array:bool!", 1)),
         ("", "u A a:decimal_len", InPlaceOf("a:decimal_len", 1)),
         ("", "u A a:integer", Commands),
+        ("u B", "u A b:references", Commands),
+        ("", "u A a:string{40", InPlaceOf("string{40", 1)),
+        ("", "u A --edge a:string:unique", InPlaceOf("--edge a:string:unique", 1)),
         ("", "u A b:references{polymorphic}", InPlaceOf("b:references{polymorphic}", 1)),
         ("u B", "u A b:references{x}", InPlaceOf("b:references{x}", 1)),
         ("u B", "u A b_id:references", InPlaceOf("b_id:references", 1)),
@@ -418,4 +421,11 @@ fn a_printed_command_quotes_its_directory_also_in_json() {
         run(&project, &way).exits(0);
     }
     assert!(project.path("it's here/b.rs").exists());
+}
+
+#[test]
+fn an_unknown_flag_is_not_offered_as_a_spec() {
+    let project = Project::empty();
+    assert!(!project.run("upsert A -x").exits(2).err.contains("tip"));
+    project.run("upsert A --feild a:int").exits(2).says("'--field'");
 }

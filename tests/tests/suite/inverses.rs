@@ -49,7 +49,8 @@ fn one_command_gives_each_kind_of_relation() {
           edge       children:User
           edge       parent:User:from=children:unique
           edge       boss:Boss:from=aides:unique
-    "#]].assert_eq(&project.ok("show").out);
+    "#]]
+    .assert_eq(&project.ok("show").out);
 }
 
 #[test]

@@ -96,7 +96,8 @@ fn our_specs_that_look_like_theirs_keep_their_meaning() {
 fn what_has_two_meanings_or_none_is_refused() {
     let specs = "a:float^ a:time!:immutable a:time:index a:Text user:references:unique user_id:references \
         user:references{polymorphic} a:rich_text a:array:bool a:array a:decimal_len:10 a:decimal{2,10} \
-        a:decimal10 a:integer{9} a:date{1} a:string{x} a:string!? a:enum:a,,b a:primary_key Pet";
+        a:decimal10 a:integer{9} a:date{1} a:string{x} a:string!? a:enum:a,,b a:primary_key Pet \
+        _:references a:references:_id";
     let mut said = String::new();
     for spec in specs.split(' ') {
         let error = spec.parse::<Spec>().unwrap_err().to_string();
@@ -123,6 +124,8 @@ fn what_has_two_meanings_or_none_is_refused() {
         a:enum:a,,b  =>  a value is missing between the commas
         a:primary_key  =>  every schema has a key `id` that counts up; help: leave this out; for a key of another name, give an `int` field and the annotation `sql::key`
         Pet  =>  a spec starts with a name and a type; help: for example, `Pet:string`
+        _:references  =>  "_" cannot name a field or an edge; help: a reference is named after its type, as in `user:references`
+        a:references:_id  =>  "" cannot name a field or an edge; help: a reference is named after its type, as in `user:references`
     "#]].assert_eq(&said);
 
     for spec in ["a:string:index", "user:references"] {

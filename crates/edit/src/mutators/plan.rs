@@ -177,10 +177,12 @@ fn parse_spec<T>(spec: &Text, parse: fn(&str) -> Result<T>) -> Result<T> {
 fn with_help_for_plans(fault: Diagnostic) -> Diagnostic {
     let Some(help) = fault.help() else { return fault };
     let mut help = help.replace("`--cascade`", "`cascade = true`");
-    if let Some((before, rest)) = help.split_once("`--edge ")
-        && let Some((spec, after)) = rest.split_once('`')
-    {
-        help = format!("{before}`{spec}` under `edges`{after}");
+    for (flag, key) in [("`--edge ", "edges"), ("`--field ", "fields")] {
+        if let Some((before, rest)) = help.split_once(flag)
+            && let Some((spec, after)) = rest.split_once('`')
+        {
+            help = format!("{before}`{spec}` under `{key}`{after}");
+        }
     }
     fault.with_help(help)
 }

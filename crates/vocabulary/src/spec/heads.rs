@@ -216,6 +216,9 @@ fn unknown_type(name: &str, typed: &str, rest: &str) -> Diagnostic {
         let example = shell_word(&format!("{name}:TYPE:{typed}{rest}"));
         return fault.with_help(format!("the type comes before the modifiers: `{example}`"));
     }
+    if typed.contains('{') && !typed.contains('}') {
+        return fault.with_help(format!("did you mean `{typed}}}{marks}`?"));
+    }
     if typed.strip_prefix("decimal").is_some_and(|digits| digits.parse::<u32>().is_ok()) {
         let help = "a shell splits `decimal{10,2}` at its comma; write `decimal{10.2}`";
         return fault.with_help(help);

@@ -39,6 +39,7 @@ pub(super) fn settle(
 
     if specs.iter().any(|spec| spec.spelling != Spelling::Ours) {
         draft.notify(other_meanings(owner, specs));
+        draft.notify(specs.iter().filter_map(|spec| note_on_deleting(owner, spec)));
     }
     Ok(())
 }
@@ -90,6 +91,24 @@ fn answer_own_type(owner: &Members, spec: &mut SpecParts) {
         let inverse = Chain::new(Head::To, [Arg::text(&owner.name), Arg::text(name)]);
         spec.inverse = Some(inverse.without(Method::Unique.name()));
     }
+}
+
+/// The tools differ on what a required reference does to a delete. We take the way that loses no rows.
+fn note_on_deleting(owner: &Members, spec: &SpecParts) -> Option<Diagnostic> {
+    let edge = &spec.member;
+    let is_new_reference = matches!(spec.spelling, Spelling::Reference { .. })
+        && owner.get(Part::Edge, edge.name()).is_none();
+    if !is_new_reference || !edge.has(Method::Required) || edge.has(Method::OnDelete) {
+        return None;
+    }
+
+    let (name, target) = (edge.name(), edge.edge_target());
+    let message = format!("a row that `{name}` refers to cannot be deleted, as in Rails");
+    let help = format!(
+        "to cascade as Loco does, run `schemast upsert {} --edge {name}:{target}:on_delete=cascade`",
+        owner.name
+    );
+    Some(Diagnostic::note(codes::SPEC_MEANING, message).with_help(help))
 }
 
 /// Notes on the new fields that mean something else in the tool whose spelling the command uses.

@@ -9,10 +9,11 @@ mod generators;
 mod inverse;
 
 use heck::ToUpperCamelCase;
-use schemast_base::Result;
+use schemast_base::{Diagnostic, Result, codes, shell_word};
 use schemast_model::{Entry, naming};
+use schemast_vocabulary::chain::Chain;
 use schemast_vocabulary::signature::Part;
-use schemast_vocabulary::{Spec, SpecParts, Spelling};
+use schemast_vocabulary::{FieldType, Spec, SpecParts, Spelling};
 
 use super::{Mutator, UpsertSchema};
 use crate::Context;
@@ -45,7 +46,7 @@ impl UpsertSchema {
     /// Adds fields and edges with the indexes and inverses that they ask for. This is the last call.
     pub fn specs(self, specs: impl IntoIterator<Item = Spec>) -> UpsertSpecs {
         let specs: Vec<SpecParts> = specs.into_iter().map(|spec| spec.0).collect();
-        if specs.iter().any(|spec| spec.spelling != Spelling::Ours || spec.inverse.is_some()) {
+        if specs.iter().any(depends_on_model) {
             return UpsertSpecs { upsert: self, specs };
         }
 
@@ -53,6 +54,14 @@ impl UpsertSchema {
             specs.into_iter().flat_map(|spec| [spec.member].into_iter().chain(spec.index));
         UpsertSpecs { upsert: self.with(entries), specs: Vec::new() }
     }
+}
+
+fn depends_on_model(spec: &SpecParts) -> bool {
+    spec.spelling != Spelling::Ours || spec.inverse.is_some() || leads_to_field_type(&spec.member)
+}
+
+fn leads_to_field_type(member: &Chain) -> bool {
+    FieldType::from_name(member.edge_target()).is_some()
 }
 
 impl Mutator for UpsertSpecs {
@@ -74,6 +83,7 @@ impl Edit for UpsertSpecs {
         let mut own = self.upsert.clone();
         let mut of_targets = Vec::new();
         for SpecParts { mut member, index, inverse, .. } in specs {
+            expect_no_field(draft, &member)?;
             let mut own_inverse = None;
             if let Some(mut inverse) = inverse {
                 let target = Members::of(draft, member.edge_target())?;
@@ -104,6 +114,18 @@ impl Edit for UpsertSpecs {
     fn checked_as(&self) -> Option<&'static str> {
         self.upsert.checked_as()
     }
+}
+
+/// Refuses `--edge name:string`, unless somebody has written a type of that name.
+fn expect_no_field(draft: &mut Draft<'_>, edge: &Chain) -> Result<()> {
+    let target = edge.edge_target();
+    if !leads_to_field_type(edge) || draft.find(target)?.is_some() {
+        return Ok(());
+    }
+    let fault = Diagnostic::error(codes::BAD_NAME, format!("`{target}` is the type of a field"));
+    let spec = shell_word(&edge.to_string());
+    let help = format!("write `--field {spec}`; the name of a schema starts with a capital");
+    Err(fault.with_help(help).into())
 }
 
 /// The fields and edges of a type before the edit, with those of its mixins. A missing type has none.

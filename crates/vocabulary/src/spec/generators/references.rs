@@ -1,9 +1,8 @@
 //! `user:references`: an edge to one `User`, whose key is in the column `user_id`.
 
-use schemast_base::shell_word;
-
 use super::{Marks, ask, brace_items, split_braces};
 use crate::chain::{Arg, Chain};
+use crate::rules;
 use crate::signature::{Head, Method, Part};
 use crate::spec::member::{Parts, Spelling};
 use crate::spec::scanner::Scanner;
@@ -23,6 +22,10 @@ pub(in crate::spec) fn read(name: &str, typed: &str, scanner: &mut Scanner<'_>) 
     let given_column = column(scanner);
     let column = given_column.map_or(format!("{name}_id"), str::to_owned);
     let edge_name = column.strip_suffix("_id").unwrap_or(&column);
+    if let Some(fault) = [name, edge_name].into_iter().find_map(rules::name_fault) {
+        let help = "a reference is named after its type, as in `user:references`";
+        return Err(bad_spec(fault.message()).with_help(help));
+    }
 
     let edge = Chain::new(Head::To, [Arg::text(camel_case(name)), Arg::text(edge_name)]);
     let mut edge = Chain { is_undirected: true, ..edge }.with(Method::Unique, []);
@@ -40,9 +43,9 @@ pub(in crate::spec) fn read(name: &str, typed: &str, scanner: &mut Scanner<'_>) 
             "index" => parts.index = Some(heads::index_on(&parts.member)),
             "polymorphic" => {
                 let cause = "an edge leads to one type, so it cannot be polymorphic";
-                let columns = [format!("{name}_type:string"), format!("{name}_id:int")];
-                let [kind, key] = columns.map(|spec| shell_word(&spec));
-                let help = format!("write `{kind} {key}` for the two columns that Rails makes");
+                let help = format!(
+                    "write `{name}_type:string {name}_id:int` for the two columns that Rails makes"
+                );
                 return Err(bad_spec(cause).with_help(help));
             }
             _ => {
