@@ -191,31 +191,20 @@ impl<'m, 'a> References<'m, 'a> {
         });
     }
 
-    /// Rewrites SQL as the renames did, which have warned of any name that is in doubt. All names step
-    /// aside first, since two may have changed places.
+    /// Rewrites SQL as the renames did, which have warned of any name that is in doubt.
     fn follow_in_sql(&self, chain: &mut Chain) {
-        let aside = |position: usize| format!("schemast_renamed_{position}");
-
-        for (position, (in_source, _)) in self.columns.iter().enumerate() {
-            let _ = sql_text::follow_column(chain, in_source, &aside(position));
-        }
-        for (position, (_, here)) in self.columns.iter().enumerate() {
-            let _ = sql_text::follow_column(chain, &aside(position), here);
+        for (old, new) in sql_text::one_at_a_time(self.columns.iter().copied()) {
+            let _ = sql_text::follow_column(chain, &old, &new);
         }
 
-        for (position, value) in self.values.iter().enumerate() {
-            value.follow_in_sql(chain, &value.in_source, &aside(position));
+        for values in self.values.chunk_by(|left, right| left.field == right.field) {
+            let RenamedValue { field, column, .. } = &values[0];
+            let is_on_field = matches!(chain.head, Head::Field(_)) && chain.name() == field;
+            let renames = values.iter().map(|value| (&*value.in_source, &*value.here));
+            for (old, new) in sql_text::one_at_a_time(renames) {
+                let _ = sql_text::follow_value(chain, column, is_on_field, &old, &new);
+            }
         }
-        for (position, value) in self.values.iter().enumerate() {
-            value.follow_in_sql(chain, &aside(position), &value.here);
-        }
-    }
-}
-
-impl RenamedValue {
-    fn follow_in_sql(&self, chain: &mut Chain, old: &str, new: &str) {
-        let is_on_field = matches!(chain.head, Head::Field(_)) && chain.name() == self.field;
-        let _ = sql_text::follow_value(chain, &self.column, is_on_field, old, new);
     }
 }
 

@@ -43,7 +43,7 @@ fn forget_records(chain: &mut Chain) {
 /// An old entry, without its records, after the renames of the fields and edges of its type.
 pub(super) fn with_new_member_names(chain: &Chain, changes: &[NameChange]) -> Chain {
     let mut chain = without_records(chain);
-    for NameChange { old, new } in in_two_steps(changes) {
+    for (old, new) in one_at_a_time(changes) {
         if NAMING_HEADS.contains(&chain.head)
             && let Some(names) = chain.args.first_mut()
         {
@@ -73,7 +73,7 @@ pub(super) fn rename_types(edge: &mut Chain, new_type_names: &HashMap<&str, &str
 impl RenamedValues {
     /// Follows the renames in the default and the annotations of the enumeration itself.
     pub(super) fn apply_to_field(&self, field: &mut Chain) {
-        for NameChange { old, new } in in_two_steps(&self.changes) {
+        for (old, new) in one_at_a_time(&self.changes) {
             field.replace_text(Method::Default, 0, &old, &new);
             field.edit_annotations(|annotation| {
                 // Values stand in lists. A lone text is SQL or a name.
@@ -89,21 +89,12 @@ impl RenamedValues {
 
     /// Follows the renames in the SQL of an index or an annotation of the type.
     pub(super) fn apply_to_sql(&self, chain: &mut Chain) {
-        for NameChange { old, new } in in_two_steps(&self.changes) {
+        for (old, new) in one_at_a_time(&self.changes) {
             let _ = sql_text::follow_value(chain, &self.column, false, &old, &new);
         }
     }
 }
 
-/// Goes by way of names that nothing has, so that two names can change places.
-fn in_two_steps(changes: &[NameChange]) -> Vec<NameChange> {
-    let mut away = Vec::new();
-    let mut back = Vec::new();
-    for (position, change) in changes.iter().enumerate() {
-        let interim = format!("schemast_renaming_{position}");
-        away.push(NameChange { old: change.old.clone(), new: interim.clone() });
-        back.push(NameChange { old: interim, new: change.new.clone() });
-    }
-    away.extend(back);
-    away
+fn one_at_a_time(changes: &[NameChange]) -> Vec<(String, String)> {
+    sql_text::one_at_a_time(changes.iter().map(|change| (&*change.old, &*change.new)))
 }

@@ -49,11 +49,6 @@ fn follow(
     overall
 }
 
-/// Changes each piece of SQL in an entry and its annotations.
-pub fn edit(chain: &mut Chain, change: &mut impl FnMut(&str) -> String) {
-    edit_with_dialects(chain, &mut |sql, _| change(sql));
-}
-
 fn edit_with_dialects(chain: &mut Chain, change: &mut impl FnMut(&str, Option<Flavour>) -> String) {
     if holds_sql(chain) {
         let dialect = dialect_of(chain);

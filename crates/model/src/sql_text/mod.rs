@@ -17,7 +17,7 @@ mod tests;
 
 use std::ops::Range;
 
-pub use entries::{Outcome, any, edit, follow_column, follow_value};
+pub use entries::{Outcome, any, follow_column, follow_value};
 pub use keywords::needs_quotes;
 use reading::Reading;
 
@@ -26,12 +26,6 @@ use crate::sql_lexer::{Flavour, Kind};
 /// Whether `sql` may read this column.
 pub fn has_column(sql: &str, column: &str) -> bool {
     Reading::possible(sql, None).iter().any(|reading| reading.has_column(column))
-}
-
-/// Whether `sql` may depend on how this value is spelled: it has the value as a string, in another
-/// case where it ignores case, as an item of an array, or in a pattern such as `LIKE 'adm%'`.
-pub fn has_value(sql: &str, value: &str) -> bool {
-    Reading::possible(sql, None).iter().any(|reading| patterns::may_mean(reading, value))
 }
 
 /// Whether `sql` has this very value as a string. A pattern still works once a value is removed.
@@ -74,8 +68,18 @@ pub fn rename_column(sql: &str, old: &str, new: &str) -> String {
     rename::column(sql, None, old, new).0
 }
 
-/// Renames a value where the last column before it is `column`, or where there is none and the
-/// text is `on_column` itself. [`has_value`] finds what could not be followed.
-pub fn rename_value(sql: &str, column: &str, on_column: bool, old: &str, new: &str) -> String {
-    rename::value(sql, None, &rename::ValueRename { column, on_column, old, new }).0
+/// Renames that are to happen at once, each an old and a new name, as renames that can be made one after
+/// another. They go by way of names that nothing has, so that two names can change places.
+pub fn one_at_a_time<'n>(
+    renames: impl IntoIterator<Item = (&'n str, &'n str)>,
+) -> Vec<(String, String)> {
+    let mut away = Vec::new();
+    let mut back = Vec::new();
+    for (position, (old, new)) in renames.into_iter().enumerate() {
+        let interim = format!("schemast_renaming_{position}");
+        away.push((old.to_owned(), interim.clone()));
+        back.push((interim, new.to_owned()));
+    }
+    away.extend(back);
+    away
 }

@@ -3,6 +3,14 @@ use schemast_vocabulary::{Dialect, sql};
 use super::Outcome::{self, Followed, InDoubt};
 use super::*;
 
+fn has_value(sql: &str, value: &str) -> bool {
+    Reading::possible(sql, None).iter().any(|reading| patterns::may_mean(reading, value))
+}
+
+fn rename_value(sql: &str, column: &str, on_column: bool, old: &str, new: &str) -> String {
+    rename::value(sql, None, &rename::ValueRename { column, on_column, old, new }).0
+}
+
 /// A check after the column `name` became `new`.
 fn with_new_column(condition: &str, dialect: Option<Dialect>, new: &str) -> (String, Outcome) {
     let mut check = sql::check(condition);

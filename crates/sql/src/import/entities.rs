@@ -7,6 +7,7 @@ use std::collections::HashMap;
 
 use schemast::{Graph, Node, naming};
 use schemast_edit::import::{KnownAs, Precedence, recognise};
+use schemast_model::sql_text;
 
 use super::names::{self, TakenNames};
 use crate::tables::{Column, Origin, Table};
@@ -101,14 +102,9 @@ impl<'i> Entity<'i> {
             }
         }
 
-        // All names step aside first, since two may have changed places.
-        let aside = |position: usize| format!("schemast_renamed_{position}");
         let mut sql = sql.to_owned();
-        for (position, (live_name, _)) in renamed.iter().enumerate() {
-            sql = naming::rename_column(&sql, live_name, &aside(position));
-        }
-        for (position, (_, expected_name)) in renamed.iter().enumerate() {
-            sql = naming::rename_column(&sql, &aside(position), expected_name);
+        for (old, new) in sql_text::one_at_a_time(renamed) {
+            sql = sql_text::rename_column(&sql, &old, &new);
         }
         sql
     }
