@@ -17,6 +17,12 @@ impl Context {
         self.workspace.format.has_type(&self.workspace.files, name)
     }
 
+    /// Whether the directory has any Rust file. Unlike [`files`](Self::files), it does not run rustfmt.
+    #[doc(hidden)]
+    pub fn has_files(&self) -> bool {
+        self.workspace.files.all().next().is_some()
+    }
+
     /// What the methods of one type return.
     pub fn definition(&self, name: &str) -> Result<Definition> {
         Ok(WithMixins::alone(&self.require(name)?).definition())

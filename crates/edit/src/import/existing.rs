@@ -47,7 +47,7 @@ impl Existing {
     /// Reads all types. A directory that has no files, or is not there, has none.
     pub fn read(context: &Context) -> Result<Existing> {
         let mut definitions = Vec::new();
-        if context.files().next().is_some() {
+        if context.has_files() {
             (definitions, _) = context.merged_definitions()?;
         }
 

@@ -10,7 +10,7 @@ use super::source::{Item, Sources};
 
 /// The errors that a check finds. A directory that has no files yet has none.
 pub(super) fn errors(context: &Context) -> Vec<Diagnostic> {
-    if context.files().next().is_none() {
+    if !context.has_files() {
         return Vec::new();
     }
     let mut faults = context.check();

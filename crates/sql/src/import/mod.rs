@@ -51,7 +51,7 @@ impl Import {
     fn apply(&self, context: &mut Context) -> Result<()> {
         let mut graph = None;
         let mut expected = Vec::new();
-        if context.files().next().is_some() {
+        if context.has_files() {
             let checked = graph.insert(context.graph()?);
             expected = layout::tables(checked, self.flavour.dialect())?;
         }
