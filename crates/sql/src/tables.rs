@@ -2,6 +2,7 @@
 //! but never renamed or given another meaning.
 
 use schemast::FieldType;
+use schemast_model::graph::computes_column;
 use serde::{Deserialize, Serialize};
 
 use crate::spelling::SqlType;
@@ -278,10 +279,7 @@ impl Column {
 
     /// Whether the database computes it from other columns.
     pub(crate) fn is_generated(&self) -> bool {
-        let Some(clause) = &self.clause else { return false };
-        // The databases agree on what comes before the expression.
-        let words = tokens::split(clause, Flavour::Sqlite);
-        words.windows(2).any(|pair| pair[0].is("as") && pair[1].text == "(")
+        self.clause.as_deref().is_some_and(computes_column)
     }
 
     /// Its clause, if that says how the database computes it.

@@ -224,3 +224,35 @@ fn the_manual_names_every_key_of_the_json() {
         }
     }
 }
+
+#[test]
+fn words_in_a_string_of_a_clause_compute_nothing() {
+    let clause = sql::clause(r"COMMENT 'it\'s stored as (bytes)'");
+    let project = notes_with(field::int("size").annotation(clause));
+    assert_eq!(in_body(&project, "size"), InBody::Required);
+    assert!(project.ok("export sql --dialect mysql").out.contains("`size` bigint NOT NULL"));
+}
+
+#[test]
+fn a_key_in_a_decimal_column_is_not_numbered() {
+    let project = notes_with(field::int("id").schema_type(Dialect::Postgres, "numeric(20)"));
+    assert_eq!(in_body(&project, "id"), InBody::Required);
+    assert!(!project.ok("export sql --dialect postgres").out.contains("IDENTITY"));
+}
+
+#[test]
+fn openapi_has_each_pattern() {
+    let project = notes_with(field::string("code"));
+    project.write(
+        "schema/note.rs",
+        project
+            .read("schema/note.rs")
+            .replace(r#""code")"#, r#""code").matches("^a").matches("b$")"#),
+    );
+    let document = project.ok("export openapi").json();
+    let code = &document["components"]["schemas"]["NoteCreate"]["properties"]["code"];
+    assert_eq!(
+        (&code["pattern"], &code["description"]),
+        (&json!("^a"), &json!("Must match `b$`."))
+    );
+}

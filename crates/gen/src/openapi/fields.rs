@@ -148,7 +148,10 @@ fn add_validator(
         Validator::MinLen(min) => vec![(min_size, min.into())],
         Validator::MaxLen(max) => vec![(max_size, max.into())],
         Validator::NotEmpty => vec![(min_size, 1.into())],
-        Validator::Matches(pattern) if is_portable(pattern) => vec![("pattern", pattern.into())],
+        // A schema has room for one pattern.
+        Validator::Matches(pattern) if is_portable(pattern) && schema.get("pattern").is_none() => {
+            vec![("pattern", pattern.into())]
+        }
         Validator::Matches(pattern) => {
             notes.push(format!("Must match `{pattern}`."));
             return;

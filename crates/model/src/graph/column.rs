@@ -115,7 +115,11 @@ fn can_increment(field_type: FieldType, sql_type: &str, flavour: Flavour) -> boo
         return false;
     }
     // SQLite numbers only a key that is declared exactly so.
-    flavour != Flavour::Sqlite || sql_type.eq_ignore_ascii_case("integer")
+    if flavour == Flavour::Sqlite {
+        return sql_type.eq_ignore_ascii_case("integer");
+    }
+    let words = sql_lexer::split(sql_type, flavour);
+    !words.first().is_some_and(|word| word.is_any(&["numeric", "decimal"]))
 }
 
 fn is_serial(sql_type: &str, flavour: Flavour) -> bool {
@@ -123,11 +127,25 @@ fn is_serial(sql_type: &str, flavour: Flavour) -> bool {
         && SERIAL_TYPES.iter().any(|serial| sql_type.eq_ignore_ascii_case(serial))
 }
 
+/// Whether `clause` has the database compute its column from others. It is read as the first database
+/// would that could take it, since the others may take the text of a string for code.
+#[doc(hidden)]
+pub fn computes_column(clause: &str) -> bool {
+    let flavour = Flavour::ALL.into_iter().find(|flavour| sql_lexer::is_fragment(clause, *flavour));
+    let words = sql_lexer::split(clause, flavour.unwrap_or(Flavour::Sqlite));
+    words.windows(2).any(|pair| pair[0].is("as") && pair[1].text == "(")
+}
+
 fn filling_by_clause(clause: &str, flavour: Flavour) -> Option<Filling> {
-    let words = sql_lexer::split(clause, flavour);
-    if words.windows(2).any(|pair| pair[0].is("as") && pair[1].text == "(") {
+    if computes_column(clause) {
         return Some(Filling::Generated);
     }
+    // The export for this database refuses the clause.
+    if !sql_lexer::is_fragment(clause, flavour) {
+        return None;
+    }
+
+    let words = sql_lexer::split(clause, flavour);
     if has_pair(&words, "as", "identity") || has_word(&words, "auto_increment") {
         let is_always = has_pair(&words, "generated", "always");
         return Some(if is_always { Filling::AlwaysNumbered } else { Filling::Numbered });

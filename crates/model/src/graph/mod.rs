@@ -14,7 +14,9 @@ use std::sync::OnceLock;
 
 use schemast_base::Diagnostic;
 
-pub use self::column::{ColumnFacts, ColumnPlace, Filling, column_name, strict_type};
+pub use self::column::{
+    ColumnFacts, ColumnPlace, Filling, column_name, computes_column, strict_type,
+};
 pub use self::facts::{EdgeAccess, EdgeFacts, FieldAccess, FieldFacts, SchemaFacts};
 pub use self::link::{Cardinality, JoinTable, KeyColumn, Link, Storage};
 pub use self::message::{FieldOrEdge, MessageEntry};
