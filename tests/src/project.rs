@@ -172,18 +172,33 @@ impl Project {
         Run::of(self.command("git").args(settings).args(line.split_whitespace()), b"").exits(0);
     }
 
-    /// What rustc has to say of the schema directory, as a public module.
+    /// What rustc has to say of the crate in `lib.rs`. Without that file, the crate has the schema directory
+    /// as a public module and nothing else.
     pub fn compile(&self) -> String {
+        self.compile_with("--crate-type=lib")
+    }
+
+    /// Like [`compile`](Self::compile), for the build that runs the tests.
+    pub fn compile_tests(&self) -> String {
+        self.compile_with("--test")
+    }
+
+    fn compile_with(&self, flag: &str) -> String {
         let scratch = tempfile::tempdir().unwrap();
-        self.write("lib.rs", "pub mod schema;\n");
+        let has_crate = self.path("lib.rs").exists();
+        if !has_crate {
+            self.write("lib.rs", "pub mod schema;\n");
+        }
 
         let mut rustc = self.command("rustc");
-        rustc.args(["--edition=2024", "--crate-type=lib", "--emit=metadata", "lib.rs"]);
+        rustc.args(["--edition=2024", flag, "--emit=metadata", "lib.rs"]);
         rustc.arg("--out-dir").arg(scratch.path());
         rustc.arg("-L").arg(tools::vocabulary()).args(["--extern", "schemast"]);
         let run = Run::of(&mut rustc, b"");
 
-        fs::remove_file(self.path("lib.rs")).unwrap();
+        if !has_crate {
+            fs::remove_file(self.path("lib.rs")).unwrap();
+        }
         assert!(run.code == Some(0) || !run.err.is_empty(), "rustc failed without a word");
         run.err
     }

@@ -256,7 +256,8 @@ codes! {
     /// The protoc plugin got a bad request or option, or must change a file in a way that protoc
     /// cannot.
     PLUGIN = "plugin";
-    /// Code that was left unchanged may refer to what was renamed or removed.
+    /// Code that was left unchanged may refer to what was renamed or removed, or a rename changed a word
+    /// that is given to a macro.
     POSSIBLE_REFERENCE = "possible-reference";
     /// The edit needs a type that the edited file cannot name.
     PRIVATE_TYPE = "private-type";
@@ -328,6 +329,8 @@ codes! {
     UNUSED_CODE = "unused-code";
     /// A value, a function or a comment cannot be written as Rust source.
     UNWRITABLE = "unwritable";
+    /// Code outside the schema directory still has the old name of a type.
+    USED_OUTSIDE = "used-outside";
     /// An upsert kept enum values that it did not list.
     VALUES_KEPT = "values-kept";
     /// The export would break clients of the existing .proto files.

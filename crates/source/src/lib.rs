@@ -9,3 +9,4 @@ pub mod splice;
 pub mod store;
 pub mod syntax;
 pub mod toml_file;
+pub mod usage;

@@ -293,3 +293,42 @@ fn what_cannot_be_copied_is_refused_with_its_place() {
         assert!(!project.path("api").exists());
     }
 }
+
+#[test]
+fn helpers_may_be_named_as_the_generated_functions_would_be() {
+    let project = user(
+        "fn validate_user_name(text: &str) -> bool { text.len() < 3 }",
+        r#"vec![field::string("name").validate(validate_user_name)]"#,
+    );
+    assert_eq!(run(&project, &[r#"verdict(FUNCTION(validate_user_name2), "abc")"#]), ["no"]);
+}
+
+#[test]
+fn what_a_macro_or_a_block_hides_is_refused() {
+    const FALLBACK: &str = "trait Limit { fn limit(&self) -> usize { 100 } }\nimpl<T> Limit for T {}\npub struct Small;";
+    let by_macro = "macro_rules! limit { ($t:ty) => { impl $t { fn limit(&self) -> usize { 2 } } }; }\nlimit!(Small);";
+    let in_block = "const _: () = { impl Small { fn limit(&self) -> usize { 2 } } };";
+    let over_glob = "mod wide { pub const MAX: usize = 100; }\nuse wide::*;\n\
+                     macro_rules! limit { ($name:ident) => { const $name: usize = 2; }; }\nlimit!(MAX);";
+
+    for (items, limit, cause) in [
+        (by_macro, "Small.limit()", "`limit` may come from this `impl`"),
+        (in_block, "Small.limit()", "`limit` may come from this `impl`"),
+        (over_glob, "MAX", "`MAX` is not declared where it can be seen"),
+        (
+            "",
+            r#"include_str!("words.txt").len()"#,
+            "reads a file that the generated crate does not have",
+        ),
+    ] {
+        let body =
+            format!(r#"vec![field::string("name").validate(|text: &str| text.len() < {limit})]"#);
+        let project = user(&format!("{FALLBACK}\n{items}"), &body);
+        project.write("schema/words.txt", "");
+        let said = project.run("generate --out api").exits(1).err;
+        assert!(said.contains(cause), "{said}");
+    }
+
+    let project = user(over_glob, r#"vec![field::string("name").max_len(MAX)]"#);
+    assert!(project.run("export sql --dialect postgres").exits(1).err.contains("opaque"));
+}

@@ -48,6 +48,7 @@ mod proto_export;
 mod proto_import;
 mod protoc;
 mod reading;
+mod real_crates;
 mod removing;
 mod renaming;
 mod renaming_in_sql;

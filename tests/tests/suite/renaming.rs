@@ -337,7 +337,7 @@ fn clashes_and_slips_are_refused() {
         PETS,
         &Rename::new("User", "Person"),
         expect![[r#"
-        pet.rs:2:33: `Person` already means something else in this code
+        pet.rs:2:19: `Person` already means something else in this code
           help: choose another name
     "#]],
     );

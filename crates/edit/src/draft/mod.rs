@@ -24,7 +24,7 @@ use self::borrowers::Borrowers;
 use self::draft_type::DraftType;
 use self::interference::Interference;
 use self::references::References;
-use crate::format::{TypeRemoval, TypeRename, code_arguments};
+use crate::format::{TypeRename, code_arguments};
 use crate::workspace::Workspace;
 
 pub(crate) use self::draft_type::Cause;
@@ -48,7 +48,7 @@ pub(crate) struct Draft<'w> {
     type_renames: Vec<Vec<TypeRename>>,
     /// For each name, how many rounds of `type_renames` it takes until that name is settled.
     settled_after: FxHashMap<String, usize>,
-    type_removals: Vec<TypeRemoval>,
+    type_removals: Vec<String>,
     interference: Interference,
     borrowers: Borrowers,
 }
@@ -285,7 +285,6 @@ impl Draft<'_> {
             return Err(must_wait());
         }
 
-        let uses = self.written_uses(id, |_| true);
         let old = std::mem::replace(&mut self.changing(id).name, new.to_owned());
         self.interference.note_type_rename(&old);
         self.ids.insert(old.clone(), None);
@@ -300,21 +299,20 @@ impl Draft<'_> {
         }
         self.settled_after.insert(old.clone(), round + 1);
         self.settled_after.insert(new.to_owned(), round + 1);
-        self.type_renames[round].push(TypeRename { old, new: new.to_owned(), uses });
+        self.type_renames[round].push(TypeRename { old, new: new.to_owned() });
         Ok(())
     }
 
     /// The code besides its declaration that would go with a type. It refuses if code that is no entry
     /// names the type.
     pub(crate) fn code_of_type(&mut self, id: TypeId) -> Result<Vec<Location>> {
-        let going = self.written_uses(id, |entry| entry.owner != id);
+        let going = self.written_uses(id);
         let workspace = &*self.workspace;
         workspace.format.code_of_type(&workspace.files, &self.written(id).name, &going)
     }
 
     /// Removes a type. The entries that name it are the caller's to remove.
     pub(crate) fn remove_type(&mut self, id: TypeId) {
-        let uses = self.written_uses(id, |_| true);
         for entry in self.types[&id].base.all_entries().filter(|entry| entry.is_indirect) {
             self.interference.note_change(entry, &entry.chain, None);
         }
@@ -327,7 +325,7 @@ impl Draft<'_> {
         self.ids.insert(name.clone(), None);
         self.freed_names.insert(name.clone());
         self.settled_after.insert(name.clone(), usize::MAX);
-        self.type_removals.push(TypeRemoval { name, uses });
+        self.type_removals.push(name);
     }
 
     fn note_change(&mut self, id: EntryId, new: Option<&Chain>, cause: Cause) {
@@ -359,7 +357,7 @@ impl Draft<'_> {
     }
 
     /// Where the files have the calls of the entries that name a type, and for which `is_wanted` holds.
-    fn written_uses(&mut self, id: TypeId, is_wanted: impl Fn(EntryId) -> bool) -> Vec<Location> {
+    fn written_uses(&mut self, id: TypeId) -> Vec<Location> {
         let name = self.written(id).name.clone();
         let candidates: Vec<EntryId> = match self.sight {
             Sight::Whole => self.types.values().flat_map(DraftType::written_ids).collect(),
@@ -367,7 +365,7 @@ impl Draft<'_> {
         };
 
         let mut uses = Vec::new();
-        for candidate in candidates.into_iter().filter(|candidate| is_wanted(*candidate)) {
+        for candidate in candidates.into_iter().filter(|candidate| candidate.owner != id) {
             let Some(entry) = self.types[&candidate.owner].written_entry(candidate) else {
                 continue;
             };

@@ -1,6 +1,5 @@
 //! A change in meaning, as a format is asked to write it.
 
-use schemast_base::Location;
 use schemast_vocabulary::chain::Chain;
 use schemast_vocabulary::signature::Part;
 
@@ -14,20 +13,13 @@ pub(crate) struct Changes {
     pub(crate) lists: Vec<ListChange>,
     /// The name of a type, and its doc comment. An empty one takes the comment away.
     pub(crate) comments: Vec<(String, String)>,
-    pub(crate) type_removals: Vec<TypeRemoval>,
+    /// The names of the types that go.
+    pub(crate) type_removals: Vec<String>,
 }
 
 pub(crate) struct TypeRename {
     pub(crate) old: String,
     pub(crate) new: String,
-    /// The entries that named the type before any of the changes.
-    pub(crate) uses: Vec<Location>,
-}
-
-pub(crate) struct TypeRemoval {
-    pub(crate) name: String,
-    /// The entries that named the type before any of the changes.
-    pub(crate) uses: Vec<Location>,
 }
 
 /// What is to become of one list of one type.

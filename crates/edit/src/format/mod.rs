@@ -13,7 +13,7 @@ use schemast_source::resolve::Library;
 use schemast_vocabulary::chain::Chain;
 
 pub(crate) use self::builders::Builders;
-pub(crate) use self::changes::{Changes, EntryChange, ListChange, Reach, TypeRemoval, TypeRename};
+pub(crate) use self::changes::{Changes, EntryChange, ListChange, Reach, TypeRename};
 pub(crate) use self::code::{change_code_arguments, code_arguments};
 use crate::workspace::Workspace;
 

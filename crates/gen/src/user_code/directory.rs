@@ -1,14 +1,13 @@
 //! The schema files as the generator reads them, and where in them a field's code is written.
 
 use std::cell::OnceCell;
-use std::collections::BTreeMap;
 
 use schemast::{Code, Context, Diagnostic, Error, Field, Location, Member, Result};
 use schemast_base::{Span, codes};
 use schemast_source::evaluate::{Evaluated, read_method};
-use schemast_source::files::{File, Files};
+use schemast_source::files::Files;
 use schemast_source::resolve::{Namespace, ScopeRef};
-use schemast_source::syntax::{self, Condition, Impl, Outline};
+use schemast_source::syntax::{self, Condition, Impl};
 use schemast_vocabulary::chain::Arg;
 use schemast_vocabulary::reading::{VOCABULARY, WrittenEntry};
 use schemast_vocabulary::signature::Method;
@@ -18,13 +17,7 @@ use crate::model::Type;
 /// Nothing is read or parsed before some code needs it.
 pub(crate) struct Directory<'c> {
     context: &'c Context,
-    loaded: OnceCell<Loaded>,
-}
-
-struct Loaded {
-    files: Files,
-    /// By the names of the files.
-    outlines: BTreeMap<String, OnceCell<Result<Outline, Diagnostic>>>,
+    files: OnceCell<Files>,
 }
 
 /// Where an argument of a builder is written.
@@ -32,6 +25,14 @@ struct Loaded {
 pub(super) struct WrittenArgument<'a> {
     pub(super) scope: ScopeRef<'a>,
     pub(super) span: Span,
+}
+
+/// An `impl` that stands in a block, or the call of a macro that may write one.
+pub(super) struct HiddenImpl<'a> {
+    pub(super) scope: ScopeRef<'a>,
+    pub(super) span: Span,
+    /// Its text, and that of the macro's rules.
+    pub(super) code: String,
 }
 
 impl WrittenArgument<'_> {
@@ -51,35 +52,54 @@ impl WrittenArgument<'_> {
 
 impl<'c> Directory<'c> {
     pub(crate) fn new(context: &'c Context) -> Self {
-        Directory { context, loaded: OnceCell::new() }
+        Directory { context, files: OnceCell::new() }
     }
 
-    fn loaded(&self) -> &Loaded {
-        self.loaded.get_or_init(|| {
-            let mut texts = Vec::new();
-            let mut outlines = BTreeMap::new();
-            for (name, text) in self.context.files() {
-                texts.push((name.to_owned(), text.to_owned()));
-                outlines.insert(name.to_owned(), OnceCell::new());
-            }
-            Loaded { files: Files::new(self.context.dir(), &VOCABULARY, texts), outlines }
+    fn files(&self) -> &Files {
+        self.files.get_or_init(|| {
+            let texts = self.context.files().map(|(name, text)| (name.to_owned(), text.to_owned()));
+            Files::new(self.context.dir(), &VOCABULARY, texts.collect())
         })
-    }
-
-    pub(super) fn outline(&self, file: &File) -> Result<&Outline> {
-        let Some(cell) = self.loaded().outlines.get(&file.name) else {
-            return Err(Error::new(format!("{} is not a schema file", file.name)));
-        };
-        let outline = cell.get_or_init(|| syntax::outline(&file.source));
-        outline.as_ref().map_err(|fault| fault.clone().into())
     }
 
     /// The scopes of all files, but for those that only tests have.
     pub(super) fn scopes(&self) -> impl Iterator<Item = ScopeRef<'_>> {
-        let files = &self.loaded().files;
+        let files = self.files();
         let tops = files.all().filter_map(|file| ScopeRef::of(files, file).ok());
         let scopes = tops.flat_map(ScopeRef::scopes);
         scopes.filter(|scope| scope.scope().condition != Condition::InTests)
+    }
+
+    /// Whether `word` stands anywhere in the files.
+    pub(super) fn has_word(&self, word: &str) -> bool {
+        self.files().with_word(word).next().is_some()
+    }
+
+    /// All but those of tests.
+    pub(super) fn hidden_impls(&self) -> Vec<HiddenImpl<'_>> {
+        let files = self.files();
+        let tops = files.all().filter_map(|file| ScopeRef::of_outline(files, file).ok());
+
+        let mut hidden = Vec::new();
+        for scope in tops
+            .flat_map(ScopeRef::scopes)
+            .filter(|scope| scope.scope().condition != Condition::InTests)
+        {
+            for (span, rules) in scope.macro_calls() {
+                let code = format!("{}\n{rules}", scope.text(span));
+                if syntax::word_offsets(&code, "impl").next().is_some() {
+                    hidden.push(HiddenImpl { scope, span, code });
+                }
+            }
+            for block in scope.scope().impls.iter().filter(|_| scope.outer().is_some()) {
+                hidden.push(HiddenImpl {
+                    scope,
+                    span: block.span,
+                    code: scope.text(block.span).to_owned(),
+                });
+            }
+        }
+        hidden
     }
 
     /// Where the argument of each call of `method` on `field` is written; with `code`, of those
@@ -138,7 +158,7 @@ impl<'c> Directory<'c> {
 
     /// The block that implements a trait of the vocabulary for the type `name`.
     fn implementation(&self, name: &str, trait_name: &str) -> Option<(ScopeRef<'_>, &Impl)> {
-        let files = &self.loaded().files;
+        let files = self.files();
         let likely = files.that_may_declare(name).into_iter();
         let tops = likely.filter_map(|file| ScopeRef::of(files, file).ok());
 

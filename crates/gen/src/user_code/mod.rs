@@ -76,7 +76,8 @@ impl<'a> UserCode<'a> {
                 quote!((#function)(#value))
             };
 
-            let name = self.names.snake(&format!("validate_{}_{}", entity.module, field.name()));
+            let name = self
+                .free_name(Names::snake, &format!("validate_{}_{}", entity.module, field.name()));
             let item = quote! {
                 pub(crate) fn #name(#value: &#plain) -> std::result::Result<(), String> {
                     crate::generated::rules::Verdict::into_result(#call)
@@ -104,7 +105,8 @@ impl<'a> UserCode<'a> {
 
         // A number without a suffix takes its type from where it goes, unless it is converted.
         let conversion = if gives_bare_number(&function) { quote!() } else { quote!(.into()) };
-        let name = self.names.snake(&format!("default_{}_{}", entity.module, field.name()));
+        let name =
+            self.free_name(Names::snake, &format!("default_{}_{}", entity.module, field.name()));
         let plain = from_anywhere(plain);
         let item = quote!(pub(crate) fn #name() -> #plain { (#function)() #conversion });
 
@@ -128,7 +130,8 @@ impl<'a> UserCode<'a> {
         let copied: syn::Type = parse(&copy.text, "a type", &field.location)?;
         self.selection.require(copy, argument.location())?;
 
-        let name = self.names.camel(&format!("{}_{}_type", entity.module, field.name()));
+        let name =
+            self.free_name(Names::camel, &format!("{}_{}_type", entity.module, field.name()));
         let module = WrittenArgument {
             scope: argument.scope.module_place(),
             span: Span::at(argument.span.start),
@@ -143,6 +146,16 @@ impl<'a> UserCode<'a> {
         }
         self.selection.complete()?;
         mirror::print(self.selection.pieces(), &self.additions).map(Some)
+    }
+
+    /// A name for an item that goes beside the user's own, and must neither clash with one nor hide it.
+    fn free_name(&mut self, take: fn(&mut Names, &str) -> Ident, wanted: &str) -> Ident {
+        loop {
+            let name = take(&mut self.names, wanted);
+            if !self.directory.has_word(&name.to_string()) {
+                return name;
+            }
+        }
     }
 
     fn copy_function(&mut self, argument: WrittenArgument<'a>) -> Result<Expr> {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use schemast::{Location, Result};
 use schemast_source::resolve::{Namespace, Resolution, ScopeRef};
-use schemast_source::syntax::{Condition, Impl, Import, Item, ItemKind, NameRole};
+use schemast_source::syntax::{self, Condition, Impl, Import, Item, ItemKind, NameRole};
 
 use super::analysis::{self, refusal};
 use super::directory::Directory;
@@ -56,6 +56,7 @@ impl<'a> Selection<'a> {
             }
 
             if self.kept.len() == count {
+                self.expect_no_hidden_impls()?;
                 return self.expect_no_schema_methods();
             }
         }
@@ -145,7 +146,7 @@ impl<'a> Selection<'a> {
     }
 
     fn uses_member_of_trait(&self, home: ScopeRef<'a>, item: &Item) -> Result<bool> {
-        let names = self.directory.outline(home.file)?.name_uses_in(item.span).iter();
+        let names = home.file.outline()?.name_uses_in(item.span).iter();
         let mut members = names.filter(|name_use| name_use.role == NameRole::TraitMember);
         Ok(members.any(|member| {
             self.member_uses.iter().any(|member_use| *member_use.name() == member.path[0].text)
@@ -229,6 +230,43 @@ impl<'a> Selection<'a> {
         let Some(self_type) = &block.self_type else { return false };
         let owner = scope.type_name(&self_type.segments);
         self.member_uses.contains(&MemberUse::OfType { owner, name: member.name.text.clone() })
+    }
+
+    /// Refuses if kept code may call a member that an `impl` gives which was not copied, since a macro
+    /// writes it or it stands in a block. A trait's method of that name might be called in its place.
+    fn expect_no_hidden_impls(&self) -> Result<()> {
+        if self.member_uses.is_empty() {
+            return Ok(());
+        }
+        let is_kept_type = |scope: ScopeRef<'a>, name: &str| {
+            self.is_kept_item(&scope.resolve(&[name.into()], Namespace::Types))
+        };
+        for hidden in self.directory.hidden_impls() {
+            let is_copied = self.pieces().any(|(piece, _)| {
+                std::ptr::eq(piece.scope.file, hidden.scope.file)
+                    && match piece.kind {
+                        PieceKind::ImplHeader(block) => block.span == hidden.span,
+                        PieceKind::Item(item) => item.span.contains(hidden.span),
+                        _ => false,
+                    }
+            });
+            if is_copied
+                || !syntax::words_in(&hidden.code).any(|word| is_kept_type(hidden.scope, word))
+            {
+                continue;
+            }
+
+            let mut names = self.member_uses.iter().map(MemberUse::name);
+            if let Some(name) =
+                names.find(|name| syntax::word_offsets(&hidden.code, name).next().is_some())
+            {
+                let cause =
+                    format!("`{name}` may come from this `impl`, which is in a macro or a block");
+                let fault = refusal(hidden.scope.locate(hidden.span), &cause);
+                return Err(fault.with_help("write the `impl` out, in a module").into());
+            }
+        }
+        Ok(())
     }
 
     /// Refuses `User::fields()` and its like, unless `User` has another function of that name.

@@ -55,7 +55,8 @@ impl Sources {
                 && last == "Entity"
                 && !module_path.is_empty()
             {
-                let resolution = scope.resolve_in_import(import, module_path);
+                let resolution =
+                    scope.route_in_import(import, module_path, Namespace::Types).resolution;
                 return Some(self.destination(resolution, &strings(module_path)));
             }
         }

@@ -5,15 +5,8 @@ use schemast_base::Span;
 use super::value::int_range;
 use super::{Builder, Evaluated, Frame, Literal, Provenance};
 use crate::resolve::{Namespace, Resolution, ScopeRef};
-use crate::syntax::{Call, Condition, Expr, Function, Ident, Impl, Item, ItemKind};
-
-/// An item of the directory that a path leads to.
-struct Target<'a> {
-    place: ScopeRef<'a>,
-    /// The `impl` that holds it, if one does.
-    owner: Option<&'a Impl>,
-    item: &'a Item,
-}
+use crate::syntax::{Call, Condition, Expr, Function, Ident, ItemKind};
+use crate::usage::Declared;
 
 impl<'a, B: Builder<'a>> Frame<'a, '_, B> {
     pub(super) fn path(&mut self, path: &[Ident]) -> Option<Evaluated<'a, B>> {
@@ -91,7 +84,7 @@ impl<'a, B: Builder<'a>> Frame<'a, '_, B> {
         }
     }
 
-    fn target(&self, path: &[Ident], resolution: Resolution<'a>) -> Option<Target<'a>> {
+    fn target(&self, path: &[Ident], resolution: Resolution<'a>) -> Option<Declared<'a>> {
         if let [first, name] = path
             && first == "Self"
         {
@@ -101,7 +94,7 @@ impl<'a, B: Builder<'a>> Frame<'a, '_, B> {
         }
 
         match resolution {
-            Resolution::Item(place, item) => Some(Target { place, owner: None, item }),
+            Resolution::Item(place, item) => Some(Declared::in_scope(place, item)),
             Resolution::Member(home, owner, name) => {
                 let places = [home, self.provenance.place.module_place()];
                 associated_item(&places, &owner.name.text, &name)
@@ -114,15 +107,15 @@ impl<'a, B: Builder<'a>> Frame<'a, '_, B> {
     }
 
     /// Evaluates a constant or a helper function in a frame of its own.
-    fn follow(&mut self, target: Target<'a>) -> Evaluated<'a, B> {
-        let Target { place, owner, item } = target;
-        if self.provenance.helpers.iter().any(|helper| std::ptr::eq(*helper, item)) {
+    fn follow(&mut self, target: Declared<'a>) -> Evaluated<'a, B> {
+        let Declared { home: place, block: owner, item } = target;
+        if self.provenance.helpers.iter().any(|helper| std::ptr::eq(helper.item, item)) {
             let fault = self.fault(Span::default(), "this calls itself");
             return Evaluated::Opaque(fault.at(place.locate(item.name.span)));
         }
 
         let mut provenance = Provenance { place, ..self.provenance.clone() };
-        provenance.helpers.push(item);
+        provenance.helpers.push(target);
         let owner = owner.map(|block| (place, block));
         Frame::new(provenance, owner, self.depth + 1, self.steps_left).item(item)
     }
@@ -140,7 +133,11 @@ fn integer_bound(path: &[Ident]) -> Option<i128> {
 }
 
 /// The item `name` in an `impl` of the type `type_name` at one of `places`.
-fn associated_item<'a>(places: &[ScopeRef<'a>], type_name: &str, name: &str) -> Option<Target<'a>> {
+fn associated_item<'a>(
+    places: &[ScopeRef<'a>],
+    type_name: &str,
+    name: &str,
+) -> Option<Declared<'a>> {
     let mut of_trait = None;
     for &place in places {
         for block in &place.scope().impls {
@@ -155,7 +152,7 @@ fn associated_item<'a>(places: &[ScopeRef<'a>], type_name: &str, name: &str) -> 
             }
 
             // An inherent item hides a trait's.
-            let target = Target { place, owner: Some(block), item };
+            let target = Declared { home: place, block: Some(block), item };
             if block.trait_path.is_none() {
                 return Some(target);
             }

@@ -3,7 +3,8 @@
 use schemast_base::Span;
 
 use crate::resolve::ScopeRef;
-use crate::syntax::{Item, List};
+use crate::syntax::List;
+use crate::usage::Declared;
 
 /// Where an expression was evaluated, and how the reader came there.
 #[derive(Clone)]
@@ -11,7 +12,7 @@ pub struct Provenance<'a> {
     /// The innermost scope around the expression.
     pub place: ScopeRef<'a>,
     /// The functions and constants that were followed from the method.
-    pub helpers: Vec<&'a Item>,
+    pub helpers: Vec<Declared<'a>>,
     /// Whether a loop or a clone makes several entries of the same text.
     pub is_repeated: bool,
 }
@@ -24,8 +25,11 @@ impl<'a> Provenance<'a> {
 
     /// Whether a change here changes one entry and nothing else.
     pub fn is_exclusive(&self) -> bool {
-        // Its definition and one call.
-        let is_used_once = |helper: &&Item| self.place.files.count_mentions(&helper.name.text) == 2;
+        // A method of a trait, such as another type's `fields()`, has its own use besides this one.
+        let is_used_once = |helper: &Declared<'_>| {
+            helper.block.is_none_or(|block| block.trait_path.is_none())
+                && !helper.has_more_uses_than(1)
+        };
         !self.is_repeated && self.helpers.iter().all(is_used_once)
     }
 }

@@ -3,11 +3,11 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use schemast_base::{Diagnostic, Location, Result, Source, Span};
 
 use super::word_index::SCANS_BEFORE_INDEX;
-use crate::syntax::{self, Ident, Mention, Tree, is_word, words_in};
+use crate::syntax::{self, Ident, Outline, Tree, is_word, words_in};
 
 /// In a shorter text, a search is as quick as a look into a set.
 const LONG_TEXT: usize = 4096;
@@ -24,7 +24,7 @@ pub struct File {
     /// Where it comes from.
     pub origin: Origin,
     tree: OnceLock<Result<Arc<Tree>, Diagnostic>>,
-    mentions: OnceLock<Mentions>,
+    outline: OnceLock<Result<Outline, Diagnostic>>,
     words: OnceLock<FxHashSet<Ident>>,
     scans: AtomicUsize,
 }
@@ -40,13 +40,6 @@ pub enum Origin {
     Created,
 }
 
-#[derive(Debug)]
-struct Mentions {
-    all: Vec<Mention>,
-    /// Positions in `all`.
-    by_name: FxHashMap<Ident, Vec<usize>>,
-}
-
 impl File {
     pub(super) fn new(name: &str, module: Vec<Ident>, source: Arc<Source>, origin: Origin) -> File {
         File {
@@ -55,7 +48,7 @@ impl File {
             source,
             origin,
             tree: OnceLock::new(),
-            mentions: OnceLock::new(),
+            outline: OnceLock::new(),
             words: OnceLock::new(),
             scans: AtomicUsize::new(0),
         }
@@ -102,38 +95,11 @@ impl File {
         syntax::word_offsets(self.text(), word).next().is_some()
     }
 
-    /// Every name in its code, in order.
-    pub fn mentions(&self) -> &[Mention] {
-        &self.indexed_mentions().all
-    }
-
-    /// Those of its [`mentions`](Self::mentions) that end with `name`.
-    pub fn mentions_of<'f>(&'f self, name: &str) -> impl Iterator<Item = &'f Mention> + use<'f> {
-        let mut positions: &[usize] = &[];
-        if self.has_word(name)
-            && let Some(found) = self.indexed_mentions().by_name.get(name)
-        {
-            positions = found;
+    /// The names in all of its code. It is parsed again when this is first called.
+    pub fn outline(&self) -> Result<&Outline> {
+        if self.outline.get().is_none() {
+            let _ = self.outline.set(syntax::outline(&self.source));
         }
-        positions.iter().map(|&position| &self.mentions()[position])
-    }
-
-    fn indexed_mentions(&self) -> &Mentions {
-        self.mentions.get_or_init(|| {
-            let all = syntax::mentions(self.text());
-            let mut by_name: FxHashMap<Ident, Vec<usize>> = FxHashMap::default();
-            for (position, mention) in all.iter().enumerate() {
-                by_name.entry(mention.name().into()).or_default().push(position);
-            }
-            Mentions { all, by_name }
-        })
-    }
-
-    /// The `use` item that holds `span`, if one does.
-    pub fn use_around(&self, span: Span) -> Option<Span> {
-        let tree = self.tree().ok()?;
-        let uses = &tree.scopes.get(tree.scope_at(span.start))?.uses;
-        let item = uses.get(uses.partition_point(|item| item.span.end <= span.start))?;
-        item.span.contains(span).then_some(item.span)
+        self.outline.wait().as_ref().map_err(|fault| fault.clone().into())
     }
 }

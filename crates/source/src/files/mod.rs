@@ -2,17 +2,19 @@
 //! can be taken back.
 
 mod file;
+mod outer_crate;
 mod word_index;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Bound;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 use schemast_base::Source;
 
 pub use self::file::{File, Origin};
+pub use self::outer_crate::OuterCrate;
 use self::word_index::WordIndex;
 use crate::resolve::Library;
 use crate::syntax::{self, Ident};
@@ -41,6 +43,7 @@ pub struct Files {
     /// The files that have or had a glob other than that of the library's prelude.
     with_globs: FileNames,
     words: WordIndex,
+    outer_crate: OnceLock<Option<Box<OuterCrate>>>,
     loaded: FileNames,
     /// Each change: the name, and the file that had it before.
     undo: Vec<(Ident, Option<Arc<File>>)>,
@@ -63,6 +66,7 @@ impl Files {
             by_module_path: FxHashMap::default(),
             with_globs: FileNames::new(),
             words: WordIndex::default(),
+            outer_crate: OnceLock::new(),
             loaded,
             undo: Vec::new(),
         };
@@ -136,14 +140,20 @@ impl Files {
         self.loaded.contains(name)
     }
 
-    /// How often the code has `name` outside of imports, its definition included.
-    pub fn count_mentions(&self, name: &str) -> usize {
-        let mut count = 0;
-        for file in self.with_word(name) {
-            let mentions = file.mentions_of(name);
-            count += mentions.filter(|mention| file.use_around(mention.span).is_none()).count();
+    /// The crate around the directory, if `mod` lines in the folders above lead to it. The disk is
+    /// searched when this is first called.
+    pub fn outer_crate(&self) -> Option<&OuterCrate> {
+        // Not `get_or_init`, for the reason that `File::tree` gives.
+        if self.outer_crate.get().is_none() {
+            let found = if self.is_whole_crate() { None } else { OuterCrate::find(self) };
+            let _ = self.outer_crate.set(found.map(Box::new));
         }
-        count
+        self.outer_crate.wait().as_deref()
+    }
+
+    /// Whether the directory's root is that of a crate.
+    pub fn is_whole_crate(&self) -> bool {
+        matches!(self.root.as_str(), "lib.rs" | "main.rs")
     }
 
     /// The files that may declare `name`, found without parsing any.

@@ -1,5 +1,6 @@
 //! What a path means at a place: as much of Rust's name resolution as one directory allows.
 
+mod macros;
 mod search;
 
 use schemast_base::{Location, Result, Span};
@@ -7,7 +8,7 @@ use schemast_base::{Location, Result, Span};
 use self::search::{MAX_DEPTH, Search};
 use crate::files::{File, Files};
 use crate::splice::Layout;
-use crate::syntax::{Ident, Import, Item, ItemKind, MacroDefinition, Scope, Tree};
+use crate::syntax::{Condition, Ident, Import, Item, ItemKind, MacroDefinition, Scope, Tree};
 
 /// A crate that the files use, and whose source is not at hand.
 #[derive(Debug)]
@@ -79,6 +80,28 @@ pub enum RouteStep<'a> {
     AboveRoot,
 }
 
+impl Route<'_> {
+    /// Whether it passes this import of `file`, in whichever of the file's trees.
+    pub fn passes(&self, file: &File, import: &Import) -> bool {
+        self.steps.iter().any(|step| {
+            matches!(step, RouteStep::Import(place, passed)
+                if passed.span == import.span && std::ptr::eq(place.file, file))
+        })
+    }
+
+    /// Whether it passes an import that some builds lack.
+    pub fn passes_conditional_import(&self) -> bool {
+        self.steps.iter().any(|step| {
+            matches!(step, RouteStep::Import(_, import) if import.condition != Condition::Always)
+        })
+    }
+
+    /// Whether it ends in a module of the directory that is not seen to have the name.
+    pub fn ends_in_directory(&self) -> bool {
+        matches!(self.steps.last(), Some(RouteStep::Missing(..)))
+    }
+}
+
 impl Resolution<'_> {
     /// The path from the prelude. A name that the user's crate passes on is taken to be the
     /// library's.
@@ -113,6 +136,11 @@ impl<'a> ScopeRef<'a> {
     /// The top of a file.
     pub fn of(files: &'a Files, file: &'a File) -> Result<ScopeRef<'a>> {
         Ok(ScopeRef { files, file, tree: file.tree()?, index: 0 })
+    }
+
+    /// The top of a file, in the tree of its outline, which has the scope of every block.
+    pub fn of_outline(files: &'a Files, file: &'a File) -> Result<ScopeRef<'a>> {
+        Ok(ScopeRef { files, file, tree: &file.outline()?.tree, index: 0 })
     }
 
     /// The module with this path from the directory, be it a file or inline.
@@ -191,6 +219,17 @@ impl<'a> ScopeRef<'a> {
         self.file.locate(span)
     }
 
+    /// Whether code here sees a glob that leads out of the directory, and so may bring in any name.
+    pub fn sees_unreadable_glob(self) -> bool {
+        self.outward().any(|scope| scope.globs().any(|glob| scope.is_unreadable(glob)))
+    }
+
+    /// Whether a glob of this scope leads neither to the library nor to anything in the directory.
+    pub fn is_unreadable(self, glob: &Import) -> bool {
+        let source = self.resolve_import(glob, Namespace::Types);
+        matches!(source, Resolution::Foreign(_) | Resolution::Elsewhere(_))
+    }
+
     /// Its imports that end with `*`.
     pub fn globs(self) -> impl Iterator<Item = &'a Import> + Clone {
         let scope = self.scope();
@@ -226,9 +265,14 @@ impl<'a> ScopeRef<'a> {
         Search::recorded(|search| search.import(self, import, namespace, 0))
     }
 
-    /// What the start of an import's path means.
-    pub fn resolve_in_import(self, import: &Import, start: &[Ident]) -> Resolution<'a> {
-        Search::default().path(self, start, Namespace::Types, Some(import), 1)
+    /// What the start of an import's path means, and all that it passes.
+    pub fn route_in_import(
+        self,
+        import: &Import,
+        start: &[Ident],
+        namespace: Namespace,
+    ) -> Route<'a> {
+        Search::recorded(|search| search.path(self, start, namespace, Some(import), 1))
     }
 
     /// What one glob of this scope makes of `name`.
@@ -248,12 +292,22 @@ impl<'a> ScopeRef<'a> {
         if first != "crate" {
             return None;
         }
-        if matches!(self.files.root.as_str(), "lib.rs" | "main.rs") {
+        if self.files.is_whole_crate() {
             return Some(1);
         }
+        let outer_crate = self.files.outer_crate();
+        if let Some(outer) = outer_crate
+            && rest.starts_with(&outer.module)
+        {
+            return Some(1 + outer.module.len());
+        }
 
+        // The crate may have the directory by `#[path]`, or pass it on under another path.
         let is_root = |name: &Ident| *name == self.files.module_name || name == "schema";
-        Some(rest.iter().position(is_root)? + 2)
+        let module = &rest[..=rest.iter().position(is_root)?];
+        let is_namesake =
+            outer_crate.is_some_and(|outer| ScopeRef::of_module(outer.files(), module).is_some());
+        if is_namesake { None } else { Some(1 + module.len()) }
     }
 
     /// The nearest scope, among the blocks and modules around this one, with a `macro_rules!` of

@@ -225,6 +225,14 @@ impl<'a> Search<'a> {
             return Some(resolution);
         }
 
+        // What a macro declares is taken to be private.
+        if matches!(wanted.access, Access::All)
+            && place.may_declare_by_macro(wanted.name, wanted.namespace)
+        {
+            self.record(|| RouteStep::Missing(place.module(), wanted.name.into()));
+            return Some(Resolution::Elsewhere(joined(place.module(), &wanted.name.into())));
+        }
+
         // The start of a glob's own path is rarely another glob's doing, and trying them all for
         // each of them takes exponential time.
         let is_start_of_glob = wanted.within.is_some_and(|import| import.name.is_none());

@@ -10,4 +10,5 @@ mod transaction;
 pub use lock::Lock;
 pub use paths::real_path;
 pub use scan::{is_schema_file, scan, scan_absent, sibling_module};
+pub(crate) use scan::{read_rust, rust_files};
 pub use transaction::{Write, commit, is_interrupted, recover};

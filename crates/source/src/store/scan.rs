@@ -16,7 +16,7 @@ const COPY_PREFIXES: [&str; 2] = ["flycheck_", "Copy of "];
 
 /// Each file's path within `dir`, with `/` between its parts, and its text.
 pub fn scan(dir: &Path) -> Result<Vec<(String, String)>> {
-    let mut names = Search::run(dir)?;
+    let mut names = Search::run(dir, None)?;
     let has_root = ["mod.rs", "lib.rs", "main.rs"].iter().any(|root| names.contains(*root));
     if !has_root
         && let Some(sibling) = sibling_module(dir)
@@ -27,8 +27,16 @@ pub fn scan(dir: &Path) -> Result<Vec<(String, String)>> {
 
     let wanted: Vec<&String> =
         names.iter().filter(|name| is_schema_file(name, |other| names.contains(other))).collect();
-    let texts = Error::collect(workers::map(&wanted, |name| read(&dir.join(name))))?;
+    let texts = Error::collect(workers::map(&wanted, |name| read_rust(&dir.join(name))))?;
     Ok(wanted.into_iter().cloned().zip(texts).collect())
+}
+
+/// The names of the Rust files under `dir`, without those in its folder `except`. A folder that cannot
+/// be searched has none.
+pub(crate) fn rust_files(dir: &Path, except: Option<&str>) -> Vec<String> {
+    let names = Search::run(dir, except).unwrap_or_default();
+    let files = names.iter().filter(|name| is_schema_file(name, |other| names.contains(other)));
+    files.cloned().collect()
 }
 
 /// What a directory that does not exist yet has: the file of its module, if that is beside it.
@@ -38,7 +46,7 @@ pub fn scan_absent(dir: &Path) -> Result<Vec<(String, String)>> {
     if !path.is_file() {
         return Ok(Vec::new());
     }
-    Ok(vec![(format!("../{name}"), read(&path)?)])
+    Ok(vec![(format!("../{name}"), read_rust(&path)?)])
 }
 
 /// `../schema.rs` for the directory `schema`: where its module is when it has no `mod.rs`.
@@ -63,7 +71,7 @@ pub fn is_schema_file(path: &str, exists: impl Fn(&str) -> bool) -> bool {
     !original_stems.any(|original| exists(&format!("{folder}{original}.rs")))
 }
 
-fn read(path: &Path) -> Result<String> {
+pub(crate) fn read_rust(path: &Path) -> Result<String> {
     let file = fs::File::open(path).map_err(|cause| Error::io("read", path, cause))?;
     let size = file.metadata().map_or(0, |metadata| metadata.len());
     decode_rust(read_limited(file, path, size)?, path)
@@ -83,7 +91,7 @@ struct Search {
 
 impl Search {
     /// The names of all Rust files.
-    fn run(dir: &Path) -> Result<BTreeSet<String>> {
+    fn run(dir: &Path, except: Option<&str>) -> Result<BTreeSet<String>> {
         let root = dir.canonicalize().map_err(|cause| Error::io("read", dir, cause))?;
         let mut search = Search {
             found: BTreeSet::new(),
@@ -91,6 +99,7 @@ impl Search {
             folders: vec![(String::new(), root)],
             links: VecDeque::new(),
         };
+        search.seen.extend(except.map(|folder| super::real_path(&dir.join(folder))));
 
         loop {
             if let Some((folder, real)) = search.folders.pop() {

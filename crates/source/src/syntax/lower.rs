@@ -240,12 +240,18 @@ impl<'a> Lower<'a> {
     fn add_use(&mut self, node: Node<'_>, span: Span) {
         let Some(tree) = node.child(USE_TREE) else { return };
         let visibility = visibility(node);
-        let tree = self.use_tree(tree, &[], visibility);
+        let tree = self.use_tree(tree, &[], visibility, self.condition(node));
         self.current().uses.push(Use { span, visibility, has_attributes: node.has(ATTR), tree });
     }
 
     /// Also adds an import for each leaf. `prefix` is the path of the trees around this one.
-    fn use_tree(&mut self, node: Node<'_>, prefix: &[Name], visibility: Visibility) -> UseTree {
+    fn use_tree(
+        &mut self,
+        node: Node<'_>,
+        prefix: &[Name],
+        visibility: Visibility,
+        condition: Condition,
+    ) -> UseTree {
         let span = node.span();
         let segments = node.child(PATH).into_iter().flat_map(Node::segments);
         let names = segments.filter_map(|segment| segment.child(NAME_REF));
@@ -254,15 +260,22 @@ impl<'a> Lower<'a> {
         let whole_path = [prefix, &path].concat();
 
         let Some(list) = node.child(USE_TREE_LIST) else {
-            self.add_import(node, whole_path, visibility);
+            self.add_import(node, whole_path, visibility, condition);
             return UseTree { span, path, group: None };
         };
         let trees = list.all::<ast::UseTree>();
-        let trees = trees.map(|tree| self.use_tree(tree, &whole_path, visibility)).collect();
+        let trees =
+            trees.map(|tree| self.use_tree(tree, &whole_path, visibility, condition)).collect();
         UseTree { span, path, group: Some((list.span(), trees)) }
     }
 
-    fn add_import(&mut self, leaf: Node<'_>, mut path: Vec<Name>, visibility: Visibility) {
+    fn add_import(
+        &mut self,
+        leaf: Node<'_>,
+        mut path: Vec<Name>,
+        visibility: Visibility,
+        condition: Condition,
+    ) {
         if path.len() > 1 && path.last().is_some_and(|last| last.text == "self") {
             path.pop();
         }
@@ -282,7 +295,7 @@ impl<'a> Lower<'a> {
             }
             None => scope.globs.push(position),
         }
-        scope.imports.push(Import { path, name, span: leaf.span(), visibility });
+        scope.imports.push(Import { path, name, span: leaf.span(), visibility, condition });
     }
 
     pub(super) fn name(&self, node: Node<'_>) -> Name {

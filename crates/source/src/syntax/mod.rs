@@ -8,8 +8,10 @@ mod expr;
 mod literal;
 mod lower;
 mod lower_expr;
+mod macro_calls;
 mod name_uses;
 mod node;
+mod outline;
 mod parse;
 mod tokens;
 mod tree;
@@ -17,9 +19,13 @@ mod unparsed_names;
 mod words;
 
 pub use expr::*;
+pub use macro_calls::MacroCall;
 pub use name_uses::{NameRole, NameUse};
-pub use parse::{Outline, name_uses_in_expr, outline, parse, parse_expr};
+pub use outline::{Conditional, Generic, Outline, PathId, Variable};
+pub use parse::{name_uses_in_expr, outline, parse, parse_expr};
 pub use tree::*;
 pub use words::WordFinder;
 pub(crate) use words::is_word;
-pub use words::{Mention, is_identifier, is_keyword, jumps, mentions, word_offsets, words_in};
+pub use words::{
+    ends_in_string, is_identifier, is_keyword, jumps, may_have_lost_a_name, word_offsets, words_in,
+};

@@ -12,25 +12,7 @@ use schemast_base::{Diagnostic, Source, Span, codes, text_start, workers};
 use super::lower::{Detail, Lower};
 use super::node::{self, Node};
 use super::tokens::{self, Token, Tokens};
-use super::{Expr, NameUse, Tree, name_uses};
-
-/// A file as it is needed to tell what each name in it means.
-#[derive(Debug)]
-pub struct Outline {
-    /// It has the scope of every block that declares items, and no expressions.
-    pub tree: Tree,
-    /// In the order of the text.
-    pub name_uses: Vec<NameUse>,
-}
-
-impl Outline {
-    /// The uses that start within `span`.
-    pub fn name_uses_in(&self, span: Span) -> &[NameUse] {
-        let count_before =
-            |offset| self.name_uses.partition_point(|name_use| name_use.span().start < offset);
-        &self.name_uses[count_before(span.start)..count_before(span.end)]
-    }
-}
+use super::{Expr, NameUse, Outline, Tree, name_uses};
 
 /// Parses a file.
 pub fn parse(source: &Arc<Source>) -> Result<Tree, Diagnostic> {
@@ -42,9 +24,7 @@ pub fn parse(source: &Arc<Source>) -> Result<Tree, Diagnostic> {
 /// Parses a file for the names in all of its code, closures and macro calls included.
 pub fn outline(source: &Arc<Source>) -> Result<Outline, Diagnostic> {
     run(source, TopEntryPoint::SourceFile, |tokens, root| {
-        let name_uses = name_uses::collect(&source.text, &tokens.code, root);
-        let tree = Lower::new(&source.text, tokens.comments, Detail::EveryScope).file(root);
-        Some(Outline { tree, name_uses })
+        Some(Outline::of(&source.text, tokens, root))
     })
 }
 

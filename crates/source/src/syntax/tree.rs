@@ -120,8 +120,8 @@ pub enum Condition {
     InTests,
 }
 
-/// How far an item or an import can be seen.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// How far an item or an import can be seen, from the narrowest to the widest.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Visibility {
     /// Without `pub`.
     Private,
@@ -182,6 +182,11 @@ pub enum ItemKind {
 }
 
 impl ItemKind {
+    /// Whether it is a struct, an enum or a union.
+    pub fn is_data(&self) -> bool {
+        matches!(self, ItemKind::Data)
+    }
+
     /// Whether its name is that of a value, and not of a type or a module.
     pub fn is_value(&self) -> bool {
         matches!(self, ItemKind::Const(_) | ItemKind::Function(_))
@@ -268,9 +273,17 @@ pub struct Import {
     pub span: Span,
     /// That of its `use`.
     pub visibility: Visibility,
+    /// By the attributes of its `use`.
+    pub condition: Condition,
 }
 
 impl Import {
+    /// The name that `as` gives it, if that is another one and not `_`.
+    pub fn alias(&self) -> Option<&Ident> {
+        let own_name = &self.path.last()?.text;
+        self.name.as_ref().filter(|name| *name != own_name && *name != "_")
+    }
+
     /// The names of its path, without their places.
     pub fn segments(&self) -> Vec<Ident> {
         self.path.iter().map(|name| name.text.clone()).collect()

@@ -28,6 +28,7 @@ pub(super) fn in_macro(text: &str, tokens: &[Token]) -> Paths {
     let mut captures = Vec::new();
     let mut named_arguments = Vec::new();
 
+    let variants = declared_variants(tokens);
     let mut position = 0;
     while let Some(token) = tokens.get(position) {
         if token.kind == SyntaxKind::STRING {
@@ -43,7 +44,9 @@ pub(super) fn in_macro(text: &str, tokens: &[Token]) -> Paths {
         let after = &tokens[end..];
         if path.len() == 1 && is_named_argument(before, after) {
             named_arguments.push(first.text.clone());
-        } else if let Some(role) = role_between(before, first, after) {
+        } else if let Some(role) = role_between(before, first, after)
+            && !variants.contains(&position)
+        {
             paths.push((path, role));
         }
         position = end;
@@ -114,6 +117,33 @@ fn is_separator(first: &Token, second: &Token) -> bool {
     first.kind == T![:] && second.kind == T![:] && first.span.end == second.span.start
 }
 
+/// The positions of the names that the enums among `tokens` give their variants.
+fn declared_variants(tokens: &[Token]) -> Vec<usize> {
+    let mut variants = Vec::new();
+    // For each open bracket, whether it starts the variants of an enum.
+    let mut open_brackets = Vec::new();
+    let mut awaits_variants = false;
+
+    for (position, token) in tokens.iter().enumerate() {
+        match token.kind {
+            T![enum] => awaits_variants = true,
+            T!['{'] => open_brackets.push(std::mem::take(&mut awaits_variants)),
+            T!['('] | T!['['] => open_brackets.push(false),
+            T![')'] | T![']'] | T!['}'] => {
+                open_brackets.pop();
+            }
+            SyntaxKind::IDENT
+                if open_brackets.last() == Some(&true)
+                    && matches!(tokens[position - 1].kind, T!['{'] | T![,] | T![']']) =>
+            {
+                variants.push(position);
+            }
+            _ => {}
+        }
+    }
+    variants
+}
+
 /// As `width` is in `format!("{width}", width = 3)`.
 fn is_named_argument(before: &[Token], after: &[Token]) -> bool {
     let follows_comma = before.last().is_some_and(|token| token.kind == T![,]);
@@ -121,15 +151,20 @@ fn is_named_argument(before: &[Token], after: &[Token]) -> bool {
     follows_comma && equals.kind == T![=] && !matches!(next.kind, T![=] | T![>])
 }
 
-/// The role of a path that starts with `first`. It is `None` for a struct's field, and for the
-/// variables of a `macro_rules!` and their kinds.
+/// The role of a path that starts with `first`. It is `None` for a struct's field, for the name
+/// that an item declares, and for the variables of a `macro_rules!` and their kinds.
 fn role_between(before: &[Token], first: &Name, after: &[Token]) -> Option<NameRole> {
     let kind_before = |distance: usize| Some(before.get(before.len().checked_sub(distance)?)?.kind);
     let kind_after = |distance: usize| Some(after.get(distance - 1)?.kind);
 
     let is_metavariable = kind_before(1) == Some(T![$]) && first.text != "crate";
     let is_fragment_kind = kind_before(1) == Some(T![:]) && kind_before(3) == Some(T![$]);
-    if is_metavariable || is_fragment_kind {
+    let is_declared = match kind_before(1) {
+        Some(T![struct] | T![enum] | T![trait] | T![type] | T![fn] | T![mod] | T![static]) => true,
+        Some(T![const]) => kind_before(2) != Some(T![*]),
+        _ => false,
+    };
+    if is_metavariable || is_fragment_kind || is_declared {
         return None;
     }
 

@@ -1,5 +1,7 @@
 //! The pieces that the call of a macro needs.
 
+use std::path::Path;
+
 use schemast::Result;
 use schemast_source::resolve::{Namespace, Resolution, RouteStep, ScopeRef};
 use schemast_source::syntax::MacroDefinition;
@@ -14,6 +16,10 @@ impl<'a> Analysis<'a> {
         let Some(name) = path.segments.last() else { return Ok(()) };
         if path.segments.len() == 1 && self.macro_in_view(path, path.scope, name)? {
             return Ok(());
+        }
+
+        if ["include", "include_bytes", "include_str"].contains(&name.as_str()) {
+            expect_no_file_beside(path)?;
         }
 
         // Macros have a namespace of their own, which the resolver knows only from imports.
@@ -93,4 +99,22 @@ impl<'a> Analysis<'a> {
             Some((module, definitions.find(|definition| definition.name.text == name)?))
         })
     }
+}
+
+/// rustc looks for an included file beside the one that includes it, and the copy stands elsewhere.
+fn expect_no_file_beside(path: &PathUse<'_, '_>) -> Result<()> {
+    let file = path.shown_in.file;
+    let arguments = file.text()[path.shown_at.end..]
+        .trim_start_matches(['!', '(', ' ', '\n', '\r', '\t', 'r', '#']);
+    let Some(included) = arguments.strip_prefix('"').and_then(|rest| rest.split('"').next()) else {
+        return Ok(());
+    };
+
+    if Path::new(included).is_relative()
+        && file.source.path.with_file_name("").join(included).is_file()
+    {
+        let help = "write the content as a constant";
+        return Err(path.refusal("reads a file that the generated crate does not have", help));
+    }
+    Ok(())
 }

@@ -107,7 +107,7 @@ pub(super) fn of_piece<'a>(
             analysis.item_text(scope, span, block.span)?;
         }
         PieceKind::Macro { caller, call_offset, .. } => {
-            for name_use in directory.outline(scope.file)?.name_uses_in(span) {
+            for name_use in scope.file.outline()?.name_uses_in(span) {
                 let path = PathUse::of(scope, name_use);
                 analysis.name(PathUse { scope: caller, offset: call_offset, ..path })?;
             }
@@ -138,7 +138,7 @@ impl<'a> Analysis<'a> {
         place: ScopeRef<'a>,
         span: Span,
     ) -> Result<Vec<(ScopeRef<'a>, &'a NameUse)>> {
-        let outline = self.directory.outline(place.file)?;
+        let outline = place.file.outline()?;
         let top = ScopeRef { tree: &outline.tree, index: 0, ..place };
 
         for block in top.scopes().skip(1).filter(|scope| span.contains(scope.scope().body)) {

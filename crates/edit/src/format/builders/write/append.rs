@@ -239,7 +239,7 @@ fn push_statements(ending: &Ending<'_>, variable: &str, entries: &[Snippet]) -> 
 }
 
 /// Whether `expr` is a call such as `Vec::new()` or `Default::default()`.
-fn is_vec_constructor(expr: &Expr) -> bool {
+pub(super) fn is_vec_constructor(expr: &Expr) -> bool {
     let ExprKind::Call(path, _) = &expr.kind else { return false };
     matches!(&path[..], [.., owner, _] if ["Vec", "Default"].contains(&owner.as_str()))
 }

@@ -7,6 +7,7 @@ use schemast_source::files::Files;
 use schemast_source::resolve::ScopeRef;
 use schemast_source::splice::{Splice, items};
 use schemast_source::syntax::{Item, ItemKind, Visibility};
+use schemast_source::usage::Declared;
 
 use super::unsafe_edit;
 use crate::workspace::{Pending, Workspace};
@@ -20,6 +21,8 @@ pub(crate) struct Editor<'a> {
     pub(crate) notices: Vec<Diagnostic>,
     /// The types that new code names.
     pub(super) named_types: BTreeSet<String>,
+    /// The `#[allow]` attributes that are being written: the file, the offset and the lint.
+    pub(super) allowed: BTreeSet<(&'a str, usize, String)>,
     /// By file.
     splices: BTreeMap<&'a str, (ScopeRef<'a>, Splice)>,
     /// By file and scope.
@@ -70,6 +73,7 @@ impl<'a> Editor<'a> {
             avoids_imports: false,
             notices: Vec::new(),
             named_types: BTreeSet::new(),
+            allowed: BTreeSet::new(),
             splices: BTreeMap::new(),
             imports: BTreeMap::new(),
             constants: Vec::new(),
@@ -167,11 +171,13 @@ impl<'a> Editor<'a> {
         let Some(ConstantUse { home, constant, literal, .. }) = uses.first() else { return };
         let name = &constant.name.text;
 
-        // Its definition is a mention too, and other crates may use one that is public.
+        // Other crates may use one that is public, and the rest of this crate one that it can see.
+        let definition = Declared::in_scope(*home, constant);
         if let ItemKind::Const(value) = &constant.kind
             && uses.iter().all(|used| used.literal == *literal)
             && constant.visibility != Visibility::Public
-            && self.files.count_mentions(name) == uses.len() + 1
+            && !self.files.is_used_outside(name, definition.reach())
+            && !definition.has_more_uses_than(uses.len())
         {
             self.replace(*home, value.span, literal);
             return;

@@ -4,8 +4,10 @@ use heck::ToSnakeCase;
 use schemast_source::files::{File, Files};
 use schemast_source::resolve::ScopeRef;
 use schemast_source::syntax::{self, Ident, ItemKind};
+use schemast_source::usage::{Written, occurrences_in};
 use schemast_vocabulary::signature::PRELUDE;
 
+use super::references::has_in_macro;
 use super::root_module::globs_root;
 
 /// The names of root files, and of the crates that every schema file can name.
@@ -58,20 +60,24 @@ fn is_vacant(files: &Files, folder: &str, stem: &str, type_name: &str) -> bool {
         if items.any(|item| matches!(item.kind, ItemKind::FileModule { has_path: false })) {
             return true;
         }
-        if !parent.scope().bound(stem).is_empty() {
+        if !parent.scope().bound(stem).is_empty() || has_in_macro(parent, stem) {
             return false;
         }
     }
 
     // The new module would hide a crate of its name from all that see the parent's names.
     let globbing_files = files.with_globs_and_word(stem).filter(|file| globs_root(files, file));
-    !globbing_files.chain(parent_file).any(|file| uses_as_crate(file, stem, type_name))
+    !globbing_files.chain(parent_file).any(|file| uses_as_crate(files, file, stem, type_name))
 }
 
 /// Whether `file` has a path `stem::name` to anything but the type.
-fn uses_as_crate(file: &File, stem: &str, type_name: &str) -> bool {
-    let mentions = file.mentions();
-    mentions.iter().any(
-        |mention| matches!(&mention.path[..], [first, name] if first == stem && name != type_name),
-    )
+fn uses_as_crate(files: &Files, file: &File, stem: &str, type_name: &str) -> bool {
+    let found = occurrences_in(files, file, stem).unwrap_or_default();
+    found.iter().filter(|occurrence| occurrence.is_first()).any(|occurrence| {
+        let whole_path = match occurrence.written {
+            Written::Code(name_use) => &name_use.path,
+            Written::Import(import) => &import.path,
+        };
+        whole_path.get(1).is_some_and(|name| name.text != type_name)
+    })
 }

@@ -1,13 +1,17 @@
 //! The writer: turns changes in meaning into the smallest changes in text.
 
 mod append;
+mod arrays;
+mod captures;
 mod docs;
 mod editor;
+mod empty_files;
 mod file_names;
 mod literals;
 mod modify;
 mod names;
 mod new_type;
+mod outer_crate;
 mod references;
 mod remarks;
 mod remove_type;
@@ -22,7 +26,7 @@ use schemast_base::Result;
 use self::editor::{Editor, step};
 use self::file_names::{file_stem, vacant_name};
 pub(super) use self::new_type::{create_type, expect_free_name};
-use self::references::MovedFiles;
+
 pub(super) use self::remarks::add_remarks;
 pub(super) use self::remove_type::other_impls;
 pub(super) use self::render::expect_expressible;
@@ -33,12 +37,12 @@ use crate::workspace::Workspace;
 
 pub(super) fn write(workspace: &mut Workspace, changes: &Changes) -> Result<()> {
     // References are found through the root module, which must have the new types by then.
-    let mut moved_files = MovedFiles::default();
+
     if !changes.type_renames.is_empty() {
         register(workspace, Registration::AsNeeded)?;
     }
     for round in &changes.type_renames {
-        rename_type::rename_types(workspace, round, &mut moved_files)?;
+        rename_type::rename_types(workspace, round)?;
     }
 
     let mark = workspace.files.mark();
@@ -48,7 +52,7 @@ pub(super) fn write(workspace: &mut Workspace, changes: &Changes) -> Result<()> 
     if !changes.type_removals.is_empty() {
         losses.extend(tidy::losses_since(&workspace.files, mark));
         register(workspace, Registration::AsNeeded)?;
-        remove_type::remove_types(workspace, &changes.type_removals, &moved_files, losses)
+        remove_type::remove_types(workspace, &changes.type_removals, losses)
     } else if changes.lists.iter().any(|list| !list.altered.is_empty()) {
         tidy::tidy(workspace, mark, losses)
     } else {

@@ -4,9 +4,12 @@
 use schemast_base::{Diagnostic, Result, codes};
 use schemast_source::files::Files;
 use schemast_source::resolve::{Namespace, Resolution, ScopeRef};
-use schemast_source::syntax::{self, Binding, Ident, Import, Item, Scope, Visibility};
+use schemast_source::syntax::{self, Binding, Condition, Ident, Import, Item, Scope, Visibility};
+use schemast_source::usage::{Occurrence, occurrences_in};
 use schemast_vocabulary::reading::VOCABULARY;
 
+use super::outer_crate::leads_back;
+use super::references::is_spelling_of_entry;
 use super::{Editor, file_stem, is_exported, is_reserved, vacant_name};
 use crate::format::builders::read::find;
 
@@ -55,7 +58,7 @@ impl<'a> Editor<'a> {
         let item = definition.map(|(_, item)| item);
 
         let bound = place.lookup(name, Namespace::Types);
-        if bound.as_ref().is_some_and(|meaning| means_type(meaning, name, item)) {
+        if bound.is_some() && means_type(place, name, name, item) {
             return Ok(name.to_owned());
         }
         if let Some(alias) = alias_of_type(place, name, item) {
@@ -70,7 +73,7 @@ impl<'a> Editor<'a> {
         let path = format!("{}::{name}", module_path(place, &module));
         let is_taken = bound.is_some()
             || is_reserved(name)
-            || is_mentioned(place, name) && has_unreadable_glob(place);
+            || is_mentioned(place, name) && place.sees_unreadable_glob();
         if is_taken {
             return Ok(path);
         }
@@ -118,10 +121,12 @@ impl<'a> Editor<'a> {
 /// The longest end of `path` whose first name already means the right thing at `place`.
 fn spelling_in_scope(place: ScopeRef<'_>, path: &[&str]) -> Option<String> {
     let names_our_crate = place.file.has_word("schemast");
+    let has_conditions = place.file.has_word("cfg");
     for start in 0..path.len() {
         let is_function_or_variant = start > 0 && start + 1 == path.len();
         let namespace = if is_function_or_variant { Namespace::Values } else { Namespace::Types };
         if let Some(meaning) = place.lookup(path[start], namespace)
+            && !(has_conditions && depends_on_build(place, path[start], namespace))
             && may_be_ours(&meaning, names_our_crate)
             && meaning.is_in_library(&VOCABULARY, &path[..=start])
         {
@@ -156,24 +161,48 @@ fn may_be_ours(meaning: &Resolution<'_>, names_our_crate: bool) -> bool {
     !names_our_crate || matches!(meaning, Resolution::Library(_))
 }
 
-/// The name that an import binds, unless it is a glob or `as _`.
+/// The name that an import binds in every build, unless it is a glob or `as _`.
 fn usable_name(import: &Import) -> Option<&str> {
-    import.name.as_deref().filter(|name| *name != "_")
+    import.name.as_deref().filter(|name| *name != "_" && import.condition == Condition::Always)
 }
 
-/// Whether `meaning` is the type `name`, whose struct is `item` if the directory has it.
-fn means_type(meaning: &Resolution<'_>, name: &str, item: Option<&Item>) -> bool {
-    if let Resolution::Elsewhere(path) = meaning {
-        return path.last().is_some_and(|last| last == name) && !is_reserved(name);
+/// Whether `name` gets its meaning at `place` from an import that some builds lack.
+fn depends_on_build(place: ScopeRef<'_>, name: &str, namespace: Namespace) -> bool {
+    place.route(&[name.into()], namespace).passes_conditional_import()
+}
+
+/// Whether `word` is the type `name` at `place`, in every build. Its struct is `item` if the directory
+/// has it.
+fn means_type(place: ScopeRef<'_>, word: &str, name: &str, item: Option<&Item>) -> bool {
+    let path = [word.into()];
+    let route = place.route(&path, Namespace::Types);
+    if route.passes_conditional_import() {
+        return false;
     }
-    item.is_some_and(|item| meaning.is_item(item))
+    let Resolution::Elsewhere(end) = &route.resolution else {
+        return item.is_some_and(|item| route.resolution.is_item(item));
+    };
+    if end.last().is_none_or(|last| last != name) || is_reserved(name) {
+        return false;
+    }
+
+    // An import may wait for the type, or for the root module to pass it on.
+    if route.ends_in_directory() {
+        let module = ScopeRef::of_module(place.files, &end[..end.len() - 1]);
+        if module
+            .is_none_or(|module| module.scope().macros.is_empty() && !module.sees_unreadable_glob())
+        {
+            return true;
+        }
+    }
+    leads_back(place, &path, name).unwrap_or_else(|| is_spelling_of_entry(place, word))
 }
 
 fn alias_of_type<'a>(place: ScopeRef<'a>, name: &str, item: Option<&Item>) -> Option<&'a str> {
-    for (scope, import) in imports_at(place) {
+    for (_, import) in imports_at(place) {
         if import.path.last().is_some_and(|last| last.text == name)
-            && means_type(&scope.resolve_import(import, Namespace::Types), name, item)
             && let Some(alias) = usable_name(import)
+            && means_type(place, alias, name, item)
         {
             return Some(alias);
         }
@@ -184,7 +213,8 @@ fn alias_of_type<'a>(place: ScopeRef<'a>, name: &str, item: Option<&Item>) -> Op
 /// Whether the name of `item` means that item in `module`.
 fn imports_item(files: &Files, module: &[Ident], item: &Item) -> bool {
     let Some(place) = ScopeRef::of_module(files, module) else { return false };
-    place.lookup(&item.name.text, Namespace::Types).is_some_and(|meaning| meaning.is_item(item))
+    let route = place.route(std::slice::from_ref(&item.name.text), Namespace::Types);
+    route.resolution.is_item(item) && !route.passes_conditional_import()
 }
 
 /// Whether code in the module `viewer` may use each segment of the path `module::name`.
@@ -227,12 +257,6 @@ fn has_user_prelude(place: ScopeRef<'_>) -> bool {
     glob_sources(place).any(|source| matches!(source, Resolution::Elsewhere(_)))
 }
 
-/// Whether a glob may bring in any name at all.
-fn has_unreadable_glob(place: ScopeRef<'_>) -> bool {
-    glob_sources(place)
-        .any(|source| matches!(source, Resolution::Foreign(_) | Resolution::Elsewhere(_)))
-}
-
 /// Where the globs lead that code at `place` sees.
 fn glob_sources(place: ScopeRef<'_>) -> impl Iterator<Item = Resolution<'_>> {
     let globs = imports_at(place).filter(|(_, import)| import.name.is_none());
@@ -241,23 +265,29 @@ fn glob_sources(place: ScopeRef<'_>) -> impl Iterator<Item = Resolution<'_>> {
 
 /// Whether the file has `name` with no path before it.
 fn stands_alone(place: ScopeRef<'_>, name: &str) -> bool {
-    place.file.mentions_of(name).any(|mention| mention.path == [name])
+    lone_occurrences(place, name).next().is_some()
 }
 
 /// The imports that code at `place` sees, each with its scope.
 fn imports_at(place: ScopeRef<'_>) -> impl Iterator<Item = (ScopeRef<'_>, &Import)> {
-    let outward =
-        std::iter::successors(Some(place), |place| Some(place.enter(place.scope().outer?)));
-    outward.flat_map(|scope| scope.scope().imports.iter().map(move |import| (scope, import)))
+    place
+        .outward()
+        .flat_map(|scope| scope.scope().imports.iter().map(move |import| (scope, import)))
 }
 
 /// Whether the module's code has `name` where it would be a type or a module.
 fn is_mentioned(place: ScopeRef<'_>, name: &str) -> bool {
     let module = place.module_place().scope().body;
     let is_capitalized = name.starts_with(char::is_uppercase);
-    place.file.mentions_of(name).any(|mention| {
-        module.contains(mention.span) && mention.is_bare() && (mention.continues || is_capitalized)
+    lone_occurrences(place, name).any(|occurrence| {
+        module.contains(occurrence.span()) && (!occurrence.is_last() || is_capitalized)
     })
+}
+
+/// Where the file of `place` starts a path with `name`.
+fn lone_occurrences<'a>(place: ScopeRef<'a>, name: &str) -> impl Iterator<Item = Occurrence<'a>> {
+    let found = occurrences_in(place.files, place.file, name).unwrap_or_default();
+    found.into_iter().filter(Occurrence::is_first)
 }
 
 /// The path to `module` that the file's imports use, or else the relative one.

@@ -1,7 +1,7 @@
 //! The file of a new type, and the names that such a type can have.
 
 use heck::ToUpperCamelCase;
-use schemast_base::{Diagnostic, Result, Span, codes};
+use schemast_base::{Diagnostic, Location, Result, Span, codes};
 use schemast_model::Kind;
 use schemast_source::files::Files;
 use schemast_source::resolve::{Namespace, Resolution, ScopeRef};
@@ -51,14 +51,25 @@ pub(crate) fn expect_free_name(files: &Files, name: &str) -> Result<()> {
     for file in homes.into_iter().flatten().filter(|file| file.has_word(name)) {
         let top = ScopeRef::of(files, file)?;
         if let Some(span) = rival_binding(top, name) {
-            let message = format!("`{name}` already names something that is not a schema");
-            let help =
-                format!("choose another name, or write `impl Schema for {name} {{}}` for it");
-            let fault = Diagnostic::error(codes::NAME_TAKEN, message);
-            return Err(fault.at(top.locate(span)).with_help(help).into());
+            return Err(name_taken(name, top.locate(span)).into());
         }
     }
+
+    // The root's `pub use` of the type would hide what one of its globs passes on.
+    if files.with_globs().any(|file| file.module.is_empty())
+        && files.with_word(name).next().is_some()
+        && let Some(root) = ScopeRef::of_module(files, &[])
+        && let Some(Resolution::Item(home, rival)) = root.lookup(name, Namespace::Types)
+    {
+        return Err(name_taken(name, home.locate(rival.name.span)).into());
+    }
     Ok(())
+}
+
+fn name_taken(name: &str, location: Location) -> Diagnostic {
+    let message = format!("`{name}` already names something that is not a schema");
+    let help = format!("choose another name, or write `impl Schema for {name} {{}}` for it");
+    Diagnostic::error(codes::NAME_TAKEN, message).at(location).with_help(help)
 }
 
 fn can_name_type(name: &str) -> bool {

@@ -5,12 +5,15 @@ use std::path::Path;
 use rustc_hash::FxHashSet;
 use schemast_base::{Diagnostic, Error, Result, codes, workers};
 use schemast_source::files::Files;
-use schemast_source::resolve::{Namespace, Resolution, ScopeRef};
-use schemast_source::syntax::{Ident, ItemKind};
+use schemast_source::resolve::{Resolution, ScopeRef};
+use schemast_source::syntax::{Ident, ItemKind, MacroCall, NameRole};
+use schemast_source::usage::{Occurrence, occurrences};
 
+use super::captures::expect_no_capture;
 use super::names::spelled;
-use super::references::{MovedFiles, Reference, Role, references, references_to_type};
-use super::{Editor, file_stem, is_exported, is_reserved, step, vacant_name};
+use super::outer_crate::uses_outside;
+use super::references::{has_in_macro, references_to_type};
+use super::{Editor, file_stem, step, vacant_name};
 use crate::format::TypeRename;
 use crate::format::builders::read::require;
 use crate::workspace::Workspace;
@@ -34,81 +37,87 @@ impl ModuleMove {
 }
 
 /// No two of `renames` have a name in common.
-pub(super) fn rename_types(
-    workspace: &mut Workspace,
-    renames: &[TypeRename],
-    moved_files: &mut MovedFiles,
-) -> Result<()> {
+pub(super) fn rename_types(workspace: &mut Workspace, renames: &[TypeRename]) -> Result<()> {
     let moves = module_moves(&workspace.files, renames)?;
 
     step(workspace, |editor| {
-        editor.each(renames, |editor, rename| editor.rename_type(rename, moved_files))?;
+        editor.each(renames, Editor::rename_type)?;
         editor.each(&moves, Editor::rename_module)
     })?;
 
     for module_move in &moves {
-        move_files(&mut workspace.files, module_move, moved_files);
+        move_files(&mut workspace.files, module_move);
     }
     Ok(())
 }
 
 impl Editor<'_> {
-    fn rename_type(&mut self, rename: &TypeRename, moved_files: &MovedFiles) -> Result<()> {
-        let mut checked_scopes = FxHashSet::default();
-        for Reference { place, span, role, .. } in
-            references_to_type(self.files, &rename.old, &rename.uses, moved_files)?
-        {
-            let is_bound_here = match role {
-                Role::Import(import) => import.name.as_deref() == Some(rename.old.as_str()),
-                Role::Bare | Role::Start => true,
-                Role::Qualified => false,
-            };
-            if is_bound_here && checked_scopes.insert((&place.file.name, place.index)) {
-                expect_no_capture(place, &rename.new)?;
+    fn rename_type(&mut self, rename: &TypeRename) -> Result<()> {
+        let TypeRename { old, new } = rename;
+        let references = references_to_type(self.files, old)?;
+        expect_no_capture(&references, new)?;
+
+        let definition = references.definition;
+        self.splice(definition.home).replace(definition.item.name.span, new.as_str());
+        for occurrence in &references.certain {
+            self.splice(occurrence.place).replace(occurrence.span(), new.as_str());
+            if let Some(call) = occurrence.macro_call()
+                && !MacroCall::is_standard(&call.name)
+            {
+                let message = format!(
+                    "`{old}` was taken for the type here, though `{}` may read it otherwise",
+                    call.name
+                );
+                self.notices.push(
+                    Diagnostic::note(codes::POSSIBLE_REFERENCE, message).at(occurrence.location()),
+                );
             }
-            self.splice(place).replace(span, rename.new.as_str());
+        }
+
+        self.notices.extend(references.doubts());
+        for location in uses_outside(self.files, old) {
+            let message =
+                format!("this code is outside the schema directory, and still says `{old}`");
+            let warning = Diagnostic::warning(codes::USED_OUTSIDE, message).at(location);
+            self.notices.push(warning.with_help(format!("write `{new}` there")));
         }
         Ok(())
     }
 
     fn rename_module(&mut self, module_move: &ModuleMove) -> Result<()> {
         let ModuleMove { parent, old_stem, new_stem } = module_move;
-        let module = module_move.module();
-        for Reference { place, span, meaning, role } in references(self.files, old_stem)? {
-            let is_mod_line = place.module() == *parent
-                && place.scope().items_named(old_stem).any(|item| item.name.span == span);
-            let is_path = !matches!(role, Role::Bare)
-                && matches!(meaning, Resolution::Module(found) if found == module);
-            if is_mod_line || is_path {
-                self.splice(place).replace(span, spelled(new_stem));
+        if let Some(parent) = ScopeRef::of_module(self.files, parent) {
+            for line in parent.scope().items_named(old_stem).filter(|item| !item.kind.is_value()) {
+                self.splice(parent).replace(line.name.span, spelled(new_stem));
             }
+        }
+        for occurrence in references_to_module(self.files, &module_move.module())? {
+            self.splice(occurrence.place).replace(occurrence.span(), spelled(new_stem));
         }
         Ok(())
     }
 }
 
-/// The new name must not take the place of another that the code uses.
-fn expect_no_capture(place: ScopeRef<'_>, new: &str) -> Result<()> {
-    let message = format!("`{new}` already means something else in this code");
-    let fault = || Diagnostic::error(codes::NAME_TAKEN, &message).with_help("choose another name");
-
-    let mention = place.file.mentions_of(new).find(|mention| {
-        mention.is_bare() && !mention.is_in_string && !place.tree.variants.contains(&mention.span)
+/// The segments of paths that name `module` by its own name.
+pub(super) fn references_to_module<'a>(
+    files: &'a Files,
+    module: &[Ident],
+) -> Result<Vec<Occurrence<'a>>> {
+    let Some(stem) = module.last() else { return Ok(Vec::new()) };
+    let mut found = occurrences(files, stem)?;
+    found.retain(|occurrence| {
+        let needs_other_kind = occurrence.is_last()
+            && matches!(
+                occurrence.role(),
+                Some(NameRole::Value | NameRole::Pattern | NameRole::Macro | NameRole::Type)
+            );
+        let routes = occurrence.routes();
+        !needs_other_kind
+            && routes.iter().any(
+                |route| matches!(&route.resolution, Resolution::Module(path) if path == module),
+            )
     });
-    // An entry that already waits for a type of this name loses nothing.
-    if let Some(mention) = mention
-        && (is_reserved(new)
-            || !matches!(
-                place.lookup(new, Namespace::Types),
-                None | Some(Resolution::Elsewhere(_))
-            ))
-    {
-        return Err(fault().at(place.locate(mention.span)).into());
-    }
-    if !is_exported(place.files, new) {
-        return Err(fault().into());
-    }
-    Ok(())
+    Ok(found)
 }
 
 fn module_moves(files: &Files, renames: &[TypeRename]) -> Result<Vec<ModuleMove>> {
@@ -159,7 +168,35 @@ fn module_move(files: &Files, rename: &TypeRename) -> Result<Option<ModuleMove>>
     let mut module_move =
         ModuleMove { parent: parent.to_vec(), old_stem: old_stem.clone(), new_stem: String::new() };
     module_move.new_stem = vacant_name(files, &module_move.folder(), &wanted_stem, &rename.new);
-    Ok(Some(module_move))
+    Ok(can_follow(files, &module_move)?.then_some(module_move))
+}
+
+/// Whether all code that names the module can be given the new name.
+fn can_follow(files: &Files, module_move: &ModuleMove) -> Result<bool> {
+    let ModuleMove { parent, old_stem, new_stem } = module_move;
+    let parent = ScopeRef::of_module(files, parent);
+    if parent.is_some_and(|parent| has_in_macro(parent, old_stem))
+        || !uses_outside(files, old_stem).is_empty()
+    {
+        return Ok(false);
+    }
+
+    for occurrence in references_to_module(files, &module_move.module())? {
+        if !occurrence.is_last() {
+            continue;
+        }
+        // A macro may do anything with a lone word, and an import may come to clash or bring a value too.
+        let routes = occurrence.routes();
+        let brings_value =
+            routes.iter().any(|route| matches!(route.resolution, Resolution::Item(..)));
+        if occurrence.role() == Some(NameRole::Unparsed)
+            || brings_value
+            || occurrence.place.file.has_word(new_stem)
+        {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }
 
 /// Whether `stem` is `user` or `user_2` for the type `User`.
@@ -180,7 +217,7 @@ fn holds_only_sources(folder: &Path) -> bool {
         .is_ok_and(|mut entries| entries.all(|entry| entry.is_ok_and(is_source)))
 }
 
-fn move_files(files: &mut Files, module_move: &ModuleMove, moved_files: &mut MovedFiles) {
+fn move_files(files: &mut Files, module_move: &ModuleMove) {
     let folder = module_move.folder();
     let old_start = format!("{folder}{}", module_move.old_stem);
     let names: Vec<String> =
@@ -189,6 +226,5 @@ fn move_files(files: &mut Files, module_move: &ModuleMove, moved_files: &mut Mov
     for old_name in names {
         let new_name = format!("{folder}{}{}", module_move.new_stem, &old_name[old_start.len()..]);
         files.rename(&old_name, &new_name);
-        moved_files.record(files.dir.join(old_name), files.dir.join(new_name));
     }
 }

@@ -10,6 +10,7 @@ use schemast_source::splice::list::List;
 use schemast_source::syntax::{
     self, Condition, Expr, ExprKind, Function, Item, ItemKind, StatementKind,
 };
+use schemast_source::usage::Declared;
 use schemast_vocabulary::chain::Chain;
 use schemast_vocabulary::reading::WrittenEntry;
 use schemast_vocabulary::signature::{Head, Method};
@@ -88,6 +89,9 @@ impl<'a> Editor<'a> {
         let written = owner.list(change.part);
         let mut thinnings: BTreeMap<(&str, Span), Thinning<'_, 'a>> = BTreeMap::new();
 
+        // The statements that go, and the lists that lose all of their items.
+        let mut emptied: Vec<(&Provenance<'a>, Span)> = Vec::new();
+
         for (position, entry_change, reach) in &change.altered {
             // Reading the files back will show that such a list is not what was asked for.
             let Some(entry) = written.entries.get(*position) else { continue };
@@ -111,6 +115,7 @@ impl<'a> Editor<'a> {
                     if reach.allows(provenance) =>
                 {
                     self.remove_statement(provenance.place, *span);
+                    emptied.push((provenance, *span));
                 }
                 (EntryChange::Remove, _) => {
                     let noun = change.part.noun();
@@ -120,25 +125,36 @@ impl<'a> Editor<'a> {
             }
         }
 
+        let Some(item) = written.method else { return Ok(()) };
+        let method =
+            Declared { home: owner.declaration.place, block: Some(owner.declaration.block), item };
         for thinning in thinnings.into_values() {
-            self.thin(&thinning, written.method);
+            emptied.extend(self.thin(&thinning, method)?.map(|span| (thinning.provenance, span)));
         }
+        self.state_types_of_empty_lists(&emptied, method, change.part);
         Ok(())
     }
 
-    fn thin(&mut self, thinning: &Thinning<'_, 'a>, method: Option<&'a Item>) {
+    /// Returns the list or the statement that holds no entry any more, if that is what it comes to.
+    fn thin(&mut self, thinning: &Thinning<'_, 'a>, method: Declared<'a>) -> Result<Option<Span>> {
         let Thinning { provenance, list, positions } = thinning;
         let place = provenance.place;
+        let holder = provenance.helpers.last().copied().unwrap_or(method);
+        let new_length = list.items.len() - positions.len();
 
         // rustc cannot tell the type of the list in `extend([])`, so the whole statement goes.
-        if positions.len() == list.items.len()
-            && let Some(function) = provenance.helpers.last().copied().or(method)
-            && let Some(statement) = statement_that_passes(function, list)
+        if new_length == 0
+            && let Some(statement) = statement_that_passes(holder.item, list)
         {
             self.remove_statement(place, statement);
-        } else {
-            List::of(place.layout(), list).remove(self.splice(place), positions);
+            return Ok(Some(statement));
         }
+
+        if !list.is_vec {
+            self.shorten_array(provenance, method, list, new_length)?;
+        }
+        List::of(place.layout(), list).remove(self.splice(place), positions);
+        Ok((new_length == 0).then_some(list.brackets))
     }
 
     fn remove_statement(&mut self, place: ScopeRef<'a>, span: Span) {

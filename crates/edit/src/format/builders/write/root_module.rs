@@ -4,11 +4,13 @@ use std::collections::BTreeSet;
 
 use schemast_base::{Diagnostic, Result, codes};
 use schemast_source::files::{File, Files};
-use schemast_source::resolve::{Namespace, Resolution, ScopeRef};
+use schemast_source::resolve::{Namespace, Resolution, RouteStep, ScopeRef};
 use schemast_source::splice::{items, line_end_at};
 use schemast_source::syntax::{self, ItemKind, Visibility};
+use schemast_source::usage::{Declared, Occurrence, occurrences_in};
 
 use super::names::spelled;
+use super::references::is_spelling_of_entry;
 use super::{Editor, step};
 use crate::format::builders::read::{find, types_in};
 use crate::workspace::{Pending, Workspace};
@@ -169,7 +171,7 @@ impl Pending {
     }
 }
 
-pub(super) fn root_has_word(files: &Files, word: &str) -> bool {
+fn root_has_word(files: &Files, word: &str) -> bool {
     files.get(&files.root).is_some_and(|root| root.has_word(word))
 }
 
@@ -181,13 +183,40 @@ pub(super) fn is_reserved(name: &str) -> bool {
 /// Whether the root module can re-export `name` without breaking the code that sees its names.
 pub(super) fn is_exported(files: &Files, name: &str) -> bool {
     if !is_reserved(name) {
-        return true;
+        return !files.with_globs_and_word(name).any(|file| has_rival_from_glob(files, file, name));
     }
     if files.with_globs().any(|file| globs_root(files, file)) {
         return false;
     }
     let Some(root) = files.get(&files.root) else { return true };
-    !root.mentions_of(name).any(|mention| mention.is_bare())
+    let found = occurrences_in(files, root, name).unwrap_or_default();
+    !found.iter().any(Occurrence::is_first)
+}
+
+/// Whether `file` sees the names of the root module, and uses another `name` that a glob gives it.
+fn has_rival_from_glob(files: &Files, file: &File, name: &str) -> bool {
+    if !file.module.is_empty() && !globs_root(files, file) {
+        return false;
+    }
+    let own_struct = find(files, name).ok().flatten().and_then(|written| written.item);
+    let own_struct = own_struct.map(|(home, item)| Declared::in_scope(home, item));
+
+    let found = occurrences_in(files, file, name).unwrap_or_default();
+    found.iter().filter(|occurrence| occurrence.is_first()).any(|occurrence| {
+        let routes = occurrence.routes();
+        let Some(route) = routes.first() else { return false };
+        match route.steps.first() {
+            Some(RouteStep::Import(_, import)) if import.name.is_none() => {
+                !route.ends_in_directory()
+                    && !own_struct.is_some_and(|own| own.is_meant_by(&route.resolution))
+            }
+            Some(_) => false,
+            None => {
+                occurrence.place.sees_unreadable_glob()
+                    && !is_spelling_of_entry(occurrence.place, name)
+            }
+        }
+    })
 }
 
 /// Whether `file` imports all names of the root module.
