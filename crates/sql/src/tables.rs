@@ -110,6 +110,9 @@ pub(crate) struct Column {
     pub(crate) default: Option<String>,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) increments: bool,
+    /// Of a live SQLite table, whether it is an alias of the rowid. SQLite numbers that unasked.
+    #[serde(skip)]
+    pub(crate) is_rowid: bool,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) charset: Option<String>,
     #[serde(skip_serializing_if = "is_default")]

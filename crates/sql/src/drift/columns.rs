@@ -26,7 +26,9 @@ pub(crate) fn of_column(expected: &Column, live: &Column, flavour: Flavour) -> V
     }
 
     let should_increment = should_increment(expected, flavour);
-    if should_increment != live.increments {
+    // A rowid is numbered with or without `AUTOINCREMENT`, and takes the values that it is given too.
+    let is_numbered_anyway = should_increment && live.is_rowid;
+    if should_increment != live.increments && !is_numbered_anyway {
         messages.push(message("it", numbering(live.increments), numbering(should_increment)));
     }
 

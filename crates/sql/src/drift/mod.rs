@@ -59,7 +59,11 @@ pub(crate) fn between(expected: &[Table], live: &[Table], flavour: Flavour) -> V
 }
 
 /// MySQL can have tables whose names differ only in case, so the exact name comes first.
-fn find_table<'t>(tables: &'t [Table], name: &str, flavour: Flavour) -> Option<&'t Table> {
+pub(crate) fn find_table<'t>(
+    tables: &'t [Table],
+    name: &str,
+    flavour: Flavour,
+) -> Option<&'t Table> {
     let exact = tables.iter().find(|table| table.name == name);
     exact.or_else(|| tables.iter().find(|table| is_same_name(&table.name, name, flavour)))
 }

@@ -110,6 +110,15 @@ impl LiveColumn<'_> {
         self.table.key == [self.column.name.as_str()]
     }
 
+    /// A key that is also a foreign key takes its values from another table. One with a rule for
+    /// conflicts could not be written with `AUTOINCREMENT`.
+    fn is_numbered_rowid(&self) -> bool {
+        let mut foreign_keys = self.table.foreign_keys.iter();
+        self.column.is_rowid
+            && self.column.clause.is_none()
+            && !foreign_keys.any(|key| key.columns.contains(&self.column.name))
+    }
+
     /// The column that schemast would make for `field`.
     fn column_for(&self, field: &Field) -> Result<Column> {
         let nowhere = SourceFile::new(&self.table.name, "").locate(0..0);
@@ -192,7 +201,7 @@ impl LiveColumn<'_> {
         if let Some(collation) = &column.collation {
             field = field.annotation(sql::collation(collation).dialect(dialect));
         }
-        if would_increment && !column.increments {
+        if would_increment && !column.increments && !self.is_numbered_rowid() {
             field = field.annotation(sql::no_increment());
         }
         Ok(field)

@@ -4,6 +4,7 @@
 //! A *live* table is one of the database. An *expected* one is what the schemas give now.
 
 mod annotations;
+mod differences;
 mod entities;
 mod field_types;
 mod fields;
@@ -12,7 +13,7 @@ mod indexes;
 mod join_tables;
 mod names;
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
 
 use schemast::{Annotation, Context, Diagnostic, Edge, Graph, Mutator, Result};
 use schemast_base::codes;
@@ -23,7 +24,7 @@ use self::join_tables::JoinTableFinder;
 use self::names::TakenNames;
 use crate::inspect::Catalogue;
 use crate::tables::Table;
-use crate::{Flavour, drift, layout};
+use crate::{Flavour, layout};
 
 /// A mutator that merges the tables of a database into the schemas. See [`Database::import`](crate::Database::import).
 ///
@@ -74,21 +75,7 @@ impl Import {
         for notice in importer.notices {
             context.notify(notice);
         }
-        self.warn_of_differences(context)
-    }
-
-    fn warn_of_differences(&self, context: &mut Context) -> Result<()> {
-        let live = &self.catalogue.tables;
-        let live_names: HashSet<&str> = live.iter().map(|table| table.name.as_str()).collect();
-        let mut expected = layout::tables(&context.graph()?, self.flavour.dialect())?;
-        expected.retain(|table| live_names.contains(table.name.as_str()));
-
-        let help = "the schemas were left as they are: `migrate diff` changes the database, and `import db --overwrite` changes the schemas";
-        for difference in drift::between(&expected, live, self.flavour) {
-            let notice = Diagnostic::warning(codes::DIFFERS, difference.to_string());
-            context.notify(notice.with_help(help));
-        }
-        Ok(())
+        differences::warn(context, &self.catalogue.tables, self.flavour)
     }
 }
 

@@ -91,12 +91,19 @@ fn columns(
         Sqlite.text(table)
     );
 
+    // Any key but the rowid has an index, even in a table without a rowid.
+    let key_indexes = connection.query(format!(
+        "SELECT name FROM pragma_index_list({}) WHERE origin = 'pk'",
+        Sqlite.text(table)
+    ))?;
+
     let mut columns = Vec::new();
     for row in connection.query(query)? {
         let name = row.text(0);
         // By an old fault SQLite lets a key be NULL, which nothing relies on.
         let nullable = !row.flag(2) && !key.contains(&name);
         columns.push(Column {
+            is_rowid: key_indexes.is_empty() && key == [name.as_str()],
             name,
             sql_type: row.text(1),
             nullable,
