@@ -36,6 +36,8 @@ macro_rules! codes {
 }
 
 codes! {
+    /// An import added something to a type that exists, from which it may have been removed by hand.
+    ADDED_BY_IMPORT = "added-by-import";
     /// `init --dir` names another directory than the `schemast.toml` here does.
     ALREADY_CONFIGURED = "already-configured";
     /// A rename has nothing left to do, or an interrupted migration had already run a statement.
@@ -119,7 +121,7 @@ codes! {
     CONSTANT_REPLACED = "constant-replaced";
     /// The database reported an error or a warning.
     DATABASE = "database";
-    /// The schemas differ from the imported database, and were left as they are.
+    /// The schemas differ from the imported database or model, and were left as they are.
     DIFFERS = "differs";
     /// The database to baseline does not have the tables that the migrations give.
     DRIFT = "drift";
@@ -134,7 +136,7 @@ codes! {
     DUPLICATE_TYPE = "duplicate-type";
     /// The `field` of an edge is optional while the edge is required, or the reverse.
     EDGE_FIELD_PRESENCE = "edge-field-presence";
-    /// Something changed both in the .proto file and by hand, and the hand edit was kept.
+    /// An edit by hand disagrees with the .proto file. It was kept, unless it is a type that does not fit.
     EDITED_BY_HAND = "edited-by-hand";
     /// A migration was edited after it was applied.
     EDITED_MIGRATION = "edited-migration";
@@ -249,6 +251,8 @@ codes! {
     /// The project has a model elsewhere, or several, and the command might start another by
     /// accident.
     OTHER_MODEL = "other-model";
+    /// An import changed a setting that the schemas had.
+    OVERWRITTEN = "overwritten";
     /// Exported packages would import each other.
     PACKAGE_CYCLE = "package-cycle";
     /// An edge or a mixin refers to `Placeholder`, which only stands for a type.

@@ -1,6 +1,6 @@
 //! Hands a draft to the merge of [`schemast_edit::import`], and reports what it leaves out.
 //!
-//! The source sets what it says and removes nothing. What was renamed here is left as it is.
+//! The source sets what it says, and what was renamed here is left as it is.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -8,10 +8,48 @@ use std::path::Path;
 use schemast::{Context, Diagnostic, Error, Result, sql};
 use schemast_base::codes;
 use schemast_edit::import::{
-    self, Claim, Existing, FoundAnnotation, FoundEntry, FoundType, Recognition, Remark,
+    self, Claim, FoundAnnotation, FoundEntry, FoundType, Remark, WholeSource,
 };
 
 use crate::draft::{Gap, Model, Type};
+
+/// Go functions and Go types are not imported, so their counterparts are always written by hand.
+pub(crate) const ENT: WholeSource = WholeSource {
+    command: "import ent",
+    cannot_say: &["validate", "default_with", "update_default_with", "rust_type"],
+    overwrites: false,
+};
+
+/// Entities describe columns. They have no validators, checks or settings for APIs.
+pub(crate) const SEA_ORM: WholeSource = WholeSource {
+    command: "import sea-orm",
+    cannot_say: &[
+        "min",
+        "max",
+        "range",
+        "positive",
+        "negative",
+        "non_negative",
+        "min_len",
+        "not_empty",
+        "matches",
+        "validate",
+        "immutable",
+        "default_with",
+        "update_default_now",
+        "update_default_with",
+        "sql::check",
+        "sql::charset",
+        "sql::collation",
+        "annotation::custom",
+        "proto::service",
+        "proto::skip",
+        "api::operations",
+        "api::groups",
+        "api::skip",
+    ],
+    overwrites: false,
+};
 
 /// What becomes of an import in which a field, an edge or an index cannot be read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -22,6 +60,7 @@ pub(crate) enum OnUnreadable {
 
 pub(crate) fn apply(
     model: &Model,
+    source: WholeSource,
     on_unreadable: OnUnreadable,
     context: &mut Context,
 ) -> Result<()> {
@@ -31,9 +70,8 @@ pub(crate) fn apply(
         Error::unless_empty(losses.map(|gap| refusal(gap)).collect())?;
     }
 
-    let existing = Existing::read(context)?;
     let found = model.types.iter().map(|draft| (draft.name.clone(), describe(draft, &model.root)));
-    import::merge(context, &existing, found.collect(), Recognition::ByName)?;
+    import::merge_whole(context, found.collect(), source)?;
 
     for gap in gaps {
         let message = format!("not imported: {}", gap.what);

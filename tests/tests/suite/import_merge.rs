@@ -1,5 +1,6 @@
 //! What a second import does to edits by hand. The rules are the same for every source.
 
+use expect_test::expect;
 use schemast_tests::{App, Project, on_databases};
 
 use crate::protoc::write_proto;
@@ -149,7 +150,277 @@ fn a_renamed_field_of_a_mixin_is_known_by_its_number() {
     project.ok("import proto a.proto --all --check");
 }
 
+/// The first lines of the warnings and notes of a command that succeeds.
+#[track_caller]
+fn notices(project: &Project, line: &str) -> String {
+    let told = project.ok(line).err;
+    let is_notice = |line: &&str| line.starts_with("warning") || line.starts_with("note");
+    told.lines().filter(is_notice).map(|line| format!("{line}\n")).collect()
+}
+
+/// A project that has imported `fields` and `methods` is then as a new one that imports them.
+#[track_caller]
+fn expect_as_fresh(project: &Project, fields: &str, methods: &str) {
+    let fresh = imported_from_ent(fields, methods);
+    assert_eq!(project.ok("show").out, fresh.ok("show").out);
+    assert_eq!(notices(project, "import ent ent --check"), "");
+}
+
+fn with_index_and_annotation(index: &str, annotation: &str) -> String {
+    format!(
+        "func (User) Indexes() []ent.Index {{ return []ent.Index{{{index}}} }}\n\
+         func (User) Annotations() []schema.Annotation {{ return []schema.Annotation{{{annotation}}} }}"
+    )
+}
+
+#[test]
+fn what_the_source_took_away_is_reported_and_goes_with_overwrite() {
+    let project = imported_from_ent(
+        r#"field.String("name").Optional().StorageKey("nm"), field.Int("age").Positive()"#,
+        &with_index_and_annotation(
+            r#"index.Fields("age").Unique()"#,
+            r#"entsql.Annotation{Table: "people", Check: "age > 1"}"#,
+        ),
+    );
+    let fields = r#"field.String("name"), field.Int("age").Min(-5)"#;
+    let methods = with_index_and_annotation(r#"index.Fields("age")"#, r#"entsql.Check("age < 0")"#);
+    write_ent(&project, "User", fields, &methods);
+
+    expect![[r#"
+        warning[differs]: the index `age` of `User` has `unique`, which the source does not
+        note[added-by-import]: `User` gets the annotation `sql::check("age < 0")`
+        warning[differs]: `User` has `sql::table("people")`, which the source does not
+        warning[differs]: `User` has `sql::check("age > 1")`, which the source does not
+        warning[differs]: `User.name` has `optional`, `storage_key=nm`, which the source does not
+        warning[overwritten]: `User.age` now has `min=-5`, which it did not have
+        warning[differs]: `User.age` has `positive`, which the source does not
+    "#]]
+    .assert_eq(&notices(&project, "import ent ent"));
+    expect_shown(&project, "name:string:optional:storage_key=nm");
+    expect![[r#"
+        warning[overwritten]: `User` no longer has `sql::table("people")`
+        warning[overwritten]: `User` no longer has `sql::check("age > 1")`
+        warning[overwritten]: `User.name` no longer has `optional`, `storage_key=nm`
+        warning[overwritten]: `User.age` no longer has `positive`
+        warning[overwritten]: the index `age` of `User` no longer has `unique`
+    "#]]
+    .assert_eq(&notices(&project, "import ent ent --overwrite"));
+    expect_as_fresh(&project, fields, &methods);
+}
+
+#[test]
+fn an_edit_that_the_source_overwrites_is_named() {
+    let project = imported_from_ent(r#"field.String("bio").MaxLen(10), field.Int("age")"#, "");
+    project.ok("upsert User --field bio:text:max_len=500");
+    project.ok("remove User.age");
+    expect![[r#"
+        note[added-by-import]: `User` gets the field or edge `age`
+        warning[overwritten]: `User.bio` now has `string`, `max_len=10` in place of `text`, `max_len=500`
+    "#]].assert_eq(&notices(&project, "import ent ent"));
+}
+
+#[test]
+fn what_may_hold_data_stays_even_with_overwrite() {
+    let project = imported_from_ent(
+        r#"field.Int("age"), field.Enum("role").Values("admin", "guest")"#,
+        &with_index_and_annotation(r#"index.Fields("age")"#, ""),
+    );
+    project.ok("upsert Pet");
+    project.ok("upsert Timed --as-mixin --field at:time");
+    project.ok("upsert User --mixin Timed");
+    project.ok("export proto --all --out out");
+
+    write_ent(&project, "User", r#"field.Enum("role").Values("admin")"#, "");
+    expect![[r#"
+        warning[differs]: `User` takes in the mixin `Timed`, but not in the source
+        warning[differs]: `User.age` is not in the source
+        warning[differs]: the index `age` of `User` is not in the source
+        warning[differs]: the value `User.role.guest` is not in the source
+        warning[differs]: `Pet` is not in the source
+        warning[differs]: `Timed` is not in the source
+    "#]]
+    .assert_eq(&notices(&project, "import ent ent --overwrite --check"));
+}
+
+#[test]
+fn a_renamed_field_is_compared_too() {
+    let project = imported_from_ent(r#"field.String("name").MaxLen(9)"#, "");
+    project.ok("rename User.name nick");
+    project.ok("upsert User --field nick:string:storage_key=name");
+    assert_eq!(notices(&project, "import ent ent --check"), "");
+
+    write_ent(&project, "User", r#"field.String("name").MaxLen(20)"#, "");
+    expect![[r#"
+        warning[differs]: `User.nick` has `max_len=9`, where the source has `max_len=20`
+    "#]]
+    .assert_eq(&notices(&project, "import ent ent --check"));
+    project.ok("import ent ent --overwrite");
+    expect_shown(&project, "nick:string:max_len=20:renamed_from=name:storage_key=name");
+}
+
+#[test]
+fn a_field_of_another_type_loses_its_column_type() {
+    let project = Project::empty();
+    let write_entity = |price: &str| {
+        let entity = format!(
+            r#"use sea_orm::entity::prelude::*;
+            #[derive(DeriveEntityModel)]
+            #[sea_orm(table_name = "users")]
+            pub struct Model {{ #[sea_orm(primary_key)] pub id: i32, pub name: String, {price} }}"#
+        );
+        project.write("src/user.rs", entity);
+    };
+    write_entity(r#"#[sea_orm(column_type = "Decimal(Some((8, 2)))")] pub price: Decimal"#);
+    project.ok("import sea-orm src");
+    project.ok("upsert User --field name:string:not_empty");
+
+    write_entity("pub price: i64");
+    expect![[r#"
+        warning[overwritten]: `User.price` now has `int` in place of `decimal`, `schema_type=postgres,numeric(8,2)`, `schema_type=mysql,numeric(8,2)`
+    "#]].assert_eq(&notices(&project, "import sea-orm src"));
+    assert!(!project.ok("show").out.contains("schema_type"));
+    assert_eq!(notices(&project, "import sea-orm src --overwrite --check"), "");
+}
+
+#[test]
+fn names_and_types_that_changed_on_both_sides_are_warned_of() {
+    let project = imported_from_proto(
+        "message User { string a = 1; int32 n = 2; R r = 3; string s = 4; enum R { NONE = 0; ADMIN = 1; } }",
+    );
+    for line in [
+        "rename User.a mine",
+        "upsert User --field n:int64 --field s:uuid",
+        "rename User.r.ADMIN boss",
+    ] {
+        project.ok(line);
+    }
+
+    write_proto(
+        &project,
+        "message User { string theirs = 1; bool n = 2; R r = 3; bytes s = 4; enum R { NONE = 0; ROOT = 1; } }",
+    );
+    expect![[r#"
+        warning[edited-by-hand]: the name of `User.mine` changed here, but it was also edited by hand, and that was kept
+        warning[edited-by-hand]: `User.n` now has `bool` in place of `int64`, which was chosen by hand and does not fit this
+        warning[edited-by-hand]: the name of `User.r.boss` changed here, but it was also edited by hand, and that was kept
+        warning[edited-by-hand]: the type of `User.s` changed here, but it was also edited by hand, and that was kept
+    "#]].assert_eq(&notices(&project, "import proto a.proto --all"));
+    for spec in ["mine:string", "n:bool", "r:enum(NONE,boss)", "s:uuid"] {
+        expect_shown(&project, spec);
+    }
+    assert_eq!(notices(&project, "import proto a.proto --all --check"), "");
+}
+
+#[test]
+fn what_the_file_renames_twice_is_no_edit_by_hand() {
+    let body = |field: &str, value: &str| {
+        format!(
+            "message User {{ string {field} = 1; R r = 2; enum R {{ NONE = 0; {value} = 1; }} }}"
+        )
+    };
+    let project = imported_from_proto(&body("a", "A"));
+    for (field, value) in [("b", "B"), ("c", "C")] {
+        write_proto(&project, &body(field, value));
+        assert!(!notices(&project, "import proto a.proto --all").contains("by hand"));
+    }
+    expect_shown(&project, "c:string");
+    expect_shown(&project, "r:enum(NONE,C)");
+}
+
+#[test]
+fn an_edge_that_was_led_elsewhere_by_hand_is_warned_of() {
+    let project = imported_from_proto("message A { B b = 1; } message B {} message C {}");
+    project.ok("upsert A --edge b:C");
+    project.ok("import proto a.proto --all").says("`A.b` now has `B` in place of `C`");
+}
+
+#[test]
+fn what_was_removed_by_hand_stays_away() {
+    let body = "message User { option (schemast.schema).table = \"all\"; string a = 1; R r = 2; string gone = 3; repeated User kids = 4; enum R { NONE = 0; X = 1; Y = 2; } }";
+    let project = imported_from_proto(body);
+    for line in [
+        "remove User.kids --cascade",
+        "remove User.gone",
+        "remove User.r.X",
+        "upsert User --field r:enum(mine)",
+    ] {
+        project.ok(line);
+    }
+    assert_eq!(notices(&project, "import proto a.proto --all --check"), "");
+
+    write_proto(&project, &body.replace("Y = 2", "Z = 3").replace("string gone", "bytes gone"));
+    expect![[r#"
+        warning[edited-by-hand]: `User.r.X` was removed by hand, and stays away
+        warning[edited-by-hand]: `User.gone` was removed by hand, and stays away
+    "#]]
+    .assert_eq(&notices(&project, "import proto a.proto --all"));
+    expect_shown(&project, "r:enum(NONE,mine,Z)");
+    assert!(!project.ok("show").out.contains("gone"));
+    assert_eq!(notices(&project, "import proto a.proto --all --check"), "");
+
+    project.ok("upsert User --field gone:bytes");
+    project.ok("import proto a.proto --all");
+    expect_shown(&project, "gone:bytes:annotation=proto::field(3)");
+    assert!(!project.ok("show").out.contains("deleted=3"));
+}
+
+#[test]
+fn a_number_that_the_file_dropped_may_come_back() {
+    let project = imported_from_proto("message User { string a = 1; string b = 2; }");
+    write_proto(&project, "message User { string b = 2; }");
+    project.ok("import proto a.proto --all");
+
+    write_proto(&project, "message User { string a = 1; string b = 2; }");
+    project.ok("import proto a.proto --all").says("`User` gets `a`");
+    expect_shown(&project, "a:string");
+}
+
 on_databases! {
+    [sqlite] fn what_was_renamed_is_compared_with_its_table(db) {
+        db.sql("CREATE TABLE pets (id integer PRIMARY KEY, name text); CREATE INDEX by_name ON pets (name);
+            CREATE TABLE toys (id integer PRIMARY KEY, pet_id integer REFERENCES pets)");
+        let app = App::new(db);
+        app.adopt();
+        app.ok("rename Pet Animal");
+        app.ok("rename Animal.name nick");
+        app.sql("DROP TABLE pets; CREATE TABLE pets (id integer PRIMARY KEY, name text NOT NULL);
+            CREATE UNIQUE INDEX by_name ON pets (name)");
+
+        expect![[r#"
+            warning[differs]: pets: the table is called `animals` in the schemas
+            warning[differs]: pets.name: the column is called `nick` in the schemas
+            warning[differs]: animals.nick: it is required, and should be optional
+            warning[differs]: animals: the index `by_name` is not as it should be, over (nick)
+        "#]].assert_eq(&notices(&app, &format!("import db {} --check", app.db.url)));
+        app.ok(&format!("import db {} --overwrite", app.db.url)).says("in place of `optional`");
+    }
+
+    fn a_table_that_the_database_lacks_is_reported(db) {
+        let app = App::with(db, &["upsert Pet", "upsert Toy"]);
+        app.sql("DROP TABLE toys");
+        app.ok(&format!("import db {} --overwrite --check", app.db.url))
+            .says("toys: the table is missing")
+            .says("schemast remove Toy");
+    }
+
+    [sqlite] fn an_alias_of_the_rowid_is_numbered(db) {
+        db.sql("CREATE TABLE lamps (id integer PRIMARY KEY, name text); INSERT INTO lamps VALUES (7, 'hall');
+            CREATE TABLE bulbs (id INTEGER, PRIMARY KEY (id DESC));
+            CREATE TABLE shades (id integer PRIMARY KEY REFERENCES lamps);
+            CREATE TABLE cords (id int PRIMARY KEY);
+            CREATE TABLE plugs (id integer PRIMARY KEY DESC);
+            CREATE TABLE fuses (id integer PRIMARY KEY) WITHOUT ROWID");
+        let app = App::new(db);
+        app.adopt();
+        let script = app.ok("export sql --dialect sqlite").out;
+        let numbered = script.split("CREATE TABLE \"").filter(|table| table.contains("AUTOINCREMENT"));
+        let names: Vec<&str> = numbered.filter_map(|table| table.split('"').next()).collect();
+        assert_eq!(names, ["bulbs", "lamps"]);
+
+        app.change(&["upsert Lamp --field name:string:no-optional"], "--fill Lamp.name=x");
+        assert_eq!(app.sql("INSERT INTO lamps (name) VALUES ('porch'); SELECT id FROM lamps"), ["7", "8"]);
+    }
+
     fn the_key_column_of_a_renamed_type_is_no_new_field(db) {
         let app = App::with(db, &["upsert User --edge pets:Pet", "upsert Pet --edge owner:User:from=pets:unique"]);
         app.ok("rename User Account");

@@ -40,6 +40,7 @@ pub(super) fn sort_entries<'a>(
     type_name: &str,
     outlines: Vec<EntryOutline<'a>>,
     present: Vec<ExistingEntry<'a>>,
+    numbering: Numbering,
 ) -> Result<SortedEntries<'a>> {
     let partners = pair(&outlines, &present);
     let mut sorted = SortedEntries::new(outlines, present, partners);
@@ -58,7 +59,7 @@ pub(super) fn sort_entries<'a>(
         }
     }
 
-    choose_names(&mut sorted);
+    choose_names(&mut sorted, numbering);
     Ok(sorted)
 }
 
@@ -140,16 +141,16 @@ fn take_if_of_other_kind<'a>(
 }
 
 /// New entries, and those that the source renamed, get the names that it asks for where those are free.
-fn choose_names(sorted: &mut SortedEntries<'_>) {
+fn choose_names(sorted: &mut SortedEntries<'_>, numbering: Numbering) {
     let mut taken: FxHashSet<String> = FxHashSet::default();
-    for entry in sorted.matched.iter().filter(|entry| keeps_name(entry)) {
+    for entry in sorted.matched.iter().filter(|entry| keeps_name(entry, numbering)) {
         taken.insert(entry.name.clone());
     }
     for other in &sorted.others {
         taken.insert(other.name.to_owned());
     }
 
-    for entry in sorted.matched.iter_mut().filter(|entry| !keeps_name(entry)) {
+    for entry in sorted.matched.iter_mut().filter(|entry| !keeps_name(entry, numbering)) {
         let wanted = &entry.outline.name;
         entry.name =
             numbered_name(wanted, |name| taken.contains(name)).unwrap_or_else(|| wanted.clone());
@@ -157,9 +158,26 @@ fn choose_names(sorted: &mut SortedEntries<'_>) {
     }
 }
 
-fn keeps_name(entry: &EntryMatch<'_>) -> bool {
+fn keeps_name(entry: &EntryMatch<'_>, numbering: Numbering) -> bool {
     let Some(existing) = &entry.existing else { return false };
     let recorded_name = existing.mark.record.source_name();
     existing.giver != Giver::Itself
         || recorded_name.is_none_or(|name| name == entry.outline.source_name)
+        || is_renamed_on_both_sides(entry, numbering)
+}
+
+/// Whether the source has renamed an entry that was given yet another name by hand.
+pub(super) fn is_renamed_on_both_sides(entry: &EntryMatch<'_>, numbering: Numbering) -> bool {
+    let Some(existing) = &entry.existing else { return false };
+    let Some(recorded_name) = existing.mark.record.source_name() else { return false };
+    if recorded_name == entry.outline.source_name || existing.name == entry.outline.name {
+        return false;
+    }
+
+    // The import numbers a name that is taken.
+    let unnumbered = match existing.name.rsplit_once('_') {
+        Some((stem, number)) if number.parse::<u32>().is_ok() => stem,
+        _ => existing.name,
+    };
+    ![existing.name, unnumbered].iter().any(|name| (numbering.is_name_for)(name, recorded_name))
 }

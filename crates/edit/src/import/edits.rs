@@ -8,6 +8,7 @@ use super::found::{FoundType, Remark};
 use super::matching::Matches;
 use super::outline::Origin;
 use super::types;
+use super::whole::WholeSource;
 use crate::{Context, Mutator, UpsertSchema};
 
 /// Every step of one phase comes before those of the next, across all types.
@@ -49,12 +50,19 @@ pub struct Edits<'a> {
 impl<'a> Edits<'a> {
     /// `found` has one type for each of `matches`, in that order.
     pub fn plan(matches: &Matches<'a>, found: Vec<FoundType>) -> Result<Self> {
+        Edits::plan_for(matches, found, None)
+    }
+
+    pub(super) fn plan_for(
+        matches: &Matches<'a>,
+        found: Vec<FoundType>,
+        whole_source: Option<WholeSource>,
+    ) -> Result<Self> {
         let mut edits = Edits::default();
         let types = matches.types().iter().zip(found);
-        Error::collect(
-            types
-                .map(|(matched, found_type)| types::plan(&mut edits, matches, matched, found_type)),
-        )?;
+        Error::collect(types.map(|(matched, found_type)| {
+            types::plan(&mut edits, matches, matched, found_type, whole_source)
+        }))?;
 
         edits.steps.sort_by_key(|step| step.phase);
         Ok(edits)

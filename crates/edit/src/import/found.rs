@@ -46,7 +46,7 @@ pub struct FoundEntry {
 /// How much say a source has over an entry that exists. It has none over one that a mixin gives.
 #[derive(Debug)]
 pub enum Claim {
-    /// It sets the type and the modifiers that it has. An entry that was renamed here is left as it is.
+    /// It sets the type and the modifiers that it has, and a warning names what was there.
     Set {
         /// The modifiers and annotations that are taken away if the found entry lacks them.
         speaks_for: Vec<&'static str>,
@@ -69,6 +69,10 @@ pub struct ValueChanges {
     pub renamed: Vec<(String, String)>,
     /// Those that the source gave and no longer has.
     pub removed: Vec<String>,
+    /// Those that were renamed here and keep their names, though the source has other ones now.
+    pub kept_names: Vec<String>,
+    /// Those of the source that were removed here and stay away, as the source calls them.
+    pub kept_away: Vec<String>,
 }
 
 /// An annotation of a type.

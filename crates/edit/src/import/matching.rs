@@ -12,6 +12,7 @@ use super::pairing::{KnownAs, Pairing, Precedence, recognise};
 /// The types of a source, each with the one that it is here.
 #[derive(Debug)]
 pub struct Matches<'a> {
+    pub(super) existing: &'a Existing,
     pub(super) recognition: Recognition,
     types: Vec<TypeMatch<'a>>,
     /// By the names of the outlines.
@@ -77,7 +78,7 @@ impl<'a> Matches<'a> {
             positions.insert(outline.name.clone(), types.len());
             types.push(TypeMatch::of(existing, outline, definition, recognition));
         }
-        Ok(Matches { recognition, types: Error::collect(types)?, positions })
+        Ok(Matches { existing, recognition, types: Error::collect(types)?, positions })
     }
 
     /// In the order of the outlines.
@@ -155,7 +156,7 @@ impl<'a> TypeMatch<'a> {
                 if let Some(definition) = definition {
                     by_number::read_marks(definition, &mut present, numbering);
                 }
-                by_number::sort_entries(&name, outline.entries, present)?
+                by_number::sort_entries(&name, outline.entries, present, numbering)?
             }
         };
 
@@ -207,6 +208,13 @@ impl<'a> TypeMatch<'a> {
                 self.others.iter().any(|other| other.name == name)
             }
         }
+    }
+}
+
+impl EntryMatch<'_> {
+    /// Whether it keeps another name than the one that the source asks for.
+    pub(super) fn is_renamed_here(&self) -> bool {
+        self.name != self.outline.name
     }
 }
 

@@ -8,11 +8,13 @@
 //! 3. The importer describes each type as a [`FoundType`], in the names of the source. The [`Claim`] of
 //!    an entry says how much say the source has over one that exists.
 //! 4. [`Edits`] follows the renames that were made by hand, keeps edits by hand, leaves alone what
-//!    mixins give, and makes the rest.
+//!    mixins give, and makes the rest. It warns of each setting that it overwrites without a record.
 //!
-//! An importer whose description does not depend on the matches takes all steps with [`merge`].
+//! An importer whose description does not depend on the matches takes all steps with [`merge`], or
+//! with [`merge_whole`] if it describes all that its source has.
 
 mod by_number;
+mod contrast;
 mod edits;
 mod entries;
 mod existing;
@@ -22,8 +24,11 @@ mod outline;
 mod pairing;
 mod record;
 mod references;
+mod removed;
 mod three_way;
 mod types;
+mod whole;
+mod whole_type;
 
 use schemast_base::Result;
 
@@ -39,6 +44,8 @@ pub use self::outline::{
 };
 pub use self::pairing::{KnownAs, Precedence, recognise};
 pub use self::record::{Record, token};
+pub(crate) use self::removed::record_removals;
+pub use self::whole::WholeSource;
 use crate::Context;
 
 /// Merges types that are recognised by their names. Nothing is removed.
@@ -48,9 +55,30 @@ pub fn merge(
     found: Vec<(String, FoundType)>,
     recognition: Recognition,
 ) -> Result<()> {
+    let (matches, found_types) = match_types(existing, found, recognition)?;
+    Edits::plan(&matches, found_types)?.apply(context)
+}
+
+/// Merges the whole model of a source, and warns of all in which the types differ from it afterwards.
+pub fn merge_whole(
+    context: &mut Context,
+    found: Vec<(String, FoundType)>,
+    source: WholeSource,
+) -> Result<()> {
+    let existing = Existing::read(context)?;
+    let (matches, found_types) = match_types(&existing, found, Recognition::ByName)?;
+
+    let mut edits = Edits::plan_for(&matches, found_types, Some(source))?;
+    whole::report_other_types(&matches, &mut edits);
+    edits.apply(context)
+}
+
+fn match_types(
+    existing: &Existing,
+    found: Vec<(String, FoundType)>,
+    recognition: Recognition,
+) -> Result<(Matches<'_>, Vec<FoundType>)> {
     let outlines = found.iter().map(|(name, found_type)| found_type.outline(name)).collect();
     let matches = Matches::of(existing, outlines, recognition)?;
-
-    let found_types = found.into_iter().map(|(_, found_type)| found_type).collect();
-    Edits::plan(&matches, found_types)?.apply(context)
+    Ok((matches, found.into_iter().map(|(_, found_type)| found_type).collect()))
 }

@@ -26,6 +26,8 @@ pub enum Recognition {
 pub struct Numbering {
     /// Reads the mark of an entry of a type. It is also asked about the implicit `id`.
     pub mark_of: fn(&Definition, &ExistingEntry<'_>) -> Mark,
+    /// Whether an import may have given the first name to an entry that the source calls by the second.
+    pub is_name_for: fn(&str, &str) -> bool,
     /// What the source calls a type, for messages.
     pub type_noun: &'static str,
     /// What the source calls an entry, for messages.

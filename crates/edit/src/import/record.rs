@@ -16,6 +16,9 @@ use super::outline::EntryKind;
 const NOT_MODIFIERS: [&str; 7] =
     ["name", "type", "target", "from", "values", "value_names", "annotations"];
 
+/// The key of the token of an entry that was removed here.
+pub(super) const REMOVED: &str = "deleted";
+
 /// The name in the source, for an entry then a word for its type, and then a token for each setting.
 /// A token is the key of a flag, or else what [`token`] gives.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -83,6 +86,10 @@ impl Record {
         find_token(&self.tokens, key)
     }
 
+    pub(super) fn token_with_prefix(&self, prefix: &str) -> Option<&str> {
+        self.tokens.iter().map(String::as_str).find(|token| token.starts_with(prefix))
+    }
+
     pub(super) fn keys(&self) -> impl Iterator<Item = &str> {
         self.tokens.iter().map(|token| key_of(token))
     }
@@ -90,8 +97,13 @@ impl Record {
 
 impl fmt::Display for Record {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // A removal and an import both write these tokens, and must agree on their place.
+        let (mut removals, settings): (Vec<&String>, Vec<&String>) =
+            self.tokens.iter().partition(|token| key_of(token) == REMOVED);
+        removals.sort();
+
         let words: Vec<&str> =
-            self.heading.iter().chain(&self.tokens).map(String::as_str).collect();
+            self.heading.iter().chain(settings).chain(removals).map(String::as_str).collect();
         formatter.write_str(&words.join(" "))
     }
 }

@@ -2,22 +2,29 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use schemast_base::{Diagnostic, Result, codes};
+use schemast_vocabulary::chain::Chain;
 use schemast_vocabulary::{Annotation, Index, Placeholder, mixin};
 
+use super::contrast::Contrast;
 use super::edits::{Edits, Phase};
 use super::found::{FoundAnnotation, FoundType, RecordedAnnotation, Remark};
 use super::matching::{Matches, TypeMatch};
 use super::outline::{Origin, Recognition};
 use super::record::{Record, comment_token, index_token, token};
 use super::references::References;
+use super::removed::RemovedEntry;
 use super::three_way::{Decision, decide};
+use super::whole::{WholeSource, upserted};
+use crate::mutators::merge::counterpart;
 use crate::{Remove, Rename, UpsertSchema};
 
 /// Collects the edits for one type.
 pub(super) struct TypePlanner<'p, 'a> {
     pub(super) edits: &'p mut Edits<'a>,
+    pub(super) matches: &'p Matches<'a>,
     pub(super) matched: &'p TypeMatch<'a>,
     pub(super) references: References<'p, 'a>,
+    pub(super) whole_source: Option<WholeSource>,
     /// `None` while there is nothing to set.
     upsert: Option<UpsertSchema>,
 }
@@ -26,23 +33,28 @@ pub(super) fn plan<'a>(
     edits: &mut Edits<'a>,
     matches: &Matches<'a>,
     matched: &TypeMatch<'a>,
-    found: FoundType,
+    mut found: FoundType,
+    whole_source: Option<WholeSource>,
 ) -> Result<()> {
     let references = References::new(matches, matched, &found.entries)?;
-    let mut planner = TypePlanner { edits, matched, references, upsert: None };
+    let mut planner =
+        TypePlanner { edits, matches, matched, references, whole_source, upsert: None };
+    if let Some(source) = whole_source {
+        planner.compare_whole_type(source, &mut found);
+    }
     let last_record = found.last_record.as_ref();
 
-    planner.create_or_rename(found.is_mixin);
+    planner.create_or_rename(found.is_mixin, last_record);
     planner.add_mixins(&found.mixins);
     if let Recognition::ByNumber(numbering) = matches.recognition {
         planner.remove_gone_entries(numbering);
     }
-    planner.merge_entries(found.entries);
+    planner.merge_entries(found.entries, last_record);
     planner.merge_indexes(found.indexes, last_record);
     planner.merge_comment(found.comment, last_record);
     for annotation in found.annotations {
         match annotation {
-            FoundAnnotation::Set(annotation) => planner.set_annotation(annotation),
+            FoundAnnotation::Set(annotation) => planner.set_annotation(annotation, last_record),
             FoundAnnotation::Recorded(recorded) => planner.merge_annotation(recorded, last_record),
         }
     }
@@ -56,7 +68,8 @@ pub(super) fn plan<'a>(
 }
 
 impl TypeMatch<'_> {
-    /// Adds the tokens of the indexes and the comment that the source has to the record of the type.
+    /// Adds to the record of the type the tokens of the indexes and the comment that the source has, and
+    /// of its entries that were removed here.
     pub fn add_tokens(&self, found: &FoundType, record: &mut Record) {
         for index in &found.indexes {
             for token in self.tokens_of_index(index) {
@@ -65,6 +78,12 @@ impl TypeMatch<'_> {
         }
         if let Some(comment) = &found.comment {
             record.push(comment_token(comment));
+        }
+        for (entry, found_entry) in self.entries.iter().zip(&found.entries) {
+            if let Some(removed) = RemovedEntry::of(entry, found_entry, found.last_record.as_ref())
+            {
+                record.push(removed.token);
+            }
         }
     }
 
@@ -89,13 +108,32 @@ impl<'a> TypePlanner<'_, 'a> {
         self.edits.notices.push(notice);
     }
 
-    fn create_or_rename(&mut self, is_mixin: bool) {
+    /// Names what an upsert of `given` changes in `current`.
+    pub(super) fn warn_of_overwriting(&mut self, subject: &str, current: &Chain, given: &Chain) {
+        self.warn_of_change(subject, &Contrast::between(current, &upserted(current, given)));
+    }
+
+    pub(super) fn warn_of_change(&mut self, subject: &str, contrast: &Contrast) {
+        if !contrast.is_empty() {
+            let notice = Diagnostic::warning(codes::OVERWRITTEN, contrast.as_change(subject));
+            self.edits.notices.push(notice);
+        }
+    }
+
+    fn create_or_rename(&mut self, is_mixin: bool, last_record: Option<&Record>) {
         let matched = self.matched;
         match matched.existing {
             None => self.upsert(|upsert| upsert),
             Some(existing) if existing.name != matched.name => {
                 let rename = Rename::schema(&existing.name, &matched.name);
                 self.edits.push(Phase::RenameType, &matched.origin, rename);
+
+                // Unless the source asked for the old name too, that may have been chosen by hand.
+                if !last_record.is_some_and(|record| record.has(&token("name", &existing.name))) {
+                    let message = format!("`{}` is now called `{}`", existing.name, matched.name);
+                    let notice = Diagnostic::warning(codes::OVERWRITTEN, message);
+                    self.edits.notices.push(notice.at(matched.origin.location()));
+                }
             }
             Some(_) => {}
         }
@@ -113,6 +151,10 @@ impl<'a> TypePlanner<'_, 'a> {
     }
 
     fn merge_indexes(&mut self, indexes: Vec<Index>, last_record: Option<&Record>) {
+        let matched = self.matched;
+        let existing = matched.existing.iter().flat_map(|existing| &existing.indexes);
+        let current: Vec<&Chain> = existing.map(|index| &index.0).collect();
+
         let mut found_tokens = FxHashSet::default();
         for mut index in indexes {
             if let Some(last_record) = last_record {
@@ -124,6 +166,10 @@ impl<'a> TypePlanner<'_, 'a> {
                 }
             }
             self.references.follow(&mut index.0);
+            if let Some(position) = counterpart(&current, &index.0) {
+                let subject = format!("{} of `{}`", current[position].describe(), matched.name);
+                self.warn_of_overwriting(&subject, current[position], &index.0);
+            }
             self.upsert(|upsert| upsert.index(index));
         }
 
@@ -175,8 +221,17 @@ impl<'a> TypePlanner<'_, 'a> {
         }
     }
 
-    fn set_annotation(&mut self, mut annotation: Annotation) {
+    fn set_annotation(&mut self, mut annotation: Annotation, last_record: Option<&Record>) {
+        let matched = self.matched;
         self.references.follow(&mut annotation.0);
+
+        // A source with a record sets only what it changed, and what it keeps for itself.
+        let mut existing = matched.existing.iter().flat_map(|existing| &existing.annotations);
+        if last_record.is_none()
+            && let Some(current) = existing.find(|current| current.0.shares_subject(&annotation.0))
+        {
+            self.warn_of_overwriting(&format!("`{}`", matched.name), &current.0, &annotation.0);
+        }
         self.upsert(|upsert| upsert.annotation(annotation));
     }
 
@@ -188,7 +243,7 @@ impl<'a> TypePlanner<'_, 'a> {
         match decide(recorded, found_token.as_deref(), annotation.current_token.as_deref()) {
             Decision::Keep => {}
             Decision::Take => match found {
-                Some(found) => self.set_annotation(found),
+                Some(found) => self.set_annotation(found, last_record),
                 None => {
                     let removal = Remove::annotation(&matched.name, annotation.name);
                     self.edits.push(Phase::RemoveIndexOrAnnotation, &matched.origin, removal);

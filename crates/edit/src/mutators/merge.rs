@@ -6,7 +6,7 @@ use schemast_vocabulary::signature::{Head, Method, Part, Slot};
 use schemast_vocabulary::{Annotation, FieldType, Value};
 
 /// The position among `entries` of the one that `new` speaks of.
-pub(super) fn counterpart(entries: &[&Chain], new: &Chain) -> Option<usize> {
+pub(crate) fn counterpart(entries: &[&Chain], new: &Chain) -> Option<usize> {
     match new.head.part() {
         Part::Mixin | Part::Field | Part::Edge => {
             entries.iter().position(|old| old.name() == new.name())
@@ -36,7 +36,7 @@ fn counterpart_of_index(indexes: &[&Chain], new: &Chain) -> Option<usize> {
 }
 
 /// `old` with all that `new` sets and without what it takes away.
-pub(super) fn merge(old: &Chain, new: &Chain) -> Result<Chain> {
+pub(crate) fn merge(old: &Chain, new: &Chain) -> Result<Chain> {
     let mut merged = old.clone();
     merged.calls = old.effective().cloned().collect();
     for modifier in &new.without {

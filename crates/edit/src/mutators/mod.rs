@@ -1,6 +1,6 @@
 //! Edits as values.
 
-mod merge;
+pub(crate) mod merge;
 mod plan;
 mod remove;
 mod rename;

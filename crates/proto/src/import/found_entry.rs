@@ -2,7 +2,7 @@
 
 use schemast::{Annotation, Edge, Field, FieldType, Placeholder, Result, edge, field, proto};
 use schemast_edit::import::{
-    Claim, EntryMatch, FoundEntry, Giver, Record, TypeMatch, ValueChanges, numbered_name,
+    Claim, EntryMatch, FoundEntry, Giver, Record, TypeMatch, numbered_name,
 };
 use schemast_vocabulary::chain::{Arg, Chain};
 use schemast_vocabulary::settings::{ProtoField, ProtoSettings};
@@ -91,7 +91,7 @@ impl MatchedField<'_, '_> {
 
         let mut found = FoundEntry::field(field, claim);
         if is_enumeration {
-            found.value_changes = ValueChanges { renamed: merged.renamed, removed: merged.removed };
+            found.value_changes = merged.changes;
         }
         Ok(found)
     }

@@ -13,8 +13,12 @@ use super::select::TakenMessage;
 use super::source::Sources;
 use crate::annotations::field_name;
 
-pub(super) const RECOGNITION: Recognition =
-    Recognition::ByNumber(Numbering { mark_of, type_noun: "message", entry_noun: "field" });
+pub(super) const RECOGNITION: Recognition = Recognition::ByNumber(Numbering {
+    mark_of,
+    is_name_for,
+    type_noun: "message",
+    entry_noun: "field",
+});
 
 /// `entries` has those of each message.
 pub(super) fn of_messages<'a>(
@@ -46,6 +50,14 @@ fn of_entry<'a>(sources: &'a Sources<'_>, entry: &Entry) -> EntryOutline<'a> {
         number: Some(entry.number()),
         origin: sources.origin(&entry.descriptor),
     }
+}
+
+/// Whether [`Entry::preferred_name`] may give `name` for a field that the file calls `field_name`.
+fn is_name_for(name: &str, field_name: &str) -> bool {
+    if field_name.eq_ignore_ascii_case("id") {
+        return matches!(name, "id" | "id_value");
+    }
+    name == field_name || name.strip_prefix("field") == Some(field_name)
 }
 
 /// Reads what the `proto::` annotations say of an entry of `owner`.

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use prost_reflect::EnumDescriptor;
 use schemast::{Annotation, Field, Result, proto};
-use schemast_edit::import::{Record, token};
+use schemast_edit::import::{Record, ValueChanges, token};
 use schemast_vocabulary::settings::ProtoSettings;
 
 use crate::annotations::{unspecified, used_value_numbers, value_names, value_numbers};
@@ -14,8 +14,7 @@ use crate::numbers::Numbers;
 #[derive(Default)]
 pub(super) struct Merged {
     pub(super) added: Vec<String>,
-    pub(super) renamed: Vec<(String, String)>,
-    pub(super) removed: Vec<String>,
+    pub(super) changes: ValueChanges,
     /// Its `proto::enumeration`, unless that stays as it is.
     pub(super) annotation: Option<Annotation>,
 }
@@ -32,7 +31,10 @@ fn declared_values(descriptor: &EnumDescriptor) -> Vec<(&str, i64)> {
 /// As `values=0-2#3fa21c`: the numbers, so that a later run knows which values came from the file, and
 /// a digest of the names.
 pub(super) fn token_of(descriptor: &EnumDescriptor) -> String {
-    let declared = declared_values(descriptor);
+    token_of_values(&declared_values(descriptor))
+}
+
+fn token_of_values(declared: &[(&str, i64)]) -> String {
     let numbers = Numbers::default().with(declared.iter().map(|(_, number)| *number));
     let text: String = declared.iter().map(|(name, number)| format!("{name}={number} ")).collect();
     token(&format!("values={}", numbers.to_string().replace(' ', "")), &text)
@@ -64,6 +66,7 @@ pub(super) fn merge(
     let declared = declared_values(descriptor);
     let declared_names: HashSet<&str> = declared.iter().map(|(name, _)| *name).collect();
 
+    let hand_edits = HandEdits::of(current, &numbering, last_token);
     let mut merged = Merged::default();
     let mut matched: HashSet<String> = HashSet::new();
     for &(name, number) in &declared {
@@ -76,9 +79,17 @@ pub(super) fn merge(
         } else if let Some((old, _)) =
             numbering.iter_mut().find(|(old, listed)| *listed == number && is_unclaimed(old))
         {
-            merged.renamed.push((std::mem::replace(old, value.clone()), value.clone()));
+            if hand_edits.renamed.contains(old) {
+                value.clone_from(old);
+                merged.changes.kept_names.push(old.clone());
+            } else {
+                merged.changes.renamed.push((std::mem::replace(old, value.clone()), value.clone()));
+            }
         } else if !stored_values.is_empty() && number == 0 && name == unspecified(field_name) {
             // The export adds this one by itself.
+            continue;
+        } else if hand_edits.removed.contains(number) {
+            merged.changes.kept_away.push(value);
             continue;
         } else {
             merged.added.push(value.clone());
@@ -96,7 +107,7 @@ pub(super) fn merge(
     };
     for (value, number) in numbering.extract_if(.., is_gone) {
         used.add(number..=number);
-        merged.removed.push(value);
+        merged.changes.removed.push(value);
     }
     for range in descriptor.reserved_ranges() {
         used.add((*range.start()).into()..=(*range.end()).into());
@@ -130,6 +141,39 @@ fn by_name_in_file(field: &Field, field_name: &str) -> HashMap<String, String> {
         }
     }
     by_name
+}
+
+/// What was done to the values of an enumeration since the last import.
+#[derive(Default)]
+struct HandEdits {
+    renamed: HashSet<String>,
+    removed: Numbers,
+}
+
+impl HandEdits {
+    fn of(current: Option<&Field>, numbering: &Numbering, last_token: Option<&str>) -> HandEdits {
+        let (Some(field), Some(imported)) = (current, last_token.and_then(numbers_in_token)) else {
+            return HandEdits::default();
+        };
+        let values = field.values();
+        if values.is_empty() {
+            return HandEdits::default();
+        }
+
+        // The renames of an earlier import are recorded as those by hand are. They are known only by
+        // the names still being those that the file had.
+        let mut as_imported: Vec<(&str, i64)> =
+            numbering.iter().map(|(value, number)| (value.as_str(), *number)).collect();
+        as_imported.retain(|(_, number)| imported.contains(*number));
+        let mut renamed = HashSet::new();
+        if last_token != Some(&token_of_values(&as_imported)) {
+            renamed.extend(values.into_iter().map(|listed| listed.value));
+            renamed.retain(|value: &String| field.get_value_renamed_from(value).is_some());
+        }
+
+        let removed = imported.without(numbering.iter().map(|(_, number)| *number));
+        HandEdits { renamed, removed }
+    }
 }
 
 fn set_number(numbering: &mut Numbering, value: &str, number: i64) {

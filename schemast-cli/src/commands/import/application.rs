@@ -16,6 +16,9 @@ pub(crate) struct Application {
     /// Leave out the fields, edges and indexes that cannot be read, and import the rest
     #[arg(long)]
     partial: bool,
+    /// Also take away the modifiers and annotations that the source lacks
+    #[arg(long)]
+    overwrite: bool,
     #[command(flatten)]
     writing: Writing,
 }
@@ -32,6 +35,9 @@ impl Application {
     fn merge(&self, mut import: Import, project: &Project) -> Result<Outcome> {
         if self.partial {
             import = import.partial();
+        }
+        if self.overwrite {
+            import = import.overwrite();
         }
         self.writing.edit(&project.dir_to_write()?, &import)
     }

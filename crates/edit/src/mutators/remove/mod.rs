@@ -21,6 +21,7 @@ use super::subject::{Subject, find_value};
 use crate::Context;
 use crate::draft::{Cause, Draft, Focus};
 use crate::engine::Edit;
+use crate::import::record_removals;
 
 /// Removes a type, or an entry with its own comments. It refuses, listing the places, while
 /// anything refers to what would go; with [`cascade`](Self::cascade) those go too.
@@ -33,6 +34,8 @@ pub struct Remove {
     /// An entry of the subject's type that has no name of its own.
     unnamed: Option<Unnamed>,
     cascades: bool,
+    /// Whether the source of an import dropped it, so that the import need not keep it away.
+    is_of_import: bool,
 }
 
 impl Remove {
@@ -87,8 +90,12 @@ impl Remove {
         Remove { cascades: true, ..self }
     }
 
+    pub(crate) fn of_import(self) -> Self {
+        Remove { is_of_import: true, ..self }
+    }
+
     fn of(subject: Subject, unnamed: Option<Unnamed>) -> Self {
-        Remove { subject, unnamed, cascades: false }
+        Remove { subject, unnamed, cascades: false, is_of_import: false }
     }
 }
 
@@ -210,6 +217,10 @@ impl Remove {
             draft.announce(type_name);
         }
 
+        // A type returns with the next import, and its edges must return with it.
+        if !self.is_of_import && !removes_type {
+            record_removals(draft, removal.model, &removal.omitted.entries)?;
+        }
         for (id, chain) in removal.trimmed {
             draft.set(id, chain, Cause::Edit);
         }
