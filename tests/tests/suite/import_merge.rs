@@ -365,6 +365,18 @@ fn what_was_removed_by_hand_stays_away() {
 }
 
 #[test]
+fn the_numbers_of_removed_fields_are_not_given_again() {
+    let project = imported_from_proto("message User { string a = 1; string b = 2; string c = 3; }");
+    project.write("plan.toml", "[[edit]]\nremove = \"User.c\"\n[[edit]]\nremove = \"User.a\"\n");
+    project.ok("apply plan.toml");
+
+    project.ok("export proto --out out");
+    let exported = project.read("out/demo/demo.proto");
+    assert!(exported.contains("reserved 1, 3;") && exported.contains("id = 4;"), "{exported}");
+    assert_eq!(notices(&project, "import proto a.proto --all --check"), "");
+}
+
+#[test]
 fn a_number_that_the_file_dropped_may_come_back() {
     let project = imported_from_proto("message User { string a = 1; string b = 2; }");
     write_proto(&project, "message User { string b = 2; }");

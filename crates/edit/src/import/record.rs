@@ -86,6 +86,14 @@ impl Record {
         find_token(&self.tokens, key)
     }
 
+    /// In the record of a type, the numbers of the entries that were imported and then removed here.
+    pub fn removed_numbers(&self) -> impl Iterator<Item = i64> {
+        let removals = self.tokens.iter().filter(|token| key_of(token) == REMOVED);
+        let numbers =
+            removals.filter_map(|token| token.split(['=', '#']).nth(1)?.parse::<i32>().ok());
+        numbers.map(i64::from)
+    }
+
     pub(super) fn token_with_prefix(&self, prefix: &str) -> Option<&str> {
         self.tokens.iter().map(String::as_str).find(|token| token.starts_with(prefix))
     }

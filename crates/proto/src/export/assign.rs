@@ -5,6 +5,7 @@ use schemast::{
     proto,
 };
 use schemast_base::codes;
+use schemast_edit::import::Record;
 use schemast_model::graph::FieldOrEdge;
 
 use super::entries::{self, Entry, full_message_name};
@@ -87,6 +88,9 @@ fn number_entries(
         let field_numbers = published.fields.iter().map(|field| field.number);
         used = used.union(&published.reserved).with(field_numbers);
     }
+    // The file that it was imported from still has the fields that were removed here.
+    let imported = settings.message.and_then(|message| message.imported).unwrap_or_default();
+    used = used.with(Record::parse_type(imported).removed_numbers());
     let mut numbers = FieldNumbers { published, saved, current, used };
 
     // What is gone leaves the type's list. Its number stays among the used ones.
