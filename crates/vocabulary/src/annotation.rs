@@ -55,6 +55,13 @@ impl Annotation {
         used(numbers) => Used;
         /// Names the oneof that a [`proto::field`](crate::proto::field) belongs to.
         oneof(name) => Oneof;
+        /// Gives a [`proto::field`](crate::proto::field) another name in protobuf's JSON.
+        json_name(name) => JsonName;
+        /// Says what a reader gets for a [`proto::field`](crate::proto::field) that is absent: `"-5"`,
+        /// `"inf"`, the name of an enum's value, or a text with the escapes of a .proto file.
+        proto_default(value) => ProtoDefault;
+        /// Keeps numbers of a [`proto::message`](crate::proto::message) for extensions, as `"100-199"`.
+        extensions(numbers) => Extensions;
     }
 
     flags! {
@@ -63,6 +70,31 @@ impl Annotation {
         unprefixed => Unprefixed;
         /// Makes the stored values of a [`proto::enumeration`](crate::proto::enumeration) its names.
         verbatim => Verbatim;
+        /// Gives a [`proto::message`](crate::proto::message) the rules of proto2: every field has
+        /// presence, lists are not packed, enums are closed, and strings are not verified.
+        proto2 => Proto2;
+        /// Sends the message in a [`proto::field`](crate::proto::field) between two tags, as a group,
+        /// and not after its length.
+        group => Group;
+        /// Packs the list in a [`proto::field`](crate::proto::field) of a [`proto2`](Self::proto2)
+        /// message.
+        packed => Packed;
+        /// Sends each item of the list in a [`proto::field`](crate::proto::field) with a tag of its own.
+        expanded => Expanded;
+        /// Lets the strings in a [`proto::field`](crate::proto::field) hold bytes that are not UTF-8.
+        unverified_utf8 => UnverifiedUtf8;
+        /// Says that the enum of a [`proto::field`](crate::proto::field) takes only the numbers that it
+        /// lists.
+        closed_enum => ClosedEnum;
+        /// Says that the enum of a [`proto::field`](crate::proto::field) in a [`proto2`](Self::proto2)
+        /// message takes any number.
+        open_enum => OpenEnum;
+    }
+
+    /// Lists the names that no field of a [`proto::message`](crate::proto::message), or no value of a
+    /// [`proto::enumeration`](crate::proto::enumeration), may have.
+    pub fn reserved_names(self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        Self(self.0.with(Method::ReservedNames, [Arg::texts(names)]))
     }
 
     /// Adds to [`renamed_from`] the names that the type gave up while another had the same first name,

@@ -348,6 +348,17 @@ methods! {
     Unprefixed = unprefixed() on Annotation;
     Verbatim = verbatim() on Annotation;
     Oneof = oneof(Text) on Annotation;
+    JsonName = json_name(Text) on Annotation;
+    ProtoDefault = proto_default(Text) on Annotation;
+    Group = group() on Annotation;
+    Packed = packed() on Annotation;
+    Expanded = expanded() on Annotation;
+    UnverifiedUtf8 = unverified_utf8() on Annotation;
+    ClosedEnum = closed_enum() on Annotation;
+    OpenEnum = open_enum() on Annotation;
+    Proto2 = proto2() on Annotation;
+    Extensions = extensions(Text) on Annotation;
+    ReservedNames = reserved_names(Texts) on Annotation;
     Operation = operation(Variant(Choice::Operation)) on Annotation;
 }
 

@@ -172,6 +172,17 @@ pub(super) fn of_modifier(entry: &Chain, old: Option<&Call>, new: Option<&Call>)
         | Method::Unprefixed
         | Method::Verbatim
         | Method::Oneof
+        | Method::JsonName
+        | Method::ProtoDefault
+        | Method::Group
+        | Method::Packed
+        | Method::Expanded
+        | Method::UnverifiedUtf8
+        | Method::ClosedEnum
+        | Method::OpenEnum
+        | Method::Proto2
+        | Method::Extensions
+        | Method::ReservedNames
         | Method::Operation => Risk::NONE,
     }
 }

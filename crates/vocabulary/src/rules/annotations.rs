@@ -51,11 +51,21 @@ fn owners(method: Method) -> &'static [Head] {
             Head::SqlCharset,
         ],
         Method::FormerNames => &[Head::RenamedFrom],
-        Method::Package => &[Head::ProtoMessage],
+        Method::Package | Method::Proto2 | Method::Extensions => &[Head::ProtoMessage],
         Method::Methods => &[Head::ProtoService],
-        Method::ProtoType | Method::DefinedIn | Method::Oneof => &[Head::ProtoField],
+        Method::ProtoType
+        | Method::DefinedIn
+        | Method::Oneof
+        | Method::JsonName
+        | Method::ProtoDefault
+        | Method::Group
+        | Method::Packed
+        | Method::Expanded
+        | Method::UnverifiedUtf8
+        | Method::ClosedEnum
+        | Method::OpenEnum => &[Head::ProtoField],
         Method::Imported => &[Head::ProtoMessage, Head::ProtoField],
-        Method::Used => &[Head::ProtoMessage, Head::ProtoEnumeration],
+        Method::Used | Method::ReservedNames => &[Head::ProtoMessage, Head::ProtoEnumeration],
         Method::Unprefixed | Method::Verbatim => &[Head::ProtoEnumeration],
         Method::Operation => &[Head::ApiGroups],
         _ => &[Head::Custom],

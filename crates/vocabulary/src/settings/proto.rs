@@ -67,6 +67,21 @@ pub struct ProtoMessage<'a> {
 }
 
 impl<'a> ProtoMessage<'a> {
+    /// Whether it follows the rules of proto2.
+    pub fn is_proto2(&self) -> bool {
+        self.annotation.0.has(Method::Proto2)
+    }
+
+    /// The numbers that it keeps for extensions, as `"100-199"`.
+    pub fn extensions(&self) -> Option<&'a str> {
+        self.annotation.0.text_of(Method::Extensions)
+    }
+
+    /// The names that no field may have.
+    pub fn reserved_names(&self) -> Vec<&'a str> {
+        self.annotation.0.texts_of(Method::ReservedNames)
+    }
+
     pub(super) fn of(annotation: &'a Annotation) -> ProtoMessage<'a> {
         let chain = &annotation.0;
         ProtoMessage {
@@ -115,6 +130,8 @@ pub struct ProtoField<'a> {
     pub imported: Option<&'a str>,
     /// The oneof that it belongs to.
     pub oneof: Option<&'a str>,
+    /// The annotation itself, which also says how the field is encoded.
+    pub chain: Option<&'a Chain>,
 }
 
 impl<'a> ProtoField<'a> {
@@ -127,6 +144,7 @@ impl<'a> ProtoField<'a> {
             defined_in: chain.text_of(Method::DefinedIn),
             imported: chain.text_of(Method::Imported),
             oneof: chain.text_of(Method::Oneof),
+            chain: Some(chain),
         }
     }
 }
@@ -142,6 +160,8 @@ pub struct ProtoEnumeration<'a> {
     pub unprefixed: bool,
     /// Whether the stored values are the names.
     pub verbatim: bool,
+    /// The names that no value may have.
+    pub reserved_names: Vec<&'a str>,
 }
 
 impl<'a> ProtoEnumeration<'a> {
@@ -151,6 +171,7 @@ impl<'a> ProtoEnumeration<'a> {
             used: chain.text_of(Method::Used),
             unprefixed: chain.has(Method::Unprefixed),
             verbatim: chain.has(Method::Verbatim),
+            reserved_names: chain.texts_of(Method::ReservedNames),
         }
     }
 }
