@@ -9,9 +9,9 @@ protoc-gen-schema is a plugin for protoc and buf, which run it:
   protoc --schema_out=schema --schema_opt=all user.proto
 
   all            take every message, and not only those marked for generation
-  schemadir=DIR  edit DIR in place, and return no files
+  schemadir=DIR  merge into DIR, and not into the project's schema directory
 
-Without `schemadir` it merges with the project's schema directory and returns all of its files.
+It edits the directory in place. A plugin is not told what `--schema_out` names, so that has no say.
 ";
 
 /// The exit status for wrong usage, as the `schemast` command has it.

@@ -137,10 +137,12 @@ codes! {
     /// The `field` of an edge is optional while the edge is required, or the reverse.
     EDGE_FIELD_PRESENCE = "edge-field-presence";
     /// An edit by hand disagrees with the .proto file. It was kept, unless it is a type that does not fit.
+    /// The note says that the file replaced a `proto_type` or a `oneof`.
     EDITED_BY_HAND = "edited-by-hand";
     /// A migration was edited after it was applied.
     EDITED_MIGRATION = "edited-migration";
-    /// A .proto file uses an edition, which is not supported.
+    /// A .proto file uses an unknown edition, or an exported one needs an edition, which a
+    /// generated server cannot read.
     EDITION = "edition";
     /// A migration file has no statements, so only the history changed.
     EMPTY_MIGRATION = "empty-migration";
@@ -257,8 +259,8 @@ codes! {
     PACKAGE_CYCLE = "package-cycle";
     /// An edge or a mixin refers to `Placeholder`, which only stands for a type.
     PLACEHOLDER = "placeholder";
-    /// The protoc plugin got a bad request or option, or must change a file in a way that protoc
-    /// cannot.
+    /// The protoc plugin got a bad request or option, or does not know the schema directory. The
+    /// note says which one it edited.
     PLUGIN = "plugin";
     /// Code that was left unchanged may refer to what was renamed or removed, or a rename changed a word
     /// that is given to a macro.

@@ -18,17 +18,19 @@ pub(crate) fn export(
     let graph = context.graph()?;
     let nodes: Vec<&Node> =
         graph.nodes().iter().filter(|node| !node.proto_settings().skip).collect();
-    if nodes.iter().any(|node| node.proto_settings().service.is_some()) {
-        note_unexported(context, &nodes);
-    } else {
-        add_services(context, &nodes)?;
-    }
+    let prepare = |context: &mut Context| {
+        if nodes.iter().any(|node| node.proto_settings().service.is_some()) {
+            note_unexported(context, &nodes);
+            return Ok(());
+        }
+        add_services(context, &nodes)
+    };
 
     let mut export = Export::new();
     if allows_breaking {
         export = export.allow_breaking();
     }
-    export.run(context, out)
+    export.run_after(&[&prepare], context, out)
 }
 
 /// Gives each message a service. If no schema is a message, all become one.

@@ -1,12 +1,15 @@
 //! The names and numbers that follow from the `proto::` annotations of schemas.
 
+use std::collections::HashSet;
+
 use heck::ToUpperCamelCase;
 use schemast::{Diagnostic, EnumValue, naming};
 use schemast_base::codes;
 use schemast_vocabulary::settings::{ProtoEnumeration, ProtoSettings};
+use schemast_vocabulary::signature::Method;
 
+use crate::names::is_identifier;
 use crate::numbers::Numbers;
-use crate::types::is_identifier;
 
 /// That of entproto, since it is in the path of every call that a client makes.
 pub(crate) const DEFAULT_PACKAGE: &str = "entpb";
@@ -43,21 +46,40 @@ fn given_name<'a>(named: Option<&'a str>, imported: Option<&'a str>) -> Option<&
 
 /// The numbers that a message has ever had.
 pub(crate) fn used_field_numbers(settings: &ProtoSettings<'_>) -> Result<Numbers, Diagnostic> {
-    parse_used(settings.message.and_then(|message| message.used))
+    parse_numbers(Method::Used, settings.message.and_then(|message| message.used))
 }
 
 /// The numbers that the enum of a field has ever had.
 pub(crate) fn used_value_numbers(settings: &ProtoSettings<'_>) -> Result<Numbers, Diagnostic> {
-    parse_used(settings.enumeration.as_ref().and_then(|enumeration| enumeration.used))
+    parse_numbers(
+        Method::Used,
+        settings.enumeration.as_ref().and_then(|enumeration| enumeration.used),
+    )
 }
 
-fn parse_used(text: Option<&str>) -> Result<Numbers, Diagnostic> {
+/// The numbers that a message keeps for extensions.
+pub(crate) fn extension_numbers(settings: &ProtoSettings<'_>) -> Result<Numbers, Diagnostic> {
+    parse_numbers(Method::Extensions, settings.message.and_then(|message| message.extensions()))
+}
+
+fn parse_numbers(method: Method, text: Option<&str>) -> Result<Numbers, Diagnostic> {
     let text = text.unwrap_or_default();
     Numbers::parse(text).ok_or_else(|| {
+        let name = method.name();
         let message =
-            format!("`used` takes numbers and ranges such as \"1-5, 9\", and not {text:?}");
+            format!("`{name}` takes numbers and ranges such as \"1-5, 9\", and not {text:?}");
         Diagnostic::error(codes::BAD_ANNOTATION, message)
     })
+}
+
+/// What `reserved_names` lists must be names, each once.
+pub(crate) fn expect_reservable(names: &[String]) -> Result<(), Diagnostic> {
+    let mut seen = HashSet::new();
+    let Some(name) = names.iter().find(|name| !is_identifier(name) || !seen.insert(*name)) else {
+        return Ok(());
+    };
+    let message = format!("`reserved_names` takes plain names, each once, and not {name:?}");
+    Err(Diagnostic::error(codes::BAD_ANNOTATION, message))
 }
 
 /// The stored values of a field that have numbers, with those numbers.
@@ -123,8 +145,21 @@ pub(crate) fn unspecified(field: &str) -> String {
     format!("{}_UNSPECIFIED", value_prefix(field))
 }
 
-/// protoc refuses two names of one enum that have the same key.
-pub(crate) fn clash_key(name: &str) -> String {
+/// protoc refuses two values of the enum `enum_name` that have the same key and different numbers.
+pub(crate) fn value_key(enum_name: &str, value: &str) -> String {
+    let mut rest = value;
+    for letter in enum_name.chars().filter(|&letter| letter != '_') {
+        let after_underscores = rest.trim_start_matches('_');
+        match after_underscores.strip_prefix(|first: char| first.eq_ignore_ascii_case(&letter)) {
+            Some(after) => rest = after,
+            None => return clash_key(value),
+        }
+    }
+    clash_key(if rest.trim_start_matches('_').is_empty() { value } else { rest })
+}
+
+/// Generated code would spell two names that have the same key alike.
+fn clash_key(name: &str) -> String {
     name.split('_').map(|word| word.to_lowercase().to_upper_camel_case()).collect()
 }
 

@@ -5,9 +5,12 @@
 
 mod annotations;
 mod compile;
+mod encoding;
 mod export;
 mod import;
+mod names;
 mod numbers;
+mod option_values;
 mod options;
 mod plugin;
 mod types;

@@ -6,6 +6,10 @@ use std::ops::RangeInclusive;
 pub(crate) const MAX_FIELD: i64 = 536_870_911;
 const KEPT_BY_PROTOBUF: RangeInclusive<i64> = 19_000..=19_999;
 
+pub(crate) fn is_field_number(number: i64) -> bool {
+    (1..=MAX_FIELD).contains(&number) && !KEPT_BY_PROTOBUF.contains(&number)
+}
+
 /// Ranges that are in order and do not touch.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Numbers(Vec<RangeInclusive<i64>>);
@@ -17,6 +21,22 @@ impl Numbers {
             numbers.add(parse_range(part)?);
         }
         Some(numbers)
+    }
+
+    pub(crate) fn of_ranges(ranges: &[RangeInclusive<i64>]) -> Numbers {
+        // In this order, each is added at the end.
+        let mut sorted: Vec<_> = ranges.iter().filter(|range| !range.is_empty()).collect();
+        sorted.sort_by_key(|range| range.start());
+
+        let mut numbers = Numbers::default();
+        for range in sorted {
+            numbers.add(range.clone());
+        }
+        numbers
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 
     pub(crate) fn ranges(&self) -> &[RangeInclusive<i64>] {
@@ -61,20 +81,42 @@ impl Numbers {
 
     pub(crate) fn without(mut self, numbers: impl IntoIterator<Item = i64>) -> Numbers {
         for number in numbers {
-            let Some(index) = self.index_of_range_with(number) else { continue };
-            let range = &self.0[index];
-            let halves = [*range.start()..=number - 1, number + 1..=*range.end()];
-            self.0.splice(index..=index, halves.into_iter().filter(|half| !half.is_empty()));
+            self.remove(number..=number);
         }
         self
     }
 
-    /// Adds and returns the first free number above `floor`, or else the first of all.
-    pub(crate) fn take_after(&mut self, floor: i64) -> Option<i64> {
+    pub(crate) fn minus(mut self, other: &Numbers) -> Numbers {
+        for range in &other.0 {
+            self.remove(range.clone());
+        }
+        self
+    }
+
+    /// Without those above the last number that a field can have.
+    pub(crate) fn up_to_last_field(mut self) -> Numbers {
+        self.remove(MAX_FIELD + 1..=i64::MAX - 1);
+        self
+    }
+
+    fn remove(&mut self, gone: RangeInclusive<i64>) {
+        let first = self.0.partition_point(|range| range.end() < gone.start());
+        let after_last = self.0.partition_point(|range| range.start() <= gone.end());
+        if first == after_last {
+            return;
+        }
+
+        let below = *self.0[first].start()..=gone.start() - 1;
+        let above = gone.end() + 1..=*self.0[after_last - 1].end();
+        self.0
+            .splice(first..after_last, [below, above].into_iter().filter(|rest| !rest.is_empty()));
+    }
+
+    /// The first number above `floor` that a field can have and that is not among these, or else the
+    /// first of all.
+    pub(crate) fn free_after(&self, floor: i64) -> Option<i64> {
         let taken = Numbers(vec![KEPT_BY_PROTOBUF]).union(self);
-        let number = taken.free_from(floor.max(0) + 1).or_else(|| taken.free_from(1))?;
-        self.add(number..=number);
-        Some(number)
+        taken.free_from(floor.max(0) + 1).or_else(|| taken.free_from(1))
     }
 
     /// The first field number from `start` on that is not among these.
@@ -126,13 +168,14 @@ mod tests {
     fn ranges_join_and_split() {
         let numbers = Numbers::parse("9, -3--2, 1-4").unwrap().with([5, 8]).without([2, 9, 7]);
         assert_eq!(numbers.to_string(), "-3--2, 1, 3-5, 8");
+        assert_eq!(numbers.minus(&Numbers::parse("-2-3, 8").unwrap()).to_string(), "-3, 4-5");
         assert_eq!([Numbers::parse("3-1"), Numbers::parse("a")], [None, None]);
     }
 
     #[test]
     fn a_new_number_is_a_legal_one() {
-        assert_eq!(Numbers::parse("1-18999").unwrap().take_after(5), Some(20_000));
-        assert_eq!(Numbers::parse("1, 3-536870911").unwrap().take_after(3), Some(2));
-        assert_eq!(Numbers::parse("1-536870911").unwrap().take_after(0), None);
+        assert_eq!(Numbers::parse("1-18999").unwrap().free_after(5), Some(20_000));
+        assert_eq!(Numbers::parse("1, 3-536870911").unwrap().free_after(3), Some(2));
+        assert_eq!(Numbers::parse("1-536870911").unwrap().free_after(0), None);
     }
 }

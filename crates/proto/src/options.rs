@@ -4,9 +4,16 @@
 use std::collections::BTreeMap;
 
 use prost::Message;
-use prost_reflect::DynamicMessage;
 use schemast::Diagnostic;
 use schemast_base::codes;
+
+use crate::compile::Protos;
+use crate::compile::declarations::{Extension, Kind};
+use crate::compile::options::{NamePart, Options, Setting};
+use crate::option_values;
+
+/// The name and the number of each of our extensions.
+const EXTENSIONS: [(&str, i64); 3] = [("schema", 150_119), ("field", 150_119), ("edge", 150_120)];
 
 /// What we read of the options of a message.
 #[derive(Clone, PartialEq, Message)]
@@ -18,8 +25,6 @@ pub(crate) struct OnMessage {
 /// What we read of the options of a field.
 #[derive(Clone, PartialEq, Message)]
 pub(crate) struct OnField {
-    #[prost(bool, tag = "3")]
-    pub(crate) deprecated: bool,
     #[prost(message, optional, tag = "150119")]
     pub(crate) field: Option<Field>,
     #[prost(message, optional, tag = "150120")]
@@ -132,9 +137,30 @@ pub(crate) struct StorageKey {
 }
 
 /// Reads the options of a message as [`OnMessage`], or those of a field as [`OnField`].
-pub(crate) fn read<T: Message + Default>(options: &DynamicMessage) -> Result<T, Diagnostic> {
-    options.transcode_to().map_err(|cause| {
+pub(crate) fn read<T: Message + Default>(
+    protos: &Protos,
+    options: &Options,
+) -> Result<T, Diagnostic> {
+    let mut encoded = Vec::new();
+    for setting in &options.0 {
+        let Some(extension) = our_extension(protos, setting) else { continue };
+        let path = &setting.name[1..];
+        option_values::encode(protos, &extension.field, path, &setting.value, &mut encoded)
+            .map_err(|cause| {
+                Diagnostic::error(codes::BAD_OPTION, cause).prefixed(&setting.title())
+            })?;
+    }
+
+    T::decode(&encoded[..]).map_err(|cause| {
         let message = format!("an option numbered 150119 or 150120 is not one of ours: {cause}");
         Diagnostic::error(codes::BAD_OPTION, message)
+    })
+}
+
+/// The extension that `setting` gives a value, if that is one of ours.
+pub(crate) fn our_extension<'p>(protos: &'p Protos, setting: &Setting) -> Option<&'p Extension> {
+    let NamePart::Extension(name) = &setting.name[0] else { return None };
+    protos.extension(name).filter(|Extension { field, .. }| {
+        field.kind == Kind::Message && EXTENSIONS.contains(&(field.name.as_str(), field.number))
     })
 }

@@ -1,21 +1,24 @@
 //! The plugin protocol of protoc and buf.
+//!
+//! A plugin is not told its output directory, and protoc replaces whatever is there with the files that
+//! the plugin returns. So this one returns none, and edits the schema directory itself.
 
-use std::collections::HashMap;
-use std::path::PathBuf;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 
 use prost::Message;
-use prost_reflect::DescriptorPool;
-use prost_reflect::prost_types::compiler::{
-    CodeGeneratorResponse, code_generator_response as response,
-};
 use schemast::{Config, Context, Diagnostic, Error, Mutator, Result};
 use schemast_base::codes;
 
-use crate::compile::{Protos, refuse_edition};
+use crate::compile::{self, declarations::EDITIONS};
 use crate::import::{Import, Selection};
 
-/// The files stay encoded, since decoding them as plain descriptors would drop their options.
-#[derive(Clone, PartialEq, Message)]
+/// `FEATURE_PROTO3_OPTIONAL` and `FEATURE_SUPPORTS_EDITIONS` of plugin.proto.
+const SUPPORTED_FEATURES: u64 = 1 | 2;
+const EDITION_PROTO2: i32 = 998;
+
+/// A `CodeGeneratorRequest`, whose files stay encoded.
+#[derive(Message)]
 struct Request {
     #[prost(string, repeated, tag = "1")]
     file_to_generate: Vec<String>,
@@ -23,111 +26,115 @@ struct Request {
     parameter: String,
     #[prost(bytes = "vec", repeated, tag = "15")]
     proto_file: Vec<Vec<u8>>,
+    /// The files to generate once more, with the options that are not meant for run time.
+    #[prost(bytes = "vec", repeated, tag = "17")]
+    source_file_descriptors: Vec<Vec<u8>>,
 }
 
-/// As much of a file's descriptor as it takes to refuse an edition.
-#[derive(Clone, PartialEq, Message)]
+/// As much of a file's descriptor as it takes to tell which it is.
+#[derive(Message)]
 struct FileHead {
     #[prost(string, tag = "1")]
     name: String,
-    #[prost(string, tag = "12")]
-    syntax: String,
-    #[prost(int32, tag = "14")]
-    edition: i32,
+}
+
+/// A `CodeGeneratorResponse` without files.
+#[derive(Message)]
+struct Response {
+    #[prost(string, optional, tag = "1")]
+    error: Option<String>,
+    #[prost(uint64, tag = "2")]
+    supported_features: u64,
+    #[prost(int32, tag = "3")]
+    minimum_edition: i32,
+    #[prost(int32, tag = "4")]
+    maximum_edition: i32,
 }
 
 /// What `--schema_opt` says.
 struct Parameters {
     selection: Selection,
-    /// The directory to edit in place.
     schema_dir: Option<PathBuf>,
 }
 
 /// Answers an encoded `CodeGeneratorRequest` with an encoded `CodeGeneratorResponse`, which holds any
 /// fault. The notices are for standard error.
 ///
-/// The parameter `all` takes every message. With `schemadir=DIR` that directory is edited in place;
-/// otherwise the response has every file of the project's schema directory, merged.
+/// It edits the project's schema directory in place, or the one that the parameter `schemadir=DIR` names,
+/// and the response has no files. The parameter `all` takes every message.
 pub fn respond(request: &[u8]) -> (Vec<u8>, Vec<Diagnostic>) {
-    let mut response = CodeGeneratorResponse {
-        supported_features: Some(response::Feature::Proto3Optional as u64),
-        ..Default::default()
+    let (error, notices) = match merge(request) {
+        Ok(notices) => (None, notices),
+        Err(error) => (Some(error.to_string()), Vec::new()),
     };
-    let mut notices = Vec::new();
 
-    match generate(request, &mut notices) {
-        Ok(files) => response.file = files,
-        Err(error) => response.error = Some(error.to_string()),
-    }
+    let [.., (_, maximum_edition)] = EDITIONS;
+    let response = Response {
+        error,
+        supported_features: SUPPORTED_FEATURES,
+        minimum_edition: EDITION_PROTO2,
+        maximum_edition,
+    };
     (response.encode_to_vec(), notices)
 }
 
-fn generate(request: &[u8], notices: &mut Vec<Diagnostic>) -> Result<Vec<response::File>> {
-    let request = Request::decode(request).map_err(|cause| not_a_request(&cause))?;
+/// Returns the notices.
+fn merge(request: &[u8]) -> Result<Vec<Diagnostic>> {
+    let request = Request::decode(request).map_err(not_a_request)?;
     let parameters = Parameters::parse(&request.parameter)?;
-    let pool = decode_files(&request.proto_file)?;
-    let protos = Protos { pool, wanted: request.file_to_generate, sources: HashMap::new() };
+    let protos = compile::decode(&fullest_files(&request)?, &request.file_to_generate)?;
     let import = Import::of(protos, parameters.selection);
 
-    if let Some(dir) = parameters.schema_dir {
-        let (context, _) = Context::edit(dir, |context| import.mutate(context))?;
-        notices.extend_from_slice(context.notices());
-        return Ok(Vec::new());
-    }
+    let dir = match &parameters.schema_dir {
+        Some(dir) => dir.clone(),
+        None => project_dir()?,
+    };
+    let (context, changes) = Context::edit(&dir, |context| import.mutate(context))?;
 
-    let mut context = Context::load(Config::discover()?.dir)?;
-    import.mutate(&mut context)?;
-    notices.extend_from_slice(context.notices());
-    files_for_protoc(&context)
+    let mut notices = context.notices().to_vec();
+    if parameters.schema_dir.is_none() && !changes.is_empty() {
+        let message = format!("the messages were merged into the project's {}", dir.display());
+        let help = "`--schema_out` has no say in that; the option `schemadir=DIR` has";
+        notices.push(Diagnostic::note(codes::PLUGIN, message).with_help(help));
+    }
+    Ok(notices)
 }
 
-fn decode_files(files: &[Vec<u8>]) -> Result<DescriptorPool> {
-    let mut pool = DescriptorPool::new();
-    for file in files {
-        let head = FileHead::decode(&file[..]).map_err(|cause| not_a_request(&cause))?;
-        if head.syntax == "editions" {
-            let edition = match head.edition {
-                1000 => "2023".to_owned(),
-                1001 => "2024".to_owned(),
-                other => format!("number {other}"),
-            };
-            return Err(refuse_edition(&edition).prefixed(&head.name).into());
-        }
-
-        pool.decode_file_descriptor_proto(&file[..]).map_err(|cause| {
-            Diagnostic::error(codes::PROTO, cause.to_string()).prefixed(&head.name)
-        })?;
-    }
-    Ok(pool)
-}
-
-/// Every file of the directory. protoc can neither delete a file nor write outside of its output.
-fn files_for_protoc(context: &Context) -> Result<Vec<response::File>> {
-    let outside = context.dir().join("..");
-    for change in context.changes() {
-        if change.after.is_none() || change.path.starts_with(&outside) {
-            let message = format!(
-                "{} must change in a way that a plugin cannot ask for",
-                change.path.display()
-            );
-            let help = format!(
-                "let the plugin edit the directory itself, with the option `schemadir={}`",
-                context.dir().display()
-            );
-            return Err(Diagnostic::error(codes::PLUGIN, message).with_help(help).into());
+/// Each file once.
+fn fullest_files(request: &Request) -> Result<Vec<&[u8]>> {
+    let mut names = HashSet::new();
+    let mut files = Vec::new();
+    for file in request.source_file_descriptors.iter().chain(&request.proto_file) {
+        if names.insert(FileHead::decode(&file[..]).map_err(not_a_request)?.name) {
+            files.push(&file[..]);
         }
     }
-
-    let inside = context.files().filter(|(name, _)| !name.starts_with("../"));
-    let files = inside.map(|(name, text)| response::File {
-        name: Some(name.to_owned()),
-        content: Some(text.to_owned()),
-        ..Default::default()
-    });
-    Ok(files.collect())
+    Ok(files)
 }
 
-fn not_a_request(cause: &prost::DecodeError) -> Error {
+/// Without a `schemast.toml`, only a directory that is evidently meant for schemas counts.
+fn project_dir() -> Result<PathBuf> {
+    let config = Config::discover()?;
+    if config.path.is_some() || is_for_schemas(&config.dir) {
+        return Ok(config.dir);
+    }
+
+    let message =
+        "there is no schema directory here, and a plugin is not told what `--schema_out` names";
+    let help = "name the directory with `--schema_opt=schemadir=DIR`, or run `schemast init --dir DIR` once";
+    Err(Diagnostic::error(codes::PLUGIN, message).with_help(help).into())
+}
+
+/// Whether it exists, and has Rust files or nothing but hidden ones.
+fn is_for_schemas(dir: &Path) -> bool {
+    let Ok(entries) = dir.read_dir() else { return false };
+    let mut names: Vec<String> =
+        entries.flatten().map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+    names.retain(|name| !name.starts_with('.'));
+    names.is_empty() || names.iter().any(|name| name.ends_with(".rs"))
+}
+
+fn not_a_request(cause: prost::DecodeError) -> Error {
     let message = format!("the input is not a request from protoc: {cause}");
     Diagnostic::error(codes::PLUGIN, message).into()
 }

@@ -4,6 +4,8 @@ use std::fmt;
 
 use schemast::{Field, FieldType};
 
+use crate::names::is_identifier;
+
 const TIMESTAMP: &str = "google.protobuf.Timestamp";
 const ANY_JSON: &str = "google.protobuf.Value";
 pub(crate) const EMPTY: &str = "google.protobuf.Empty";
@@ -48,14 +50,15 @@ pub(crate) struct ProtoType {
 pub(crate) enum Label {
     Plain,
     Optional,
+    Required,
     Repeated,
     /// With the type of the keys.
     Map(String),
 }
 
 impl Label {
-    fn is_single(&self) -> bool {
-        matches!(self, Label::Plain | Label::Optional)
+    pub(crate) fn is_single(&self) -> bool {
+        matches!(self, Label::Plain | Label::Optional | Label::Required)
     }
 }
 
@@ -111,6 +114,22 @@ impl ProtoType {
             }
         }
         None
+    }
+
+    /// With the label `optional`, if it has no other.
+    pub(crate) fn with_presence(self) -> ProtoType {
+        if self.label == Label::Plain { ProtoType::new(Label::Optional, self.name) } else { self }
+    }
+
+    /// Whether it is a list of numbers, given whether its name is that of an enum.
+    pub(crate) fn can_be_packed(&self, is_enum: bool) -> bool {
+        let is_number = is_scalar(&self.name) && self.name != "string" && self.name != "bytes";
+        self.label == Label::Repeated && (is_number || is_enum)
+    }
+
+    /// Whether it holds strings, be it only as the keys of a map.
+    pub(crate) fn has_strings(&self) -> bool {
+        self.name == "string" || matches!(&self.label, Label::Map(key) if key == "string")
     }
 
     pub(crate) fn is_wrapper(&self) -> bool {
@@ -171,6 +190,7 @@ impl ProtoType {
         match &self.label {
             Label::Plain => name.to_owned(),
             Label::Optional => format!("optional {name}"),
+            Label::Required => format!("required {name}"),
             Label::Repeated => format!("repeated {name}"),
             Label::Map(key) => format!("map<{key}, {name}>"),
         }
@@ -188,7 +208,7 @@ fn split_label(text: &str) -> Option<(Label, &str)> {
     if let Some(arguments) = text.strip_prefix("map<") {
         let (key, value) = arguments.strip_suffix('>')?.split_once(',')?;
         let key = key.trim();
-        if !is_scalar(key) || ["double", "float", "bytes"].contains(&key) {
+        if !is_map_key(key) {
             return None;
         }
         return Some((Label::Map(key.to_owned()), value));
@@ -196,6 +216,7 @@ fn split_label(text: &str) -> Option<(Label, &str)> {
 
     Some(match text.split_once(' ') {
         Some(("optional", name)) => (Label::Optional, name),
+        Some(("required", name)) => (Label::Required, name),
         Some(("repeated", name)) => (Label::Repeated, name),
         _ => (Label::Plain, text),
     })
@@ -210,13 +231,6 @@ pub(crate) fn is_scalar(name: &str) -> bool {
     SCALARS.iter().any(|(scalar, ..)| *scalar == name)
 }
 
-pub(crate) fn is_identifier(name: &str) -> bool {
-    !name.starts_with(|c: char| c.is_ascii_digit())
-        && !name.is_empty()
-        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
-}
-
-/// `name` within `scope`, which may be empty.
-pub(crate) fn qualified(scope: &str, name: &str) -> String {
-    if scope.is_empty() { name.to_owned() } else { format!("{scope}.{name}") }
+pub(crate) fn is_map_key(name: &str) -> bool {
+    is_scalar(name) && !["double", "float", "bytes"].contains(&name)
 }

@@ -19,6 +19,7 @@ const HOMONYMS: &[(&str, &str)] = &[
     ("opaque", ""),
     ("proto", ""),
     ("removed", ""),
+    ("syntax", "crates/proto/src/compile/parse/"),
 ];
 
 /// What stands before the code in a call that makes a diagnostic or tests for one.

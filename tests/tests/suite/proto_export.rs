@@ -337,8 +337,8 @@ fn what_protoc_would_refuse_is_reported_in_the_schema() {
         --> schema/a.rs:7:25
         = help: give it an ASCII name with `proto::field(2).named(..)`
         error[proto-clash]: `aB` and `a_b` of `A` share their name in JSON
-        --> schema/a.rs:7:121
-        ::: schema/a.rs:7:74
+        --> schema/a.rs:7:65
+        ::: schema/a.rs:7:46
         error[proto-clash]: `b` and `a` of `A` share the number 2
         --> schema/a.rs:9:24
         ::: schema/a.rs:8:24

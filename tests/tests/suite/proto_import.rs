@@ -176,17 +176,17 @@ fn proto2_has_labels_defaults_and_groups() {
     project.ok("import proto a.proto --all").says("the extension `more` was not imported");
     expect![[r#"
         A
-          field      a:string field(1)
-          field      b:int32:optional:default=-5:annotation='proto::field(2).proto_type("optional int32")'
-          field      c:bytes:optional:default=0x0178:annotation='proto::field(3).proto_type("optional bytes")'
-          field      d:enum(ONE,TWO):optional:default=TWO enumeration([("ONE", 1), ("TWO", 2)]).verbatim():annotation='proto::field(4).proto_type("optional A.E")'
-          field      e:float32:optional field(5).proto_type("optional float")
-          edge       row:ARow field(6)
-          annotation proto::message().package("")
+          field      a:string field(1).proto_type("required string")
+          field      b:int32:optional:default=-5:annotation='proto::field(2).proto_type("optional int32").proto_default("-5")'
+          field      c:bytes:optional:default=0x0178:annotation='proto::field(3).proto_type("optional bytes").proto_default(r"\001x")'
+          field      d:enum(ONE,TWO):optional:default=TWO enumeration([("ONE", 1), ("TWO", 2)]).verbatim():annotation='proto::field(4).proto_type("optional A.E").proto_default("TWO")'
+          field      e:float32:optional:annotation='proto::field(5).proto_type("optional float").proto_default("inf")'
+          edge       row:ARow field(6).group()
+          annotation proto::message().package("").proto2().extensions("100-200")
 
         ARow
-          field      f:bool:optional:default=true:annotation='proto::field(7).proto_type("optional bool")'
-          annotation proto::message().package("")
+          field      f:bool:optional:default=true:annotation='proto::field(7).proto_type("optional bool").proto_default("true")'
+          annotation proto::message().package("").proto2()
     "#]].assert_eq(&meaning(&project));
     project.ok("export proto --out out");
     crate::protoc::descriptors(&project, "out");

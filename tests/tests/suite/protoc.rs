@@ -1,13 +1,14 @@
 //! The plugin under the real protoc, and what the other protobuf tests share.
 
 use std::path::Path;
+use std::process::Command;
 
 use expect_test::expect;
 use prost_reflect::DescriptorPool;
 use schemast_tests::{Project, Run, binary, dedent, repository};
 
 /// protoc with the words of `line`. It finds the plugin, the well-known types and the fixtures.
-pub fn protoc(project: &Project, line: &str) -> Run {
+pub fn command(project: &Project, line: &str) -> Command {
     let mut command = project.command(protoc_bin_vendored::protoc_bin_path().unwrap());
     command.args(line.split_whitespace()).arg("--plugin").arg(binary("protoc-gen-schema"));
     for include in [
@@ -17,7 +18,11 @@ pub fn protoc(project: &Project, line: &str) -> Run {
     ] {
         command.arg("-I").arg(include);
     }
-    Run::of(&mut command, b"")
+    command
+}
+
+pub fn protoc(project: &Project, line: &str) -> Run {
+    Run::of(&mut command(project, line), b"")
 }
 
 /// What protoc makes of the files under `dir`, without their comments.
@@ -70,15 +75,18 @@ fn a_second_run_keeps_edits_by_hand() {
 }
 
 #[test]
-fn another_output_directory_gets_a_whole_copy() {
+fn the_output_directory_is_never_written() {
     let project = Project::empty();
+    write_proto(&project, USER);
+    project.write("copy/user.rs", "// Mine.");
+    project.write("schema/user.json", "{}");
+    protoc(&project, "--schema_out=all:copy a.proto").exits(1).says("--schema_opt=schemadir=DIR");
+
     project.ok("init --dir model");
     project.ok("upsert Mine");
-    write_proto(&project, USER);
-    std::fs::create_dir(project.path("copy")).unwrap();
-    protoc(&project, "--schema_out=all:copy a.proto").exits(0);
-    assert_eq!(project.ok("list --dir copy").out, "Mine\nUser\n");
-    assert_eq!(project.ok("list").out, "Mine\n");
+    protoc(&project, "--schema_out=all:copy a.proto").exits(0).says("into the project's model");
+    assert_eq!(project.ok("list").out, "Mine\nUser\n");
+    assert_eq!(project.files_in("copy").into_values().collect::<Vec<_>>(), ["// Mine."]);
 }
 
 #[test]
@@ -98,11 +106,6 @@ fn faults_go_back_in_the_response_and_nothing_is_written() {
         write_proto(&project, body);
         said += &protoc(&project, &format!("--schema_out={options}:schema a.proto")).exits(1).err;
     }
-    project.write("a.proto", "edition = \"2023\";\nmessage A {}");
-    protoc(&project, "--schema_out=all:schema a.proto")
-        .exits(1)
-        .says("a.proto: edition 2023 is not supported");
-    project.run("import proto a.proto --all").exits(1).says("edition 2023 is not supported");
     expect![[r#"
         --schema_out: no message of a.proto is marked for generation
           help: mark some with `option (schemast.schema).gen = true;`, or take all of them with `--all`, which for the plugin is the option `all`

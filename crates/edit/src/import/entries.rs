@@ -148,6 +148,7 @@ impl<'a> TypePlanner<'_, 'a> {
 
                 let is_settled = record == *last_record
                     && current.annotations().contains(&&stamp)
+                    && chain.annotations().is_empty()
                     && current.named_types().next() == chain.named_types().next();
                 if is_settled {
                     return;

@@ -2,6 +2,7 @@
 
 use schemast_base::Diagnostic;
 use schemast_vocabulary::chain::Chain;
+use schemast_vocabulary::signature::Head;
 use schemast_vocabulary::{Annotation, Edge, Field, Index};
 
 use super::existing::kind_of;
@@ -89,8 +90,8 @@ pub enum FoundAnnotation {
 pub struct RecordedAnnotation {
     /// The key of its token.
     pub key: &'static str,
-    /// Its [name](Annotation::name).
-    pub name: &'static str,
+    /// The function that makes it.
+    pub head: Head,
     /// What the source says now, and the token for that.
     pub found: Option<(Annotation, String)>,
     /// The token for what the type says now.

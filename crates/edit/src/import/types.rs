@@ -245,12 +245,12 @@ impl<'a> TypePlanner<'_, 'a> {
             Decision::Take => match found {
                 Some(found) => self.set_annotation(found, last_record),
                 None => {
-                    let removal = Remove::annotation(&matched.name, annotation.name);
+                    let removal = Remove::annotation(&matched.name, annotation.head.name());
                     self.edits.push(Phase::RemoveIndexOrAnnotation, &matched.origin, removal);
                 }
             },
             Decision::Conflict => {
-                self.warn_of_conflict(&matched.origin, &format!("`{}`", annotation.name));
+                self.warn_of_conflict(&matched.origin, &format!("`{}`", annotation.head.name()));
             }
         }
     }

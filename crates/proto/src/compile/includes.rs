@@ -2,8 +2,10 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use schemast::{Diagnostic, Error, Result, SourceFile};
+use schemast::{Diagnostic, Error, Result};
 use schemast_base::codes;
+
+use super::text::Text;
 
 /// The folders that the names of files start from, in the order in which they are searched.
 pub(super) struct Includes(Vec<PathBuf>);
@@ -30,7 +32,7 @@ impl Includes {
         }
         let real_path = with_real_folder(&path).map_err(|cause| Error::io("read", file, cause))?;
 
-        let name = match self.relative_path(&real_path) {
+        let name = match self.relative_path(&path, &real_path) {
             Some(name) => name,
             None => {
                 self.0.push(folder_of(&path));
@@ -53,27 +55,32 @@ impl Includes {
         self.0.iter().map(|folder| folder.join(name)).find(|path| path.exists())
     }
 
-    /// From the first include directory that it is under.
-    fn relative_path(&self, real_path: &Path) -> Option<PathBuf> {
+    /// From the first include directory that it is under: as the two paths are spelled, which is all that
+    /// protoc looks at, or else with their links followed.
+    fn relative_path(&self, path: &Path, real_path: &Path) -> Option<PathBuf> {
+        let whole_path = std::path::absolute(path).ok()?;
         self.0.iter().find_map(|folder| {
-            let real_folder = folder.canonicalize().ok()?;
-            Some(real_path.strip_prefix(real_folder).ok()?.to_owned())
+            if let Ok(name) = whole_path.strip_prefix(std::path::absolute(folder).ok()?)
+                && is_plain(name)
+            {
+                return Some(name.to_owned());
+            }
+            Some(real_path.strip_prefix(folder.canonicalize().ok()?).ok()?.to_owned())
         })
     }
 
     /// The file that an `import` means. A name cannot lead out of the include directories.
-    pub(super) fn open(&self, name: &str) -> Result<Option<SourceFile>> {
-        let is_plain =
-            Path::new(name).components().all(|part| matches!(part, Component::Normal(_)));
-        let mut candidates = self.0.iter().map(|folder| folder.join(name));
-
-        if is_plain && let Some(path) = candidates.find(|path| path.is_file()) {
-            let shown: PathBuf =
-                path.components().filter(|part| *part != Component::CurDir).collect();
-            return SourceFile::read(shown).map(Some);
+    pub(super) fn find(&self, name: &str) -> Option<PathBuf> {
+        if !is_plain(Path::new(name)) {
+            return None;
         }
-        Ok(built_in(name))
+        let path = self.0.iter().map(|folder| folder.join(name)).find(|path| path.is_file())?;
+        Some(path.components().filter(|part| *part != Component::CurDir).collect())
     }
+}
+
+fn is_plain(name: &Path) -> bool {
+    name.components().all(|part| matches!(part, Component::Normal(_)))
 }
 
 fn folder_of(file: &Path) -> PathBuf {
@@ -88,7 +95,7 @@ fn with_real_folder(path: &Path) -> std::io::Result<PathBuf> {
 }
 
 /// The option files need not be on disk.
-fn built_in(name: &str) -> Option<SourceFile> {
+pub(super) fn built_in_options(name: &str) -> Option<Text> {
     let package = if name == "schemast/options.proto" {
         "schemast"
     } else if name == "ent/opts.proto" || name.ends_with("/ent/opts.proto") {
@@ -97,5 +104,5 @@ fn built_in(name: &str) -> Option<SourceFile> {
         return None;
     };
     let text = crate::OPTIONS.replace("package schemast;", &format!("package {package};"));
-    Some(SourceFile::new(name, text))
+    Some(Text::new(name, text))
 }

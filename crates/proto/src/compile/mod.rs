@@ -1,48 +1,38 @@
-//! From .proto files to descriptors, without protoc.
+//! From .proto files, or from the descriptors that a plugin is given, to linked declarations.
 
+mod check;
+pub(crate) mod declarations;
+mod decode;
+mod fault;
+mod features;
 mod includes;
-mod parsing;
+mod link;
+pub(crate) mod literals;
+mod load;
+pub(crate) mod options;
+mod parse;
+mod symbols;
+mod text;
+pub(crate) mod well_known;
 
-use std::cell::RefCell;
 use std::collections::HashMap;
 use std::path::PathBuf;
-use std::rc::Rc;
 
-use prost_reflect::DescriptorPool;
-use prost_reflect::prost_types::FileDescriptorProto;
-use protox::file::{File, FileResolver, GoogleFileResolver};
-use schemast::{Error, Location, Result, SourceFile, workers};
+use schemast::{Diagnostic, Error, Location, Result, workers};
 
+use self::declarations::{Enum, Extension, Field, File, Kind, Message};
+pub(crate) use self::fault::{Fault, Place};
 use self::includes::Includes;
-pub(crate) use self::parsing::{parse, refuse_edition};
+pub(crate) use self::parse::parse;
+use self::symbols::{Meaning, Symbols};
+pub(crate) use self::text::Text;
 
-/// The largest line or column that is believed of a file whose text is not at hand.
-const MAX_POSITION: usize = 1 << 24;
-
-/// Linked files, and the texts that they came from.
+/// Files that are linked and checked.
 pub(crate) struct Protos {
-    pub(crate) pool: DescriptorPool,
-    /// The names of those that were asked for, and not only imported.
-    pub(crate) wanted: Vec<String>,
-    /// By name. A plugin is given none.
-    pub(crate) sources: HashMap<String, SourceFile>,
-}
-
-impl Protos {
-    /// The place from a line and a column, which count from 0, to the end of that line.
-    pub(crate) fn locate(&self, file: &str, line: usize, column: usize) -> Location {
-        let Some(source) = self.sources.get(file) else {
-            // A place needs a text, so a blank one stands in.
-            let blank = "\n".repeat(line.min(MAX_POSITION)) + &" ".repeat(column.min(MAX_POSITION));
-            let end = blank.len();
-            return SourceFile::new(file, blank).locate(end..end);
-        };
-
-        let line_start: usize = source.text().split_inclusive('\n').take(line).map(str::len).sum();
-        let line_text = source.text()[line_start..].lines().next().unwrap_or_default();
-        let start = line_start + line_text.floor_char_boundary(column);
-        source.locate(start..line_start + line_text.len())
-    }
+    pub(crate) files: Vec<File>,
+    /// The positions of those that were asked for, and not only imported. Each is there once.
+    wanted: Vec<usize>,
+    symbols: Symbols,
 }
 
 /// Reads `files`. Imports are looked up in `includes` or, if there are none, in the current directory
@@ -53,119 +43,119 @@ pub(crate) fn read(files: &[PathBuf], includes: &[PathBuf]) -> Result<Protos> {
     for file in files {
         names.push(includes.name_of(file)?);
     }
-    link(names, move |name: &str| includes.open(name))
+
+    let (files, positions) = load::with_imports(&names, &includes)?;
+    link(files, &positions, &names).map_err(Refusal::into_error)
 }
 
-/// Gives the text of a file by its name, if there is one.
-pub(crate) trait Find: Fn(&str) -> Result<Option<SourceFile>> + Sync + 'static {}
+/// From encoded descriptors, of which `wanted` names those that were asked for.
+pub(crate) fn decode(descriptors: &[&[u8]], wanted: &[String]) -> Result<Protos> {
+    let numbered: Vec<(usize, &[u8])> = descriptors.iter().copied().enumerate().collect();
+    let decoded = workers::map(&numbered, |&(index, bytes)| decode::decode(index, bytes));
 
-impl<F: Fn(&str) -> Result<Option<SourceFile>> + Sync + 'static> Find for F {}
-
-struct ParsedFile {
-    file: File,
-    source: SourceFile,
+    let files = Error::collect(decoded)?;
+    let positions = positions_of(&files);
+    link(files, &positions, wanted).map_err(Refusal::into_error)
 }
 
-fn find_and_parse(find: &impl Find, name: &str) -> Result<Option<ParsedFile>> {
-    let Some(source) = find(name)? else { return Ok(None) };
-    Ok(Some(ParsedFile { file: parse(name, &source)?, source }))
+/// Links and checks files that hold all that they import.
+pub(crate) fn verify(files: Vec<File>) -> Result<(), Fault> {
+    let positions = positions_of(&files);
+    link(files, &positions, &[]).map(drop).map_err(|refusal| refusal.fault)
 }
 
-/// Links the files `names`, which `find` gives with those that they import.
-pub(crate) fn link(names: Vec<String>, find: impl Find) -> Result<Protos> {
-    let parsed_ahead = workers::map(&names, |name| {
-        let ParsedFile { file, source } = find_and_parse(&find, name).ok()??;
-        Some((name.clone(), ParsedFile { file: with_fewer_places(file), source }))
-    });
-
-    let find = Rc::new(find);
-    if let Ok(protos) =
-        link_with(&names, find.clone(), parsed_ahead.into_iter().flatten().collect())
-    {
-        return Ok(protos);
-    }
-    // Only the whole files can say where a fault is.
-    link_with(&names, find, HashMap::new())
+/// Parses one file, without linking it.
+pub(crate) fn parse_alone(name: &str, text: &Text) -> Result<File> {
+    parse(0, name, text).map_err(|fault| load::in_text(fault, text))
 }
 
-fn link_with(
-    names: &[String],
-    find: Rc<impl Find>,
-    parsed_ahead: HashMap<String, ParsedFile>,
-) -> Result<Protos> {
-    let opened = Rc::new(RefCell::new(OpenedFiles::default()));
-    let resolver =
-        Resolver { find, parsed_ahead: RefCell::new(parsed_ahead), opened: opened.clone() };
-    let mut compiler = protox::Compiler::with_file_resolver(resolver);
-    let outcome = compiler.include_source_info(true).open_files(names);
+fn positions_of(files: &[File]) -> HashMap<String, usize> {
+    files.iter().enumerate().map(|(index, file)| (file.name.clone(), index)).collect()
+}
 
-    let OpenedFiles { sources, first_fault } = opened.take();
-    match (outcome, first_fault) {
-        (Ok(compiler), _) => {
-            Ok(Protos { pool: compiler.descriptor_pool(), wanted: names.to_vec(), sources })
-        }
-        (Err(_), Some(fault)) => Err(fault),
-        (Err(error), None) => {
-            let source = error.file().and_then(|name| sources.get(name));
-            Err(parsing::diagnostic(&error, source).into())
-        }
+/// A fault, with the files that its place is in.
+struct Refusal {
+    fault: Fault,
+    files: Vec<File>,
+}
+
+impl Refusal {
+    fn into_error(self) -> Error {
+        self.fault.located(&self.files).into()
     }
 }
 
-/// Gives the compiler its files.
-struct Resolver<F> {
-    find: Rc<F>,
-    /// By name.
-    parsed_ahead: RefCell<HashMap<String, ParsedFile>>,
-    /// It is shared, since the compiler does not give its resolver back.
-    opened: Rc<RefCell<OpenedFiles>>,
-}
+fn link(
+    mut files: Vec<File>,
+    positions: &HashMap<String, usize>,
+    wanted_names: &[String],
+) -> Result<Protos, Refusal> {
+    let symbols = match link::link(&mut files, positions) {
+        Ok(symbols) => symbols,
+        Err(fault) => return Err(Refusal { fault, files }),
+    };
 
-#[derive(Default)]
-struct OpenedFiles {
-    /// By name.
-    sources: HashMap<String, SourceFile>,
-    /// One of our own, of which the compiler would keep only the text.
-    first_fault: Option<Error>,
-}
-
-impl<F: Find> FileResolver for Resolver<F> {
-    fn open_file(&self, name: &str) -> Result<File, protox::Error> {
-        let outcome = match self.parsed_ahead.borrow_mut().remove(name) {
-            Some(parsed) => Ok(Some(parsed)),
-            None => find_and_parse(&*self.find, name),
-        };
-
-        let mut opened = self.opened.borrow_mut();
-        match outcome {
-            Ok(Some(parsed)) => {
-                opened.sources.insert(name.to_owned(), parsed.source);
-                Ok(parsed.file)
-            }
-            Ok(None) => GoogleFileResolver::new().open_file(name),
-            Err(error) => {
-                Err(protox::Error::new(opened.first_fault.get_or_insert(error).to_string()))
-            }
+    let mut wanted = Vec::new();
+    for &index in wanted_names.iter().filter_map(|name| positions.get(name)) {
+        if !files[index].is_wanted {
+            files[index].is_wanted = true;
+            wanted.push(index);
         }
     }
-}
 
-/// The places of names, numbers and the like are most of a file, and the linker copies them all.
-fn with_fewer_places(file: File) -> File {
-    let mut file = FileDescriptorProto::from(file);
-    if let Some(info) = &mut file.source_code_info {
-        info.location.retain(|place| is_message_or_field(&place.path));
+    let protos = Protos { files, wanted, symbols };
+    let verdicts = workers::map(&protos.files, |file| check::file(&protos, file));
+    match verdicts.into_iter().find_map(Result::err) {
+        Some(fault) => Err(Refusal { fault, files: protos.files }),
+        None => Ok(protos),
     }
-    file.into()
 }
 
-/// Whether a path in a file's descriptor leads to the whole of one.
-pub(crate) fn is_message_or_field(path: &[i32]) -> bool {
-    // The numbers of these lists in descriptor.proto. Each is followed by a position in the list.
-    const MESSAGE: i32 = 4;
-    const FIELD: i32 = 2;
-    const NESTED_MESSAGE: i32 = 3;
+impl Protos {
+    pub(crate) fn wanted_files(&self) -> impl Iterator<Item = &File> {
+        self.wanted.iter().map(|&index| &self.files[index])
+    }
 
-    let [MESSAGE, _, inner @ ..] = path else { return false };
-    inner.chunks(2).all(|step| matches!(step, [FIELD | NESTED_MESSAGE, _]))
+    pub(crate) fn file_at(&self, place: Place) -> &File {
+        &self.files[place.file]
+    }
+
+    pub(crate) fn locate(&self, place: Place) -> Location {
+        place.locate(self.file_at(place))
+    }
+
+    pub(crate) fn at(&self, place: Place, fault: Diagnostic) -> Diagnostic {
+        fault.at(self.locate(place))
+    }
+
+    fn declares(&self, name: &str) -> bool {
+        self.symbols.get(name).is_some()
+    }
+
+    pub(crate) fn message(&self, name: &str) -> Option<&Message> {
+        let symbol = self.symbols.get(name)?;
+        let Meaning::Message(index) = symbol.meaning else { return None };
+        self.files[symbol.file].messages.get(index)
+    }
+
+    pub(crate) fn extension(&self, name: &str) -> Option<&Extension> {
+        let symbol = self.symbols.get(name)?;
+        let Meaning::Extension(index) = symbol.meaning else { return None };
+        self.files[symbol.file].extensions.get(index)
+    }
+
+    /// The message that a field holds: alone, in a list or in a map.
+    pub(crate) fn message_of(&self, field: &Field) -> Option<&Message> {
+        if field.kind == Kind::Message { self.message(&field.type_name) } else { None }
+    }
+
+    /// The enum that a field holds: alone, in a list or in a map.
+    pub(crate) fn enum_of(&self, field: &Field) -> Option<&Enum> {
+        if field.kind != Kind::Enum {
+            return None;
+        }
+        let symbol = self.symbols.get(&field.type_name)?;
+        let Meaning::Enum(index) = symbol.meaning else { return None };
+        self.files[symbol.file].enums.get(index)
+    }
 }

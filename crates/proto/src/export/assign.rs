@@ -12,7 +12,9 @@ use super::entries::{self, Entry, full_message_name};
 use super::exported_nodes;
 use super::model::Message;
 use super::previous::Previous;
-use crate::annotations::{used_field_numbers, used_value_numbers, value_names, value_numbers};
+use crate::annotations::{
+    extension_numbers, used_field_numbers, used_value_numbers, value_names, value_numbers,
+};
 use crate::numbers::Numbers;
 
 /// The upserts that save what is not saved yet.
@@ -46,18 +48,21 @@ struct FieldNumbers<'p> {
     current: Numbers,
     /// All that the schema or the published message has ever had.
     used: Numbers,
+    /// Those that are kept for extensions.
+    extensions: Numbers,
 }
 
 impl FieldNumbers<'_> {
     /// Takes the number for an entry that has none.
     fn take(&mut self, name: &str, is_whole_key: bool) -> Result<i64, Diagnostic> {
+        let taken = self.used.clone().union(&self.extensions);
         let number = match self.published_number(name) {
             Some(number) => number,
-            None if is_whole_key && !self.used.contains(1) => 1,
+            None if is_whole_key && !taken.contains(1) => 1,
             None => {
                 // The number 1 is kept for the key.
                 let highest = self.current.ranges().last().map_or(1, |range| *range.end());
-                self.used.take_after(highest).ok_or_else(exhausted)?
+                taken.free_after(highest).ok_or_else(exhausted)?
             }
         };
         self.used.add(number..=number);
@@ -68,7 +73,8 @@ impl FieldNumbers<'_> {
     fn published_number(&self, name: &str) -> Option<i64> {
         let number = self.published?.field_named(name)?.number;
         // A number that the schema had before belongs to a field that was removed, whatever its name.
-        if self.saved.contains(number) || self.current.contains(number) {
+        if [&self.saved, &self.current, &self.extensions].iter().any(|taken| taken.contains(number))
+        {
             return None;
         }
         Some(number)
@@ -91,7 +97,8 @@ fn number_entries(
     // The file that it was imported from still has the fields that were removed here.
     let imported = settings.message.and_then(|message| message.imported).unwrap_or_default();
     used = used.with(Record::parse_type(imported).removed_numbers());
-    let mut numbers = FieldNumbers { published, saved, current, used };
+    let extensions = extension_numbers(&settings)?;
+    let mut numbers = FieldNumbers { published, saved, current, used, extensions };
 
     // What is gone leaves the type's list. Its number stays among the used ones.
     let mut type_numbers = settings.numbers.clone();
@@ -162,13 +169,16 @@ fn number_values(
                 number
             }
             _ if zero == Some(stored) => 0,
-            _ => used.take_after(numbers_of(&pairs).max().unwrap_or(0)).ok_or_else(exhausted)?,
+            _ => used.free_after(numbers_of(&pairs).max().unwrap_or(0)).ok_or_else(exhausted)?,
         };
+        used.add(number..=number);
         pairs.push((stored, number));
     }
 
-    // Whatever has the zero, it is taken.
-    used = used.with(numbers_of(&pairs)).with([0]);
+    // An open enum has a zero, be it one that the export adds.
+    if !entry.has_closed_enum() {
+        used.add(0..=0);
+    }
     if pairs.len() == saved_pairs.len() && used == saved {
         return Ok(None);
     }

@@ -1,8 +1,8 @@
 //! From a graph whose fields all have numbers to the model of its .proto files.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
-use schemast::{Diagnostic, Error, FieldType, Graph, Link, Node, Result};
+use schemast::{Diagnostic, Error, Graph, Link, Node, Result};
 use schemast_base::codes;
 use schemast_model::graph::FieldOrEdge;
 use schemast_vocabulary::settings::ProtoService;
@@ -10,9 +10,10 @@ use schemast_vocabulary::settings::ProtoService;
 use super::entries::{self, Entry, full_message_name, package_of};
 use super::link::{link, settle_names};
 use super::model::{Field, File, ForeignType, Message};
-use super::{enums, exported_nodes, services};
-use crate::annotations::used_field_numbers;
-use crate::types::{Label, ProtoType, is_identifier};
+use super::{encoding, enums, exported_nodes, services, syntax};
+use crate::annotations::{expect_reservable, extension_numbers, used_field_numbers};
+use crate::names::{is_identifier, usual_json_name};
+use crate::types::{Label, ProtoType};
 
 pub(super) fn files(graph: &Graph) -> Result<Vec<File>> {
     let mut builder = Builder { graph, files: empty_files(graph)?, faults: Vec::new() };
@@ -24,6 +25,7 @@ pub(super) fn files(graph: &Graph) -> Result<Vec<File>> {
     let mut files: Vec<File> = files.into_values().collect();
     for file in &mut files {
         faults.extend(settle_names(file));
+        file.syntax = syntax::choose(file);
     }
     Error::unless_empty(faults)?;
 
@@ -65,12 +67,19 @@ struct Builder<'g> {
 enum Claim {
     Number(i64),
     JsonName(String),
+    /// protoc minds the name that it would have in JSON even if it has another.
+    UsualJsonName(String),
 }
 
 impl<'g> Builder<'g> {
     fn add_message(&mut self, node: &'g Node) {
+        let settings = node.proto_settings();
+        let reserved_names =
+            settings.message.map(|given| given.reserved_names()).unwrap_or_default();
         let mut message = Message {
             name: full_message_name(node),
+            reserved_names: reserved_names.into_iter().map(str::to_owned).collect(),
+            is_proto2: settings.message.is_some_and(|given| given.is_proto2()),
             comment: node.comment.clone(),
             location: Some(node.location.clone()),
             ..Message::default()
@@ -79,10 +88,28 @@ impl<'g> Builder<'g> {
         // The values of both maps are indexes of the fields of the message.
         let mut by_claim: HashMap<Claim, usize> = HashMap::new();
         let mut by_schema_name: HashMap<&str, usize> = HashMap::new();
+        let mut imported_numbers = HashSet::new();
         for entry in entries::of(node) {
             let number = entry.number.unwrap_or_default();
-            let claims = [Claim::Number(number), Claim::JsonName(json_name(&entry.name))];
-            let rival = claims.iter().find_map(|claim| message.fields.get(*by_claim.get(claim)?));
+            let claims = [
+                Claim::Number(number),
+                Claim::JsonName(entry.json_name()),
+                Claim::UsualJsonName(usual_json_name(&entry.name)),
+            ];
+            let mut rival =
+                claims.iter().find_map(|claim| message.fields.get(*by_claim.get(claim)?));
+
+            // proto2 lets two fields have one name in JSON, so those that come from a file keep theirs.
+            if entry.given().imported.is_some() {
+                if rival.is_some_and(|rival| {
+                    imported_numbers.contains(&rival.number) && rival.number != number
+                }) {
+                    message.has_json_clash = true;
+                    rival = None;
+                }
+                imported_numbers.insert(number);
+            }
+
             let field = expect_free_name(node, &entry, rival)
                 .and_then(|()| self.field(node, &message.name, &entry));
             match field {
@@ -96,9 +123,13 @@ impl<'g> Builder<'g> {
             }
         }
 
-        // A `used` that cannot be read was refused when the numbers were given out.
-        let settings = node.proto_settings();
-        let used = used_field_numbers(&settings).unwrap_or_default();
+        if let Err(fault) = expect_reservable(&message.reserved_names) {
+            self.faults.push(fault.at(node.location.clone()));
+        }
+
+        // Numbers that cannot be read were refused when new ones were given out.
+        message.extensions = extension_numbers(&settings).unwrap_or_default();
+        let used = used_field_numbers(&settings).unwrap_or_default().minus(&message.extensions);
         message.reserved = used.without(message.fields.iter().map(|field| field.number));
 
         let key_indexes = node.key.iter().filter_map(|name| by_schema_name.get(name.as_str()));
@@ -118,7 +149,14 @@ impl<'g> Builder<'g> {
             let fault = Diagnostic::error(codes::BAD_ANNOTATION, message);
             self.faults.push(fault.at(node.location.clone()));
         } else if let Some(file) = self.files.get_mut(package_of(node)) {
-            services::add(file, &full_message_name(node), service, key, &node.location);
+            let is_proto2 = node.proto_settings().message.is_some_and(|given| given.is_proto2());
+            let entity = services::Entity {
+                name: &full_message_name(node),
+                key,
+                is_proto2,
+                location: &node.location,
+            };
+            services::add(file, &entity, service);
         }
     }
 
@@ -139,17 +177,6 @@ impl<'g> Builder<'g> {
         };
 
         let given = entry.given();
-        let source_field = entry.source.field();
-        if let Some(path) = given.defined_in
-            && let Some(file) = self.files.get_mut(package_of(node))
-        {
-            let is_enum = source_field.is_some_and(|field| {
-                matches!(field.field_type(), FieldType::Enumeration | FieldType::Strings)
-            });
-            let foreign = ForeignType { path: path.to_owned(), is_enum };
-            file.foreign.insert(proto_type.name.clone(), foreign);
-        }
-
         if let Some(oneof) = given.oneof
             && (!is_identifier(oneof) || proto_type.label != Label::Plain)
         {
@@ -157,16 +184,27 @@ impl<'g> Builder<'g> {
             return Err(Diagnostic::error(codes::BAD_ANNOTATION, message));
         }
 
-        Ok(Field {
-            name: entry.name.clone(),
-            number: entry.number.unwrap_or_default(),
-            proto_type,
+        let mut field = Field {
             oneof: given.oneof.map(str::to_owned),
             comment: entry.source.comment().map(str::to_owned),
-            is_deprecated: source_field.is_some_and(|field| field.is_deprecated()),
+            is_deprecated: entry.source.field().is_some_and(|field| field.is_deprecated()),
             is_renamed: entry.source.renamed_from().is_some(),
             location: Some(entry.source.location().clone()),
-        })
+            ..encoding::field(entry, proto_type)?
+        };
+        // The oneof gives it presence.
+        if field.oneof.is_some() {
+            field.proto_type.label = Label::Plain;
+        }
+
+        if let Some(path) = given.defined_in
+            && let Some(file) = self.files.get_mut(package_of(node))
+        {
+            let foreign = ForeignType { path: path.to_owned(), is_closed: None };
+            let foreign = file.foreign.entry(field.proto_type.name.clone()).or_insert(foreign);
+            foreign.is_closed = foreign.is_closed.max(field.encoding.has_closed_enum);
+        }
+        Ok(field)
     }
 
     fn edge_type(&self, link: &Link, entry: &Entry<'_>) -> Result<ProtoType, Diagnostic> {
@@ -215,19 +253,4 @@ fn expect_free_name(
         fault = fault.with_related(location.clone(), "this is the other");
     }
     Err(fault)
-}
-
-/// As protoc derives it: each underscore goes, and makes a capital of the letter after it.
-fn json_name(name: &str) -> String {
-    let mut json_name = String::new();
-    let mut follows_underscore = false;
-    for character in name.chars() {
-        match character {
-            '_' => {}
-            _ if follows_underscore => json_name.extend(character.to_uppercase()),
-            _ => json_name.push(character),
-        }
-        follows_underscore = character == '_';
-    }
-    json_name
 }

@@ -6,7 +6,8 @@ use schemast::{Graph, Location};
 
 use super::entries::{full_message_name, package_of};
 use super::model::{Enum, Field, File, Message, Service};
-use crate::types::{ProtoType, qualified};
+use crate::names::{qualified, usual_json_name};
+use crate::types::{Label, ProtoType};
 
 /// One change that breaks clients.
 pub(super) struct Break {
@@ -65,6 +66,25 @@ impl<'f> Declarations<'f> {
         }
         all
     }
+
+    /// What a reader gets if `field` is absent, unless that is the zero. An enum's is a number, since its
+    /// names do not travel.
+    fn default_of(&self, field: &Field) -> Option<String> {
+        let default = field.encoding.default.as_deref();
+        let declared = self.enums.get(field.proto_type.name.as_str());
+        let text = match (declared.filter(|_| field.proto_type.label.is_single()), default) {
+            (Some(declared), Some(name)) => declared.number_of(name)?.to_string(),
+            (Some(declared), None) => declared.numbers().next()?.to_string(),
+            (None, _) => default?.to_owned(),
+        };
+
+        let zero = match field.proto_type.name.as_str() {
+            "string" | "bytes" => "",
+            "bool" => "false",
+            _ => "0",
+        };
+        (text != zero).then_some(text)
+    }
 }
 
 struct Comparison<'f> {
@@ -120,6 +140,15 @@ impl<'f> Comparison<'f> {
                 });
             }
         }
+
+        for field in old.fields.iter().filter(|field| is_required(field)) {
+            if new.field_numbered(field.number).is_none() {
+                self.breaks.push(Break {
+                    message: format!("`{}.{}` is required, and would go", new.name, field.name),
+                    location: new.location.clone(),
+                });
+            }
+        }
     }
 
     /// What is wrong with `new_field` having the number of `old_field`.
@@ -149,7 +178,10 @@ impl<'f> Comparison<'f> {
         if oneof_rivals(old_field, old, new) != oneof_rivals(new_field, new, old) {
             return Some("would move into or out of a oneof".to_owned());
         }
-        None
+        if self.old.default_of(old_field) != self.new.default_of(new_field) {
+            return Some("would have another default".to_owned());
+        }
+        fault_of_encoding(old_field, new_field)
     }
 
     /// Whether `new` reads what was written as `old`. It also compares the enums that they name.
@@ -184,11 +216,38 @@ impl<'f> Comparison<'f> {
     }
 }
 
+fn is_required(field: &Field) -> bool {
+    field.proto_type.label == Label::Required
+}
+
+/// Every reader takes a list whether it is packed or not.
+fn fault_of_encoding(old: &Field, new: &Field) -> Option<String> {
+    if is_required(old) != is_required(new) {
+        let change = if is_required(new) { "become" } else { "no longer be" };
+        return Some(format!("would {change} required"));
+    }
+    if old.encoding.is_group != new.encoding.is_group {
+        let change = if new.encoding.is_group { "become" } else { "no longer be" };
+        return Some(format!("would {change} a group"));
+    }
+
+    // A field may be renamed, and its name in JSON then follows.
+    let [old_name, new_name] = [old, new].map(|field| {
+        field.encoding.json_name.clone().unwrap_or_else(|| usual_json_name(&field.name))
+    });
+    let is_given = old.encoding.json_name.is_some() || old.name == new.name;
+    (is_given && old_name != new_name)
+        .then(|| format!("would change its name in JSON from {old_name:?} to {new_name:?}"))
+}
+
 /// What is wrong with `field` of `new` having a number that no field of `old` has.
 fn fault_of_new_number(old: &Message, new: &Message, field: &Field) -> Option<String> {
     let number = field.number;
     if old.reserved.contains(number) {
         return Some(format!("would take the number {number}, which is reserved"));
+    }
+    if is_required(field) {
+        return Some("would be new and required".to_owned());
     }
 
     // A field of the same name and another type is a new one, which is how a type is changed safely.
@@ -226,7 +285,7 @@ fn fault_of_value(old: &Enum, name: &str, number: i64) -> Option<String> {
     // An absent value would come to mean something, or cease to.
     if number == 0
         && old_number.is_none()
-        && let Some((old_zero, _)) = old.values.first()
+        && let Some((old_zero, 0)) = old.values.first()
         && is_placeholder(old_zero) != is_placeholder(name)
     {
         return Some(format!("would take the number 0 of `{old_zero}`"));

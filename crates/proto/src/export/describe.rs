@@ -1,14 +1,18 @@
 //! What a server must know of the exported messages.
 
+use std::collections::BTreeMap;
+
 use prost::Message as _;
 use prost_reflect::prost_types::{FileDescriptorProto, FileDescriptorSet};
-use schemast::{Diagnostic, Graph, Node, Result};
+use protox::file::{FileResolver, GoogleFileResolver};
+use schemast::{Diagnostic, Graph, Node, Result, Severity};
 use schemast_base::codes;
 
 use super::entries::{self, full_message_name, package_of};
 use super::model::File;
-use super::{build, compiled, exported_nodes, render, services};
+use super::{build, exported_nodes, render, services, syntax};
 use crate::annotations::value_numbers;
+use crate::compile::well_known;
 
 /// The files that [`Export`](crate::Export) writes, and how the schemas are in them.
 #[derive(Debug, Clone)]
@@ -49,14 +53,27 @@ pub struct MessageField {
 }
 
 /// Describes a graph that an [`Export`](crate::Export) has given its numbers. A type from a file that
-/// is neither exported nor one of protobuf's own is refused.
+/// is neither exported nor one of protobuf's own is refused, and so is a file that needs an edition.
 pub fn describe(graph: &Graph) -> Result<Description> {
     let files = build::files(graph)?;
     expect_no_foreign_types(&files)?;
+    if let Some(note) = files.iter().find_map(syntax::edition_note) {
+        let help =
+            "a server reads no edition; give each message of that package `proto2()`, or none";
+        return Err(note.with_severity(Severity::Error).with_help(help).into());
+    }
 
-    let pool = compiled(&files, &render::files(&files, None))?;
+    // A server reads its descriptors with the library that protox links them with.
+    let texts = render::files(&files, None);
+    let mut compiler = protox::Compiler::with_file_resolver(Texts(texts.clone()));
+    compiler.open_files(texts.keys()).map_err(|cause| {
+        let message = format!("a server could not read its messages: {cause}");
+        let help = "give that field another name with `named`, or `proto::skip()`";
+        Diagnostic::error(codes::PROTO_CLASH, message).with_help(help)
+    })?;
+
     let mut descriptors = FileDescriptorSet::default();
-    for file in pool.file_descriptor_protos() {
+    for file in compiler.descriptor_pool().file_descriptor_protos() {
         descriptors.file.push(FileDescriptorProto { source_code_info: None, ..file.clone() });
     }
 
@@ -64,9 +81,21 @@ pub fn describe(graph: &Graph) -> Result<Description> {
     Ok(Description { descriptors: descriptors.encode_to_vec(), messages })
 }
 
+/// The exported files by their paths.
+struct Texts(BTreeMap<String, String>);
+
+impl FileResolver for Texts {
+    fn open_file(&self, name: &str) -> Result<protox::file::File, protox::Error> {
+        match self.0.get(name) {
+            Some(text) => protox::file::File::from_source(name, text),
+            None => GoogleFileResolver::new().open_file(name),
+        }
+    }
+}
+
 fn expect_no_foreign_types(files: &[File]) -> Result<()> {
     let mut foreign = files.iter().flat_map(|file| &file.foreign);
-    let Some((name, declared)) = foreign.find(|(name, _)| !name.starts_with("google.protobuf."))
+    let Some((name, declared)) = foreign.find(|(name, _)| well_known::type_named(name).is_none())
     else {
         return Ok(());
     };

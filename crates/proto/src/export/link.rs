@@ -2,12 +2,13 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use prost_reflect::DescriptorPool;
 use schemast::{Diagnostic, Location};
 use schemast_base::codes;
 
-use super::model::{File, Message, name_and_scopes, scope_of};
-use crate::types::{is_scalar, qualified};
+use super::model::{File, ForeignType, Message};
+use crate::compile::well_known;
+use crate::names::{name_and_scopes, qualified, scope_of};
+use crate::types::is_scalar;
 
 /// For the path of each file and of each file that it imports, the first field that needs that.
 type ImportCauses = BTreeMap<(String, String), Option<Location>>;
@@ -67,6 +68,7 @@ pub(super) fn link(files: &mut [File]) -> Vec<Diagnostic> {
     let mut faults = Vec::new();
     let mut causes = ImportCauses::new();
     for file in files.iter_mut() {
+        add_well_known_types(file);
         file.foreign.retain(|name, _| !paths_by_type.contains_key(name));
 
         let mut imports = Vec::new();
@@ -87,6 +89,8 @@ pub(super) fn link(files: &mut [File]) -> Vec<Diagnostic> {
         file.imports.extend(imports);
     }
 
+    faults.extend(clash_with_imported_file(files));
+
     for file in files.iter() {
         let mut way = vec![file.path.as_str()];
         if leads_back(&causes, &mut way, &mut HashSet::new()) {
@@ -95,6 +99,42 @@ pub(super) fn link(files: &mut [File]) -> Vec<Diagnostic> {
         }
     }
     faults
+}
+
+fn add_well_known_types(file: &mut File) {
+    let names = used_types(file).into_iter().map(|(name, _)| name);
+    let types: Vec<_> =
+        names.filter_map(|name| Some((name.to_owned(), well_known::type_named(name)?))).collect();
+    for (name, known) in types {
+        file.foreign
+            .entry(name)
+            .or_insert(ForeignType { path: known.path, is_closed: known.is_closed });
+    }
+}
+
+/// An imported file cannot be one that the export writes, nor one of Google's whose types it declares.
+fn clash_with_imported_file(files: &[File]) -> Option<Diagnostic> {
+    let foreign = files.iter().flat_map(|file| file.foreign.values());
+    let imported: HashSet<&str> = foreign.map(|foreign| foreign.path.as_str()).collect();
+
+    for file in files {
+        for message in &file.messages {
+            let googles = well_known::type_named(&message.name).map(|known| known.path);
+            let mut paths = [&file.path].into_iter().chain(&googles);
+            if let Some(path) = paths.find(|path| imported.contains(path.as_str())) {
+                let text = format!(
+                    "the export imports {path}, and would also write `{}` in its stead",
+                    message.name
+                );
+                let fault =
+                    Diagnostic::error(codes::PROTO_CLASH, text).at(message.location.clone());
+                return Some(
+                    fault.with_help("import all of that file, or give this another `package`"),
+                );
+            }
+        }
+    }
+    None
 }
 
 /// The messages and enums that a file names, each with the field that names it.
@@ -119,16 +159,7 @@ fn declaring_file(
     if let Some(path) = paths_by_type.get(name) {
         return Some(path.clone());
     }
-    if let Some(foreign) = user.foreign.get(name) {
-        return Some(foreign.path.clone());
-    }
-
-    let well_known = DescriptorPool::global();
-    let file = match well_known.get_message_by_name(name) {
-        Some(message) => message.parent_file(),
-        None => well_known.get_enum_by_name(name)?.parent_file(),
-    };
-    Some(file.name().to_owned())
+    user.foreign.get(name).map(|foreign| foreign.path.clone())
 }
 
 /// Whether imports lead from the last file of `way` back to its first. If so, `way` is the whole cycle

@@ -4,29 +4,29 @@ mod assign;
 mod build;
 mod compatibility;
 mod describe;
+mod encoding;
 mod entries;
 mod enums;
 mod link;
 mod model;
+mod places;
 mod previous;
 mod render;
 pub(crate) mod services;
+mod syntax;
+mod verify;
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
 use std::path::Path;
 
 use schemast::{
-    Context, Diagnostic, Error, FileChange, Graph, Kind, Mutator, Node, Result, SourceFile,
-    UpsertSchema, proto,
+    Context, Diagnostic, Error, FileChange, Graph, Kind, Mutator, Node, Result, UpsertSchema, proto,
 };
 use schemast_base::codes;
 use schemast_vocabulary::settings::ProtoSettings;
 
 use self::compatibility::Break;
-use self::model::File;
 use self::previous::Previous;
-use crate::compile;
 
 pub use self::describe::{Description, Message, MessageField, describe};
 
@@ -73,16 +73,40 @@ impl Export {
     /// changes to the files under `out`. Nothing is written. The files that are there now say what
     /// clients expect.
     pub fn run(&self, context: &mut Context, out: impl AsRef<Path>) -> Result<Vec<FileChange>> {
-        let previous = Previous::read(out.as_ref())?;
+        self.run_after(&[], context, out.as_ref())
+    }
+
+    /// Makes `edits` first, and takes them back too if the export fails.
+    #[doc(hidden)]
+    pub fn run_after(
+        &self,
+        edits: &[&dyn Mutator],
+        context: &mut Context,
+        out: &Path,
+    ) -> Result<Vec<FileChange>> {
+        let previous = Previous::read(out)?;
 
         // As a mutator, the export leaves `context` as it was if it fails.
         let changes = RefCell::new(Vec::new());
+        let failed_graph = RefCell::new(None);
         let export = |context: &mut Context| -> Result<()> {
-            changes.replace(self.changes(context, &previous)?);
+            schemast::mutate(context, edits)?;
+            let outcome = self.changes(context, &previous);
+            if outcome.is_err() {
+                failed_graph.replace(context.graph().ok());
+            }
+            changes.replace(outcome?);
             Ok(())
         };
-        schemast::mutate(context, &[&export])?;
-        Ok(changes.into_inner())
+        let Err(error) = schemast::mutate(context, &[&export]) else {
+            return Ok(changes.into_inner());
+        };
+
+        let saved = context.graph()?;
+        Err(match failed_graph.into_inner() {
+            Some(edited) => error.map(|fault| places::moved(fault, &edited, &saved)),
+            None => error,
+        })
     }
 
     fn changes(&self, context: &mut Context, previous: &Previous) -> Result<Vec<FileChange>> {
@@ -104,8 +128,16 @@ impl Export {
 
         let files = build::files(&graph)?;
         let texts = render::files(&files, self.go_package.as_deref());
-        compiled(&files, &texts)?;
+        verify::expect_to_compile(&files, &texts)?;
         self.report(compatibility::breaks(&previous.files, &files, &graph), context)?;
+
+        for file in &files {
+            if previous.syntax_of(&file.path) != Some(file.syntax)
+                && let Some(note) = syntax::edition_note(file)
+            {
+                context.notify(note);
+            }
+        }
         previous.changes_to(texts)
     }
 
@@ -137,19 +169,4 @@ fn make_all_messages(context: &mut Context) -> Result<()> {
 
 fn exported_nodes(graph: &Graph) -> impl Iterator<Item = &Node> {
     graph.nodes().iter().filter(|node| node.proto_settings().is_exported())
-}
-
-/// Compiles what is about to be written, with stand-ins for the files that it imports from elsewhere.
-fn compiled(
-    files: &[File],
-    texts: &BTreeMap<String, String>,
-) -> Result<prost_reflect::DescriptorPool> {
-    let mut all = texts.clone();
-    all.extend(render::stand_ins(files));
-    let find = move |name: &str| Ok(all.get(name).map(|text| SourceFile::new(name, text.as_str())));
-
-    match compile::link(texts.keys().cloned().collect(), find) {
-        Ok(protos) => Ok(protos.pool),
-        Err(error) => Err(error.map(|fault| fault.prefixed("protoc would refuse this"))),
-    }
 }

@@ -1,16 +1,20 @@
 //! A .proto file as far as the export is concerned. All names of types are full ones.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use schemast::Location;
 
+use crate::compile::declarations::Syntax;
+use crate::encoding::Encoding;
+use crate::names::{last_part, map_entry_name, name_and_scopes, qualified};
 use crate::numbers::Numbers;
-use crate::types::ProtoType;
+use crate::types::{Label, ProtoType, is_scalar};
 
 #[derive(Default)]
 pub(super) struct File {
     pub(super) path: String,
     pub(super) package: String,
+    pub(super) syntax: Syntax,
     pub(super) imports: BTreeSet<String>,
     /// The types that it takes from files which are not exported, by their names.
     pub(super) foreign: BTreeMap<String, ForeignType>,
@@ -39,7 +43,8 @@ impl File {
 pub(super) struct ForeignType {
     /// The file that declares it.
     pub(super) path: String,
-    pub(super) is_enum: bool,
+    /// If it is an enum, whether that is closed.
+    pub(super) is_closed: Option<bool>,
 }
 
 #[derive(Default)]
@@ -48,6 +53,13 @@ pub(super) struct Message {
     pub(super) comment: Option<String>,
     pub(super) fields: Vec<Field>,
     pub(super) reserved: Numbers,
+    pub(super) reserved_names: Vec<String>,
+    /// The numbers that it keeps for extensions.
+    pub(super) extensions: Numbers,
+    /// Whether its schema asks for the rules of proto2.
+    pub(super) is_proto2: bool,
+    /// Whether two of its fields have one name in JSON, as an imported file may.
+    pub(super) has_json_clash: bool,
     /// In the schema files.
     pub(super) location: Option<Location>,
 }
@@ -67,6 +79,7 @@ pub(super) struct Field {
     pub(super) name: String,
     pub(super) number: i64,
     pub(super) proto_type: ProtoType,
+    pub(super) encoding: Encoding,
     pub(super) oneof: Option<String>,
     pub(super) comment: Option<String>,
     pub(super) is_deprecated: bool,
@@ -81,6 +94,7 @@ impl Field {
             name: name.into(),
             number,
             proto_type,
+            encoding: Encoding::default(),
             oneof: None,
             comment: None,
             is_deprecated: false,
@@ -88,14 +102,26 @@ impl Field {
             location: None,
         }
     }
+
+    /// Whether its values are messages: alone, in a list or in a map.
+    pub(super) fn holds_messages(&self) -> bool {
+        !is_scalar(&self.proto_type.name) && self.encoding.has_closed_enum.is_none()
+    }
+
+    /// Whether a reader cannot tell its zero from its absence.
+    pub(super) fn has_implicit_presence(&self) -> bool {
+        self.proto_type.label == Label::Plain && self.oneof.is_none() && !self.holds_messages()
+    }
 }
 
 #[derive(Default)]
 pub(super) struct Enum {
     pub(super) name: String,
-    /// The zero comes first.
+    /// The first is what a reader gets for an absent field. Unless the enum is closed, it is the zero.
     pub(super) values: Vec<(String, i64)>,
+    pub(super) is_closed: bool,
     pub(super) reserved: Numbers,
+    pub(super) reserved_names: Vec<String>,
     pub(super) location: Option<Location>,
 }
 
@@ -126,22 +152,6 @@ pub(super) struct Method {
     pub(super) output: String,
 }
 
-/// `shop.Order` for `shop.Order.Status`, and nothing for a name without a dot.
-pub(super) fn scope_of(name: &str) -> &str {
-    name.rsplit_once('.').map_or("", |(scope, _)| scope)
-}
-
-/// `Status` for `shop.Order.Status`.
-pub(super) fn last_part(name: &str) -> &str {
-    name.rsplit_once('.').map_or(name, |(_, last)| last)
-}
-
-/// `name` itself, and then the scopes around it from the innermost outward.
-pub(super) fn name_and_scopes(name: &str) -> impl Iterator<Item = &str> {
-    std::iter::successors(Some(name), |name| Some(scope_of(name)))
-        .take_while(|scope| !scope.is_empty())
-}
-
 /// The full name that `written` has in `scope`, by protobuf's rule: its first part is looked up from
 /// the innermost scope outward.
 pub(super) fn resolve(scope: &str, written: &str, exists: impl Fn(&str) -> bool) -> String {
@@ -159,12 +169,20 @@ pub(super) fn resolve(scope: &str, written: &str, exists: impl Fn(&str) -> bool)
 }
 
 /// Every name that the files declare or use, and the scopes around those.
-pub(super) fn known_names(files: &[File]) -> BTreeSet<&str> {
-    let mut known = BTreeSet::new();
+pub(super) fn known_names(files: &[File]) -> HashSet<String> {
+    let mut known = HashSet::new();
     for file in files {
         let services = file.services.iter().map(|service| &service.name);
         for name in file.type_names().chain(services).chain(file.foreign.keys()) {
-            known.extend(name_and_scopes(name));
+            known.extend(name_and_scopes(name).map(str::to_owned));
+        }
+
+        for message in &file.messages {
+            let maps = message
+                .fields
+                .iter()
+                .filter(|field| matches!(field.proto_type.label, Label::Map(_)));
+            known.extend(maps.map(|map| qualified(&message.name, &map_entry_name(&map.name))));
         }
     }
     known

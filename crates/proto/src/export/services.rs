@@ -4,11 +4,13 @@ use schemast::proto::Rpc;
 use schemast::{Location, naming};
 use schemast_vocabulary::settings::ProtoService;
 
+use super::encoding::plain_field;
 use super::model::{Enum, Field, File, Message, Method, Service};
-use crate::types::{EMPTY, Label, ProtoType, is_scalar, qualified};
+use crate::names::qualified;
+use crate::types::{EMPTY, Label, ProtoType, is_scalar};
 
 /// The values of the enum by which a request says whether it wants the ids of edges.
-const VIEWS: [&str; 3] = ["VIEW_UNSPECIFIED", "BASIC", "WITH_EDGE_IDS"];
+pub(crate) const VIEWS: [&str; 3] = ["VIEW_UNSPECIFIED", "BASIC", "WITH_EDGE_IDS"];
 
 /// One method of the service of a message. Its names are those within the package.
 pub(crate) struct Call {
@@ -90,16 +92,19 @@ impl Call {
     }
 }
 
-/// Adds the service of the message with the full name `entity`, whose key is in the fields `key`.
-pub(super) fn add(
-    file: &mut File,
-    entity: &str,
-    service: &ProtoService,
-    key: &[Field],
-    location: &Location,
-) {
+/// The message that a service is for.
+pub(super) struct Entity<'e> {
+    /// Its full name.
+    pub(super) name: &'e str,
+    pub(super) key: &'e [Field],
+    /// Whether it follows the rules of proto2, as its requests and responses then do.
+    pub(super) is_proto2: bool,
+    pub(super) location: &'e Location,
+}
+
+pub(super) fn add(file: &mut File, entity: &Entity<'_>, service: &ProtoService) {
     let package = file.package.as_str();
-    let entity_in_package = entity[package.len()..].trim_start_matches('.');
+    let entity_in_package = entity.name[package.len()..].trim_start_matches('.');
 
     let mut methods = Vec::new();
     let mut messages: Vec<Message> = Vec::new();
@@ -112,10 +117,10 @@ pub(super) fn add(
                 continue;
             }
             if slots.iter().any(|slot| matches!(slot, Slot::View)) {
-                file.enums.push(view_enum(&name));
+                file.enums.push(view_enum(&name, entity.is_proto2));
             }
-            let fields = fields(package, &name, slots, key);
-            let location = Some(location.clone());
+            let fields = fields(package, &name, slots, entity);
+            let location = Some(entity.location.clone());
             messages.push(Message { name, fields, location, ..Message::default() });
         }
 
@@ -128,7 +133,7 @@ pub(super) fn add(
     }
 
     file.messages.extend(messages);
-    file.services.push(Service { name: name(package, entity), methods });
+    file.services.push(Service { name: name(package, entity.name), methods });
 }
 
 /// The full name of the service of a message.
@@ -136,39 +141,45 @@ pub(super) fn name(package: &str, message: &str) -> String {
     qualified(package, &format!("{}Service", message[package.len()..].replace('.', "")))
 }
 
-fn fields(package: &str, message: &str, slots: &[Slot], key: &[Field]) -> Vec<Field> {
-    let mut declarations: Vec<(&str, ProtoType)> = Vec::new();
+fn fields(package: &str, message: &str, slots: &[Slot], entity: &Entity<'_>) -> Vec<Field> {
+    let is_proto2 = entity.is_proto2;
+    let mut fields = Vec::new();
     for slot in slots {
         match slot {
             Slot::Key => {
-                for part in key {
-                    declarations.push((&part.name, part.proto_type.clone()));
+                for part in entity.key {
+                    let field = Field::new(&part.name, 0, part.proto_type.clone());
+                    fields.push(Field { encoding: part.encoding.clone(), ..field });
                 }
             }
             Slot::View => {
-                declarations.push(("view", ProtoType::new(Label::Plain, view_name(message))));
+                let proto_type = ProtoType::new(Label::Plain, view_name(message));
+                fields.push(plain_field("view", 0, proto_type, Some(is_proto2), is_proto2));
             }
             Slot::Other(name, label, type_name) => {
                 let proto_type = ProtoType::new(label.clone(), full_name(package, type_name));
-                declarations.push((name, proto_type));
+                fields.push(plain_field(name, 0, proto_type, None, is_proto2));
             }
         }
     }
 
-    let numbered = declarations.into_iter().zip(1..);
-    numbered.map(|((name, proto_type), number)| Field::new(name, number, proto_type)).collect()
+    for (field, number) in fields.iter_mut().zip(1..) {
+        field.number = number;
+    }
+    fields
 }
 
 fn view_name(request: &str) -> String {
     format!("{request}.View")
 }
 
-fn view_enum(request: &str) -> Enum {
+fn view_enum(request: &str, is_closed: bool) -> Enum {
     let values = VIEWS.into_iter().map(str::to_owned).zip(0..).collect();
-    Enum { name: view_name(request), values, ..Enum::default() }
+    Enum { name: view_name(request), values, is_closed, ..Enum::default() }
 }
 
-fn full_name(package: &str, name: &str) -> String {
+/// Of a type that a [`Call`] names.
+pub(crate) fn full_name(package: &str, name: &str) -> String {
     if name == EMPTY || is_scalar(name) { name.to_owned() } else { qualified(package, name) }
 }
 

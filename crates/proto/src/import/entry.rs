@@ -1,17 +1,16 @@
 //! What one field of a message says, as a field or an edge of a schema.
 
-use prost_reflect::{
-    Cardinality, EnumDescriptor, FieldDescriptor, Kind, MessageDescriptor, Syntax,
-};
 use schemast::{Annotation, Diagnostic, Edge, Error, Field, FieldType, Result, annotation};
 use schemast_base::codes;
 use schemast_edit::import::{Record, token};
-use schemast_vocabulary::chain::Chain;
+use schemast_vocabulary::chain::{Call, Chain};
 
 use super::modifiers::Modifiers;
-use super::source::Sources;
 use super::type_names::TypeNames;
-use super::values;
+use super::{settings, source, values};
+use crate::compile::declarations::{self, Enum, Kind, Message};
+use crate::compile::{Protos, well_known};
+use crate::names::last_part;
 use crate::options::{self, OnField};
 use crate::types::{Label, ProtoType};
 
@@ -19,29 +18,36 @@ use crate::types::{Label, ProtoType};
 pub(super) const STRUCT_TAG: &str = "struct_tag";
 
 /// A field of a message.
-pub(super) struct Entry {
-    pub(super) descriptor: FieldDescriptor,
+pub(super) struct Entry<'p> {
+    pub(super) message: &'p Message,
+    pub(super) declared: &'p declarations::Field,
     pub(super) proto_type: ProtoType,
-    pub(super) shape: Shape,
+    /// The settings of `proto::field` that say how it travels.
+    pub(super) encoding: Vec<Call>,
+    /// Whether its message follows the rules of proto2.
+    pub(super) is_proto2: bool,
+    pub(super) shape: Shape<'p>,
     /// A field or an edge that has all its modifiers. Its name and its target only hold the place.
     pub(super) modified: Chain,
     /// What is recorded of it.
     pub(super) record: Record,
     /// The file to import for its type, if the export will not declare that.
     pub(super) defined_in: Option<String>,
+    /// Whether the export declares the enum that it holds.
+    pub(super) declares_type: bool,
     /// Its Go struct tag, if that says more than a JSON name.
     pub(super) struct_tag: Option<Annotation>,
 }
 
-pub(super) enum Shape {
-    Field(FieldShape),
+pub(super) enum Shape<'p> {
+    Field(FieldShape<'p>),
     Edge(EdgeShape),
 }
 
-pub(super) struct FieldShape {
+pub(super) struct FieldShape<'p> {
     pub(super) field_type: FieldType,
     /// The enum that it holds, alone, in a list or in a map.
-    pub(super) values: Option<EnumDescriptor>,
+    pub(super) values: Option<&'p Enum>,
 }
 
 pub(super) struct EdgeShape {
@@ -53,50 +59,52 @@ pub(super) struct EdgeShape {
     pub(super) needs_inverse: bool,
 }
 
-impl Entry {
+impl<'p> Entry<'p> {
     /// In the order of the file.
     pub(super) fn all_of(
-        sources: &Sources<'_>,
+        protos: &'p Protos,
         type_names: &TypeNames,
-        message: &MessageDescriptor,
-    ) -> Result<Vec<Entry>> {
-        let mut fields: Vec<FieldDescriptor> = message.fields().collect();
-        fields.sort_by(|first, second| first.path().cmp(second.path()));
-
-        Error::collect(fields.iter().map(|field| {
-            Entry::read(sources, type_names, field)
-                .map_err(|error| error.map(|fault| sources.at(field, fault)))
+        message: &'p Message,
+    ) -> Result<Vec<Entry<'p>>> {
+        Error::collect(message.fields.iter().map(|field| {
+            Entry::read(protos, type_names, message, field)
+                .map_err(|error| error.map(|fault| protos.at(field.place, fault)))
         }))
     }
 
     fn read(
-        sources: &Sources<'_>,
+        protos: &'p Protos,
         type_names: &TypeNames,
-        descriptor: &FieldDescriptor,
-    ) -> Result<Entry> {
-        let options: OnField = options::read(&descriptor.options())?;
-        let comment = sources.comment(descriptor);
-        let (mut proto_type, kind) = declared_type(descriptor);
-        let schema = kind.as_message().and_then(|message| type_names.get(message.full_name()));
+        message: &'p Message,
+        declared: &'p declarations::Field,
+    ) -> Result<Entry<'p>> {
+        let options: OnField = options::read(protos, &declared.options)?;
+        let mut proto_type = protos.proto_type(declared);
+        let mut encoding = protos.encoding(declared);
+        let schema =
+            protos.message_of(declared).and_then(|held| type_names.schemas.get(&held.name));
 
         // A message such as `Timestamp` has a field type of its own, even if it is taken too.
-        let may_be_edge = !descriptor.is_map()
-            && !is_called_id(descriptor)
+        let may_be_edge = !matches!(declared.label, Label::Map(_))
+            && !is_called_id(declared)
             && proto_type.field_type(false) == FieldType::Json;
         let (shape, modifiers) = match schema {
-            Some(target) if may_be_edge => read_edge(descriptor, target, options, comment)?,
-            _ => read_field(descriptor, &proto_type, &kind, options, comment)?,
+            Some(target) if may_be_edge => read_edge(protos, message, declared, target, options)?,
+            _ => read_field(protos, declared, &proto_type, options)?,
         };
 
         let mut defined_in = None;
+        let mut declares_type = false;
         if schema.is_none() {
-            match home_of(sources, descriptor, &kind) {
+            match home_of(protos, type_names, declared) {
                 Home::OtherFile(name) => defined_in = Some(name),
                 // Nothing will declare this message, and on the wire it is the same as its bytes.
-                Home::ImportedFiles if kind.as_message().is_some() => {
+                Home::ImportedFiles if declared.kind == Kind::Message => {
                     proto_type.name = "bytes".to_owned();
+                    encoding.is_group = false;
                 }
-                Home::ImportedFiles | Home::Protobuf => {}
+                Home::ImportedFiles => declares_type = true,
+                Home::Protobuf => encoding.has_closed_enum = None,
             }
         }
 
@@ -105,7 +113,7 @@ impl Entry {
             Shape::Edge(_) => modifiers.spec("X").parse::<Edge>()?.0,
         };
         let mut record =
-            Record::of_entry(descriptor.name(), &type_word(&shape, &proto_type), &modified);
+            Record::of_entry(&declared.name, &type_word(&shape, &proto_type), &modified);
         let mut struct_tag = None;
         if let Some(tag) = modifiers.struct_tag {
             record.push(token(STRUCT_TAG, &tag));
@@ -115,12 +123,29 @@ impl Entry {
             record.push(values::token_of(values));
         }
 
-        let descriptor = descriptor.clone();
-        Ok(Entry { descriptor, proto_type, shape, modified, record, defined_in, struct_tag })
+        let is_proto2 = protos.is_proto2(declared.place);
+        let encoding = encoding.calls(is_proto2);
+        for call in &encoding {
+            record.push(settings::token_of(call));
+        }
+
+        Ok(Entry {
+            message,
+            declared,
+            proto_type,
+            encoding,
+            is_proto2,
+            shape,
+            modified,
+            record,
+            defined_in,
+            declares_type,
+            struct_tag,
+        })
     }
 
     pub(super) fn number(&self) -> i64 {
-        self.descriptor.number().into()
+        self.declared.number
     }
 
     /// `None` for an edge.
@@ -133,10 +158,10 @@ impl Entry {
 
     /// A field called `id` is the key. One that cannot be a key leaves the name to the implicit one.
     pub(super) fn preferred_name(&self) -> String {
-        let name = self.descriptor.name();
-        if self.field_type().is_some_and(|field_type| is_key(&self.descriptor, field_type)) {
+        let name = &self.declared.name;
+        if self.field_type().is_some_and(|field_type| is_key(self.declared, field_type)) {
             "id".to_owned()
-        } else if is_called_id(&self.descriptor) {
+        } else if is_called_id(self.declared) {
             "id_value".to_owned()
         } else if !name.contains(char::is_alphanumeric) {
             format!("field{name}")
@@ -146,27 +171,21 @@ impl Entry {
     }
 }
 
-fn is_called_id(field: &FieldDescriptor) -> bool {
-    field.name().eq_ignore_ascii_case("id")
+fn is_called_id(field: &declarations::Field) -> bool {
+    field.name.eq_ignore_ascii_case("id")
 }
 
 /// Whether it can be, and so is, the key of its type.
-fn is_key(field: &FieldDescriptor, field_type: FieldType) -> bool {
+fn is_key(field: &declarations::Field, field_type: FieldType) -> bool {
     let is_single = !matches!(
         field_type,
         FieldType::Json | FieldType::Strings | FieldType::Ints | FieldType::Floats
     );
-    is_called_id(field) && is_single && oneof_of(field).is_none()
-}
-
-/// Not the one that protoc makes up for an `optional` field.
-pub(super) fn oneof_of(field: &FieldDescriptor) -> Option<String> {
-    let oneof = field.containing_oneof().filter(|oneof| !oneof.is_synthetic())?;
-    Some(oneof.name().to_owned())
+    is_called_id(field) && is_single && field.oneof.is_none()
 }
 
 /// The word for its type in a record. That of an edge that answers another is `Target.inverse`.
-fn type_word(shape: &Shape, proto_type: &ProtoType) -> String {
+fn type_word(shape: &Shape<'_>, proto_type: &ProtoType) -> String {
     match shape {
         Shape::Field(field) if field.field_type == FieldType::Enumeration => "enum".to_owned(),
         Shape::Field(field) => field.field_type.to_string(),
@@ -180,36 +199,35 @@ fn type_word(shape: &Shape, proto_type: &ProtoType) -> String {
     }
 }
 
-fn read_field(
-    descriptor: &FieldDescriptor,
+fn read_field<'p>(
+    protos: &'p Protos,
+    declared: &declarations::Field,
     proto_type: &ProtoType,
-    kind: &Kind,
     on_field: OnField,
-    comment: Option<String>,
-) -> Result<(Shape, Modifiers)> {
+) -> Result<(Shape<'p>, Modifiers)> {
     if on_field.edge.is_some() {
         let message = format!(
             "`{}` has the edge option, but `{proto_type}` does not become a schema",
-            descriptor.name()
+            declared.name
         );
         let help = "mark that message for generation, and give its file too";
         return Err(Diagnostic::error(codes::BAD_OPTION, message).with_help(help).into());
     }
     let mut options = on_field.field.unwrap_or_default();
-    let values = kind.as_enum().cloned();
+    let values = protos.enum_of(declared);
 
     let field_type = match &options.field_type {
         Some(name) => chosen_type(name, proto_type, values.is_some())?,
         None => proto_type.field_type(values.is_some()),
     };
-    if is_key(descriptor, field_type) {
+    if is_key(declared, field_type) {
         options.optional = Some(false);
     } else if options.optional.is_none() {
-        options.optional = Some(may_be_absent(descriptor, proto_type, field_type));
+        options.optional = Some(may_be_absent(protos, declared, field_type));
     }
-    options.comment = options.comment.or(comment);
+    options.comment = options.comment.or_else(|| source::comment(&declared.comments));
 
-    let modifiers = Modifiers::of_field(descriptor, field_type, &options, on_field.deprecated);
+    let modifiers = Modifiers::of_field(declared, field_type, &options);
     Ok((Shape::Field(FieldShape { field_type, values }), modifiers))
 }
 
@@ -224,59 +242,54 @@ fn chosen_type(name: &str, proto_type: &ProtoType, is_enum: bool) -> Result<Fiel
     Ok(sample.field_type())
 }
 
-fn may_be_absent(field: &FieldDescriptor, proto_type: &ProtoType, field_type: FieldType) -> bool {
-    if proto_type.label == Label::Optional || oneof_of(field).is_some() {
-        return true;
-    }
-    if field.parent_file().syntax() == Syntax::Proto2
-        && field.cardinality() == Cardinality::Optional
-    {
+fn may_be_absent(protos: &Protos, field: &declarations::Field, field_type: FieldType) -> bool {
+    let label = protos.label(field);
+    if label == Label::Optional || field.oneof.is_some() {
         return true;
     }
 
-    let is_one_message = field.kind().as_message().is_some() && proto_type.label == Label::Plain;
-    is_one_message
-        && (proto_type.is_wrapper() || field_type == FieldType::Json)
-        && field.cardinality() != Cardinality::Required
+    let is_one_message = field.kind == Kind::Message && label == Label::Plain;
+    is_one_message && (protos.proto_type(field).is_wrapper() || field_type == FieldType::Json)
 }
 
-fn read_edge(
-    descriptor: &FieldDescriptor,
+fn read_edge<'p>(
+    protos: &Protos,
+    message: &Message,
+    declared: &declarations::Field,
     target: &str,
     on_field: OnField,
-    comment: Option<String>,
-) -> Result<(Shape, Modifiers)> {
-    let kind = descriptor.kind();
-    let is_to_own_type = kind.as_message() == Some(descriptor.parent_message());
+) -> Result<(Shape<'p>, Modifiers)> {
+    let is_to_own_type = declared.type_name == message.name;
     let needs_inverse = is_to_own_type && on_field.edge.is_none();
 
     let mut options = on_field.edge.unwrap_or_default();
     if let Some(inverse) = &options.inverse
-        && let Some(message) = kind.as_message()
+        && let Some(held) = protos.message_of(declared)
     {
-        expect_inverse(message, inverse)?;
+        expect_inverse(held, inverse)?;
     }
 
     let field_options = on_field.field.unwrap_or_default();
-    expect_options_of_an_edge(descriptor, &field_options)?;
+    expect_options_of_an_edge(declared, &field_options)?;
     options.immutable |= field_options.immutable;
-    let comment = field_options.comment.or(comment);
+    let comment = field_options.comment.or_else(|| source::comment(&declared.comments));
 
-    let modifiers = Modifiers::of_edge(descriptor, &options, comment.as_deref())?;
+    let modifiers = Modifiers::of_edge(declared, &options, comment.as_deref())?;
     let edge = EdgeShape { target: target.to_owned(), inverse: options.inverse, needs_inverse };
     Ok((Shape::Edge(edge), modifiers))
 }
 
-fn expect_inverse(target: &MessageDescriptor, inverse: &str) -> Result<()> {
-    if target.get_field_by_name(inverse).is_some() {
+fn expect_inverse(target: &Message, inverse: &str) -> Result<()> {
+    if target.field_named(inverse).is_some() {
         return Ok(());
     }
-    let message = format!("`{}` has no field `{inverse}` for `ref` to name", target.name());
-    let candidates = target.fields().map(|field| field.name().to_owned());
+    let message =
+        format!("`{}` has no field `{inverse}` for `ref` to name", last_part(&target.name));
+    let candidates = target.fields.iter().map(|field| &field.name);
     Err(Diagnostic::error(codes::UNKNOWN_INVERSE, message).suggesting(inverse, candidates).into())
 }
 
-fn expect_options_of_an_edge(descriptor: &FieldDescriptor, given: &options::Field) -> Result<()> {
+fn expect_options_of_an_edge(declared: &declarations::Field, given: &options::Field) -> Result<()> {
     let allowed = options::Field {
         comment: given.comment.clone(),
         optional: given.optional,
@@ -287,7 +300,7 @@ fn expect_options_of_an_edge(descriptor: &FieldDescriptor, given: &options::Fiel
         return Ok(());
     }
     let message =
-        format!("`{}` becomes an edge, which cannot take these field options", descriptor.name());
+        format!("`{}` becomes an edge, which cannot take these field options", declared.name);
     Err(Diagnostic::error(codes::BAD_OPTION, message).with_help("use the edge option").into())
 }
 
@@ -300,50 +313,28 @@ enum Home {
     OtherFile(String),
 }
 
-fn home_of(sources: &Sources<'_>, field: &FieldDescriptor, kind: &Kind) -> Home {
-    let file = match kind {
-        Kind::Message(message) => message.parent_file(),
-        Kind::Enum(values) => values.parent_file(),
-        _ => return Home::Protobuf,
+fn home_of(protos: &Protos, type_names: &TypeNames, field: &declarations::Field) -> Home {
+    let file = match (protos.message_of(field), protos.enum_of(field)) {
+        (Some(message), _) => protos.file_at(message.place),
+        (_, Some(values)) => protos.file_at(values.place),
+        (None, None) => return Home::Protobuf,
     };
-    if file.name().starts_with("google/protobuf/") {
-        Home::Protobuf
-    } else if sources.is_wanted(file.name())
-        || file.package_name() == field.parent_file().package_name()
-    {
+    let is_in_same_package = file.package == protos.file_at(field.place).package;
+
+    if well_known::type_named(&field.type_name).is_some() {
+        // Within Google's own package, the export takes an enum for its own unless it is told the file.
+        return match (is_in_same_package, field.kind) {
+            (true, Kind::Enum) if file.is_wanted => Home::ImportedFiles,
+            (true, Kind::Enum) => Home::OtherFile(file.name.clone()),
+            _ => Home::Protobuf,
+        };
+    }
+
+    // The export has no file for an enum whose package has no schema.
+    let is_homeless = field.kind == Kind::Enum && !type_names.packages.contains(&file.package);
+    if is_in_same_package || file.is_wanted && !is_homeless {
         Home::ImportedFiles
     } else {
-        Home::OtherFile(file.name().to_owned())
-    }
-}
-
-/// The type as proto3 would declare it, and the kind of its values.
-fn declared_type(field: &FieldDescriptor) -> (ProtoType, Kind) {
-    let (label, kind) = match field.kind() {
-        Kind::Message(entry) if field.is_map() => {
-            let key = name_of(&entry.map_entry_key_field().kind());
-            (Label::Map(key), entry.map_entry_value_field().kind())
-        }
-        kind if field.is_list() => (Label::Repeated, kind),
-        kind if needs_optional_label(field) => (Label::Optional, kind),
-        kind => (Label::Plain, kind),
-    };
-    (ProtoType::new(label, name_of(&kind)), kind)
-}
-
-fn needs_optional_label(field: &FieldDescriptor) -> bool {
-    // In proto3, a message and a member of a oneof can be absent without the label.
-    let is_optional_in_proto2 = field.cardinality() == Cardinality::Optional
-        && field.parent_file().syntax() == Syntax::Proto2
-        && field.containing_oneof().is_none()
-        && field.kind().as_message().is_none();
-    field.field_descriptor_proto().proto3_optional() || is_optional_in_proto2
-}
-
-fn name_of(kind: &Kind) -> String {
-    match kind {
-        Kind::Message(message) => message.full_name().to_owned(),
-        Kind::Enum(values) => values.full_name().to_owned(),
-        scalar => format!("{scalar:?}"),
+        Home::OtherFile(file.name.clone())
     }
 }

@@ -2,11 +2,11 @@
 
 use std::collections::{HashMap, HashSet};
 
-use prost_reflect::{FieldDescriptor, MessageDescriptor};
 use schemast::{Context, Definition, Diagnostic, Error, Location, Result, Severity};
 
 use super::select::TakenMessage;
-use super::source::{Item, Sources};
+use crate::compile::declarations::{Field, Message};
+use crate::compile::{Place, Protos};
 
 /// The errors that a check finds. A directory that has no files yet has none.
 pub(super) fn errors(context: &Context) -> Vec<Diagnostic> {
@@ -22,8 +22,8 @@ pub(super) fn errors(context: &Context) -> Vec<Diagnostic> {
 pub(super) fn expect_no_new_ones(
     context: &Context,
     known: &[Diagnostic],
-    sources: &Sources<'_>,
-    messages: &[TakenMessage],
+    protos: &Protos,
+    messages: &[TakenMessage<'_>],
 ) -> Result<()> {
     let known: HashSet<&str> = known.iter().map(Diagnostic::message).collect();
     let mut new_faults = errors(context);
@@ -32,49 +32,47 @@ pub(super) fn expect_no_new_ones(
         return Ok(());
     }
 
-    let descriptors: HashMap<&str, &MessageDescriptor> =
-        messages.iter().map(|message| (message.type_name.as_str(), &message.descriptor)).collect();
+    let by_type_name: HashMap<&str, &Message> =
+        messages.iter().map(|message| (message.type_name.as_str(), message.declared)).collect();
     let (definitions, _) = context.definitions()?;
 
     let mut located = Vec::new();
     for fault in new_faults {
-        let cause = fault.location().and_then(|place| cause_of(place, &definitions, &descriptors));
+        let cause = fault.location().and_then(|place| cause_of(place, &definitions, &by_type_name));
         located.push(match cause {
-            Some(item) => fault.caused_at(sources.locate(&item), "the schema would say this"),
+            Some(place) => fault.caused_at(protos.locate(place), "the schema would say this"),
             None => fault,
         });
     }
     Error::unless_empty(located)
 }
 
-/// The message or field that a place in a schema file was made from.
+/// The place of the message or field that a place in a schema file was made from.
 fn cause_of(
     place: &Location,
     definitions: &[Definition],
-    descriptors: &HashMap<&str, &MessageDescriptor>,
-) -> Option<Item> {
+    by_type_name: &HashMap<&str, &Message>,
+) -> Option<Place> {
     let enclosing = definitions
         .iter()
         .filter(|definition| definition.location.path() == place.path())
         .filter(|definition| definition.location.line() <= place.line())
         .max_by_key(|definition| definition.location.line())?;
-    let message = *descriptors.get(enclosing.name.as_str())?;
+    let message = *by_type_name.get(enclosing.name.as_str())?;
 
     let (line, _) = place.source_line();
-    Some(match first_field_named_in(line, message) {
-        Some(field) => Item::from(&field),
-        None => Item::from(message),
-    })
+    Some(first_field_named_in(line, message).map_or(message.place, |field| field.place))
 }
 
-fn first_field_named_in(line: &str, message: &MessageDescriptor) -> Option<FieldDescriptor> {
+fn first_field_named_in<'p>(line: &str, message: &'p Message) -> Option<&'p Field> {
     // A line that goes on with a chain does not name its entry.
     if line.trim_start().starts_with('.') {
         return None;
     }
     let mentions = message
-        .fields()
-        .filter_map(|field| Some((line.find(&format!("(\"{}\"", field.name()))?, field)));
+        .fields
+        .iter()
+        .filter_map(|field| Some((line.find(&format!("(\"{}\"", field.name))?, field)));
     let (_, field) = mentions.min_by_key(|(offset, _)| *offset)?;
     Some(field)
 }

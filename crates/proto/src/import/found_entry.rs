@@ -1,6 +1,9 @@
 //! Describes one field of a message to the merge.
 
-use schemast::{Annotation, Edge, Field, FieldType, Placeholder, Result, edge, field, proto};
+use schemast::{
+    Annotation, Diagnostic, Edge, Field, FieldType, Placeholder, Result, edge, field, proto,
+};
+use schemast_base::codes;
 use schemast_edit::import::{
     Claim, EntryMatch, FoundEntry, Giver, Record, TypeMatch, numbered_name,
 };
@@ -8,33 +11,40 @@ use schemast_vocabulary::chain::{Arg, Chain};
 use schemast_vocabulary::settings::{ProtoField, ProtoSettings};
 use schemast_vocabulary::signature::{Head, Method};
 
-use super::entry::{EdgeShape, Entry, FieldShape, STRUCT_TAG, Shape, oneof_of};
+use super::entry::{EdgeShape, Entry, FieldShape, STRUCT_TAG, Shape};
+use super::settings::Settings;
 use super::storage::StorageNames;
 use super::values;
 use crate::annotations::enum_name;
-use crate::types::{Label, ProtoType, qualified};
+use crate::compile::options::NamePart;
+use crate::encoding::ENCODING_METHODS;
+use crate::names::qualified;
+use crate::types::{Label, ProtoType};
 
 /// A field of a message, with the entry that it is in the schema.
 struct MatchedField<'m, 'a> {
-    entry: &'m Entry,
+    entry: &'m Entry<'m>,
     owner: &'m TypeMatch<'a>,
     matched: &'m EntryMatch<'a>,
     /// Empty unless it was imported before.
     last_record: &'m Record,
+    /// They have no location yet.
+    notices: &'m mut Vec<Diagnostic>,
 }
 
 /// `column` is another name for the column of a new field.
 pub(super) fn describe(
-    entry: &Entry,
+    entry: &Entry<'_>,
     owner: &TypeMatch<'_>,
     matched: &EntryMatch<'_>,
     column: Option<String>,
     storage: &mut StorageNames,
+    notices: &mut Vec<Diagnostic>,
 ) -> Result<FoundEntry> {
     let no_record = Record::default();
     let last_record =
         matched.existing.as_ref().map_or(&no_record, |existing| &existing.mark.record);
-    let field = MatchedField { entry, owner, matched, last_record };
+    let mut field = MatchedField { entry, owner, matched, last_record, notices };
 
     match &entry.shape {
         Shape::Field(shape) => field.as_field(shape, column),
@@ -43,7 +53,7 @@ pub(super) fn describe(
 }
 
 impl MatchedField<'_, '_> {
-    fn as_field(&self, shape: &FieldShape, column: Option<String>) -> Result<FoundEntry> {
+    fn as_field(&mut self, shape: &FieldShape<'_>, column: Option<String>) -> Result<FoundEntry> {
         let entry = self.entry;
         let current = self.current_field();
         let field_type = match &current {
@@ -51,19 +61,15 @@ impl MatchedField<'_, '_> {
             _ => shape.field_type,
         };
 
-        // The export declares an enum again, unless it belongs to another file.
-        let is_declared_here =
-            entry.defined_in.is_none() && !entry.proto_type.name.starts_with("google.protobuf.");
         let is_enumeration = field_type == FieldType::Enumeration;
         let is_retyped = current.as_ref().is_some_and(|current| current.field_type() != field_type);
 
         let mut merged = values::Merged::default();
         let mut loses_values = false;
-        match &shape.values {
-            Some(descriptor) if is_enumeration || is_declared_here => {
+        match shape.values {
+            Some(source) if is_enumeration || entry.declares_type => {
                 let current = current.as_ref().filter(|_| !is_retyped);
-                let name = entry.descriptor.name();
-                merged = values::merge(descriptor, name, current, self.last_record)?;
+                merged = values::merge(source, &entry.declared.name, current, self.last_record)?;
             }
             _ => loses_values = is_retyped,
         }
@@ -75,7 +81,9 @@ impl MatchedField<'_, '_> {
         };
         field.0.calls.clone_from(&entry.modified.calls);
         if loses_values {
-            field = field.without("proto::enumeration").without("value_renamed_from");
+            field = field
+                .without(&Head::ProtoEnumeration.name())
+                .without(Method::ValueRenamedFrom.name());
         }
         if let Some(column) = column {
             field = field.storage_key(column);
@@ -84,8 +92,7 @@ impl MatchedField<'_, '_> {
             field = field.annotation(annotation);
         }
 
-        let message = entry.descriptor.parent_message().full_name();
-        let own_enum = qualified(message, &enum_name(entry.descriptor.name()));
+        let own_enum = qualified(&entry.message.name, &enum_name(&entry.declared.name));
         let is_optional = self.matched.will_have(Method::Optional, &entry.record);
         let claim = self.claim(&ProtoType::of(field_type, is_optional, &own_enum));
 
@@ -106,7 +113,7 @@ impl MatchedField<'_, '_> {
     }
 
     /// A type that was chosen by hand stays as long as it can travel as the field does.
-    fn keeps_type(&self, current: &Field, shape: &FieldShape) -> bool {
+    fn keeps_type(&self, current: &Field, shape: &FieldShape<'_>) -> bool {
         let last_word = self.last_record.type_word();
         if last_word == self.entry.record.type_word() {
             return true;
@@ -115,17 +122,20 @@ impl MatchedField<'_, '_> {
         is_chosen_by_hand && self.entry.proto_type.can_carry(current, shape.values.is_some())
     }
 
-    fn as_edge(&self, shape: &EdgeShape, storage: &mut StorageNames) -> FoundEntry {
+    fn as_edge(&mut self, shape: &EdgeShape, storage: &mut StorageNames) -> FoundEntry {
         let entry = self.entry;
         let is_new = self.matched.existing.is_none();
-        let is_unique = entry.record.has("unique");
+        let is_unique = entry.record.has(Method::Unique.name());
 
         let mut edge = self.directed_edge(shape);
-        let names_its_storage =
-            ["storage_key", "field"].iter().any(|key| entry.record.token_for(key).is_some());
+        let names_its_storage = [Method::StorageKey, Method::Field]
+            .iter()
+            .any(|method| entry.record.token_for(method.name()).is_some());
         if is_new && shape.inverse.is_none() && !names_its_storage {
             // Only an option can make it many-to-many.
-            let may_join = !is_unique && entry.descriptor.options().extensions().next().is_some();
+            let mut settings = entry.declared.options.0.iter();
+            let may_join = !is_unique
+                && settings.any(|setting| !matches!(setting.name[0], NamePart::Field(_)));
             let name = &self.matched.name;
             if let Some(key) = storage.take_key(&self.owner.name, name, &shape.target, may_join) {
                 edge = edge.storage_key(key);
@@ -181,12 +191,12 @@ impl MatchedField<'_, '_> {
     }
 
     /// `usual` is the type that the export would give the entry without being told.
-    fn claim(&self, usual: &ProtoType) -> Claim {
+    fn claim(&mut self, usual: &ProtoType) -> Claim {
         Claim::Changes { record: self.entry.record.clone(), stamp: self.field_annotation(usual) }
     }
 
     /// The `proto::field` of the entry. It takes away the settings that no longer apply.
-    fn field_annotation(&self, usual: &ProtoType) -> Annotation {
+    fn field_annotation(&mut self, usual: &ProtoType) -> Annotation {
         let entry = self.entry;
         let mut before = ProtoField::default();
         if let Some(existing) = &self.matched.existing {
@@ -198,7 +208,7 @@ impl MatchedField<'_, '_> {
         // user's say.
         let as_imported = ProtoType::of(
             entry.field_type().unwrap_or(FieldType::Json),
-            entry.record.has("optional"),
+            entry.record.has(Method::Optional.name()),
             &usual.name,
         );
         let is_usual =
@@ -206,28 +216,84 @@ impl MatchedField<'_, '_> {
         let declared = entry.proto_type.to_string();
         let states_type = !is_usual || before.proto_type == Some(&declared);
 
-        let mut annotation = proto::field(entry.descriptor.number());
+        let mut annotation = proto::field(entry.number() as u32);
         if states_type {
             annotation = annotation.proto_type(declared);
         } else if before.proto_type.is_some() {
-            annotation = annotation.without("proto_type");
+            annotation = annotation.without(Method::ProtoType.name());
         }
         if let Some(file) = &entry.defined_in {
             annotation = annotation.defined_in(file);
         } else if before.defined_in.is_some() {
-            annotation = annotation.without("defined_in");
+            annotation = annotation.without(Method::DefinedIn.name());
         }
-        if let Some(oneof) = oneof_of(&entry.descriptor) {
+        if let Some(oneof) = &entry.declared.oneof {
             annotation = annotation.oneof(oneof);
         } else if before.oneof.is_some() {
-            annotation = annotation.without("oneof");
+            annotation = annotation.without(Method::Oneof.name());
         }
+        let has_same_name = self.last_record.source_name() == Some(&entry.declared.name);
         match before.named {
-            Some(name) if is_unchanged => annotation = annotation.named(name),
-            Some(_) => annotation = annotation.without("named"),
+            Some(name) if has_same_name => annotation = annotation.named(name),
+            Some(_) => annotation = annotation.without(Method::Named.name()),
             None => {}
         }
+
+        let settings = Settings {
+            found: &entry.encoding,
+            last_record: self.last_record,
+            current: before.chain,
+        };
+        annotation = settings.apply(&ENCODING_METHODS, annotation, self.notices);
+        self.note_replaced_settings(&before);
+        self.warn_if_not_stamped(usual, &before);
         annotation.imported(entry.record.to_string())
+    }
+
+    /// The record does not have these two, so if it is unchanged they may have been edited by hand.
+    fn note_replaced_settings(&mut self, before: &ProtoField<'_>) {
+        let entry = self.entry;
+        if *self.last_record != entry.record {
+            return;
+        }
+
+        let declared_type = entry.proto_type.to_string();
+        for (method, old, new) in [
+            (Method::ProtoType, before.proto_type, Some(declared_type.as_str())),
+            (Method::Oneof, before.oneof, entry.declared.oneof.as_deref()),
+        ] {
+            if let Some(old) = old.filter(|old| Some(*old) != new) {
+                let message =
+                    format!("`{}({old:?})` gives way to what the file says", method.name());
+                self.notices.push(Diagnostic::note(codes::EDITED_BY_HAND, message));
+            }
+        }
+    }
+
+    /// Of an entry that is not written in the type, the import can set only the number.
+    fn warn_if_not_stamped(&mut self, usual: &ProtoType, given: &ProtoField<'_>) {
+        let entry = self.entry;
+        if self.matched.existing.as_ref().is_none_or(|existing| existing.giver == Giver::Itself) {
+            return;
+        }
+
+        let exported = given.proto_type.and_then(ProtoType::parse).unwrap_or_else(|| usual.clone());
+        let has_type = exported == entry.proto_type
+            || entry.is_proto2 && exported.with_presence() == entry.proto_type;
+        let has_encoding = entry
+            .encoding
+            .iter()
+            .all(|call| given.chain.is_some_and(|chain| chain.get(call.method) == Some(call)));
+        if has_type && has_encoding && given.oneof == entry.declared.oneof.as_deref() {
+            return;
+        }
+
+        let message = format!(
+            "`{}` is not written in `{}` itself, so only its number was imported, and the export will declare it in another way",
+            self.matched.name, self.owner.name
+        );
+        let help = "say how it travels in a `proto::field` where it is written";
+        self.notices.push(Diagnostic::warning(codes::NOT_IMPORTED, message).with_help(help));
     }
 }
 

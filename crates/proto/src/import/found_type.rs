@@ -7,22 +7,31 @@ use schemast_edit::import::{
     Existing, FoundAnnotation, FoundType, Giver, Matches, Record, RecordedAnnotation, TypeMatch,
     token,
 };
+use schemast_vocabulary::chain::Call;
 use schemast_vocabulary::settings::{ProtoSettings, SqlSettings};
+use schemast_vocabulary::signature::{Head, Method};
 
 use super::entry::Entry;
 use super::found_entry;
 use super::select::TakenMessage;
-use super::source::Sources;
+use super::settings::{self, Settings};
+use super::source;
 use super::storage::StorageNames;
 use super::type_names::{last_record, name_token};
 use crate::annotations::{DEFAULT_PACKAGE, used_field_numbers};
+use crate::compile::Protos;
+use crate::names::{is_identifier, last_part};
+use crate::numbers::Numbers;
 use crate::options;
+
+/// The settings of `proto::message` that say how it travels.
+const MESSAGE_METHODS: [Method; 3] = [Method::Proto2, Method::Extensions, Method::ReservedNames];
 
 /// A message, with the schema that it is.
 struct MatchedMessage<'m, 'a> {
-    sources: &'m Sources<'m>,
-    message: &'m TakenMessage,
-    entries: &'m [Entry],
+    protos: &'m Protos,
+    message: &'m TakenMessage<'m>,
+    entries: &'m [Entry<'m>],
     matched: &'m TypeMatch<'a>,
     /// The annotations of the schema, if it exists.
     annotations: &'a [Annotation],
@@ -37,16 +46,16 @@ struct OtherNames {
 
 /// `entries` has those of each message.
 pub(super) fn of_messages(
-    sources: &Sources<'_>,
-    messages: &[TakenMessage],
-    entries: &[Vec<Entry>],
+    protos: &Protos,
+    messages: &[TakenMessage<'_>],
+    entries: &[Vec<Entry<'_>>],
     existing: &Existing,
     matches: &Matches<'_>,
 ) -> Result<Vec<FoundType>> {
     let mut matched_messages = Vec::new();
     for ((message, entries), matched) in messages.iter().zip(entries).zip(matches.types()) {
         let annotations = matched.existing.map_or(&[][..], |existing| &existing.annotations);
-        matched_messages.push(MatchedMessage { sources, message, entries, matched, annotations });
+        matched_messages.push(MatchedMessage { protos, message, entries, matched, annotations });
     }
 
     // All tables and fields take their names first, so that it is key columns that give way.
@@ -70,7 +79,7 @@ impl MatchedMessage<'_, '_> {
         for (entry, matched) in self.entries.iter().zip(&self.matched.entries) {
             let needs_column = matched.existing.is_none()
                 && entry.field_type().is_some()
-                && entry.record.token_for("storage_key").is_none();
+                && entry.record.token_for(Method::StorageKey.name()).is_none();
             if needs_column {
                 columns.push(storage.take_column(type_name, &matched.name));
             } else {
@@ -81,32 +90,26 @@ impl MatchedMessage<'_, '_> {
     }
 
     fn describe(&self, other_names: OtherNames, storage: &mut StorageNames) -> Result<FoundType> {
-        let descriptor = &self.message.descriptor;
         let mut found = FoundType {
-            comment: self.sources.comment(descriptor),
+            comment: source::comment(&self.message.declared.comments),
             last_record: Some(last_record(self.annotations)),
             ..FoundType::default()
         };
 
         let entries = self.entries.iter().zip(&self.matched.entries);
         for ((entry, matched), column) in entries.zip(other_names.columns) {
-            let described = found_entry::describe(entry, self.matched, matched, column, storage);
-            found.entries.push(
-                described.map_err(|error| {
-                    error.map(|fault| self.sources.at(&entry.descriptor, fault))
-                })?,
-            );
+            let mut notices = Vec::new();
+            let described =
+                found_entry::describe(entry, self.matched, matched, column, storage, &mut notices);
+
+            let at_field = |fault| self.protos.at(entry.declared.place, fault);
+            found.entries.push(described.map_err(|error| error.map(at_field))?);
+            found.notices.extend(notices.into_iter().map(at_field));
         }
         for index in &self.message.options.indexes {
             found.indexes.push(self.index(index)?);
         }
-        found.annotations = self.type_annotations(&found, other_names.table)?;
-
-        for extension in descriptor.extensions() {
-            let message = format!("the extension `{}` was not imported", extension.full_name());
-            let notice = Diagnostic::warning(codes::NOT_IMPORTED, message);
-            found.notices.push(self.sources.at(descriptor, notice));
-        }
+        found.annotations = self.type_annotations(&mut found, other_names.table)?;
         Ok(found)
     }
 
@@ -114,7 +117,7 @@ impl MatchedMessage<'_, '_> {
         let mut fields = Vec::new();
         let mut edges = Vec::new();
         for name in &options.fields {
-            match self.entries.iter().find(|entry| entry.descriptor.name() == name) {
+            match self.entries.iter().find(|entry| entry.declared.name == *name) {
                 Some(entry) if entry.field_type().is_some() => fields.push(name),
                 Some(_) => edges.push(name),
                 None => return Err(self.unknown_field(name).into()),
@@ -141,18 +144,21 @@ impl MatchedMessage<'_, '_> {
     }
 
     fn unknown_field(&self, name: &str) -> Diagnostic {
-        let descriptor = &self.message.descriptor;
+        let declared = self.message.declared;
         let message =
-            format!("an index names `{name}`, which `{}` does not have", descriptor.name());
-        let candidates = descriptor.fields().map(|field| field.name().to_owned());
-        let fault = Diagnostic::error(codes::UNKNOWN_FIELD, message).suggesting(name, candidates);
-        self.sources.at(descriptor, fault)
+            format!("an index names `{name}`, which `{}` does not have", last_part(&declared.name));
+        let candidates = declared.fields.iter().map(|field| &field.name);
+        self.at(Diagnostic::error(codes::UNKNOWN_FIELD, message).suggesting(name, candidates))
+    }
+
+    fn at(&self, fault: Diagnostic) -> Diagnostic {
+        self.protos.at(self.message.declared.place, fault)
     }
 
     /// `found` has the indexes and the comment, which go into the record.
     fn type_annotations(
         &self,
-        found: &FoundType,
+        found: &mut FoundType,
         other_table: Option<String>,
     ) -> Result<Vec<FoundAnnotation>> {
         let table = self.table();
@@ -167,6 +173,11 @@ impl MatchedMessage<'_, '_> {
             record.push(token.clone());
         }
 
+        let calls = self.message_calls();
+        for call in &calls {
+            record.push(settings::token_of(call));
+        }
+
         let mut annotations = Vec::new();
         if let Some(numbers) = self.changed_numbers() {
             annotations.push(FoundAnnotation::Set(numbers));
@@ -175,7 +186,7 @@ impl MatchedMessage<'_, '_> {
             annotations.push(FoundAnnotation::Set(sql::table(name)));
         }
         annotations.push(FoundAnnotation::Recorded(table));
-        if let Some(message) = self.changed_message(&record)? {
+        if let Some(message) = self.changed_message(&record, &calls, &mut found.notices)? {
             annotations.push(FoundAnnotation::Set(message));
         }
         annotations.push(FoundAnnotation::Recorded(service));
@@ -196,7 +207,7 @@ impl MatchedMessage<'_, '_> {
 
         RecordedAnnotation {
             key: KEY,
-            name: "sql::table",
+            head: Head::SqlTable,
             found: given.map(|table| (sql::table(table), token(KEY, table))),
             current_token: current.map(|table| token(KEY, table)),
         }
@@ -209,11 +220,11 @@ impl MatchedMessage<'_, '_> {
             token(KEY, &names.join(" "))
         };
 
-        let methods = &self.message.methods;
+        let methods = self.message.service.as_ref().map_or(&[][..], |service| &service.methods);
         let annotation = if methods.is_empty() {
             None
         } else if methods == Rpc::ALL {
-            Some(proto::service().without("methods"))
+            Some(proto::service().without(Method::Methods.name()))
         } else {
             Some(proto::service().methods(methods.iter().copied()))
         };
@@ -223,7 +234,7 @@ impl MatchedMessage<'_, '_> {
 
         RecordedAnnotation {
             key: KEY,
-            name: "proto::service",
+            head: Head::ProtoService,
             found: annotation.map(|annotation| (annotation, token_of(methods))),
             current_token: current_methods.as_deref().map(token_of),
         }
@@ -252,27 +263,52 @@ impl MatchedMessage<'_, '_> {
         Some(proto::numbers(numbers.into_iter().map(|(name, number)| (name, number as i32))))
     }
 
+    /// What the file says for the [`MESSAGE_METHODS`].
+    fn message_calls(&self) -> Vec<Call> {
+        let declared = self.message.declared;
+        let mut annotation = proto::message();
+        if self.protos.is_proto2(declared.place) {
+            annotation = annotation.proto2();
+        }
+
+        // Only a message set has higher numbers, and that it is one is reported.
+        let extensions = Numbers::of_ranges(&declared.extension_ranges).up_to_last_field();
+        if !extensions.is_empty() {
+            annotation = annotation.extensions(extensions.to_string());
+        }
+
+        // No field could have any other name, and an edition could not reserve it.
+        let mut names =
+            declared.reserved.names.iter().filter(|name| is_identifier(name)).peekable();
+        if names.peek().is_some() {
+            annotation = annotation.reserved_names(names);
+        }
+        annotation.0.calls
+    }
+
     /// The `proto::message` of the type, unless it stays.
-    fn changed_message(&self, record: &Record) -> Result<Option<Annotation>> {
-        let descriptor = &self.message.descriptor;
+    fn changed_message(
+        &self,
+        record: &Record,
+        calls: &[Call],
+        notices: &mut Vec<Diagnostic>,
+    ) -> Result<Option<Annotation>> {
+        let declared = self.message.declared;
         let settings = ProtoSettings::of(self.annotations);
         let before = settings.message;
 
-        let mut used =
-            used_field_numbers(&settings).map_err(|fault| self.sources.at(descriptor, fault))?;
+        let mut used = used_field_numbers(&settings).map_err(|fault| self.at(fault))?;
         for number in self.matched.gone.iter().filter_map(|entry| entry.mark.number) {
-            if descriptor.get_field(number as u32).is_none() {
+            if declared.fields.iter().all(|field| field.number != number) {
                 used.add(number..=number);
             }
         }
-        for range in descriptor.reserved_ranges() {
-            used.add(range.start.into()..=i64::from(range.end) - 1);
-        }
+        used = used.union(&Numbers::of_ranges(&declared.reserved.ranges).up_to_last_field());
 
         let mut annotation = proto::message();
         let had_package = before.is_some_and(|message| message.package.is_some());
-        if had_package || descriptor.package_name() != DEFAULT_PACKAGE {
-            annotation = annotation.package(descriptor.package_name());
+        if had_package || self.message.package != DEFAULT_PACKAGE {
+            annotation = annotation.package(self.message.package);
         }
         if before.is_some_and(|message| message.named.is_some()) {
             annotation = annotation.named(self.message.path());
@@ -280,6 +316,13 @@ impl MatchedMessage<'_, '_> {
         if !used.ranges().is_empty() {
             annotation = annotation.used(used.to_string());
         }
+
+        let mut conflicts = Vec::new();
+        let current = before.map(|message| &message.annotation.0);
+        let settings =
+            Settings { found: calls, last_record: &last_record(self.annotations), current };
+        annotation = settings.apply(&MESSAGE_METHODS, annotation, &mut conflicts);
+        notices.extend(conflicts.into_iter().map(|conflict| self.at(conflict)));
         annotation = annotation.imported(record.to_string());
 
         if before.is_some_and(|message| *message.annotation == annotation) {

@@ -5,10 +5,12 @@ mod entry;
 mod faults;
 mod found_entry;
 mod found_type;
+mod left_out;
 mod modifiers;
 mod outline;
 mod select;
 mod services;
+mod settings;
 mod source;
 mod storage;
 mod type_names;
@@ -21,7 +23,6 @@ use schemast::{Context, Error, Mutator, Result, workers};
 use schemast_edit::import::{Edits, Existing, Matches};
 
 use self::entry::Entry;
-use self::source::Sources;
 use crate::compile::{self, Protos};
 
 /// A mutator that merges the messages of .proto files into the schemas.
@@ -72,19 +73,22 @@ impl Import {
     }
 
     fn apply(&self, context: &mut Context) -> Result<()> {
-        let sources = Sources::new(&self.protos);
-        let mut messages = select::messages(&sources, self.selection)?;
+        let protos = &self.protos;
+        let mut messages = select::messages(protos, self.selection)?;
         let existing = Existing::read(context)?;
         let known_faults = faults::errors(context);
 
         let type_names = type_names::assign(&mut messages, existing.definitions());
         let entries = Error::collect(workers::map(&messages, |message| {
-            Entry::all_of(&sources, &type_names, &message.descriptor)
+            Entry::all_of(protos, &type_names, message.declared)
         }))?;
 
-        let outlines = outline::of_messages(&sources, &messages, &entries);
+        let outlines = outline::of_messages(protos, &messages, &entries);
         let matches = Matches::of(&existing, outlines, outline::RECOGNITION)?;
-        let found = found_type::of_messages(&sources, &messages, &entries, &existing, &matches)?;
+        let found = found_type::of_messages(protos, &messages, &entries, &existing, &matches)?;
+        for warning in left_out::warnings(protos, self.selection, &messages, &entries) {
+            context.notify(warning);
+        }
         workers::free(entries);
 
         let edits = Edits::plan(&matches, found)?;
@@ -93,7 +97,7 @@ impl Import {
         if changes_nothing {
             return Ok(());
         }
-        faults::expect_no_new_ones(context, &known_faults, &sources, &messages)
+        faults::expect_no_new_ones(context, &known_faults, protos, &messages)
     }
 }
 
@@ -105,6 +109,7 @@ impl Mutator for Import {
 
 impl fmt::Debug for Import {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_struct("Import").field("files", &self.protos.wanted).finish_non_exhaustive()
+        let files: Vec<&str> = self.protos.wanted_files().map(|file| file.name.as_str()).collect();
+        formatter.debug_struct("Import").field("files", &files).finish_non_exhaustive()
     }
 }

@@ -3,11 +3,14 @@
 
 use std::fmt::Display;
 
-use prost_reflect::{FieldDescriptor, Value};
 use schemast::{Diagnostic, FieldType, Result};
 use schemast_base::codes;
 
+use crate::compile::declarations::Field;
+use crate::compile::literals::default_text;
+use crate::compile::options::Constant;
 use crate::options;
+use crate::types::Label;
 
 #[derive(Default)]
 pub(super) struct Modifiers {
@@ -19,10 +22,9 @@ pub(super) struct Modifiers {
 
 impl Modifiers {
     pub(super) fn of_field(
-        descriptor: &FieldDescriptor,
+        declared: &Field,
         field_type: FieldType,
         options: &options::Field,
-        is_deprecated: bool,
     ) -> Modifiers {
         let mut modifiers = Modifiers::default();
         modifiers.flag("optional", options.optional == Some(true));
@@ -30,7 +32,7 @@ impl Modifiers {
         modifiers.flag("unique", options.unique);
         modifiers.flag("sensitive", options.sensitive);
         modifiers.flag("immutable", options.immutable);
-        modifiers.flag("deprecated", is_deprecated);
+        modifiers.flag("deprecated", declared.options.flag("deprecated") == Some(true));
         modifiers.flag("default_now", options.default_now);
         modifiers.flag("update_default_now", options.update_default_now);
         modifiers.flag("positive", options.positive);
@@ -40,7 +42,7 @@ impl Modifiers {
 
         let default = match &options.default_value {
             Some(text) => Some(default_of_option(text, field_type)),
-            None => default_of_proto2(descriptor),
+            None => default_of_field(declared),
         };
         modifiers.value("default", default);
         modifiers.value("min", options.min);
@@ -60,12 +62,12 @@ impl Modifiers {
     }
 
     pub(super) fn of_edge(
-        descriptor: &FieldDescriptor,
+        declared: &Field,
         options: &options::Edge,
         comment: Option<&str>,
     ) -> Result<Modifiers> {
         let mut modifiers = Modifiers::default();
-        modifiers.flag("unique", options.unique.unwrap_or(!descriptor.is_list()));
+        modifiers.flag("unique", options.unique.unwrap_or(declared.label != Label::Repeated));
         modifiers.flag("required", options.required);
         modifiers.flag("immutable", options.immutable);
         modifiers.text("field", Some(&options.field));
@@ -151,15 +153,19 @@ fn default_of_option(text: &str, field_type: FieldType) -> String {
     }
 }
 
-fn default_of_proto2(field: &FieldDescriptor) -> Option<String> {
-    let text = field.field_descriptor_proto().default_value.as_deref()?;
-    match field.default_value() {
-        Value::Bytes(bytes) => {
+/// `[default = ..]`, unless a schema cannot hold that value. The export has it from `proto_default`.
+fn default_of_field(field: &Field) -> Option<String> {
+    match (field.type_name.as_str(), field.default.as_ref()?) {
+        ("bytes", Constant::Text(bytes)) => {
             let digits: String = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
             Some(format!("0x{digits}"))
         }
-        // A schema has no infinite or undefined numbers.
-        Value::F32(_) | Value::F64(_) if !text.parse().is_ok_and(f64::is_finite) => None,
-        _ => Some(quoted(text)),
+        (_, Constant::Text(bytes)) => {
+            str::from_utf8(bytes).ok().filter(|text| !text.contains('\0')).map(quoted)
+        }
+        (type_name @ ("float" | "double"), value) => {
+            default_text(type_name, value).filter(|text| text.parse().is_ok_and(f64::is_finite))
+        }
+        (type_name, value) => default_text(type_name, value).as_deref().map(quoted),
     }
 }

@@ -10,8 +10,9 @@ use schemast_vocabulary::signature::Head;
 
 use super::entry::{Entry, Shape};
 use super::select::TakenMessage;
-use super::source::Sources;
+use super::source::origin;
 use crate::annotations::field_name;
+use crate::compile::Protos;
 
 pub(super) const RECOGNITION: Recognition = Recognition::ByNumber(Numbering {
     mark_of,
@@ -22,33 +23,33 @@ pub(super) const RECOGNITION: Recognition = Recognition::ByNumber(Numbering {
 
 /// `entries` has those of each message.
 pub(super) fn of_messages<'a>(
-    sources: &'a Sources<'_>,
-    messages: &[TakenMessage],
-    entries: &[Vec<Entry>],
+    protos: &'a Protos,
+    messages: &[TakenMessage<'_>],
+    entries: &[Vec<Entry<'_>>],
 ) -> Vec<TypeOutline<'a>> {
     let mut outlines = Vec::new();
     for (message, entries) in messages.iter().zip(entries) {
         outlines.push(TypeOutline {
             name: message.type_name.clone(),
             renames: message.former_name.clone(),
-            source_name: message.descriptor.full_name().to_owned(),
-            entries: entries.iter().map(|entry| of_entry(sources, entry)).collect(),
-            origin: sources.origin(&message.descriptor),
+            source_name: message.declared.name.clone(),
+            entries: entries.iter().map(|entry| of_entry(protos, entry)).collect(),
+            origin: origin(protos, message.declared.place),
         });
     }
     outlines
 }
 
-fn of_entry<'a>(sources: &'a Sources<'_>, entry: &Entry) -> EntryOutline<'a> {
+fn of_entry<'a>(protos: &'a Protos, entry: &Entry<'_>) -> EntryOutline<'a> {
     EntryOutline {
         name: entry.preferred_name(),
-        source_name: entry.descriptor.name().to_owned(),
+        source_name: entry.declared.name.clone(),
         kind: match entry.shape {
             Shape::Field(_) => EntryKind::Field,
             Shape::Edge(_) => EntryKind::Edge,
         },
         number: Some(entry.number()),
-        origin: sources.origin(&entry.descriptor),
+        origin: origin(protos, entry.declared.place),
     }
 }
 

@@ -9,10 +9,16 @@ use schemast_vocabulary::settings::ProtoSettings;
 
 use super::select::TakenMessage;
 use crate::annotations::{message_name, package};
-use crate::types::qualified;
+use crate::names::qualified;
 
-/// The schema for each full name of a message: those taken now, and those imported before.
-pub(super) type TypeNames = HashMap<String, String>;
+/// The schemas of messages: those taken now, and those imported before.
+#[derive(Default)]
+pub(super) struct TypeNames {
+    /// By the full name of the message.
+    pub(super) schemas: HashMap<String, String>,
+    /// Those that have such a message, and so get a file from the export.
+    pub(super) packages: HashSet<String>,
+}
 
 /// What the last import recorded of the type that has these annotations.
 pub(super) fn last_record(annotations: &[Annotation]) -> Record {
@@ -34,23 +40,25 @@ struct Namer<'d> {
 }
 
 /// Gives each message the name of its schema.
-pub(super) fn assign(messages: &mut [TakenMessage], existing: &[Definition]) -> TypeNames {
+pub(super) fn assign(messages: &mut [TakenMessage<'_>], existing: &[Definition]) -> TypeNames {
     let mut namer = Namer::new(existing);
     let mut new_messages = Vec::new();
     for message in messages.iter_mut() {
-        match namer.by_message.get(message.descriptor.full_name()) {
+        match namer.by_message.get(&message.declared.name) {
             Some(schema) => namer.name_known(message, schema),
             None => new_messages.push(message),
         }
     }
     namer.name_new(new_messages);
 
-    let mut names = TypeNames::new();
+    let mut names = TypeNames::default();
     for (full_name, schema) in namer.by_message {
-        names.insert(full_name, schema.name.clone());
+        names.packages.insert(package(&ProtoSettings::of(&schema.annotations)).to_owned());
+        names.schemas.insert(full_name, schema.name.clone());
     }
     for message in messages {
-        names.insert(message.descriptor.full_name().to_owned(), message.type_name.clone());
+        names.packages.insert(message.package.to_owned());
+        names.schemas.insert(message.declared.name.clone(), message.type_name.clone());
     }
     names
 }
@@ -78,7 +86,7 @@ impl<'d> Namer<'d> {
     }
 
     /// The schema keeps its name, unless the option `name` has changed since the last import.
-    fn name_known(&mut self, message: &mut TakenMessage, schema: &Definition) {
+    fn name_known(&mut self, message: &mut TakenMessage<'_>, schema: &Definition) {
         self.adoptable.remove(schema.name.as_str());
 
         match &message.options.name {
@@ -94,23 +102,23 @@ impl<'d> Namer<'d> {
         self.used.insert(message.type_name.clone());
     }
 
-    fn name_new(&mut self, mut messages: Vec<&mut TakenMessage>) {
+    fn name_new(&mut self, mut messages: Vec<&mut TakenMessage<'_>>) {
         // Names that are asked for come first, then those that are nested least, whatever the order of
         // the files.
         messages.sort_by_cached_key(|message| {
             let nesting = message.path().matches('.').count();
-            (message.options.name.is_none(), nesting, message.descriptor.full_name().to_owned())
+            (message.options.name.is_none(), nesting, message.declared.name.clone())
         });
 
         let mut packages_by_name: HashMap<String, HashSet<String>> = HashMap::new();
         for message in &messages {
-            let package = message.descriptor.package_name().to_owned();
+            let package = message.package.to_owned();
             packages_by_name.entry(short_name(message)).or_default().insert(package);
         }
 
         for message in messages {
             let short = short_name(message);
-            let long = camel_case(message.descriptor.package_name()) + &short;
+            let long = camel_case(message.package) + &short;
             let is_in_several_packages =
                 message.options.name.is_none() && packages_by_name[&short].len() > 1;
 
@@ -134,7 +142,7 @@ impl<'d> Namer<'d> {
 }
 
 /// The name of its schema, unless that is taken.
-fn short_name(message: &TakenMessage) -> String {
+fn short_name(message: &TakenMessage<'_>) -> String {
     if let Some(name) = &message.options.name {
         return name.clone();
     }

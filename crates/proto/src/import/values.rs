@@ -2,12 +2,14 @@
 
 use std::collections::{HashMap, HashSet};
 
-use prost_reflect::EnumDescriptor;
 use schemast::{Annotation, Field, Result, proto};
 use schemast_edit::import::{Record, ValueChanges, token};
 use schemast_vocabulary::settings::ProtoSettings;
+use schemast_vocabulary::signature::Method;
 
 use crate::annotations::{unspecified, used_value_numbers, value_names, value_numbers};
+use crate::compile::declarations::Enum;
+use crate::names::is_identifier;
 use crate::numbers::Numbers;
 
 /// What is to become of the values of a field.
@@ -23,15 +25,14 @@ pub(super) struct Merged {
 type Numbering = Vec<(String, i64)>;
 
 /// The names and the numbers, in the order of the file.
-fn declared_values(descriptor: &EnumDescriptor) -> Vec<(&str, i64)> {
-    let values = &descriptor.enum_descriptor_proto().value;
-    values.iter().map(|value| (value.name(), value.number().into())).collect()
+fn declared_values(source: &Enum) -> Vec<(&str, i64)> {
+    source.values.iter().map(|value| (value.name.as_str(), value.number)).collect()
 }
 
 /// As `values=0-2#3fa21c`: the numbers, so that a later run knows which values came from the file, and
 /// a digest of the names.
-pub(super) fn token_of(descriptor: &EnumDescriptor) -> String {
-    token_of_values(&declared_values(descriptor))
+pub(super) fn token_of(source: &Enum) -> String {
+    token_of_values(&declared_values(source))
 }
 
 fn token_of_values(declared: &[(&str, i64)]) -> String {
@@ -46,32 +47,39 @@ fn numbers_in_token(token: &str) -> Option<Numbers> {
 
 /// `current` is the field if it already has values. The .proto file calls it `field_name`.
 pub(super) fn merge(
-    descriptor: &EnumDescriptor,
+    source: &Enum,
     field_name: &str,
     current: Option<&Field>,
     last_record: &Record,
 ) -> Result<Merged> {
+    let annotations = current.map(Field::get_annotations).unwrap_or_default();
+    let settings = ProtoSettings::of(annotations);
+    let used_before = used_value_numbers(&settings)?;
+    let mut used = used_before.clone().union(&Numbers::of_ranges(&source.reserved.ranges));
+    let names_before = settings.enumeration.as_ref().map_or(&[][..], |given| &given.reserved_names);
+    let reserved_names = reserved_names(names_before, source);
+
     let last_token = last_record.token_for("values");
-    if current.is_some() && last_token == Some(&token_of(descriptor)) {
+    let reserves_the_same = used == used_before && reserved_names == names_before;
+    if current.is_some() && last_token == Some(&token_of(source)) && reserves_the_same {
         return Ok(Merged::default());
     }
 
-    let annotations = current.map(Field::get_annotations).unwrap_or_default();
-    let settings = ProtoSettings::of(annotations);
     let mut numbering: Numbering = value_numbers(&settings)
         .iter()
         .map(|&(value, number)| (value.to_owned(), number))
         .collect();
     let stored_values = current.map(|field| by_name_in_file(field, field_name)).unwrap_or_default();
-    let declared = declared_values(descriptor);
+    let declared = declared_values(source);
     let declared_names: HashSet<&str> = declared.iter().map(|(name, _)| *name).collect();
 
     let hand_edits = HandEdits::of(current, &numbering, last_token);
     let mut merged = Merged::default();
-    let mut matched: HashSet<String> = HashSet::new();
-    for &(name, number) in &declared {
+    // The stored values that the file has, with their positions in it.
+    let mut matched: HashMap<String, usize> = HashMap::new();
+    for (position, &(name, number)) in declared.iter().enumerate() {
         let is_unclaimed =
-            |value: &str| !matched.contains(value) && !declared_names.contains(value);
+            |value: &str| !matched.contains_key(value) && !declared_names.contains(value);
         let mut value = name.to_owned();
 
         if let Some(stored) = stored_values.get(name) {
@@ -96,34 +104,45 @@ pub(super) fn merge(
         }
 
         set_number(&mut numbering, &value, number);
-        matched.insert(value);
+        matched.insert(value, position);
     }
 
     // Only a value that came from the file goes with it. Its number is never given again.
     let imported = last_token.and_then(numbers_in_token).unwrap_or_default();
-    let mut used = used_value_numbers(&settings)?;
     let is_gone = |(value, number): &mut (String, i64)| {
-        !matched.contains(value) && imported.contains(*number)
+        !matched.contains_key(value) && imported.contains(*number)
     };
     for (value, number) in numbering.extract_if(.., is_gone) {
         used.add(number..=number);
         merged.changes.removed.push(value);
     }
-    for range in descriptor.reserved_ranges() {
-        used.add((*range.start()).into()..=(*range.end()).into());
-    }
+
+    // The order counts: a closed enum has its first value for a default, and JSON has the first alias.
+    numbering.sort_by_key(|(value, _)| matched.get(value).copied().unwrap_or(usize::MAX));
 
     let mut annotation =
         proto::enumeration(numbering.iter().map(|(value, number)| (value, *number as i32)));
-    let all_are_as_declared = matched.iter().all(|value| declared_names.contains(value.as_str()));
+    let all_are_as_declared = matched.keys().all(|value| declared_names.contains(value.as_str()));
     if stored_values.is_empty() || !merged.added.is_empty() && all_are_as_declared {
         annotation = annotation.verbatim();
     }
     if !used.ranges().is_empty() {
         annotation = annotation.used(used.to_string());
     }
+    if !reserved_names.is_empty() {
+        annotation = annotation.reserved_names(reserved_names);
+    } else if !names_before.is_empty() {
+        annotation = annotation.without(Method::ReservedNames.name());
+    }
     merged.annotation = Some(annotation);
     Ok(merged)
+}
+
+/// A name stays reserved until the file gives it to a value.
+fn reserved_names<'n>(before: &[&'n str], source: &'n Enum) -> Vec<&'n str> {
+    let mut seen: HashSet<&str> = source.values.iter().map(|value| value.name.as_str()).collect();
+    let names = before.iter().copied().chain(source.reserved.names.iter().map(String::as_str));
+    names.filter(|name| is_identifier(name) && seen.insert(name)).collect()
 }
 
 /// The stored values of a field, by each name that the file may have for them: the value itself, the
