@@ -284,3 +284,26 @@ fn a_validator_that_the_default_breaks_is_left_out() {
     project.ok("import ent ent").says("`NotEmpty()`, since the default does not meet it");
     assert!(project.read("schema/user.rs").contains("field::string(\"a\").default(\"\")"));
 }
+
+#[test]
+fn a_schema_with_an_underscore_is_renamed_and_keeps_its_table() {
+    let project = with_fields("return nil");
+    project.write(
+        "ent/item.go",
+        r#"package schema
+        import ("entgo.io/ent"; "entgo.io/ent/schema/edge"; "entgo.io/ent/schema/field"; "entgo.io/ent/schema/index"; "entgo.io/ent/schema/mixin")
+        type with_size struct{ mixin.Schema }
+        func (with_size) Fields() []ent.Field { return []ent.Field{field.Int("size").StorageKey("bytes")} }
+        type MVP_Item struct{ ent.Schema }
+        func (MVP_Item) Mixin() []ent.Mixin { return []ent.Mixin{with_size{}} }
+        func (MVP_Item) Edges() []ent.Edge { return []ent.Edge{edge.From("user", User.Type).Ref("items").Unique()} }
+        func (MVP_Item) Indexes() []ent.Index { return []ent.Index{index.Fields("size").Edges("user")} }
+        func (User) Edges() []ent.Edge { return []ent.Edge{edge.To("items", MVP_Item.Type)} }
+        type Self struct{ ent.Schema }"#,
+    );
+    project.run("import ent ent").exits(1).says("`Self`, whose name").says("item.go:10");
+    project.ok("import ent ent --partial").says("`MVP_Item`, which is `MvpItem` here");
+    let sql = project.ok("export sql --dialect sqlite").out;
+    let index = r#"INDEX "mvp_item_bytes_user_items" ON "mvp_items" ("bytes", "user_items")"#;
+    assert!(sql.contains(index), "{sql}");
+}

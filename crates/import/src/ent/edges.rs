@@ -1,7 +1,10 @@
 //! From `edge.To("pets", Pet.Type)` to an edge, or to two if `From` follows.
 
+use schemast::FieldType;
+
 use super::annotations::{Annotations, json_name, serde_rename};
 use super::doubts::{take_doubts, unreadable_call};
+use super::field_types::field_of_type;
 use crate::draft::{DraftEdge, Gap, Type};
 use crate::go::{self, Call, Foreign, Outcome, Value};
 
@@ -37,6 +40,10 @@ fn read_one(
         name: head.text(0)?,
         ..DraftEdge::default()
     };
+    // Edges are named as fields are.
+    if field_of_type(&edge.name, FieldType::Int).is_none_or(|field| field.check().is_err()) {
+        return Err(head.node.unknown(format!("{:?} cannot name an edge", edge.name)));
+    }
     match answered {
         Some(answered) => {
             edge.target.clone_from(&answered.target);

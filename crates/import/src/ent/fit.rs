@@ -50,6 +50,9 @@ pub(super) fn to_tables(schemas: &mut [Schema], id_type: FieldType) {
             fitter.fit_edge(edge);
         }
     }
+    for schema in 0..fitter.schemas.len() {
+        fitter.keep_names_of_indexes(schema);
+    }
 }
 
 /// The `id` of a later part takes the place of an earlier one.
@@ -207,6 +210,46 @@ impl Fitter<'_> {
         self.share_column(&relation);
         self.drop_impossible_settings(&relation);
         self.fit_key_field(&relation);
+    }
+
+    /// ent names an index for its type, which may have been renamed.
+    fn keep_names_of_indexes(&mut self, schema: usize) {
+        let Some(name_in_go) = self.schemas[schema].name_in_go.clone() else { return };
+        for part in 0..self.schemas[schema].parts.len() {
+            let mut indexes = std::mem::take(&mut self.schemas[schema].parts[part].draft.indexes);
+            for index in indexes.iter_mut().filter(|index| index.storage_key.is_none()) {
+                let mut words = vec![name_in_go.to_lowercase()];
+                words.extend(index.fields.iter().map(|field| self.column_of_field(schema, field)));
+                words.extend(
+                    index.edges.iter().filter_map(|edge| self.column_of_edge(schema, edge)),
+                );
+                index.storage_key = Some(words.join("_"));
+            }
+            self.schemas[schema].parts[part].draft.indexes = indexes;
+        }
+    }
+
+    fn column_of_field(&self, schema: usize, field: &str) -> String {
+        let mut columns = self.schemas[schema].parts.iter().flat_map(|part| &part.columns);
+        let column = columns.find(|column| column.field.name() == field);
+        column.map_or(field, |column| &column.name).to_owned()
+    }
+
+    /// `None` if there is no such edge.
+    fn column_of_edge(&self, schema: usize, name: &str) -> Option<String> {
+        let mut edges = self.edges_of(schema).into_iter().map(|id| self.edge(id));
+        let edge = edges.find(|edge| edge.name == name)?;
+        match (&edge.fields[..], &edge.inverse_of, &edge.storage_key) {
+            ([field, ..], _, _) => Some(self.column_of_field(schema, field)),
+            (_, Some(answered), _) => {
+                let owner = *self.positions.get(&edge.target)?;
+                let mut edges = self.edges_of(owner).into_iter().map(|id| self.edge(id));
+                let given = edges.find(|edge| edge.name == *answered)?.storage_key.clone();
+                Some(given.unwrap_or_else(|| naming::key_column(&edge.target, answered)))
+            }
+            (_, None, Some(column)) => Some(column.clone()),
+            (_, None, None) => Some(naming::key_column(&self.schemas[schema].name, name)),
+        }
     }
 
     /// A key column may be one that a field already has, the `id` above all.

@@ -7,6 +7,7 @@ use schemast::naming;
 
 use super::Part;
 use super::schemas::Schema;
+use super::type_names::can_name_type;
 use crate::draft::Type;
 
 pub(super) struct Mixins {
@@ -40,6 +41,10 @@ impl Mixins {
         if let Some(initial) = name.get_mut(..1) {
             initial.make_ascii_uppercase();
         }
+        if !can_name_type(&name) {
+            let camel_case = name.to_upper_camel_case();
+            name = if can_name_type(&camel_case) { camel_case } else { "Shared".to_owned() };
+        }
 
         let preferred = [
             name.clone(),
@@ -51,7 +56,8 @@ impl Mixins {
     }
 
     fn is_free(&self, name: &str) -> bool {
-        !["Mixin", "Schema"].contains(&name)
+        can_name_type(name)
+            && !["Mixin", "Schema"].contains(&name)
             && !naming::is_reserved(name)
             && !self.taken.contains(&name.to_lowercase())
     }

@@ -17,6 +17,7 @@ mod mixins;
 mod proto_annotations;
 mod schemas;
 mod settings;
+mod type_names;
 
 use std::path::Path;
 
@@ -87,6 +88,7 @@ pub(crate) fn read(dir: &Path) -> Result<Model> {
         return Err(Diagnostic::error(codes::NO_SCHEMAS, message).with_help(help).into());
     }
 
+    type_names::rename_schemas(&mut schemas, &mut model.gaps);
     gather_general_gaps(&mut schemas, &mut model.gaps);
     let as_written: Vec<Vec<Part>> = schemas.iter().map(|schema| schema.parts.clone()).collect();
     fit::to_tables(&mut schemas, generator::read_options(dir, &mut model.gaps));

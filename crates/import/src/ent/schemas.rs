@@ -1,5 +1,7 @@
 //! Finding the schemas of a package, and running their methods.
 
+use schemast::Location;
+
 use super::annotations::Annotations;
 use super::{Part, edges, fields, indexes, unreadable};
 use crate::draft::Gap;
@@ -18,6 +20,9 @@ const LEFT_OUT_METHODS: [(&str, &str); 3] =
 #[derive(Clone)]
 pub(super) struct Schema {
     pub(super) name: String,
+    /// If it is another.
+    pub(super) name_in_go: Option<String>,
+    pub(super) location: Location,
     /// Those of its mixins, and then its own.
     pub(super) parts: Vec<Part>,
     /// The name of the package of each part.
@@ -115,7 +120,13 @@ fn read_type(
         return Ok(None);
     }
 
-    let mut schema = Schema { name: name.to_owned(), parts: Vec::new(), packages: Vec::new() };
+    let mut schema = Schema {
+        name: name.to_owned(),
+        name_in_go: None,
+        location: declaration.location(),
+        parts: Vec::new(),
+        packages: Vec::new(),
+    };
     let mut reader = PartReader::new(evaluator, &value, declaration);
     for mixin in reader.list("Mixin") {
         match read_mixin(reader.evaluator, &mixin, declaration) {

@@ -88,7 +88,12 @@ impl Evaluator<'_> {
 
         let slice = self.as_slice(first, node);
         let site = self.blamed(node).clone();
-        Ok(self.append(&slice, items, &site)?.with_doubt(doubt).into_value().with_type_of(first))
+        let longer = self.append(&slice, items, &site)?;
+        if let Some(doubt) = &doubt {
+            let room = Doubt { why: doubt.why.clone(), keeps_items: true };
+            self.spoil_room(&longer, &room);
+        }
+        Ok(longer.with_doubt(doubt).into_value().with_type_of(first))
     }
 
     /// `append` and `copy` take a string for its bytes.

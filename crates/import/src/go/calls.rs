@@ -181,6 +181,7 @@ impl Evaluator<'_> {
         node: &Node,
     ) -> Outcome {
         match function {
+            Function::Code(code) if let Some(name) = self.name_of_protobuf_enum(code, node) => name,
             Function::Code(code) => self.call_code(code, arguments, node),
             Function::OfBuilder(descriptor, method, name_node) => {
                 self.call_builder(descriptor, method, name_node, arguments, node)

@@ -59,11 +59,8 @@ impl Evaluator<'_> {
         let pairs = kept_items.iter().zip(&lost_items);
         let shared = pairs.take_while(|(kept, lost)| kept.is_same_as(lost)).count();
         self.escape_all(&lost_items[shared..], why);
-        if kept.address_of_array() != lost.address_of_array()
-            && let Some(born) = lost.doubt_array(why)
-        {
-            self.note_change(born);
-            self.escape_all(&lost.aliases(), why);
+        if kept.address_of_array() != lost.address_of_array() {
+            self.doubt_array(lost, why);
         }
 
         let keeps_items =
@@ -191,13 +188,16 @@ impl Evaluator<'_> {
         }
 
         let mut reached = Vec::new();
-        let mut seen = HashSet::from([code.clone()]);
+        let mut seen = HashSet::from([code.id()]);
         let mut unread = vec![(code.clone(), scope.clone())];
         while let Some((code, scope)) = unread.pop() {
             let nodes = code.descendants();
             self.budget.burn(nodes.len() / 8);
-            let assigned: HashSet<&Node> =
-                nodes.iter().flat_map(|node| assigned_by(node)).collect();
+            let assigned: HashSet<usize> =
+                nodes.iter().flat_map(|node| with_wholes(assigned_by(node))).collect();
+            // A method may take a pointer to its receiver.
+            let receivers: HashSet<usize> =
+                nodes.iter().flat_map(|node| with_wholes(receiver_in(node))).collect();
 
             for &node in &nodes {
                 let mut functions = self.methods_called_like(node, &scope);
@@ -207,46 +207,53 @@ impl Evaluator<'_> {
                         && let Function::Code(function) = &**function
                     {
                         functions.push((function.node.clone(), function.scope.clone()));
-                    } else if assigned.contains(node) {
+                    } else if assigned.contains(&node.id())
+                        || receivers.contains(&node.id()) && !is_reference(&value)
+                    {
                         reached.push(Value::Pointer(place));
                     } else {
                         reached.push(value);
                     }
                 }
-                unread.extend(functions.into_iter().filter(|(node, _)| seen.insert(node.clone())));
+                unread.extend(functions.into_iter().filter(|(node, _)| seen.insert(node.id())));
             }
         }
         self.escape_all(&reached, why);
     }
 }
 
-/// The operands that a statement or an expression may assign to, with those that they are parts of.
+fn is_reference(value: &Value) -> bool {
+    matches!(value, Value::Builder(_) | Value::Pointer(_))
+}
+
+/// The operands that a statement or an expression may assign to.
 fn assigned_by(node: &Node) -> Vec<&Node> {
     let operator = node.get("operator").map(Node::text);
-    let targets = match node.kind() {
+    match node.kind() {
         "assignment_statement" | "short_var_declaration" | "range_clause" | "receive_statement" => {
             node.list("left").iter().collect()
         }
         "inc_statement" | "dec_statement" => node.children().iter().collect(),
         "unary_expression" if operator == Some("&") => node.all("operand").collect(),
         "slice_expression" => node.all("operand").collect(),
-        // A method may have a pointer for its receiver.
-        "call_expression" => {
-            node.all("function").flat_map(|callee| callee.all("operand")).collect()
-        }
         _ => Vec::new(),
-    };
-
-    let parts = ["selector_expression", "index_expression", "parenthesized_expression"];
-    let mut operands = Vec::new();
-    for mut target in targets {
-        operands.push(target);
-        while parts.contains(&target.kind())
-            && let Some(whole) = target.children().first()
-        {
-            operands.push(whole);
-            target = whole;
-        }
     }
-    operands
+}
+
+/// That of a call of a method.
+fn receiver_in(node: &Node) -> Vec<&Node> {
+    node.all("function").flat_map(|callee| callee.all("operand")).collect()
+}
+
+/// The ids of the operands, and of those that they are parts of.
+fn with_wholes(mut operands: Vec<&Node>) -> Vec<usize> {
+    let parts = ["selector_expression", "index_expression", "parenthesized_expression"];
+    let mut visited = 0;
+    while let Some(&operand) = operands.get(visited) {
+        if parts.contains(&operand.kind()) {
+            operands.extend(operand.children().first());
+        }
+        visited += 1;
+    }
+    operands.into_iter().map(Node::id).collect()
 }

@@ -75,6 +75,23 @@ impl Evaluator<'_> {
         }
     }
 
+    /// Or else it costs only a statement of that function, if the function goes on after it for certain.
+    pub(super) fn catch_limit_of_statement(&mut self, statement: &Node) -> Option<Unknown> {
+        let (Some(halt), [frame]) = (&self.task.halt, &self.task.frames[..]) else { return None };
+        let (_, before_last) = frame.function.get("body")?.statements().split_last()?;
+        if halt.kind != HaltKind::Limit || !before_last.contains(statement) {
+            return None;
+        }
+
+        let jumps = ["return_statement", "goto_statement"];
+        let may_jump = statement.descendants().iter().any(|node| jumps.contains(&node.kind()));
+        if !may_jump && self.budget.grant_second_chance() {
+            self.catch(HaltKind::Limit)
+        } else {
+            None
+        }
+    }
+
     fn run_in_frame(&mut self, code: &Code, arguments: &Arguments, node: &Node) -> Outcome {
         let body = code.node.require("body")?;
         let mut scope = code.scope.inner();

@@ -7,7 +7,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use super::calls::{Arguments, Function};
 use super::packages::Item;
-use super::{Evaluator, Node, Scope, Value};
+use super::{Evaluator, Scope, Value};
 
 #[derive(Default)]
 pub(super) struct Initialization {
@@ -17,7 +17,7 @@ pub(super) struct Initialization {
     /// Positions in the import graph.
     waiting: BTreeSet<usize>,
     current: Option<usize>,
-    evaluated_specs: HashSet<Node>,
+    evaluated_specs: HashSet<usize>,
 }
 
 impl Evaluator<'_> {
@@ -66,7 +66,7 @@ impl Evaluator<'_> {
 
     /// Those of one spec, once.
     pub(super) fn initialize_variables(&mut self, spec: &Item) {
-        if !self.initialization.evaluated_specs.insert(spec.node.clone()) {
+        if !self.initialization.evaluated_specs.insert(spec.node.id()) {
             return;
         }
 

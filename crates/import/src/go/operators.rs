@@ -1,8 +1,8 @@
 //! Unary and binary operators.
 
+use super::conversions::wrapped;
 use super::places::Access;
 use super::statements::Flow;
-use super::types::wrapped;
 use super::{Evaluator, Node, Outcome, Scope, Type, Value};
 
 impl Evaluator<'_> {

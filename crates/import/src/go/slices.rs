@@ -210,10 +210,11 @@ impl Slice {
         })
     }
 
-    /// Whether no later version has written to what it sees.
-    fn is_intact(&self) -> bool {
+    /// `None` unless a later version has written to what it sees.
+    fn why_not_intact(&self) -> Option<Unknown> {
         let items = &self.array.items.borrow()[self.start..self.start + self.length];
-        items.iter().all(|item| item.version <= self.version)
+        let position = items.iter().position(|item| item.version > self.version)?;
+        self.item(position).why_unknown()
     }
 
     /// The slice in a new version of its array, with `places` after its items.
@@ -279,17 +280,57 @@ impl Evaluator<'_> {
             return Ok(longer);
         }
 
-        let is_newest = slice.version == slice.array.version.get();
-        if !is_newest {
-            self.spend(slice.length, node)?;
-        }
-        if doubt.is_none() && !slice.is_capacity_exact && (is_newest || slice.is_intact()) {
-            let places = self.new_places(added, node)?;
-            return Ok(slice.grown(places, node));
+        // A full array is copied, and so is the longer one that a slice in doubt may really have.
+        let is_full = slice.length == slice.capacity;
+        if slice.is_capacity_exact
+            && doubt.as_ref().is_none_or(|doubt| doubt.keeps_items && is_full)
+        {
+            let mut items = slice.items();
+            items.extend(added);
+            return Ok(self.new_slice(items, node)?.with_open_capacity().with_doubt(doubt));
         }
 
-        let mut items = slice.items();
-        items.extend(added);
-        Ok(self.new_slice(items, node)?.with_open_capacity().with_doubt(doubt))
+        // From here on, the result may or may not share the array.
+        if slice.version != slice.array.version.get() {
+            self.spend(slice.length, node)?;
+            if let Some(why) = slice.why_not_intact() {
+                self.doubt_array(slice, &why);
+            }
+        }
+        if let Some(doubt) = &doubt {
+            self.spoil_room(slice, doubt);
+        }
+        let places = self.new_places(added, node)?;
+        Ok(slice.grown(places, node).with_open_capacity())
+    }
+
+    /// Any number of items may have been appended to the slice, over what other slices see there.
+    pub(super) fn spoil_room(&mut self, slice: &Slice, doubt: &Doubt) {
+        if !doubt.keeps_items {
+            return self.doubt_array(slice, &doubt.why);
+        }
+
+        let room: Vec<Place> = {
+            let items = slice.array.items.borrow();
+            let end =
+                if slice.is_capacity_exact { slice.start + slice.capacity } else { items.len() };
+            items[slice.start + slice.length..end].iter().map(|item| item.place.clone()).collect()
+        };
+        let lost: Vec<Value> = room.iter().map(Place::read).collect();
+        for place in room {
+            if place.read().known().is_ok() {
+                self.note_change(place.born());
+                place.overwrite(Value::Unknown(doubt.why.clone()));
+            }
+        }
+        self.escape_all(&lost, &doubt.why);
+    }
+
+    /// Its items may have been replaced, though they themselves are as they were.
+    pub(super) fn doubt_array(&mut self, slice: &Slice, why: &Unknown) {
+        if let Some(born) = slice.doubt_array(why) {
+            self.note_change(born);
+            self.escape_all(&slice.aliases(), why);
+        }
     }
 }

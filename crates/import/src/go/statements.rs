@@ -79,6 +79,10 @@ impl Evaluator<'_> {
             self.skip(node, scope, why);
             Flow::Next
         });
+        if let Some(why) = self.catch_limit_of_statement(node) {
+            self.give_up_on(node, scope, &why);
+            return if self.is_halted() { Flow::Halt } else { Flow::Next };
+        }
         if self.is_halted() { Flow::Halt } else { flow }
     }
 

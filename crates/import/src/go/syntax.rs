@@ -2,7 +2,6 @@
 //!
 //! The kinds of nodes, and the roles that they have in their parents, are those of tree-sitter-go.
 
-use std::hash::{Hash, Hasher};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -43,14 +42,6 @@ struct NodeData {
 impl PartialEq for Node {
     fn eq(&self, other: &Node) -> bool {
         Rc::ptr_eq(&self.0, &other.0)
-    }
-}
-
-impl Eq for Node {}
-
-impl Hash for Node {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        Rc::as_ptr(&self.0).hash(state);
     }
 }
 
@@ -159,6 +150,11 @@ fn is_kept(cursor: &TreeCursor<'_>) -> bool {
 }
 
 impl Node {
+    /// Tells it from all other nodes.
+    pub(super) fn id(&self) -> usize {
+        Rc::as_ptr(&self.0).addr()
+    }
+
     pub(crate) fn kind(&self) -> &str {
         &self.0.kind
     }

@@ -1,7 +1,7 @@
 //! `fmt.Sprintf` and `fmt.Sprint`.
 
+use crate::go::conversions::character;
 use crate::go::limits::expect_length;
-use crate::go::types::character;
 use crate::go::{Evaluator, Node, Outcome, Type, Value};
 
 /// The most that a width or a precision may be.

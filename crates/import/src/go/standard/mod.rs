@@ -4,10 +4,11 @@
 //! file lacks is foreign, and a call of it comes to [`Evaluator::call_standard`].
 
 mod format;
+mod protobuf;
 mod sorting;
 mod strings;
 
-use super::types::character;
+use super::conversions::character;
 use super::{Evaluator, Node, Outcome, Type, Value};
 
 /// Go code that stands in for a part of a package.

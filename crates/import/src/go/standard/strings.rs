@@ -1,8 +1,8 @@
 //! The functions of `strings` and `strconv`.
 
 use super::format::quoted;
+use crate::go::conversions::character;
 use crate::go::limits::expect_length;
-use crate::go::types::character;
 use crate::go::{Evaluator, Node, Outcome, Type, Value};
 
 impl Evaluator<'_> {
