@@ -318,10 +318,11 @@ impl Evaluator<'_> {
         };
         let lost: Vec<Value> = room.iter().map(Place::read).collect();
         for place in room {
-            if place.read().known().is_ok() {
+            // What an earlier round of a loop may have appended is new each time, and so no change.
+            if place.read().known().is_ok() && place.born() <= slice.array.born {
                 self.note_change(place.born());
-                place.overwrite(Value::Unknown(doubt.why.clone()));
             }
+            place.overwrite(Value::Unknown(doubt.why.clone()));
         }
         self.escape_all(&lost, &doubt.why);
     }
