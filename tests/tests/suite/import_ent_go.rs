@@ -155,7 +155,6 @@ fn what_is_not_known_costs_only_itself() {
         all := ints("a"); for _, name := range far.Names { all = append(all, field.Int(name)) }; for _, f := range all { f.Descriptor().Optional = true }; return all
             = [a:int:optional]
             error: a change to what `Fields` returns, since `far.Names` is far
-            warning: a change that may be made to `a`, since `far.Names` is far
         f := field.Int("a"); if os.Getenv("X") != "" { f.Optional() }; return append(ints("b"), f.Unique())
             = [b:int a:int:unique]
             warning: whether `a` has `Optional`, since `os.Getenv("X")` cannot be evaluated
@@ -226,8 +225,6 @@ fn what_unknown_code_can_reach_is_in_doubt() {
         all, other := ints("a"), ints("b"); far.Each(func(name string) { all = append(all, field.Int(name)); _ = len(other) }); return append(other, all...)
             = [b:int a:int]
             error: a change to what `Fields` returns, since `far.Each(func(name string) { all = append(all, field.Int(nam…` is far
-            warning: a change that may be made to `b`, since `far.Each(func(name string) { all = append(all, field.Int(nam…` is far
-            warning: a change that may be made to `a`, since `far.Each(func(name string) { all = append(all, field.Int(nam…` is far
         all := ints("a", "b"); all[far.Position].Descriptor().Optional = true; return all
             = [a:int b:int]
             warning: a change that may be made to `a`, since `far.Position` is far
