@@ -143,7 +143,7 @@ fn edge_fields_keys_and_through_follow() {
     let everything = project.ok("show Everything").out;
     let lines = everything.lines().filter(|line| line.contains("mother") || line.contains("seats"));
     expect![[r#"
-        Seat (schema/mod.rs:128:12)
+        Seat (schema/mod.rs:129:12)
           field      member_id:int
           field      team_id:int:renamed_from=club_id
           edge       member:Everything:unique:required:field=member_id
