@@ -285,6 +285,8 @@ codes! {
     RENAMED_BACK = "renamed-back";
     /// A change would link existing rows to other rows than before.
     RETARGETED_KEY = "retargeted-key";
+    /// rustc will complain of something that the edit did, and schemast cannot prevent that.
+    RUSTC_LINT = "rustc-lint";
     /// No schema had `proto::service()`, so each exported one got it.
     SERVICES_ADDED = "services-added";
     /// A command has spellings of Rails or Loco, and also a spec that means something else there

@@ -2,7 +2,7 @@
 //! but never renamed or given another meaning.
 
 use schemast::FieldType;
-use schemast_model::graph::computes_column;
+use schemast_model::graph::{computes_column, is_serial_type};
 use serde::{Deserialize, Serialize};
 
 use crate::spelling::SqlType;
@@ -304,8 +304,7 @@ impl Column {
     }
 
     pub(crate) fn is_serial(&self) -> bool {
-        let serials = ["smallserial", "serial", "bigserial"];
-        serials.iter().any(|serial| self.sql_type.eq_ignore_ascii_case(serial))
+        is_serial_type(&self.sql_type)
     }
 
     /// The name of its type, if that is one of PostgreSQL's own enums.

@@ -13,7 +13,7 @@ const HOMONYMS: &[(&str, &str)] = &[
     ("conflict", "crates/sql/"),
     ("database", "crates/sql/"),
     ("edition", "crates/proto/"),
-    ("edition", "crates/source/src/rustfmt/"),
+    ("edition", "crates/source/"),
     ("encoding", "crates/sql/"),
     ("git", "crates/edit/"),
     ("opaque", ""),

@@ -3,7 +3,7 @@
 //! It goes by names and resolves none, so it finds too much rather than too little. Callers read the types
 //! that it finds to learn what is so. A file is parsed only if its text leaves a doubt.
 
-mod outline;
+mod pieces;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -15,7 +15,7 @@ use schemast_source::resolve::ScopeRef;
 use schemast_source::syntax::{self, Ident};
 use schemast_vocabulary::signature::Part;
 
-pub(crate) use self::outline::{Code, outline};
+pub(crate) use self::pieces::{Code, pieces_of};
 
 /// A plan asks about each of its types. Past this many words, a long file is not searched again for each.
 const SEARCHES_BEFORE_INDEX: usize = 24;
@@ -77,7 +77,7 @@ impl Users {
     /// The code that has the text at `offset`.
     pub(crate) fn code_at(&mut self, files: &Files, file: &File, offset: usize) -> Vec<Code> {
         match ScopeRef::of(files, file) {
-            Ok(root) => outline::code_at(root, offset),
+            Ok(root) => pieces::code_at(root, offset),
             Err(_) => {
                 self.note_if_unparsed(file);
                 Vec::new()

@@ -122,9 +122,14 @@ fn can_increment(field_type: FieldType, sql_type: &str, flavour: Flavour) -> boo
     !words.first().is_some_and(|word| word.is_any(&["numeric", "decimal"]))
 }
 
+/// Whether a column of this type has a sequence of its own, on any database but SQLite.
+#[doc(hidden)]
+pub fn is_serial_type(sql_type: &str) -> bool {
+    SERIAL_TYPES.iter().any(|serial| sql_type.eq_ignore_ascii_case(serial))
+}
+
 fn is_serial(sql_type: &str, flavour: Flavour) -> bool {
-    flavour != Flavour::Sqlite
-        && SERIAL_TYPES.iter().any(|serial| sql_type.eq_ignore_ascii_case(serial))
+    flavour != Flavour::Sqlite && is_serial_type(sql_type)
 }
 
 /// Whether `clause` has the database compute its column from others. It is read as the first database

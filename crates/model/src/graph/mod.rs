@@ -15,7 +15,7 @@ use std::sync::OnceLock;
 use schemast_base::Diagnostic;
 
 pub use self::column::{
-    ColumnFacts, ColumnPlace, Filling, column_name, computes_column, strict_type,
+    ColumnFacts, ColumnPlace, Filling, column_name, computes_column, is_serial_type, strict_type,
 };
 pub use self::facts::{EdgeAccess, EdgeFacts, FieldAccess, FieldFacts, SchemaFacts};
 pub use self::link::{Cardinality, JoinTable, KeyColumn, Link, Storage};

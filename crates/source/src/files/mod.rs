@@ -1,6 +1,7 @@
 //! The files of a directory in memory. Each is parsed when it is first needed, and every change
 //! can be taken back.
 
+mod crate_root;
 mod file;
 mod outer_crate;
 mod word_index;
@@ -44,6 +45,8 @@ pub struct Files {
     with_globs: FileNames,
     words: WordIndex,
     outer_crate: OnceLock<Option<Box<OuterCrate>>>,
+    /// If these are the files of an [`OuterCrate`], the names that it has for itself.
+    names_as_crate: Option<Vec<Ident>>,
     loaded: FileNames,
     /// Each change: the name, and the file that had it before.
     undo: Vec<(Ident, Option<Arc<File>>)>,
@@ -53,13 +56,39 @@ impl Files {
     /// Takes the name of each file within `dir`, and its text.
     pub fn new(dir: &Path, library: &'static Library, texts: Vec<(String, String)>) -> Files {
         let loaded: FileNames = texts.iter().map(|(name, _)| name.into()).collect();
+        Files::with_root(dir, library, texts, root_among(&loaded))
+    }
+
+    /// The files of a whole crate, which paths may also enter by `own_names`.
+    fn of_crate(
+        dir: &Path,
+        library: &'static Library,
+        texts: Vec<(String, String)>,
+        root: &str,
+        own_names: &[Ident],
+    ) -> Files {
+        let files = Files::with_root(dir, library, texts, root);
+        Files {
+            outer_crate: OnceLock::from(None),
+            names_as_crate: Some(own_names.to_vec()),
+            ..files
+        }
+    }
+
+    fn with_root(
+        dir: &Path,
+        library: &'static Library,
+        texts: Vec<(String, String)>,
+        root: &str,
+    ) -> Files {
+        let loaded: FileNames = texts.iter().map(|(name, _)| name.into()).collect();
         let real_dir = dir.canonicalize().unwrap_or_else(|_| dir.to_owned());
         let module_name = dir.file_name().or(real_dir.file_name()).unwrap_or_default();
 
         let mut files = Files {
             dir: dir.to_owned(),
             library,
-            root: root_among(&loaded).to_owned(),
+            root: root.to_owned(),
             module_name: module_name.to_string_lossy().into_owned(),
             by_name: BTreeMap::new(),
             by_declared_name: FxHashMap::default(),
@@ -67,6 +96,7 @@ impl Files {
             with_globs: FileNames::new(),
             words: WordIndex::default(),
             outer_crate: OnceLock::new(),
+            names_as_crate: None,
             loaded,
             undo: Vec::new(),
         };
@@ -145,15 +175,34 @@ impl Files {
     pub fn outer_crate(&self) -> Option<&OuterCrate> {
         // Not `get_or_init`, for the reason that `File::tree` gives.
         if self.outer_crate.get().is_none() {
-            let found = if self.is_whole_crate() { None } else { OuterCrate::find(self) };
-            let _ = self.outer_crate.set(found.map(Box::new));
+            let _ = self.outer_crate.set(OuterCrate::find(self).map(Box::new));
         }
         self.outer_crate.wait().as_deref()
     }
 
     /// Whether the directory's root is that of a crate.
     pub fn is_whole_crate(&self) -> bool {
-        matches!(self.root.as_str(), "lib.rs" | "main.rs")
+        self.names_as_crate.is_some() || matches!(self.root.as_str(), "lib.rs" | "main.rs")
+    }
+
+    /// Whether a path that starts with `name` enters the crate of these files, as one from a binary
+    /// enters its package's library.
+    pub(crate) fn is_own_crate(&self, name: &Ident) -> bool {
+        match &self.names_as_crate {
+            Some(names) => names.contains(name),
+            None => self.outer_crate().is_some_and(|outer| outer.own_names.contains(name)),
+        }
+    }
+
+    /// What `crate` means in `file`, if that belongs to a binary, a test or an example beside the crate.
+    pub(crate) fn root_of_other_target<'f>(&self, file: &'f File) -> Option<&'f [Ident]> {
+        let length = match file.module.first()?.as_str() {
+            "main" | "lib" => 1,
+            "bin" => 2,
+            ".." => 3,
+            _ => return None,
+        };
+        file.module.get(..length).filter(|_| self.is_whole_crate())
     }
 
     /// The files that may declare `name`, found without parsing any.

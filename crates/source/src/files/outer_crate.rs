@@ -5,26 +5,36 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashSet;
-use schemast_base::Source;
+use schemast_base::Location;
 
+use super::crate_root::{self, Descent};
 use super::{File, Files};
+use crate::cargo_target::Package;
 use crate::resolve::Library;
 use crate::store;
-use crate::syntax::{self, Ident, ItemKind, Visibility, words_in};
+use crate::syntax::{Ident, ItemKind, words_in};
 
 /// The folders of a package whose files may use its library.
 const OTHER_TARGETS: [&str; 3] = ["benches", "examples", "tests"];
 
-/// The crate around a directory.
+/// The crate around a directory. If the directory is a whole crate, it is the package around that.
 #[derive(Debug)]
 pub struct OuterCrate {
     /// The path of the directory's module, without `crate`.
     pub module: Vec<Ident>,
     /// Whether other crates can name that module.
     pub is_module_public: bool,
-    /// The folder of `lib.rs` or `main.rs`.
+    /// Where that module is, if it is written out in the file above the directory.
+    pub inline_module: Option<Location>,
+    /// What paths can start with in the place of `crate`: the library's name, and those that
+    /// `extern crate self` gives.
+    pub(crate) own_names: Vec<Ident>,
+    /// Each lint with the level that the manifest or the root file gives it.
+    lint_levels: Vec<(String, String)>,
+    /// The folder of the root file.
     root_dir: PathBuf,
-    root_name: &'static str,
+    root_name: String,
+    is_below_manifest: bool,
     library: &'static Library,
     outside: OnceLock<Outside>,
     whole: OnceLock<Files>,
@@ -38,39 +48,56 @@ struct Outside {
 }
 
 impl OuterCrate {
-    /// Climbs from the directory for as long as each folder's module declares the one below.
     pub(super) fn find(files: &Files) -> Option<OuterCrate> {
         if files.dir.as_os_str().is_empty() {
             return None;
         }
-        let real_dir = store::real_path(&files.dir);
-        let mut module: Vec<Ident> = Vec::new();
-        let mut is_module_public = true;
-
-        for folder in real_dir.ancestors() {
-            let name = folder.file_name()?.to_str()?;
-            let parent = folder.parent()?;
-            module.insert(0, name.into());
-
-            for root_name in ["lib.rs", "main.rs"] {
-                let Some(visibility) = mod_line(&parent.join(root_name), name) else { continue };
-                is_module_public &= visibility == Visibility::Public && root_name == "lib.rs";
-                return Some(OuterCrate {
-                    root_dir: shortest_spelling(parent, &files.dir),
-                    module,
-                    is_module_public,
-                    root_name,
-                    library: files.library,
-                    outside: OnceLock::new(),
-                    whole: OnceLock::new(),
-                });
+        let dir = store::real_path(&files.dir);
+        let package = Package::of(&dir);
+        let descent = if files.is_whole_crate() {
+            Descent {
+                root_file: dir.join(&files.root),
+                module: Vec::new(),
+                is_public: true,
+                inline_module: None,
             }
+        } else {
+            crate_root::find(&dir, &package.root_files)?
+        };
 
-            let parent_files = [parent.join("mod.rs"), parent.with_added_extension("rs")];
-            let visibility = parent_files.iter().find_map(|path| mod_line(path, name))?;
-            is_module_public &= visibility == Visibility::Public;
-        }
-        None
+        let root_dir = descent.root_file.parent()?;
+        let root_name = descent.root_file.file_name()?.to_str()?;
+        let (root_source, root_tree) = crate_root::parse(&descent.root_file)?;
+        let top = &root_tree.scopes[0];
+        let is_library = top.items_named("main").next().is_none();
+
+        let aliases = top
+            .items
+            .iter()
+            .filter(|item| matches!(&item.kind, ItemKind::ExternCrate(name) if name == "self"));
+        let mut own_names: Vec<Ident> = aliases.map(|item| item.name.text.clone()).collect();
+        own_names.extend(package.library_name.filter(|_| is_library).map(Ident::from));
+
+        let mut lint_levels = package.lint_levels;
+        lint_levels.extend(lint_levels_in(&root_source.text));
+        Some(OuterCrate {
+            module: descent.module,
+            is_module_public: descent.is_public && is_library,
+            inline_module: descent.inline_module,
+            own_names,
+            lint_levels,
+            root_dir: shortest_spelling(root_dir, &files.dir),
+            root_name: root_name.to_owned(),
+            is_below_manifest: package.folder.as_deref() == root_dir.parent(),
+            library: files.library,
+            outside: OnceLock::new(),
+            whole: OnceLock::new(),
+        })
+    }
+
+    /// The level, such as `deny`, that the whole crate is given for a lint or a group of lints.
+    pub fn lint_level(&self, lint: &str) -> Option<&str> {
+        self.lint_levels.iter().rfind(|(name, _)| name == lint).map(|(_, level)| level.as_str())
     }
 
     /// Whether `word` stands in a file outside the directory, be it in code, a comment or a string.
@@ -83,37 +110,35 @@ impl OuterCrate {
     pub fn files(&self) -> &Files {
         self.whole.get_or_init(|| {
             let mut texts = self.outside().texts.clone();
-            let module_path = self.module.join("/");
-            texts.extend(self.read_folder(&module_path));
-            let sibling = format!("{module_path}.rs");
-            texts.extend(self.read(sibling));
-
-            let mut files = Files::new(&self.root_dir, self.library, texts);
-            self.root_name.clone_into(&mut files.root);
-            files
+            texts.extend(self.read_folder(&self.module.join("/")));
+            texts.extend(self.read(self.sibling_file()));
+            Files::of_crate(&self.root_dir, self.library, texts, &self.root_name, &self.own_names)
         })
     }
 
     /// Whether one of [`files`](Self::files) belongs to the directory.
     pub fn is_in_directory(&self, file: &File) -> bool {
-        file.module.starts_with(&self.module)
+        file.module.starts_with(&self.module) && !file.name.starts_with("../")
+    }
+
+    /// The file beside the directory that may have its module.
+    fn sibling_file(&self) -> String {
+        format!("{}.rs", self.module.join("/"))
     }
 
     fn outside(&self) -> &Outside {
         self.outside.get_or_init(|| {
-            let module_path = self.module.join("/");
-            let mut names = store::rust_files(&self.root_dir.join("."), Some(&module_path));
-            names.retain(|name| name.strip_suffix(".rs") != Some(&module_path));
-            let mut texts: Vec<_> = names.into_iter().filter_map(|name| self.read(name)).collect();
-
-            if self.root_dir.join("../Cargo.toml").is_file() {
+            let mut texts = Vec::new();
+            if !self.module.is_empty() {
+                let mut names =
+                    store::rust_files(&self.root_dir.join("."), Some(&self.module.join("/")));
+                names.retain(|name| *name != self.sibling_file());
+                texts.extend(names.into_iter().filter_map(|name| self.read(name)));
+            }
+            if self.is_below_manifest {
                 for folder in OTHER_TARGETS {
                     texts.extend(self.read_folder(&format!("../{folder}")));
                 }
-            }
-            // A binary beside the library is no module of it. Nor is the library one of the binary.
-            if self.root_name == "main.rs" {
-                texts.retain(|(name, _)| name != "lib.rs");
             }
 
             let words =
@@ -123,8 +148,9 @@ impl OuterCrate {
     }
 
     fn read_folder(&self, folder: &str) -> Vec<(String, String)> {
-        let names = store::rust_files(&self.root_dir.join(folder), None).into_iter();
-        names.filter_map(|name| self.read(format!("{folder}/{name}"))).collect()
+        let prefix = if folder.is_empty() { String::new() } else { format!("{folder}/") };
+        let names = store::rust_files(&self.root_dir.join(folder).join("."), None).into_iter();
+        names.filter_map(|name| self.read(format!("{prefix}{name}"))).collect()
     }
 
     /// A file that cannot be read is not part of a crate that builds.
@@ -134,13 +160,16 @@ impl OuterCrate {
     }
 }
 
-/// The visibility of `mod name;` in the file at `path`, if it has that line.
-fn mod_line(path: &Path, name: &str) -> Option<Visibility> {
-    let text = store::read_rust(path).ok()?;
-    let tree = syntax::parse(&Source::new(path, text)).ok()?;
-    let mut items = tree.scopes[0].items_named(name);
-    let line = items.find(|item| matches!(item.kind, ItemKind::FileModule { has_path: false }))?;
-    Some(line.visibility)
+/// What the attributes such as `#![deny(missing_docs)]` at the starts of lines say.
+fn lint_levels_in(text: &str) -> Vec<(String, String)> {
+    let mut levels = Vec::new();
+    for attribute in format!("\n{text}").split("\n#![").skip(1) {
+        let mut words = words_in(attribute.split(']').next().unwrap_or_default());
+        if let Some(level @ ("allow" | "warn" | "deny" | "forbid")) = words.next() {
+            levels.extend(words.map(|lint| (lint.to_owned(), level.to_owned())));
+        }
+    }
+    levels
 }
 
 /// `real_folder` as a start of the path that the user gave, if it is one.

@@ -25,6 +25,12 @@ impl<'a> ScopeRef<'a> {
         })
     }
 
+    /// Whether a macro among its items is given the line `mod name;`, as `cfg_if!` and its like are.
+    pub(super) fn has_mod_line_in_macro(self, name: &str) -> bool {
+        let mut calls = self.scope().macros.iter().map(|span| self.text(*span));
+        calls.any(|call| !call.starts_with("macro_rules") && declares(call, &["mod"], name))
+    }
+
     /// Whether a macro that is called among its items may declare `name`, which would hide what a glob or
     /// an outer scope gives.
     pub(super) fn may_declare_by_macro(self, name: &str, namespace: Namespace) -> bool {

@@ -1,6 +1,7 @@
 //! What a path means at a place: as much of Rust's name resolution as one directory allows.
 
 mod macros;
+mod outside;
 mod search;
 
 use schemast_base::{Location, Result, Span};

@@ -109,11 +109,18 @@ impl<'a> Search<'a> {
         let (mut resolution, names_used) = match first.as_str() {
             "self" => (Resolution::Module(place.module()), 1),
             "super" => (Resolution::Module(place.module()), 0),
-            "crate" => match place.names_to_root(path) {
-                Some(count) => (Resolution::Module(Vec::new()), count),
-                None => (Resolution::Elsewhere(Vec::new()), 1),
+            "crate" => match place.files.root_of_other_target(place.file) {
+                Some(module) => (Resolution::Module(module.to_vec()), 1),
+                None => start_at_crate(place, path),
             },
-            _ => (self.first_name(place, first, namespace_of(0), within, depth), 1),
+            _ => match self.first_name(place, first, namespace_of(0), within, depth) {
+                start
+                    if namespace_of(0) == Namespace::Types && is_own_crate(place, &start, path) =>
+                {
+                    start_at_crate(place, &[&["crate".into()], &path[1..]].concat())
+                }
+                start => (start, 1),
+            },
         };
         for (position, name) in path.iter().enumerate().skip(names_used) {
             resolution = self.member(place, resolution, name, namespace_of(position), depth);
@@ -225,6 +232,9 @@ impl<'a> Search<'a> {
             return Some(resolution);
         }
 
+        if wanted.namespace == Namespace::Types && place.has_mod_line_in_macro(wanted.name) {
+            return Some(Resolution::Module(joined(place.module(), &wanted.name.into())));
+        }
         // What a macro declares is taken to be private.
         if matches!(wanted.access, Access::All)
             && place.may_declare_by_macro(wanted.name, wanted.namespace)
@@ -368,6 +378,33 @@ impl<'a> Search<'a> {
         let access = if is_ancestor { Access::All } else { Access::NotPrivate };
         let wanted = Wanted { name, namespace, within: None, access };
         self.in_scope(ScopeRef::of_module(place.files, module)?, wanted, depth + 1)
+    }
+}
+
+/// Where a path that starts with `crate` first is known to be, and how many of its names that takes.
+fn start_at_crate<'a>(place: ScopeRef<'a>, path: &[Ident]) -> (Resolution<'a>, usize) {
+    match place.names_to_root(path) {
+        Some(count) => (Resolution::Module(Vec::new()), count),
+        None => (Resolution::Elsewhere(Vec::new()), 1),
+    }
+}
+
+/// Whether `start`, which is what the first name of `path` means, is the crate itself.
+fn is_own_crate(place: ScopeRef<'_>, start: &Resolution<'_>, path: &[Ident]) -> bool {
+    match start {
+        Resolution::Item(_, item) => {
+            matches!(&item.kind, ItemKind::ExternCrate(name) if name == "self")
+        }
+        Resolution::Foreign(names) => {
+            let may_be_crate = names == &path[..1] && path[0].starts_with(char::is_lowercase);
+            may_be_crate
+                && !["std", "core"].contains(&path[0].as_str())
+                && place.files.is_own_crate(&path[0])
+        }
+        Resolution::Library(_)
+        | Resolution::Module(_)
+        | Resolution::Member(..)
+        | Resolution::Elsewhere(_) => false,
     }
 }
 

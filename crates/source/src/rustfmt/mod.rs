@@ -1,6 +1,5 @@
 //! Keeps files in the style of the project's rustfmt, if they were in it.
 
-mod cargo_target;
 mod joined;
 mod runner;
 mod settings;

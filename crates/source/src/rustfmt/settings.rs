@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 
-use super::cargo_target::{Target, read_toml};
+use crate::cargo_target::{Target, read_toml};
 use crate::store::real_path;
 
 /// In rustfmt's order.

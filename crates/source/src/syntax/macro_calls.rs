@@ -91,10 +91,10 @@ pub(super) fn collect(text: &str, tokens: &[Token]) -> Vec<MacroCall> {
                 open_brackets.pop();
             }
             (T![,], _) => innermost.comma_count += 1,
-            (SyntaxKind::STRING, Some(call)) => {
-                if STANDARD.contains(&(calls[call].name.as_str(), Some(innermost.comma_count))) {
-                    calls[call].format_string.get_or_insert(token.span);
-                }
+            (SyntaxKind::STRING, Some(call))
+                if STANDARD.contains(&(calls[call].name.as_str(), Some(innermost.comma_count))) =>
+            {
+                calls[call].format_string.get_or_insert(token.span);
             }
             _ => {}
         }

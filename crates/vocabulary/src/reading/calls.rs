@@ -167,6 +167,11 @@ fn arguments<'a>(
 }
 
 fn type_argument(frame: &Frame<'_, '_>, expr: &Expr) -> Result<Arg, Diagnostic> {
+    if let ExprKind::Path(path) = &expr.kind
+        && frame.provenance.place.is_type_from_outside(&path.segments)
+    {
+        return Err(frame.fault(expr.span, "this type is not in the schema directory"));
+    }
     match type_name(frame, expr) {
         Some(name) => Ok(Arg::text(name)),
         None => Err(frame.fault(expr.span, "this is not a plain type name")),

@@ -123,6 +123,10 @@ fn inverse(scanner: &mut Scanner<'_>, so_far: Option<Chain>) -> super::Result<Ch
             let fault = bad_spec("the inverse has no name yet");
             return Err(fault.with_help("write `inverse=NAME` before its modifiers"));
         };
+        if scanner.eat_segment("index") {
+            let help = "write the edge on the type that has the key, as in `owner:User:from=pets:unique:index`";
+            return Err(bad_spec("an inverse cannot ask for an index").with_help(help));
+        }
         let inverse = modifier(scanner, inverse)?;
         if inverse.head == Head::From || !inverse.keeps_direction() {
             return Err(bad_spec("the direction of an inverse follows from that of its edge"));

@@ -2,6 +2,7 @@
 
 mod made_up;
 mod names;
+mod outside;
 mod sequences;
 mod traps;
 mod unused;

@@ -11,7 +11,7 @@ use schemast_source::syntax::Ident;
 use schemast_vocabulary::signature::Part;
 
 use super::difference::Difference;
-use crate::users::{Code, Users, outline};
+use crate::users::{Code, Users, pieces_of};
 use crate::workspace::Workspace;
 
 /// Past this many types with changes, it is quicker to read all types than to search for the neighbours.
@@ -205,13 +205,13 @@ pub(super) fn types_among(code: BTreeSet<Code>) -> Vec<Ident> {
 fn edited_code(files: &mut Files, mark: usize) -> BTreeSet<Code> {
     let names: Vec<Ident> = files.names_changed_since(mark).into_iter().collect();
     let pieces_in = |files: &Files| -> FxHashSet<(usize, Code, String)> {
-        let outlines = workers::map(&names, |name| {
-            files.get(name).map_or(Vec::new(), |file| outline(files, file))
+        let by_file = workers::map(&names, |name| {
+            files.get(name).map_or(Vec::new(), |file| pieces_of(files, file))
         });
 
         let mut pieces = FxHashSet::default();
-        for (file_index, outline) in outlines.into_iter().enumerate() {
-            pieces.extend(outline.into_iter().map(|(code, text)| (file_index, code, text.into())));
+        for (file_index, of_file) in by_file.into_iter().enumerate() {
+            pieces.extend(of_file.into_iter().map(|(code, text)| (file_index, code, text.into())));
         }
         pieces
     };

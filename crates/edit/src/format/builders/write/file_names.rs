@@ -7,6 +7,7 @@ use schemast_source::syntax::{self, Ident, ItemKind};
 use schemast_source::usage::{Written, occurrences_in};
 use schemast_vocabulary::signature::PRELUDE;
 
+use super::outer_crate::clashes_outside;
 use super::references::has_in_macro;
 use super::root_module::globs_root;
 
@@ -46,6 +47,10 @@ fn is_vacant(files: &Files, folder: &str, stem: &str, type_name: &str) -> bool {
     let is_unread_file =
         files.dir.join(&file_name).symlink_metadata().is_ok() && !files.was_loaded(&file_name);
     if is_unread_file || files.has_module_like(&format!("{folder}{stem}")) {
+        return false;
+    }
+
+    if folder.is_empty() && clashes_outside(files, stem) {
         return false;
     }
 

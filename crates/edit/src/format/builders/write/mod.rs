@@ -40,6 +40,8 @@ pub(super) fn write(workspace: &mut Workspace, changes: &Changes) -> Result<()> 
 
     if !changes.type_renames.is_empty() {
         register(workspace, Registration::AsNeeded)?;
+        let warnings = rename_type::uses_left_behind(&workspace.files, &changes.type_renames);
+        workspace.notices.extend(warnings);
     }
     for round in &changes.type_renames {
         rename_type::rename_types(workspace, round)?;

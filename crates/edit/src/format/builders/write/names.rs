@@ -5,10 +5,9 @@ use schemast_base::{Diagnostic, Result, codes};
 use schemast_source::files::Files;
 use schemast_source::resolve::{Namespace, Resolution, ScopeRef};
 use schemast_source::syntax::{self, Binding, Condition, Ident, Import, Item, Scope, Visibility};
-use schemast_source::usage::{Occurrence, occurrences_in};
+use schemast_source::usage::{Declared, Occurrence, Site, is_built_with, occurrences_in};
 use schemast_vocabulary::reading::VOCABULARY;
 
-use super::outer_crate::leads_back;
 use super::references::is_spelling_of_entry;
 use super::{Editor, file_stem, is_exported, is_reserved, vacant_name};
 use crate::format::builders::read::find;
@@ -56,6 +55,9 @@ impl<'a> Editor<'a> {
         self.named_types.insert(name.to_owned());
         let definition = find(self.files, name)?.and_then(|declaration| declaration.item);
         let item = definition.map(|(_, item)| item);
+        if let Some((home, item)) = definition {
+            self.warn_if_conditional(place, Declared::in_scope(home, item));
+        }
 
         let bound = place.lookup(name, Namespace::Types);
         if bound.is_some() && means_type(place, name, name, item) {
@@ -84,6 +86,24 @@ impl<'a> Editor<'a> {
         }
         let is_imported = !self.avoids_imports && self.import(place, path.clone());
         Ok(if is_imported { name.to_owned() } else { path })
+    }
+
+    /// Warns if code at `place` is to name a type that some of its builds lack.
+    fn warn_if_conditional(&mut self, place: ScopeRef<'a>, target: Declared<'a>) {
+        // Code under `#[cfg]` is likely to be under the right one.
+        if self.avoids_imports || !may_be_conditional(target) {
+            return;
+        }
+        if !is_built_with(target.site(), Site { place, offset: place.scope().body.start }) {
+            let message = format!(
+                "`{}` exists in only some builds, and {} now names it in all",
+                target.name(),
+                place.file.source.path.display()
+            );
+            let warning = Diagnostic::warning(codes::MISSING_TYPE, message)
+                .at(target.home.locate(target.item.name.span));
+            self.notices.push(warning.with_help("put the same `#[cfg]` on both types"));
+        }
     }
 
     /// The outermost module in which code at `place` can find `item`, which is defined in `home`.
@@ -116,6 +136,14 @@ impl<'a> Editor<'a> {
             .with_help("make it and its module public, or re-export it");
         Err(fault.into())
     }
+}
+
+/// A look at the text of its file and of those above it, which spares them from being parsed.
+fn may_be_conditional(target: Declared<'_>) -> bool {
+    let ScopeRef { files, file, .. } = target.home;
+    let mut outward =
+        (0..=file.module.len()).filter_map(|depth| files.of_module(&file.module[..depth]));
+    outward.any(|file| file.has_word("cfg"))
 }
 
 /// The longest end of `path` whose first name already means the right thing at `place`.
@@ -195,7 +223,7 @@ fn means_type(place: ScopeRef<'_>, word: &str, name: &str, item: Option<&Item>) 
             return true;
         }
     }
-    leads_back(place, &path, name).unwrap_or_else(|| is_spelling_of_entry(place, word))
+    place.leads_back(&path, name).unwrap_or_else(|| is_spelling_of_entry(place, word))
 }
 
 fn alias_of_type<'a>(place: ScopeRef<'a>, name: &str, item: Option<&Item>) -> Option<&'a str> {

@@ -8,6 +8,7 @@ use schemast_source::resolve::{Namespace, Resolution, ScopeRef};
 use schemast_source::splice::comment_lines;
 use schemast_source::syntax::{self, Import};
 
+use super::outer_crate::expect_own_root;
 use super::root_module::line_end;
 use super::{file_stem, vacant_name};
 use crate::workspace::Workspace;
@@ -24,6 +25,7 @@ pub(crate) fn create_type(
     let doc_lines = comment_lines("///", comment).map_err(Diagnostic::hidden_character)?;
     let docs: String = doc_lines.lines().map(|line| format!("{line}\n")).collect();
     let files = &mut workspace.files;
+    expect_own_root(files)?;
     expect_free_name(files, name)?;
 
     let trait_name = kind.trait_name();
@@ -38,6 +40,14 @@ pub(crate) fn create_type(
     let file_name = format!("{}.rs", vacant_name(files, "", &file_stem(name), name));
     files.set(&file_name, text.replace('\n', line_end(files)));
     workspace.pending.files.insert(file_name);
+
+    let level = files.outer_crate().and_then(|outer| outer.lint_level("missing_docs"));
+    if docs.is_empty() && level.is_some_and(|level| level != "allow") {
+        let message =
+            format!("`{name}` has no doc comment, and the crate asks for one with `missing_docs`");
+        let help = format!("give it one: `schemast upsert {name} --comment TEXT`");
+        workspace.notices.push(Diagnostic::warning(codes::RUSTC_LINT, message).with_help(help));
+    }
     Ok(())
 }
 

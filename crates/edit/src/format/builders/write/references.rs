@@ -1,7 +1,7 @@
 //! The places in the code that name a type.
 
 use rustc_hash::FxHashSet;
-use schemast_base::{Diagnostic, Result, Span, codes};
+use schemast_base::{Diagnostic, Location, Result, Span, codes};
 use schemast_source::files::Files;
 use schemast_source::resolve::{Namespace, Resolution, Route, RouteStep, ScopeRef};
 use schemast_source::syntax::{self, Binding, Condition, Ident, MacroCall, NameRole};
@@ -9,7 +9,7 @@ use schemast_source::usage::{Declared, Occurrence, occurrences, occurrences_in};
 use schemast_vocabulary::reading::VOCABULARY;
 use schemast_vocabulary::signature::Method;
 
-use super::outer_crate::leads_back;
+use super::outer_crate::expect_own_root;
 use super::{is_reserved, unsafe_edit};
 use crate::format::builders::read::require;
 
@@ -43,6 +43,7 @@ enum DeadEnd<'a> {
 }
 
 pub(super) fn references_to_type<'a>(files: &'a Files, name: &str) -> Result<References<'a>> {
+    expect_own_root(files)?;
     let written = require(files, name)?;
     let Some((home, item)) = written.item else {
         let cause = format!("the struct of `{name}` is not in the directory");
@@ -82,14 +83,16 @@ impl References<'_> {
     /// A warning for each doubtful occurrence, which the edit leaves as it is.
     pub(super) fn doubts(&self) -> Vec<Diagnostic> {
         let name = self.definition.name();
-        let warning = |occurrence: &Occurrence<'_>| {
-            let message = format!("this `{name}` may mean the type, and was left as it is");
-            Diagnostic::warning(codes::POSSIBLE_REFERENCE, message)
-                .at(occurrence.location())
-                .with_help("if it does, change it by hand")
-        };
-        self.doubtful.iter().map(warning).collect()
+        self.doubtful.iter().map(|occurrence| doubt(name, occurrence.location())).collect()
     }
+}
+
+/// The warning of a `name` that may mean the type.
+pub(super) fn doubt(name: &str, location: Location) -> Diagnostic {
+    let message = format!("this `{name}` may mean the type, and was left as it is");
+    Diagnostic::warning(codes::POSSIBLE_REFERENCE, message)
+        .at(location)
+        .with_help("if it does, change it by hand")
 }
 
 fn is_same_word(left: &Occurrence<'_>, right: &Occurrence<'_>) -> bool {
@@ -145,7 +148,7 @@ fn meaning_of_route<'a>(
         | Resolution::Member(..) => return Meaning::SomethingElse,
     };
 
-    match leads_back(occurrence.site.place, &occurrence.segments(), name) {
+    match occurrence.site.place.leads_back(&occurrence.segments(), name) {
         Some(true) => Meaning::TheType,
         Some(false) => Meaning::SomethingElse,
         None => Meaning::Unresolved(dead_end),
@@ -227,6 +230,37 @@ pub(super) fn is_named_by_entry(occurrence: &Occurrence<'_>) -> bool {
         "for" => place.resolve(&path, Namespace::Types).in_library(&VOCABULARY).is_some(),
         _ => false,
     }
+}
+
+/// Where a string that is given to an attribute or to a macro has `name` in a path, as
+/// `belongs_to = "super::pet::Pet"` has. Only the macro knows whether that is code.
+pub(super) fn paths_in_strings(files: &Files, name: &str) -> Vec<Location> {
+    let mut places = Vec::new();
+    for file in files.with_word(name) {
+        let text = file.text();
+        for start in syntax::word_offsets(text, name) {
+            let span = Span::new(start, start + name.len());
+            if !text[..start].ends_with("::") && !text[span.end..].starts_with("::") {
+                continue;
+            }
+            let Some(call) =
+                file.outline().ok().and_then(|outline| outline.macro_call_around(span))
+            else {
+                continue;
+            };
+            if MacroCall::is_standard(&call.name)
+                || !syntax::ends_in_string(&text[call.arguments.start..start])
+            {
+                continue;
+            }
+            // The strings of serde's options are read as paths.
+            let found = occurrences_in(files, file, name).unwrap_or_default();
+            if found.iter().all(|occurrence| occurrence.span() != span) {
+                places.push(file.locate(span));
+            }
+        }
+    }
+    places
 }
 
 /// Whether an entry in the file of `place` names a type by the lone word `name`.

@@ -1,5 +1,6 @@
 //! Renames types in the code, and the files that are named after them.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use rustc_hash::FxHashSet;
@@ -12,7 +13,7 @@ use schemast_source::usage::{Occurrence, occurrences};
 use super::captures::expect_no_capture;
 use super::names::spelled;
 use super::outer_crate::uses_outside;
-use super::references::{has_in_macro, references_to_type};
+use super::references::{doubt, has_in_macro, paths_in_strings, references_to_type};
 use super::{Editor, file_stem, step, vacant_name};
 use crate::format::TypeRename;
 use crate::format::builders::read::require;
@@ -51,6 +52,26 @@ pub(super) fn rename_types(workspace: &mut Workspace, renames: &[TypeRename]) ->
     Ok(())
 }
 
+/// A warning for each use outside the directory of a name that the `rounds` of renames take away.
+pub(super) fn uses_left_behind(files: &Files, rounds: &[Vec<TypeRename>]) -> Vec<Diagnostic> {
+    let mut first_names: BTreeMap<&str, &str> = BTreeMap::new();
+    for TypeRename { old, new } in rounds.iter().flatten() {
+        let first_name = first_names.remove(old.as_str()).unwrap_or(old);
+        first_names.insert(new, first_name);
+    }
+
+    let mut warnings = Vec::new();
+    for (new, old) in first_names.into_iter().filter(|(new, old)| new != old) {
+        for location in uses_outside(files, old) {
+            let message =
+                format!("this code is outside the schema directory, and still says `{old}`");
+            let warning = Diagnostic::warning(codes::USED_OUTSIDE, message).at(location);
+            warnings.push(warning.with_help(format!("write `{new}` there")));
+        }
+    }
+    warnings
+}
+
 impl Editor<'_> {
     fn rename_type(&mut self, rename: &TypeRename) -> Result<()> {
         let TypeRename { old, new } = rename;
@@ -75,12 +96,8 @@ impl Editor<'_> {
         }
 
         self.notices.extend(references.doubts());
-        for location in uses_outside(self.files, old) {
-            let message =
-                format!("this code is outside the schema directory, and still says `{old}`");
-            let warning = Diagnostic::warning(codes::USED_OUTSIDE, message).at(location);
-            self.notices.push(warning.with_help(format!("write `{new}` there")));
-        }
+        let in_strings = paths_in_strings(self.files, old).into_iter();
+        self.notices.extend(in_strings.map(|location| doubt(old, location)));
         Ok(())
     }
 
@@ -177,6 +194,7 @@ fn can_follow(files: &Files, module_move: &ModuleMove) -> Result<bool> {
     let parent = ScopeRef::of_module(files, parent);
     if parent.is_some_and(|parent| has_in_macro(parent, old_stem))
         || !uses_outside(files, old_stem).is_empty()
+        || !paths_in_strings(files, old_stem).is_empty()
     {
         return Ok(false);
     }

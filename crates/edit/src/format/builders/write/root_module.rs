@@ -10,6 +10,7 @@ use schemast_source::syntax::{self, ItemKind, Visibility};
 use schemast_source::usage::{Declared, Occurrence, occurrences_in};
 
 use super::names::spelled;
+use super::outer_crate::clashes_outside;
 use super::references::is_spelling_of_entry;
 use super::{Editor, step};
 use crate::format::builders::read::{find, types_in};
@@ -25,6 +26,9 @@ pub(crate) enum Registration {
 
 /// Declares the waiting files in the root module, and re-exports their types.
 pub(crate) fn register(workspace: &mut Workspace, registration: Registration) -> Result<()> {
+    if has_inline_root(&workspace.files) {
+        return Ok(());
+    }
     let mut file_names = waiting_files(&workspace.files, &workspace.pending)?;
     if file_names.is_empty() && registration == Registration::AsNeeded {
         return Ok(());
@@ -115,6 +119,10 @@ impl<'a> Editor<'a> {
                 continue;
             }
 
+            // rustc warns of a `pub(crate) use` that nothing needs.
+            if exports_within_crate(root) && self.files.with_word(name).count() == 1 {
+                continue;
+            }
             if is_exported(self.files, name) {
                 additions.exports.push(format!("{module}::{name}"));
                 continue;
@@ -161,14 +169,30 @@ impl<'a> Editor<'a> {
     }
 }
 
+/// Whether the modules of `root` are public, while its last `use` passes a name on to this crate alone.
+fn exports_within_crate(root: ScopeRef<'_>) -> bool {
+    let scope = root.scope();
+    let last_export = scope.uses.iter().rfind(|item| item.visibility != Visibility::Private);
+    let mut modules =
+        scope.items.iter().filter(|item| matches!(item.kind, ItemKind::FileModule { .. }));
+    last_export.is_some_and(|item| item.visibility == Visibility::Restricted)
+        && modules.all(|item| item.visibility == Visibility::Public)
+}
+
 impl Pending {
     /// Whether the root module does not have `name` yet, but will.
     pub(super) fn will_export(&self, files: &Files, home: ScopeRef<'_>, name: &str) -> bool {
         let module = home.module();
         let [stem] = &module[..] else { return false };
         let is_undeclared = self.files.contains(&home.file.name) || !root_has_word(files, stem);
-        home.index == 0 && is_undeclared && is_exported(files, name)
+        home.index == 0 && is_undeclared && !has_inline_root(files) && is_exported(files, name)
     }
+}
+
+/// Whether the root module is written out in a file above the directory.
+fn has_inline_root(files: &Files) -> bool {
+    files.get(&files.root).is_none()
+        && files.outer_crate().is_some_and(|outer| outer.inline_module.is_some())
 }
 
 fn root_has_word(files: &Files, word: &str) -> bool {
@@ -182,6 +206,9 @@ pub(super) fn is_reserved(name: &str) -> bool {
 
 /// Whether the root module can re-export `name` without breaking the code that sees its names.
 pub(super) fn is_exported(files: &Files, name: &str) -> bool {
+    if clashes_outside(files, name) {
+        return false;
+    }
     if !is_reserved(name) {
         return !files.with_globs_and_word(name).any(|file| has_rival_from_glob(files, file, name));
     }

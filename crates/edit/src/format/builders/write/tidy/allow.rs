@@ -1,6 +1,7 @@
 //! Writes the `#[allow]` that keeps rustc quiet about code that may be unused.
 
 use schemast_base::{Diagnostic, Span, codes};
+use schemast_source::files::OuterCrate;
 use schemast_source::resolve::ScopeRef;
 use schemast_source::syntax::Import;
 
@@ -39,6 +40,19 @@ impl<'a> Editor<'a> {
         let before_name = place.text(Span::new(start, name.start));
         if before_name.starts_with('#') && before_name.contains(lint) {
             return;
+        }
+
+        // rustc refuses an `#[allow]` of a lint that is forbidden.
+        let is_forbidden = |outer: &OuterCrate| {
+            [lint, "unused"].iter().any(|name| outer.lint_level(name) == Some("forbid"))
+        };
+        if self.files.outer_crate().is_some_and(is_forbidden) {
+            let message = format!(
+                "`{}` may no longer be used, and the crate forbids `{lint}`",
+                place.text(name)
+            );
+            let warning = Diagnostic::warning(codes::RUSTC_LINT, message).at(place.locate(name));
+            return self.notices.push(warning.with_help("delete it if rustc finds it unused"));
         }
 
         if self.allowed.insert((&place.file.name, start, lint.to_owned())) {

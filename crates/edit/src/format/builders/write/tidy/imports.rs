@@ -32,9 +32,9 @@ impl<'a> Editor<'a> {
             place.scope().imports.iter().filter(|import| import.visibility == Visibility::Private)
         {
             match (PlacedImport { place, import }).need(loss) {
-                Need::Unused => unused.push(import.span),
+                Need::Unused if !is_allowed_to_be_unused(place, import) => unused.push(import.span),
                 Need::InDoubt => self.allow_import(place, import),
-                Need::Used => {}
+                Need::Unused | Need::Used => {}
             }
         }
 
@@ -60,6 +60,14 @@ impl<'a> Editor<'a> {
             }
         }
     }
+}
+
+/// Someone may want such an import for what rustc does not count as a use, such as a link in the docs.
+fn is_allowed_to_be_unused(place: ScopeRef<'_>, import: &Import) -> bool {
+    let mut uses = place.scope().uses.iter();
+    uses.any(|item| {
+        item.span.contains(import.span) && place.text(item.span).contains("unused_imports")
+    })
 }
 
 /// A look at the text alone, which spares most files from being parsed.

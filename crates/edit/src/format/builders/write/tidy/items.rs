@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use schemast_base::Span;
+use schemast_base::{Diagnostic, Span, codes};
 use schemast_source::files::{File, Files};
 use schemast_source::resolve::{Resolution, ScopeRef};
 use schemast_source::syntax::{self, Ident, ItemKind, MacroDefinition, NameRole, Visibility};
@@ -16,6 +16,7 @@ use super::allow::Need;
 use super::losses::{Form, Loss};
 use super::traits::members_of_trait;
 use crate::format::builders::write::Editor;
+use crate::format::builders::write::outer_crate::unused_outside;
 
 /// The words that come before the name of an item.
 const KEYWORDS: [&str; 9] =
@@ -43,6 +44,7 @@ impl<'a> Editor<'a> {
             self.mark_dead_trait_members(name);
             self.mark_dead_variants(name);
             self.mark_unused_macros(name);
+            self.warn_of_unused_outside(name);
         }
         for name in loss.names(Form::Field) {
             self.mark_unread_fields(name);
@@ -155,6 +157,15 @@ impl<'a> Editor<'a> {
                     self.allow(place, *span, own_name.span, "unused_macros", Need::InDoubt);
                 }
             }
+        }
+    }
+
+    fn warn_of_unused_outside(&mut self, name: &str) {
+        for location in unused_outside(self.files, name) {
+            let message =
+                format!("`{name}` is no longer used, and is outside the schema directory");
+            let warning = Diagnostic::warning(codes::RUSTC_LINT, message).at(location);
+            self.notices.push(warning.with_help("delete it if you have no use for it"));
         }
     }
 

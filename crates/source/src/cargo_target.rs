@@ -21,15 +21,15 @@ const TARGET_LISTS: [(&str, &str); 4] =
 
 /// What cargo says of the files in one folder.
 #[derive(Default)]
-pub(super) struct Target {
+pub(crate) struct Target {
     /// The folder of the crate's first file. `None` if no crate is known to have the files.
-    pub(super) root_folder: Option<PathBuf>,
-    pub(super) edition: Option<String>,
+    pub(crate) root_folder: Option<PathBuf>,
+    pub(crate) edition: Option<String>,
 }
 
 impl Target {
     /// `folder` is absolute and has no links. It need not exist.
-    pub(super) fn of(folder: &Path) -> Target {
+    pub(crate) fn of(folder: &Path) -> Target {
         let Some(manifest) = folder.ancestors().find_map(Manifest::read) else {
             return Target::default();
         };
@@ -48,6 +48,37 @@ impl Target {
     }
 }
 
+/// The package that has a folder.
+#[derive(Default)]
+pub(crate) struct Package {
+    /// Where its manifest is.
+    pub(crate) folder: Option<PathBuf>,
+    /// The first file of each of its targets, with the library's before the others.
+    pub(crate) root_files: Vec<PathBuf>,
+    /// What its other targets call the library.
+    pub(crate) library_name: Option<String>,
+    /// The level that its manifest gives each of rustc's lints.
+    pub(crate) lint_levels: Vec<(String, String)>,
+}
+
+impl Package {
+    /// `folder` is absolute and has no links. It need not exist.
+    pub(crate) fn of(folder: &Path) -> Package {
+        let Some(manifest) = folder.ancestors().find_map(Manifest::read) else {
+            return Package::default();
+        };
+        let Some(package) = manifest.table.get("package") else { return Package::default() };
+
+        let library_name = manifest.table.get("lib").and_then(|library| text(library, "name"));
+        Package {
+            root_files: manifest.crate_roots(package).into_iter().map(|root| root.file).collect(),
+            library_name: library_name.or(text(package, "name")).map(|name| name.replace('-', "_")),
+            lint_levels: manifest.lint_levels(package).unwrap_or_default(),
+            folder: Some(manifest.folder),
+        }
+    }
+}
+
 struct Manifest {
     folder: PathBuf,
     table: Table,
@@ -56,6 +87,20 @@ struct Manifest {
 impl Manifest {
     fn read(folder: &Path) -> Option<Manifest> {
         Some(Manifest { folder: folder.to_owned(), table: read_toml(&folder.join("Cargo.toml"))? })
+    }
+
+    fn lint_levels(&self, package: &Value) -> Option<Vec<(String, String)>> {
+        let mut lints = self.table.get("lints")?.clone();
+        if lints.get("workspace").is_some() {
+            lints = self.workspace(package)?.table.get("workspace")?.get("lints")?.clone();
+        }
+
+        let mut levels = Vec::new();
+        for (lint, setting) in lints.get("rust")?.as_table()? {
+            let level = setting.as_str().or(text(setting, "level"))?;
+            levels.push((lint.replace('-', "_"), level.to_owned()));
+        }
+        Some(levels)
     }
 
     /// A package has the edition of its workspace only if it asks for that.
@@ -203,7 +248,7 @@ fn items(list: Option<&Value>) -> &[Value] {
 }
 
 /// `None` for a file that cannot be read, which is for cargo or rustfmt to report.
-pub(super) fn read_toml(path: &Path) -> Option<Table> {
+pub(crate) fn read_toml(path: &Path) -> Option<Table> {
     let text = fs::read_to_string(path).ok()?;
     text[text_start(&text)..].parse().ok()
 }

@@ -18,7 +18,7 @@ pub(crate) enum Code {
 }
 
 /// All the code of a file, each piece with its text. A list that has no method has no text.
-pub(crate) fn outline<'f>(files: &'f Files, file: &'f File) -> Vec<(Code, &'f str)> {
+pub(crate) fn pieces_of<'f>(files: &'f Files, file: &'f File) -> Vec<(Code, &'f str)> {
     let Ok(root) = ScopeRef::of(files, file) else { return Vec::new() };
 
     let mut pieces = Vec::new();
