@@ -53,8 +53,11 @@ impl<'a, B: Builder<'a>> Frame<'a, '_, B> {
 
         let place = self.provenance.place;
         let resolution = place.resolve(path, Namespace::Values);
-        if let Some(path) = resolution.in_library(place.files.library) {
-            return Some(B::start(self, expr, path, call));
+        if let Some(in_library) = resolution.in_library(place.files.library) {
+            if place.hides_library_function(path, &resolution) {
+                return None;
+            }
+            return Some(B::start(self, expr, in_library, call));
         }
         if let Resolution::Foreign(path) = &resolution
             && let Some(value) = self.standard_constructor(path, call)

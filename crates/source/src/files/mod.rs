@@ -353,7 +353,8 @@ fn has_foreign_glob(text: &str, library: &Library) -> bool {
         let before = &text[..offset];
         let is_of_prelude =
             before.strip_suffix("::prelude::").is_some_and(|start| start.ends_with(library.name));
-        before.trim_end().ends_with([':', '{', ',']) && !is_of_prelude
+        let may_end_path = text[offset + 1..].trim_start().starts_with([';', ',', '}', '/']);
+        before.trim_end().ends_with([':', '{', ',']) && may_end_path && !is_of_prelude
     })
 }
 

@@ -54,16 +54,17 @@ impl OuterCrate {
         }
         let dir = store::real_path(&files.dir);
         let package = Package::of(&dir);
-        let descent = if files.is_whole_crate() {
-            Descent {
-                root_file: dir.join(&files.root),
-                module: Vec::new(),
-                is_public: true,
-                inline_module: None,
-            }
-        } else {
-            crate_root::find(&dir, &package.root_files)?
-        };
+        let descent =
+            if files.is_whole_crate() || package.root_files.contains(&dir.join(&files.root)) {
+                Descent {
+                    root_file: dir.join(&files.root),
+                    module: Vec::new(),
+                    is_public: true,
+                    inline_module: None,
+                }
+            } else {
+                crate_root::find(&dir, &package.root_files)?
+            };
 
         let root_dir = descent.root_file.parent()?;
         let root_name = descent.root_file.file_name()?.to_str()?;

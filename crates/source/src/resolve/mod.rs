@@ -349,6 +349,17 @@ impl<'a> ScopeRef<'a> {
         path.last().cloned().unwrap_or_default()
     }
 
+    /// Like [`type_name`](Self::type_name), but `None` for a type that is known to be outside the directory.
+    pub fn name_of_own_type(self, path: &[Ident]) -> Option<Ident> {
+        if !self.is_plain_name_of_type(path)
+            && let Resolution::Item(_, item) = self.resolve(path, Namespace::Types)
+            && item.kind.is_data()
+        {
+            return Some(item.name.text.clone());
+        }
+        if self.is_type_from_outside(path) { None } else { Some(self.type_name(path)) }
+    }
+
     /// Whether `path` is one name that this file does not bind and some file may declare. Taking
     /// it as it stands saves parsing the files that the globs lead to.
     fn is_plain_name_of_type(self, path: &[Ident]) -> bool {

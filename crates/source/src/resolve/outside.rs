@@ -1,9 +1,9 @@
 //! What a path means that leaves the directory, as far as the crate around it tells.
 
 use super::{Namespace, Resolution, ScopeRef};
-use crate::syntax::{Ident, ItemKind};
+use crate::syntax::{Ident, Item};
 
-impl ScopeRef<'_> {
+impl<'a> ScopeRef<'a> {
     /// Whether `path`, which leaves the directory here, comes back to its type `name`. `None` if the crate
     /// does not tell.
     pub fn leads_back(self, path: &[Ident], name: &str) -> Option<bool> {
@@ -22,33 +22,76 @@ impl ScopeRef<'_> {
     }
 
     /// Whether `path` is known to name a struct of another crate, or of this one outside the directory.
-    pub fn is_type_from_outside(self, path: &[Ident]) -> bool {
-        if self.is_plain_name_of_type(path) && !self.sees_unreadable_glob() {
+    pub(super) fn is_type_from_outside(self, path: &[Ident]) -> bool {
+        if self.is_plain_name_of_type(path) && !self.may_see_outside() {
             return false;
         }
         let route = self.route(path, Namespace::Types);
-        let name = match &route.resolution {
+        match &route.resolution {
             // Where the crate is not known, neither is the name that it has for itself.
             Resolution::Foreign(names) if names.len() > 1 => {
-                return self.files.outer_crate().is_some()
-                    || !names.contains(&self.files.module_name.as_str().into());
+                self.files.outer_crate().is_some()
+                    || !names.contains(&self.files.module_name.as_str().into())
             }
             Resolution::Foreign(names) | Resolution::Elsewhere(names)
                 if !route.ends_in_directory() =>
             {
-                names.last()
+                let found = names
+                    .last()
+                    .and_then(|name| self.item_by_way_of_crate(path, name, Namespace::Types));
+                found.is_some_and(|(item, is_inside)| !is_inside && item.kind.is_data())
             }
-            _ => None,
-        };
+            _ => false,
+        }
+    }
 
-        let outer =
-            self.files.outer_crate().filter(|outer| name.is_some_and(|name| outer.has_word(name)));
-        let Some(outer) = outer else { return false };
+    /// Whether the crate has a function of its own at `path`, which was taken for the library's since it
+    /// comes from outside the directory.
+    pub fn hides_library_function(self, path: &[Ident], resolution: &Resolution<'_>) -> bool {
+        if !matches!(resolution, Resolution::Elsewhere(_)) && !self.may_see_outside() {
+            return false;
+        }
+        path.last()
+            .is_some_and(|name| self.item_by_way_of_crate(path, name, Namespace::Values).is_some())
+    }
+
+    /// Whether `path`, which cannot be followed in the directory, comes back to an item of it.
+    pub fn comes_back(self, path: &[Ident]) -> bool {
+        let Some(outer) = self.files.outer_crate() else { return false };
         let module = [&outer.module[..], &self.module()].concat();
-        let meaning = ScopeRef::of_module(outer.files(), &module)
-            .map(|place| place.resolve(path, Namespace::Types));
-        matches!(meaning, Some(Resolution::Item(home, item))
-            if !outer.is_in_directory(home.file) && matches!(item.kind, ItemKind::Data))
+        let Some(place) = ScopeRef::of_module(outer.files(), &module) else { return false };
+
+        [Namespace::Values, Namespace::Types].into_iter().any(|namespace| {
+            match place.resolve(path, namespace) {
+                Resolution::Item(home, _) | Resolution::Member(home, ..) => {
+                    outer.is_in_directory(home.file)
+                }
+                _ => false,
+            }
+        })
+    }
+
+    /// The item that the whole crate has at `path`, which ends in `name`, and whether it is in the directory.
+    fn item_by_way_of_crate(
+        self,
+        path: &[Ident],
+        name: &str,
+        namespace: Namespace,
+    ) -> Option<(&'a Item, bool)> {
+        let outer = self.files.outer_crate().filter(|outer| outer.has_word(name))?;
+        let module = [&outer.module[..], &self.module()].concat();
+        match ScopeRef::of_module(outer.files(), &module)?.resolve(path, namespace) {
+            Resolution::Item(home, item) => Some((item, outer.is_in_directory(home.file))),
+            _ => None,
+        }
+    }
+
+    /// Whether code here sees a glob that starts anywhere but at the library. It is quick to tell.
+    fn may_see_outside(self) -> bool {
+        let mut globs = self.outward().flat_map(ScopeRef::globs);
+        globs.any(|glob| {
+            glob.path.first().is_some_and(|first| first.text != self.files.library.name)
+        }) && self.sees_unreadable_glob()
     }
 }
 

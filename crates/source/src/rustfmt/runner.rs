@@ -13,6 +13,9 @@ use crate::splice::line_end_at;
 /// The most files for one run of rustfmt, which keeps its command line short.
 const MAX_FILES_PER_RUN: usize = 500;
 
+/// The most texts that are joined for one run.
+const MAX_TEXTS_PER_RUN: usize = 2000;
+
 /// As many files as rustfmt formats in the time that it takes to start.
 pub(super) const FEW_FILES: usize = 32;
 
@@ -86,10 +89,16 @@ impl Runner<'_> {
         match batch.input {
             Input::Pipe => match joined::format(&texts, |text| self.through_pipe(text)) {
                 Some(outputs) => outputs.into_iter().map(Some).collect(),
-                None => self.through_files(&texts).unwrap_or_else(|| vec![None; texts.len()]),
+                None => self.as_files(&texts),
             },
-            Input::Files => self.through_files(&texts).unwrap_or_else(|| vec![None; texts.len()]),
+            Input::Files => self.as_files(&texts),
         }
+    }
+
+    fn as_files(&self, texts: &[&str]) -> Vec<Option<String>> {
+        let runs = texts.chunks(MAX_FILES_PER_RUN);
+        runs.flat_map(|run| self.through_files(run).unwrap_or_else(|| vec![None; run.len()]))
+            .collect()
     }
 
     fn one_by_one(&self, texts: &[&str]) -> Vec<Option<String>> {
@@ -139,8 +148,11 @@ impl Runner<'_> {
 
 /// As many runs for each core, so that none is left to run alone.
 fn in_runs(positions: &[usize], input: Input) -> impl Iterator<Item = Batch> {
-    let runs =
-        positions.len().div_ceil(MAX_FILES_PER_RUN).max(1).next_multiple_of(workers::count());
+    let most = match input {
+        Input::Pipe => MAX_TEXTS_PER_RUN,
+        Input::Files => MAX_FILES_PER_RUN,
+    };
+    let runs = positions.len().div_ceil(most).max(1).next_multiple_of(workers::count());
     let files_per_run = positions.len().div_ceil(runs).max(FEW_FILES);
     positions.chunks(files_per_run).map(move |run| Batch { input, positions: run.to_vec() })
 }

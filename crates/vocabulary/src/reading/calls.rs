@@ -167,27 +167,21 @@ fn arguments<'a>(
 }
 
 fn type_argument(frame: &Frame<'_, '_>, expr: &Expr) -> Result<Arg, Diagnostic> {
-    if let ExprKind::Path(path) = &expr.kind
-        && frame.provenance.place.is_type_from_outside(&path.segments)
-    {
-        return Err(frame.fault(expr.span, "this type is not in the schema directory"));
-    }
-    match type_name(frame, expr) {
-        Some(name) => Ok(Arg::text(name)),
-        None => Err(frame.fault(expr.span, "this is not a plain type name")),
-    }
-}
-
-fn type_name(frame: &Frame<'_, '_>, expr: &Expr) -> Option<Ident> {
-    let ExprKind::Path(path) = &expr.kind else { return None };
+    let not_plain = || frame.fault(expr.span, "this is not a plain type name");
+    let ExprKind::Path(path) = &expr.kind else { return Err(not_plain()) };
     if path.segments == ["Self"] {
-        let (place, owner) = frame.owner?;
-        return Some(place.type_name(&owner.self_type.as_ref()?.segments));
+        let (place, owner) = frame.owner.ok_or_else(not_plain)?;
+        let self_type = owner.self_type.as_ref().ok_or_else(not_plain)?;
+        return Ok(Arg::text(place.type_name(&self_type.segments)));
     }
     if !path.types.is_empty() || path.segments[0] == "Self" {
-        return None;
+        return Err(not_plain());
     }
-    Some(frame.provenance.place.type_name(&path.segments))
+
+    match frame.provenance.place.name_of_own_type(&path.segments) {
+        Some(name) => Ok(Arg::text(name)),
+        None => Err(frame.fault(expr.span, "this type is not in the schema directory")),
+    }
 }
 
 /// Code is carried elsewhere as text, where the variables around it would mean nothing.

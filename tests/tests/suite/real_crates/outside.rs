@@ -325,3 +325,46 @@ fn the_other_targets_of_a_package_name_the_library() {
     );
     assert!(said.contains("tests/it.rs:3:23"), "{said}");
 }
+
+#[test]
+fn a_builder_that_the_crate_replaces_is_opaque() {
+    let project = Project::with(
+        r#"
+        use crate::prelude::*;
+        pub struct User;
+        impl Schema for User { fn fields() -> Vec<Field> { vec![field::int("age"), field::string("name")] } }
+        //- ../lib.rs
+        pub mod schema;
+        pub mod prelude {
+            pub use schemast::prelude::*;
+            pub mod field {
+                pub use schemast::field::*;
+                pub fn string(name: &str) -> schemast::Field { schemast::field::string(name).unique() }
+            }
+        }
+        "#,
+    );
+    project.expect_no_warnings();
+    let user = project.load().definition("User").unwrap();
+    assert_eq!(Vec::from_iter(user.fields.iter().map(|field| field.name())), ["age"]);
+    assert!(project.run("export sql --dialect sqlite").exits(1).err.contains("opaque"));
+}
+
+#[test]
+fn a_validator_that_comes_by_way_of_the_crate_is_not_copied() {
+    let project = Project::with(
+        r#"
+        pub mod rules { pub fn short(text: &str) -> bool { text.len() < 5 } }
+        pub mod user {
+            use crate::prelude::*;
+            pub struct User;
+            impl Schema for User { fn fields() -> Vec<Field> { vec![field::string("name").validate(short)] } }
+        }
+        //- ../lib.rs
+        pub mod schema;
+        pub mod prelude { pub use crate::schema::rules::*; pub use schemast::prelude::*; }
+        "#,
+    );
+    let said = project.run("generate --out api").exits(1).err;
+    assert!(said.contains("`short` is reached by way of the crate"), "{said}");
+}

@@ -68,9 +68,13 @@ impl<'w> Versions<'w> {
     pub(super) fn since(workspace: &'w mut Workspace, mark: usize) -> Self {
         let mut users = Users::default();
         let edited = edited_code(&mut workspace.files, mark);
-        let mut suspects = users.of(&workspace.files, edited.iter().cloned());
-        suspects.extend(edited);
-        let suspects = types_among(suspects);
+        let mut suspects = types_among(edited.clone());
+        // If each type is a suspect already, as after a first import, there is no other to find.
+        if suspects.len() <= MANY_TYPES || !has_every_type(&workspace.files, &suspects) {
+            let mut reached = users.of(&workspace.files, edited.iter().cloned());
+            reached.extend(edited);
+            suspects = types_among(reached);
+        }
 
         let format = workspace.format;
         let old_readings = workspace.files.as_at(mark, |files| {
@@ -187,6 +191,18 @@ impl<'w> Versions<'w> {
         after.unread_types = unread;
         Models { before, after }
     }
+}
+
+/// Whether the sorted `names` have those of all types.
+fn has_every_type(files: &Files, names: &[Ident]) -> bool {
+    let all: Vec<_> = files.all().collect();
+    let verdicts = workers::map(&all, |file| {
+        pieces_of(files, file).iter().all(|(code, _)| match code {
+            Code::List(type_name, _) => names.binary_search(type_name).is_ok(),
+            Code::Helper(_) | Code::Alias(_) => true,
+        })
+    });
+    verdicts.into_iter().all(|has_its_types| has_its_types)
 }
 
 /// The names of the types that have a list among `code`, each once.

@@ -94,6 +94,18 @@ impl<'a> Analysis<'a> {
             self.member_uses.push(MemberUse::OfType { owner, name: name.clone() });
         }
 
+        let has_left = match &route.resolution {
+            Resolution::Foreign(_) => route.steps.is_empty() && path.scope.sees_unreadable_glob(),
+            Resolution::Elsewhere(_) => !route.ends_in_directory(),
+            _ => false,
+        };
+        if has_left && !path.looks_like_variable() && path.scope.comes_back(&path.segments) {
+            let help = "name it by a path that stays in the directory, such as one that starts with `super::`";
+            return Err(
+                path.refusal("is reached by way of the crate around the schema directory", help)
+            );
+        }
+
         self.redirect_to_mirror(path.scope, path.written);
         if route.steps.is_empty() && matches!(route.resolution, Resolution::Foreign(_)) {
             return self.unbound_path(path);
