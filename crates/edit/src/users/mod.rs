@@ -162,6 +162,7 @@ impl Users {
                 Sequel::List(part) => Some(part),
                 Sequel::Unknown => None,
                 Sequel::EndOfItem if follows_equals_sign(&file.text()[..offset]) => None,
+                Sequel::Other if starts_type_argument(&file.text()[..offset]) => None,
                 Sequel::EndOfItem | Sequel::Other => continue,
             };
             for borrower in self.code_at(files, file, offset) {
@@ -182,6 +183,13 @@ enum Sequel {
     EndOfItem,
     /// Something that calls none of its lists.
     Other,
+}
+
+/// Whether `code` ends in the `<` of something generic other than a builder, which may call any list of the
+/// type that it is given.
+fn starts_type_argument(code: &str) -> bool {
+    let Some(callee) = code.strip_suffix('<') else { return false };
+    !["::to::", "::from::", "::of::", ".through::"].iter().any(|builder| callee.ends_with(builder))
 }
 
 /// Whether the item or statement that `code` ends in has a `=`.

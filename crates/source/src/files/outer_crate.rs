@@ -35,6 +35,8 @@ pub struct OuterCrate {
     root_dir: PathBuf,
     root_name: String,
     is_below_manifest: bool,
+    /// The first files of the targets that the manifest puts in folders of their own, from `root_dir`.
+    far_targets: Vec<String>,
     library: &'static Library,
     outside: OnceLock<Outside>,
     whole: OnceLock<Files>,
@@ -52,7 +54,16 @@ impl OuterCrate {
         if files.dir.as_os_str().is_empty() {
             return None;
         }
-        let dir = store::real_path(&files.dir);
+        // A directory that is a link belongs to the crate that has the link, if one does.
+        let parent = files.dir.parent().map(|parent| store::real_path(&parent.join(".")));
+        let link = parent.zip(files.dir.file_name()).map(|(parent, name)| parent.join(name));
+        let by_link =
+            link.filter(|link| link.is_symlink()).and_then(|link| OuterCrate::around(files, link));
+        by_link.or_else(|| OuterCrate::around(files, store::real_path(&files.dir)))
+    }
+
+    /// `dir` is the absolute path of the directory.
+    fn around(files: &Files, dir: PathBuf) -> Option<OuterCrate> {
         let package = Package::of(&dir);
         let descent =
             if files.is_whole_crate() || package.root_files.contains(&dir.join(&files.root)) {
@@ -79,6 +90,16 @@ impl OuterCrate {
         let mut own_names: Vec<Ident> = aliases.map(|item| item.name.text.clone()).collect();
         own_names.extend(package.library_name.filter(|_| is_library).map(Ident::from));
 
+        let is_usual = |path: &Path| OTHER_TARGETS.iter().any(|folder| path.starts_with(folder));
+        let mut far_targets = Vec::new();
+        for file in package.root_files.iter().filter(|file| !file.starts_with(root_dir)) {
+            if let Some(path) = root_dir.parent().and_then(|above| file.strip_prefix(above).ok())
+                && !is_usual(path)
+            {
+                far_targets.push(format!("../{}", path.to_string_lossy().replace('\\', "/")));
+            }
+        }
+
         let mut lint_levels = package.lint_levels;
         lint_levels.extend(lint_levels_in(&root_source.text));
         Some(OuterCrate {
@@ -90,6 +111,7 @@ impl OuterCrate {
             root_dir: shortest_spelling(root_dir, &files.dir),
             root_name: root_name.to_owned(),
             is_below_manifest: package.folder.as_deref() == root_dir.parent(),
+            far_targets,
             library: files.library,
             outside: OnceLock::new(),
             whole: OnceLock::new(),
@@ -136,6 +158,7 @@ impl OuterCrate {
                 names.retain(|name| *name != self.sibling_file());
                 texts.extend(names.into_iter().filter_map(|name| self.read(name)));
             }
+            texts.extend(self.far_targets.iter().filter_map(|name| self.read(name.clone())));
             if self.is_below_manifest {
                 for folder in OTHER_TARGETS {
                     texts.extend(self.read_folder(&format!("../{folder}")));

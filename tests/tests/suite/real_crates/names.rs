@@ -2,8 +2,9 @@
 
 use expect_test::expect;
 use schemast::{Remove, Rename};
+use schemast_tests::Project;
 
-use super::check;
+use super::{apply, check};
 use crate::editing::upsert;
 
 #[test]
@@ -560,4 +561,52 @@ fn a_use_under_another_name_stops_a_removal() {
               help: change that code by hand first
         "#]],
     );
+}
+
+#[test]
+fn a_helper_that_names_a_type_stops_its_removal() {
+    let project = Project::with(
+        r#"
+        use schemast::prelude::*;
+        pub struct User;
+        impl Schema for User {}
+        fn owner() -> Edge { edge::to::<User>("owner").unique() }
+        pub struct Pet;
+        impl Schema for Pet { fn edges() -> Vec<Edge> { vec![owner()] } }
+        "#,
+    );
+    let files = project.files();
+    let said = apply(&project, &Remove::schema("User").cascade()).unwrap_err();
+    assert!(said.contains("mod.rs:4:33: it is named here"), "{said}");
+    assert_eq!(project.files(), files);
+}
+
+#[test]
+fn a_list_that_no_longer_comes_from_its_constant_gets_a_note() {
+    let project = Project::with(
+        r#"
+        use schemast::prelude::*;
+        pub const STATES: [&str; 2] = ["open", "paid"];
+        pub struct Order;
+        impl Schema for Order { fn fields() -> Vec<Field> { vec![field::enumeration("state", STATES)] } }
+        "#,
+    );
+    let said = apply(&project, &Rename::new("Order.state.paid", "settled")).unwrap();
+    assert!(said.contains("a literal takes the place of `STATES`"), "{said}");
+}
+
+#[test]
+fn a_type_that_borrows_by_way_of_a_generic_helper_is_named() {
+    let project = Project::with(
+        r#"
+        use schemast::prelude::*;
+        pub struct Product;
+        impl Schema for Product { fn fields() -> Vec<Field> { vec![field::string("sku")] } }
+        fn snapshot<T: Schema>() -> Vec<Field> { T::fields() }
+        pub struct History;
+        impl Schema for History { fn fields() -> Vec<Field> { snapshot::<Product>() } }
+        "#,
+    );
+    let said = apply(&project, &Remove::field("Product", "sku")).unwrap();
+    assert!(said.contains("may also change `History`"), "{said}");
 }

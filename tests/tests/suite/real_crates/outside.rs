@@ -313,7 +313,11 @@ fn a_root_module_outside_the_directory_stops_new_and_moved_files() {
 #[test]
 fn the_other_targets_of_a_package_name_the_library() {
     let project = Project::empty();
-    project.write("Cargo.toml", "[package]\nname = 'my-app'\n");
+    project.write(
+        "Cargo.toml",
+        "[package]\nname = 'my-app'\n[[bin]]\nname = 'seed'\npath = 'tools/seed.rs'\n",
+    );
+    project.write("tools/seed.rs", "fn main() { let _ = my_app::Pet; }\n");
     project.write("src/lib.rs", "pub struct Pet;\nimpl schemast::Schema for Pet {}\n");
     project.write("src/main.rs", "struct Pet;\nfn main() { let _ = (crate::Pet, my_app::Pet); }\n");
     project.write("tests/it.rs", "use my_app::*;\n#[test]\nfn exists() { let _ = Pet; }\n");
@@ -323,7 +327,7 @@ fn the_other_targets_of_a_package_name_the_library() {
         project.read("src/main.rs"),
         "struct Pet;\nfn main() { let _ = (crate::Pet, my_app::Animal); }\n"
     );
-    assert!(said.contains("tests/it.rs:3:23"), "{said}");
+    assert!(said.contains("tests/it.rs:3:23") && said.contains("tools/seed.rs:1:29"), "{said}");
 }
 
 #[test]

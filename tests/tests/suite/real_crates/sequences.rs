@@ -93,6 +93,7 @@ fn may_touch(edit: &RandomEdit, line: &str) -> bool {
         words.concat().is_empty() || ["use", "mod"].iter().any(|word| words.contains(word));
     // A list may change its length, its type and its `mut`, and hold a field by way of a helper or a variable.
     let is_of_list = line.starts_with("let ")
+        || line.starts_with(']')
         || line.ends_with('[')
         || line.contains("[Field; ")
         || line.contains("helper_")

@@ -1,6 +1,6 @@
 //! Changes an entry in place, touching only the calls and arguments that differ.
 
-use schemast_base::{Error, Location, Result, Span};
+use schemast_base::{Diagnostic, Error, Location, Result, Span, codes};
 use schemast_source::resolve::{Namespace, Resolution, ScopeRef};
 use schemast_source::splice::list::List;
 use schemast_source::splice::{Snippet, calls};
@@ -334,6 +334,13 @@ impl<'a> Editor<'a> {
             self.replace_constant(place, expr.span, constant, text);
         } else {
             self.replace(place, expr.span, &text);
+            if let Some(name) = source_of_value(place, expr) {
+                let message =
+                    format!("a literal takes the place of `{name}` here, which stays as it was");
+                self.notices.push(
+                    Diagnostic::note(codes::CONSTANT_REPLACED, message).at(place.locate(expr.span)),
+                );
+            }
         }
     }
 }
@@ -353,6 +360,20 @@ fn positions_to_remove(old: &[Value], new: &[Value]) -> Vec<usize> {
         }
     }
     if unmatched.peek().is_none() { skipped } else { (new.len()..old.len()).collect() }
+}
+
+/// The name of the constant that `expr` takes its value from, or of the function that it calls for that.
+fn source_of_value<'a>(place: ScopeRef<'a>, expr: &Expr) -> Option<&'a str> {
+    let (path, is_call) = match &expr.kind {
+        ExprKind::Wrapped(inner) | ExprKind::Chain(inner, _) => {
+            return source_of_value(place, inner);
+        }
+        ExprKind::Path(path) => (&path.segments, false),
+        ExprKind::Call(path, _) => (path, true),
+        _ => return None,
+    };
+    let Resolution::Item(_, item) = place.resolve(path, Namespace::Values) else { return None };
+    (is_call || matches!(item.kind, ItemKind::Const(_))).then_some(&item.name.text)
 }
 
 /// The constant that `expr` names, with its scope, if its value is a plain text or integer.

@@ -41,12 +41,25 @@ pub(crate) fn create_type(
     files.set(&file_name, text.replace('\n', line_end(files)));
     workspace.pending.files.insert(file_name);
 
-    let level = files.outer_crate().and_then(|outer| outer.lint_level("missing_docs"));
-    if docs.is_empty() && level.is_some_and(|level| level != "allow") {
+    let is_on = |lint: &str| {
+        let level = files.outer_crate().and_then(|outer| outer.lint_level(lint));
+        level.is_some_and(|level| level != "allow")
+    };
+    if docs.is_empty() && is_on("missing_docs") {
         let message =
             format!("`{name}` has no doc comment, and the crate asks for one with `missing_docs`");
         let help = format!("give it one: `schemast upsert {name} --comment TEXT`");
         workspace.notices.push(Diagnostic::warning(codes::RUSTC_LINT, message).with_help(help));
+    }
+    for (lint, derived) in [
+        ("missing_debug_implementations", "Debug"),
+        ("missing_copy_implementations", "Clone, Copy"),
+    ] {
+        if is_on(lint) {
+            let message = format!("the crate has the lint `{lint}`, which `{name}` does not meet");
+            let help = format!("write `#[derive({derived})]` above it");
+            workspace.notices.push(Diagnostic::warning(codes::RUSTC_LINT, message).with_help(help));
+        }
     }
     Ok(())
 }

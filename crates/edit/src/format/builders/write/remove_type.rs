@@ -38,14 +38,7 @@ pub(crate) fn other_impls(files: &Files, name: &str, going: &[Location]) -> Resu
             left.push(occurrence.location());
         }
     }
-    if !left.is_empty() {
-        let message = format!("`{name}` is still in use, in code that schemast does not remove");
-        let mut fault = Diagnostic::error(codes::STILL_USED, message).at(written.location());
-        for location in left {
-            fault = fault.with_related(location, "it is named here");
-        }
-        return Err(fault.with_help("change that code by hand first").into());
-    }
+    expect_unused(name, written.location(), left)?;
 
     let mut impls = Vec::new();
     for occurrence in &references.certain {
@@ -57,6 +50,19 @@ pub(crate) fn other_impls(files: &Files, name: &str, going: &[Location]) -> Resu
         }
     }
     Ok(impls)
+}
+
+/// `uses` are the places at which code that stays names the type.
+fn expect_unused(name: &str, definition: Location, uses: Vec<Location>) -> Result<()> {
+    if uses.is_empty() {
+        return Ok(());
+    }
+    let message = format!("`{name}` is still in use, in code that schemast does not remove");
+    let mut fault = Diagnostic::error(codes::STILL_USED, message).at(definition);
+    for location in uses {
+        fault = fault.with_related(location, "it is named here");
+    }
+    Err(fault.with_help("change that code by hand first").into())
 }
 
 /// Also tidies after the `earlier` losses.
@@ -82,6 +88,14 @@ pub(super) fn remove_types(
 
         let mut imports = Vec::new();
         for mut references in found {
+            // An entry that went may have been made by a helper or a variable, which stays.
+            let left = references.certain.iter().filter(|occurrence| {
+                occurrence.import().is_none() && !removed.contains(occurrence)
+            });
+            let definition = references.definition;
+            let location = definition.home.locate(definition.item.name.span);
+            expect_unused(definition.name(), location, left.map(Occurrence::location).collect())?;
+
             references.doubtful.retain(|occurrence| !removed.contains(occurrence));
             editor.notices.extend(references.doubts());
             imports.extend(
