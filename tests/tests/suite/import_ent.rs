@@ -54,7 +54,7 @@ fn an_application_reads_as_if_written_by_hand() {
                 vec![
                     field::uuid("id").default_uuid(),
                     field::string("isbn")
-                        .matches(r"^\d{13}$")
+                        .matches("^[0-9]{13}$")
                         .schema_type(Dialect::Postgres, "char(13)"),
                     field::enumeration("cover", ["hard", "soft"]).default("soft"),
                     field::strings("tags").optional(),

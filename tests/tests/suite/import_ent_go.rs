@@ -353,3 +353,30 @@ fn files_are_chosen_and_loops_run_as_the_module_says() {
     let fields = project.load().definition("Pet").unwrap().fields;
     assert_eq!(fields.iter().map(ToString::to_string).collect::<Vec<_>>(), ["id:uint32", "b:int"]);
 }
+
+#[test]
+fn the_stricter_of_two_bounds_counts() {
+    let project = Project::empty();
+    let fields = r#"field.Int("age").Min(18).Min(1).Max(200).Max(99), field.String("name").MaxLen(5).MaxLen(9)"#;
+    project.write(
+        "ent/pet.go",
+        format!("{HEAD}func (Pet) Fields() []ent.Field {{ return []ent.Field{{{fields}}} }}"),
+    );
+    project.ok("import ent ent");
+    let shown = project.ok("show Pet").out;
+    assert!(
+        shown.contains("age:int:min=18:max=99") && shown.contains("name:string:max_len=5"),
+        "{shown}"
+    );
+}
+
+#[test]
+fn a_type_whose_base_is_not_on_disk_is_not_passed_over() {
+    let project = Project::empty();
+    let order = "type Order struct{ far.Schema }\nfunc (Order) Fields() []ent.Field { return ints(\"number\") }";
+    project.write("ent/pet.go", format!("{HEAD}{order}"));
+    project
+        .run("import ent ent")
+        .exits(1)
+        .says("`Order`, since the embedded `far.Schema` is not on disk");
+}

@@ -1,10 +1,11 @@
 //! The calls that follow the start of a field.
 
-use schemast::{Dialect, Field, FieldType};
+use schemast::{Dialect, Field, FieldType, Validator};
 
 use super::annotations::{dialect, json_name, serde_rename};
 use super::defaults::{constant, with_default};
 use super::fields::Column;
+use super::patterns::with_ascii_classes;
 use crate::go::{Call, Evaluator, Outcome, Value};
 
 /// The field of `column` after a call, or `None` if the call has no counterpart. What the call says of the
@@ -20,6 +21,9 @@ pub(super) fn modified(
         "Unique" => column.unique = true,
         "StorageKey" => column.name = call.text(0)?,
         "SchemaType" => column.schema_types = schema_types(call)?,
+        "MaxLen" | "MaxRuneLen" if is_looser(&field, call) => {
+            column.size = Some(length(call)? as u64)
+        }
         "MaxLen" | "MaxRuneLen" => {
             let length = length(call)?;
             column.size = Some(length as u64);
@@ -53,6 +57,8 @@ fn with_modifier(evaluator: &mut Evaluator, field: Field, call: &Call) -> Outcom
         "Positive" => Some(field.positive()),
         "Negative" => Some(field.negative()),
         "NonNegative" => Some(field.non_negative()),
+        // ent runs each validator, while here the last bound of a kind is the one that counts.
+        "Min" | "Max" | "MinLen" | "MinRuneLen" if is_looser(&field, call) => Some(field),
         "MinLen" | "MinRuneLen" => length(call).ok().map(|length| field.min_len(length)),
         "Min" => match bound(call, 0) {
             Some(Bound::Int(min)) => Some(field.min(min)),
@@ -78,6 +84,19 @@ fn with_modifier(evaluator: &mut Evaluator, field: Field, call: &Call) -> Outcom
     })
 }
 
+/// Whether `field` already has a stricter bound of the kind that `call` gives.
+fn is_looser(field: &Field, call: &Call) -> bool {
+    let Some(new) = bound(call, 0).map(Bound::as_float) else { return false };
+    let number = |value| Bound::of(value).map(Bound::as_float);
+    field.get_validators().into_iter().any(|validator| match (call.name.as_str(), validator) {
+        ("Min", Validator::Min(old)) => number(old).is_some_and(|old| new < old),
+        ("Max", Validator::Max(old)) => number(old).is_some_and(|old| new > old),
+        ("MinLen" | "MinRuneLen", Validator::MinLen(old)) => new < old as f64,
+        ("MaxLen" | "MaxRuneLen", Validator::MaxLen(old)) => new > old as f64,
+        _ => false,
+    })
+}
+
 fn length(call: &Call) -> Outcome<usize> {
     let length = call.argument(0).int(&call.node)?;
     Ok(length.clamp(0, i64::MAX.into()) as usize)
@@ -97,7 +116,7 @@ fn schema_types(call: &Call) -> Outcome<Vec<(Dialect, String)>> {
 /// The text of `regexp.MustCompile("..")`.
 fn pattern(call: &Call) -> Option<String> {
     let chain = call.argument(0).foreign().filter(|chain| chain.head() == "regexp.MustCompile")?;
-    chain.calls[0].text(0).ok()
+    Some(with_ascii_classes(&chain.calls[0].text(0).ok()?))
 }
 
 fn with_struct_tag(field: Field, call: &Call) -> Option<Field> {
@@ -119,6 +138,13 @@ enum Bound {
 }
 
 impl Bound {
+    fn of(value: &schemast::Value) -> Option<Bound> {
+        match *value {
+            schemast::Value::Int(number) => Some(Bound::Int(number)),
+            schemast::Value::Float(number) => Some(Bound::Float(number)),
+            _ => None,
+        }
+    }
     fn as_float(self) -> f64 {
         match self {
             Bound::Int(number) => number as f64,
@@ -128,9 +154,5 @@ impl Bound {
 }
 
 fn bound(call: &Call, position: usize) -> Option<Bound> {
-    match constant(call.argument(position))? {
-        schemast::Value::Int(number) => Some(Bound::Int(number)),
-        schemast::Value::Float(number) => Some(Bound::Float(number)),
-        _ => None,
-    }
+    Bound::of(&constant(call.argument(position))?)
 }

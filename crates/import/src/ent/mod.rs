@@ -14,6 +14,7 @@ mod indexes;
 mod library;
 mod map_order;
 mod mixins;
+mod patterns;
 mod proto_annotations;
 mod schemas;
 mod settings;

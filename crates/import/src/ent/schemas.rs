@@ -117,6 +117,15 @@ fn read_type(
         return Ok(None);
     }
     if !bases.iter().any(|base| base == "ent.IsSchema") {
+        // What it embeds from a module that is not on disk may embed `ent.Schema` in its turn.
+        let mut lists = ["Fields", "Edges"].into_iter();
+        if let Some(base) = bases.first()
+            && lists
+                .any(|list| matches!(evaluator.method_of(&value, list, declaration), Ok(Some(_))))
+        {
+            let what = format!("`{name}`, since the embedded `{base}` is not on disk");
+            gaps.push(Gap::entry(&declaration.location(), what));
+        }
         return Ok(None);
     }
 
