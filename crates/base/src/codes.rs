@@ -113,6 +113,8 @@ codes! {
     CAN_FAIL = "can-fail";
     /// Removing an inverse edge changed the cardinality of the relation.
     CARDINALITY_CHANGED = "cardinality-changed";
+    /// An upsert gave a field another type, and kept its `schema_type`.
+    COLUMN_TYPE_KEPT = "column-type-kept";
     /// A file changed on disk between loading and writing.
     CONFLICT = "conflict";
     /// schemast cannot connect to the database.

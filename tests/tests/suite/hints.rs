@@ -125,6 +125,7 @@ fn hints_of_specs() {
         ("u B", "u A b:references{x}", InPlaceOf("b:references{x}", 1)),
         ("u B", "u A b_id:references", InPlaceOf("b_id:references", 1)),
         ("u B", "u A b:references:unique", InPlaceOf("b:references:unique", 2)),
+        ("u User", "u A added_by:references:users", InPlaceOf("added_by:references:users", 1)),
         ("u User", "u A users:references", InPlaceOf("users:references", 2)),
         ("", "u A 'a:enum(x,y'", Shown("`)` after", "u A 'a:enum(x,y)'")),
         ("", "u A 'a:enum(x:y)'", Shown("in quotes", "u A \"a:enum('x:y')\"")),

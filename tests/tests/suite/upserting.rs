@@ -693,3 +693,14 @@ fn an_index_with_another_name_is_another_index() {
     assert!(text.contains(r#"index::fields(["a"]).storage_key("first"),"#), "{text}");
     assert!(text.contains(r#".storage_key("second")"#), "{text}");
 }
+
+#[test]
+fn a_column_type_that_outlives_its_field_type_gets_a_warning() {
+    let project = Project::empty();
+    project.ok("upsert Item price:decimal{10,2}");
+    project
+        .ok("upsert Item price:string")
+        .says("`schemast upsert Item price:string:no-schema_type`");
+    project.ok("upsert Item price:string:no-schema_type");
+    assert!(!project.read("schema/item.rs").contains("schema_type"));
+}

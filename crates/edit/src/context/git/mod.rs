@@ -86,17 +86,23 @@ impl Request<'_> {
                 continue;
             }
 
-            if let Some(tree) = Tree::of(&outer, self.revision)
-                && tree.entry(&submodule_path).is_ok_and(|entry| entry.is_some())
-            {
-                return Some(tree);
-            }
-            let message = format!(
-                "`git:{}` is read in the submodule {submodule_path}, since this repository has no \
-                 such revision with it",
-                self.revision
-            );
-            notices.push(Diagnostic::note(codes::READ_ELSEWHERE, message));
+            let lead = format!("`git:{}` is read in the submodule {submodule_path}", self.revision);
+            notices.push(match Tree::of(&outer, self.revision) {
+                Some(tree) if tree.entry(&submodule_path).is_ok_and(|entry| entry.is_some()) => {
+                    return Some(tree);
+                }
+                Some(_) => {
+                    let message = format!(
+                        "{lead}, since that revision of this repository has no submodule there"
+                    );
+                    let help = "if the submodule has moved, name the commit that it was at";
+                    Diagnostic::warning(codes::READ_ELSEWHERE, message).with_help(help)
+                }
+                None => Diagnostic::note(
+                    codes::READ_ELSEWHERE,
+                    format!("{lead}, since this repository has no such revision"),
+                ),
+            });
         }
         Tree::of(holder, self.revision)
     }

@@ -5,7 +5,7 @@ use schemast_base::{Diagnostic, Result, codes};
 use schemast_model::{Declaration, EntryId, GivenEntry, Namesakes, WithMixins};
 use schemast_vocabulary::chain::Chain;
 use schemast_vocabulary::rules;
-use schemast_vocabulary::signature::Part;
+use schemast_vocabulary::signature::{Method, Part};
 
 use super::{Mode, UpsertSchema};
 use crate::draft::{Cause, Draft};
@@ -158,6 +158,21 @@ impl<'u, 'm> ListUpsert<'u, 'm> {
             }
         };
         rules::expect_sound(type_name, Some(old), &changed)?;
+
+        if let Some(field_type) = new.field_type()
+            && old.head != new.head
+            && changed.has(Method::SchemaType)
+            && !new.has(Method::SchemaType)
+        {
+            let message = format!(
+                "`{type_name}.{}` has another type now, and keeps its `schema_type`",
+                new.name()
+            );
+            let spec = format!("{}:{field_type}:no-schema_type", new.name());
+            let help = format!("`schemast upsert {type_name} {spec}` gives it the usual column");
+            self.notices
+                .push(Diagnostic::warning(codes::COLUMN_TYPE_KEPT, message).with_help(help));
+        }
 
         let given_values: FxHashSet<String> = new.stored_enum_values().into_iter().collect();
         let mut kept_values = changed.stored_enum_values();

@@ -63,6 +63,26 @@ pub(in crate::spec) fn read(name: &str, typed: &str, scanner: &mut Scanner<'_>) 
 /// Asks about what the tools would take, and is hardly meant so.
 fn expect_clear(name: &str, typed: &str, mut ahead: Scanner<'_>) -> Result<()> {
     let rest = ahead.rest;
+
+    // Loco has had both `user:references:author_id` and `author:references:users`.
+    let mut after_column = ahead;
+    if let Some(table) = column(&mut after_column)
+        && let Some(singular) = table.strip_suffix('s')
+    {
+        let singular =
+            singular.strip_suffix("ie").map_or(singular.to_owned(), |stem| format!("{stem}y"));
+        let stem = name.strip_suffix("_id").unwrap_or(name);
+        let rest = after_column.rest;
+        let offers = [
+            (
+                format!("{singular}:{typed}:{stem}_id{rest}"),
+                "if it is the table that the reference leads to",
+            ),
+            (format!("{stem}:{typed}:storage_key={table}{rest}"), "if it is the column"),
+        ];
+        return Err(ask(format!("`{table}` may name a table or a column here"), &offers));
+    }
+
     if let Some(stem) = name.strip_suffix("_id") {
         let offer = (format!("{stem}:{typed}{rest}"), "and the column gets its `_id`");
         return Err(ask("a reference is named after its type, not after its column", &[offer]));
