@@ -380,3 +380,23 @@ fn a_type_whose_base_is_not_on_disk_is_not_passed_over() {
         .exits(1)
         .says("`Order`, since the embedded `far.Schema` is not on disk");
 }
+
+#[test]
+fn a_function_that_unknown_code_returns_may_change_its_arguments() {
+    let project = Project::empty();
+    let body = r#"all := ints("age"); add := far.Audit("by"); add(&all); return all"#;
+    project.write("ent/pet.go", format!("{HEAD}func (Pet) Fields() []ent.Field {{ {body} }}"));
+    project.run("import ent ent").exits(1).says("example.org/far");
+}
+
+#[test]
+fn a_json_tag_among_others_still_hides_its_field() {
+    let project = Project::empty();
+    let fields = r#"field.String("key").StructTag(`json:"-" yaml:"-"`), field.Int("n").StructTag(`json:"n,string"`)"#;
+    project.write(
+        "ent/pet.go",
+        format!("{HEAD}func (Pet) Fields() []ent.Field {{ return []ent.Field{{{fields}}} }}"),
+    );
+    project.ok("import ent ent").says("n,string");
+    assert!(project.ok("show Pet").out.contains("key:string:sensitive"));
+}

@@ -121,10 +121,11 @@ fn pattern(call: &Call) -> Option<String> {
 
 fn with_struct_tag(field: Field, call: &Call) -> Option<Field> {
     let tag = call.text(0).ok()?;
-    let name = json_name(&tag)?;
-    if name == "-" {
+    if tag.split_whitespace().any(|part| part == r#"json:"-""#) {
         return Some(field.sensitive());
     }
+    // With this option a number travels as a string, which has no counterpart.
+    let name = json_name(&tag).filter(|_| !tag.contains(",string"))?;
     match serde_rename(name, field.name()) {
         Some(attribute) => Some(field.attribute(attribute)),
         None => Some(field),

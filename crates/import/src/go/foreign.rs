@@ -137,7 +137,10 @@ impl Evaluator<'_> {
 
         let mut chain = Foreign { node: node.clone(), ..function.clone() };
         let Some(call) = chain.calls.last_mut().filter(|call| call.arguments.is_none()) else {
-            return Err(function.unknown());
+            // It is a function that unknown code returned, and may do anything with what it is given.
+            let why = function.unknown();
+            self.escape_all(&arguments.all(), &why);
+            return Err(why);
         };
         call.arguments = Some(values);
         call.argument_nodes = node.argument_nodes().to_vec();
