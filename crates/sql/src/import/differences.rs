@@ -6,9 +6,12 @@ use schemast::{Context, Diagnostic, Result};
 use schemast_base::codes;
 
 use super::entities::{Entity, recognise_tables};
+use super::indexes::lacks_unique;
 use super::names::TakenNames;
 use crate::tables::Table;
 use crate::{Flavour, drift, layout};
+
+const LEFT_AS_THEY_ARE: &str = "the schemas were left as they are: `migrate diff` changes the database, and `import db --overwrite` changes the schemas";
 
 /// A live table, and the one that the schemas give for it.
 struct Pair<'i> {
@@ -40,6 +43,18 @@ pub(super) fn warn(context: &mut Context, live: &[Table], flavour: Flavour) -> R
             let notice = Diagnostic::warning(codes::DIFFERS, message);
             context.notify(notice.with_help("`migrate diff` plans the rename"));
         }
+        // Drift does not count an index that only the database has.
+        for column in &table.columns {
+            if lacks_unique(&column.name, &pair.entity, flavour) {
+                let message = format!(
+                    "{}.{}: the column is unique, and its field is not",
+                    table.name, column.name
+                );
+                context.notify(
+                    Diagnostic::warning(codes::DIFFERS, message).with_help(LEFT_AS_THEY_ARE),
+                );
+            }
+        }
         renamed.push(pair.in_expected_names(&pairs));
     }
 
@@ -49,7 +64,7 @@ pub(super) fn warn(context: &mut Context, live: &[Table], flavour: Flavour) -> R
         let is_missing = drift::find_table(&renamed, &difference.table, flavour).is_none();
         let help = match tables.get(difference.table.as_str()) {
             Some(table) if is_missing => help_for_missing(table),
-            _ => "the schemas were left as they are: `migrate diff` changes the database, and `import db --overwrite` changes the schemas".to_owned(),
+            _ => LEFT_AS_THEY_ARE.to_owned(),
         };
         context.notify(Diagnostic::warning(codes::DIFFERS, difference.to_string()).with_help(help));
     }

@@ -6,6 +6,7 @@ use schemast_edit::import::{Claim, FoundEntry};
 use super::Importer;
 use super::entities::Entity;
 use super::field_types::{field_type_of, with_default};
+use super::indexes::lacks_unique;
 use crate::spelling::{SqlType, is_same_default, meaning};
 use crate::tables::{Column, Table};
 use crate::tokens::unwrapped;
@@ -44,7 +45,9 @@ impl Importer<'_> {
             return if is_implicit_id { None } else { Some(FoundEntry::field(field, Claim::SET)) };
         };
 
-        if self.overwrites && self.differs(expected, column) {
+        if self.overwrites
+            && (self.differs(expected, column) || lacks_unique(&column.name, entity, self.flavour))
+        {
             Some(self.in_place_of(current, field))
         } else if expected.values.is_empty() {
             None

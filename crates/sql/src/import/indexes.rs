@@ -1,6 +1,7 @@
 //! From the indexes of a live table to those of its schema.
 
-use schemast::index;
+use schemast::{Diagnostic, index};
+use schemast_base::codes;
 
 use super::Importer;
 use super::entities::Entity;
@@ -17,13 +18,20 @@ impl Importer<'_> {
             let entity = &self.entities[position];
             if is_known(index, entity, flavour)
                 || is_made_for_foreign_key(index, live, flavour)
-                || is_given_by_new_field(index, entity, flavour)
+                || unique_column(index, entity, flavour).is_some()
             {
                 continue;
             }
 
             match entry_for(index, entity, flavour) {
-                Some(entry) => self.found_type(position).indexes.push(entry),
+                Some(entry) => {
+                    // What is new in the database looks just like what was removed by hand.
+                    if entity.current.is_some() {
+                        let message = format!("`{}` gets the index `{entry}`", entity.name);
+                        self.notices.push(Diagnostic::note(codes::ADDED_BY_IMPORT, message));
+                    }
+                    self.found_type(position).indexes.push(entry);
+                }
                 None => self.skip(&format!(
                     "the index `{}` of `{}` is over the key column of an edge",
                     index.name, live.name
@@ -57,16 +65,23 @@ fn is_made_for_foreign_key(index: &Index, table: &Table, flavour: Flavour) -> bo
     })
 }
 
-/// Whether the `unique` of a field that is being added gives just this index.
-fn is_given_by_new_field(index: &Index, entity: &Entity<'_>, flavour: Flavour) -> bool {
+/// Whether a live column is unique, and the schema that exists does not make it so.
+pub(super) fn lacks_unique(column: &str, entity: &Entity<'_>, flavour: Flavour) -> bool {
+    entity.live.indexes.iter().any(|index| {
+        unique_column(index, entity, flavour) == Some(column) && !is_known(index, entity, flavour)
+    })
+}
+
+/// The column of the field whose `unique` would give just this index.
+fn unique_column<'i>(index: &'i Index, entity: &Entity<'_>, flavour: Flavour) -> Option<&'i str> {
     let live = entity.live;
-    let [column] = &index.columns[..] else { return false };
+    let [column] = &index.columns[..] else { return None };
 
     let is_plain = index.unique && index.partial.is_none() && index.descending.is_empty();
     let has_usual_name =
         index.name.is_empty() || index.name == unique_name(&live.name, &index.columns, flavour);
-    let is_new = live.column(column).is_some() && entity.expected_column(column).is_none();
-    is_plain && index.columns != live.key && has_usual_name && is_new
+    let has_field = entity.field(column).is_some();
+    (is_plain && index.columns != live.key && has_usual_name && has_field).then_some(column)
 }
 
 /// `None` if one of its columns has no field.
