@@ -18,6 +18,7 @@ pub(crate) const ENT: WholeSource = WholeSource {
     command: "import ent",
     cannot_say: &["validate", "default_with", "update_default_with", "rust_type"],
     overwrites: false,
+    declares_id: false,
 };
 
 /// Entities describe columns. They have no validators, checks or settings for APIs.
@@ -49,6 +50,7 @@ pub(crate) const SEA_ORM: WholeSource = WholeSource {
         "api::skip",
     ],
     overwrites: false,
+    declares_id: true,
 };
 
 /// What becomes of an import in which a field, an edge or an index cannot be read.

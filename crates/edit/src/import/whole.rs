@@ -28,6 +28,8 @@ pub struct WholeSource {
     pub cannot_say: &'static [&'static str],
     /// Whether it takes away the modifiers and annotations that it lacks.
     pub overwrites: bool,
+    /// Whether it spells out an `id` that is left implicit here, and so sets it as it does any field.
+    pub declares_id: bool,
 }
 
 impl WholeSource {

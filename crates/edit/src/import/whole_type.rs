@@ -5,12 +5,14 @@ use schemast_base::{Diagnostic, codes};
 use schemast_model::{Definition, naming};
 use schemast_vocabulary::chain::Chain;
 use schemast_vocabulary::signature::{Head, Method};
-use schemast_vocabulary::{Annotation, Index, sql};
+use schemast_vocabulary::{Annotation, Index, field, sql};
 
 use super::contrast::{Contrast, listed};
 use super::edits::Phase;
-use super::existing::Giver;
+use super::existing::{ExistingEntry, Giver};
 use super::found::{FoundAnnotation, FoundType};
+use super::matching::EntryMatch;
+use super::outline::{EntryKind, EntryOutline, Origin};
 use super::types::TypePlanner;
 use super::whole::{WholeSource, only_here, upserted};
 use crate::Remove;
@@ -26,7 +28,7 @@ impl TypePlanner<'_, '_> {
             definition.mixins.iter().filter_map(|mixin| existing.get(mixin.name())).collect();
 
         self.compare_mixins(definition, found);
-        self.compare_members();
+        self.compare_members(source, has_implicit_id(found, &mixins));
         self.compare_indexes(source, definition, &mixins, &mut found.indexes);
         self.compare_annotations(source, definition, &mixins, &found.annotations);
         self.compare_comment(source, definition, found.comment.as_deref());
@@ -50,10 +52,14 @@ impl TypePlanner<'_, '_> {
         self.note_added("the mixin", &added);
     }
 
-    fn compare_members(&mut self) {
+    fn compare_members(&mut self, source: WholeSource, has_implicit_id: bool) {
         let matched = self.matched;
         // What a mixin gives is compared with the mixin.
         for other in matched.others.iter().filter(|other| other.giver == Giver::Itself) {
+            if has_implicit_id && other.name == "id" && other.kind() == EntryKind::Field {
+                self.merge_implicit_id(source, other);
+                continue;
+            }
             let path = format!("{}.{}", matched.name, other.name);
             self.edits.notices.push(only_here(&format!("`{path}`"), &path));
         }
@@ -61,6 +67,27 @@ impl TypePlanner<'_, '_> {
         let new_entries = matched.entries.iter().filter(|entry| entry.existing.is_none());
         let added: Vec<String> = new_entries.map(|entry| entry.name.clone()).collect();
         self.note_added("the field or edge", &added);
+    }
+
+    /// `id` is written out here, and the source has the one that needs no entry.
+    fn merge_implicit_id(&mut self, source: WholeSource, id: &ExistingEntry<'_>) {
+        let Some(current) = id.chain else { return };
+        let implicit = field::int(id.name).0;
+        if !source.declares_id && !source.overwrites {
+            let subject = format!("`{}.{}`", self.matched.name, id.name);
+            self.warn_of_difference(source, &subject, current, &implicit);
+            return;
+        }
+
+        let outline = EntryOutline {
+            name: id.name.to_owned(),
+            source_name: id.name.to_owned(),
+            kind: EntryKind::Field,
+            number: None,
+            origin: Origin::default(),
+        };
+        let entry = EntryMatch { name: id.name.to_owned(), existing: Some(id.clone()), outline };
+        self.merge_whole_entry(source, &entry, current, implicit);
     }
 
     fn compare_indexes(
@@ -207,4 +234,13 @@ impl TypePlanner<'_, '_> {
             self.edits.notices.push(Diagnostic::note(codes::ADDED_BY_IMPORT, message));
         }
     }
+}
+
+/// Of a type that lists no `id`: whether that is its key all the same.
+fn has_implicit_id(found: &FoundType, mixins: &[&Definition]) -> bool {
+    let names_key = found.annotations.iter().any(|annotation| {
+        matches!(annotation, FoundAnnotation::Set(Annotation(chain)) if chain.head == Head::SqlKey)
+    });
+    let mut inherited = mixins.iter().flat_map(|mixin| &mixin.annotations);
+    !found.is_mixin && !names_key && inherited.all(|annotation| annotation.0.head != Head::SqlKey)
 }
