@@ -246,7 +246,7 @@ codes! {
     NOT_REVERTED = "not-reverted";
     /// A dry run could not try some statements, so they may still fail.
     NOT_TRIED = "not-tried";
-    /// An imported field has the number of another field in the schema.
+    /// An imported field or enum value has the number of another in the schema.
     NUMBER_TAKEN = "number-taken";
     /// Code in a schema file cannot be evaluated without running it.
     OPAQUE = "opaque";

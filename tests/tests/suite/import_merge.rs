@@ -1,7 +1,7 @@
 //! What a second import does to edits by hand. The rules are the same for every source.
 
 use expect_test::expect;
-use schemast_tests::{App, Project, on_databases};
+use schemast_tests::{App, Project, Run, on_databases};
 
 use crate::protoc::write_proto;
 
@@ -350,6 +350,7 @@ fn what_was_removed_by_hand_stays_away() {
 
     write_proto(&project, &body.replace("Y = 2", "Z = 3").replace("string gone", "bytes gone"));
     expect![[r#"
+        note[removed]: removed the value `User.r.Y`, which is gone from the source
         warning[edited-by-hand]: `User.r.X` was removed by hand, and stays away
         warning[edited-by-hand]: `User.gone` was removed by hand, and stays away
     "#]]
@@ -387,7 +388,138 @@ fn a_number_that_the_file_dropped_may_come_back() {
     expect_shown(&project, "a:string");
 }
 
+/// `values` come after `NONE = 0`.
+fn with_roles(values: &str) -> String {
+    format!("message User {{ Role role = 1; }} enum Role {{ NONE = 0; {values} }}")
+}
+
+fn import_again(project: &Project, body: &str) -> Run {
+    write_proto(project, body);
+    project.run("import proto a.proto --all")
+}
+
+#[test]
+fn a_value_of_the_file_does_not_take_the_number_of_one_added_by_hand() {
+    let project = imported_from_proto(&with_roles("ADMIN = 1;"));
+    project.ok("upsert User --field role:enum(GUEST)");
+    project.ok("export proto --out out");
+    let before = project.read("schema/user.rs");
+
+    for values in ["ADMIN = 1; BOT = 2;", "ADMIN = 2;"] {
+        import_again(&project, &with_roles(values)).exits(1).says("number-taken").says("`GUEST`");
+        assert_eq!(project.read("schema/user.rs"), before);
+    }
+    import_again(&project, &with_roles("ADMIN = 1; GUEST = 2; BOT = 3;")).exits(0);
+    expect_shown(&project, "role:enum(NONE,ADMIN,GUEST,BOT)");
+}
+
+#[test]
+fn a_new_value_is_not_merged_into_one_that_was_given_its_name() {
+    let project = imported_from_proto(&with_roles("ADMIN = 1;"));
+    project.ok("rename User.role.ADMIN OWNER");
+    let before = project.read("schema/user.rs");
+
+    for values in ["ADMIN = 1; OWNER = 2;", "OWNER = 2; ADMIN = 3;", "CHIEF = 1; OWNER = 2;"] {
+        import_again(&project, &with_roles(values)).exits(1).says("name-taken");
+        assert_eq!(project.read("schema/user.rs"), before);
+    }
+    project.ok("rename User.role.OWNER BOSS");
+    import_again(&project, &with_roles("ADMIN = 1; OWNER = 2;")).exits(0);
+    expect_shown(&project, "role:enum(NONE,BOSS,OWNER)");
+}
+
+#[test]
+fn the_file_may_give_the_former_name_of_a_value_to_a_new_one() {
+    let project = imported_from_proto(&with_roles("ADMIN = 1;"));
+    import_again(&project, &with_roles("OWNER = 1;")).exits(0);
+
+    import_again(&project, &with_roles("OWNER = 1; ADMIN = 2;")).exits(0);
+    import_again(&project, &with_roles("OWNER = 1; ADMIN = 2; BOT = 3;")).exits(0);
+    expect_shown(&project, "role:enum(NONE,OWNER,ADMIN,BOT)");
+}
+
+#[test]
+fn a_value_that_is_gone_from_the_file_is_removed_with_a_note() {
+    let project = imported_from_proto(&with_roles("ADMIN = 1; MEMBER = 2;"));
+    project.ok("rename User.role.ADMIN boss");
+
+    import_again(&project, &with_roles("MEMBER = 2;"))
+        .exits(0)
+        .says("note[removed]: removed the value `User.role.boss`");
+    expect_shown(&project, "role:enum(NONE,MEMBER)");
+}
+
+#[test]
+fn an_edge_that_turns_to_or_from_its_own_message_is_as_in_a_first_import() {
+    let body = |target: &str| format!("message User {{ {target} boss = 1; }} message Boss {{}}");
+    let tables = |project: &Project| project.ok("export sql --dialect sqlite").out;
+    let project = imported_from_proto(&body("Boss"));
+
+    for target in ["User", "Boss", "repeated User"] {
+        import_again(&project, &body(target)).exits(0);
+        assert_eq!(tables(&project), tables(&imported_from_proto(&body(target))));
+        project.ok("import proto a.proto --all --check");
+    }
+}
+
+#[test]
+fn a_field_of_the_file_is_compared_with_the_one_that_a_mixin_gives() {
+    let project = Project::empty();
+    project.ok(
+        "upsert Base --as-mixin --field created:time --field name:text --field role:enum(NONE)",
+    );
+    project.ok("upsert User --mixin Base");
+
+    for (body, words) in [
+        ("message User { string created = 1; }", "`created` is not written in `User`"),
+        ("message User { string name = 2 [(schemast.field).max_len = 9]; }", "mixin `Base`"),
+        ("message User { Role role = 3; enum Role { NONE = 0; BOT = 1; } }", "mixin `Base`"),
+    ] {
+        import_again(&project, body).exits(0).says(words);
+    }
+    assert!(!import_again(&project, "message User { string name = 2; }").err.contains("warning"));
+}
+
+#[test]
+fn a_key_that_sea_orm_widens_is_widened() {
+    let project = Project::empty();
+    let entity = "#[derive(DeriveEntityModel)] #[sea_orm(table_name = \"users\")]
+        pub struct Model { #[sea_orm(primary_key)] pub id: i32, pub name: String }";
+    project.write("entity/user.rs", entity);
+    project.ok("import sea-orm entity");
+
+    project.write("entity/user.rs", entity.replace("i32", "i64"));
+    project.ok("import sea-orm entity").says("`User.id` now has `int` in place of `int32`");
+    expect_shown(&project, "id:int\n");
+    assert!(!project.ok("import sea-orm entity --check").err.contains("warning"));
+}
+
+#[test]
+fn the_implicit_id_of_ent_replaces_one_written_by_hand_only_if_asked() {
+    let project = imported_from_ent(r#"field.String("name")"#, "");
+    project.ok("upsert User --field id:uuid");
+
+    project.ok("import ent ent --check").says("`User.id` has `uuid`, where the source has `int`");
+    project.ok("import ent ent --overwrite");
+    expect_shown(&project, "id:int\n");
+}
+
 on_databases! {
+    [sqlite] fn a_uniqueness_that_was_taken_away_comes_back_only_if_asked(db) {
+        db.sql("CREATE TABLE users (id integer PRIMARY KEY, email text NOT NULL UNIQUE)");
+        let app = App::new(db);
+        let import = format!("import db {}", app.db.url);
+        app.ok(&import);
+        app.ok("upsert User --field email:string:no-unique");
+
+        app.ok(&format!("{import} --check")).says("users.email: the column is unique");
+        app.ok(&format!("{import} --overwrite")).says("`User.email` now has `unique`");
+        assert!(!app.read("schema/user.rs").contains("index::"));
+
+        app.sql("CREATE INDEX by_email ON users (email, id)");
+        app.ok(&import).says("`User` gets the index");
+    }
+
     [sqlite] fn what_was_renamed_is_compared_with_its_table(db) {
         db.sql("CREATE TABLE pets (id integer PRIMARY KEY, name text); CREATE INDEX by_name ON pets (name);
             CREATE TABLE toys (id integer PRIMARY KEY, pet_id integer REFERENCES pets)");

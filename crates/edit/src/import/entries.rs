@@ -163,9 +163,30 @@ impl<'a> TypePlanner<'_, 'a> {
                         self.warn_of_conflict(&entry.outline.origin, &what);
                     }
                 }
+                if chain.is_edge() && chain.edge_target() != self.matched.name {
+                    self.remove_companion(current.name());
+                }
                 self.upsert_entry(stamped(chain, stamp));
+                if let Some(companion) = found.companion {
+                    self.upsert_entry(companion.0);
+                }
             }
         }
+    }
+
+    /// Removes the inverse that an import made up for an edge that led to its own type.
+    fn remove_companion(&mut self, edge_name: &str) {
+        let matched = self.matched;
+        let is_its_companion = |other: &&ExistingEntry<'_>| {
+            other.mark.is_companion && other.inverse_of() == Some(edge_name)
+        };
+        let Some(companion) = matched.others.iter().find(is_its_companion) else { return };
+
+        let removal = Remove::edge(&matched.name, companion.name);
+        self.edits.push(Phase::RemoveInverse, &matched.origin, removal);
+        let message =
+            format!("removed `{}.{}`, the inverse of `{edge_name}`", matched.name, companion.name);
+        self.edits.notices.push(Diagnostic::note(codes::REMOVED, message));
     }
 
     /// Warns if the type of a field, or the target of an edge, was not as the last import left it, and
@@ -215,6 +236,12 @@ impl<'a> TypePlanner<'_, 'a> {
             self.edits.push(Phase::RenameValue, origin, rename);
         }
         for value in changes.removed {
+            let message = format!(
+                "removed the value `{type_name}.{}.{value}`, which is gone from the source",
+                entry.name
+            );
+            self.edits.notices.push(Diagnostic::note(codes::REMOVED, message));
+
             let removal = Remove::value(type_name, &entry.name, value);
             self.edits.push(Phase::RemoveValue, origin, removal);
         }
@@ -266,13 +293,7 @@ impl<'a> TypePlanner<'_, 'a> {
         let Numbering { type_noun, entry_noun, .. } = numbering;
 
         for gone in &matched.gone {
-            let is_its_companion = |other: &&ExistingEntry<'_>| {
-                other.mark.is_companion && other.inverse_of() == Some(gone.name)
-            };
-            if let Some(companion) = matched.others.iter().find(is_its_companion) {
-                let removal = Remove::edge(&matched.name, companion.name);
-                self.edits.push(Phase::RemoveInverse, &matched.origin, removal);
-            }
+            self.remove_companion(gone.name);
 
             let (phase, removal) = match gone.kind() {
                 EntryKind::Field => (Phase::RemoveField, Remove::field(&matched.name, gone.name)),

@@ -38,7 +38,7 @@ pub struct FoundEntry {
     pub(super) chain: Chain,
     /// How much say the source has, if the entry exists.
     pub claim: Claim,
-    /// An inverse that is added together with a new edge. Its names are those that apply here.
+    /// An inverse that is added together with a new or redirected edge. Its names are those that apply here.
     pub companion: Option<Edge>,
     /// What the source did to the values of an enumeration that exists.
     pub value_changes: ValueChanges,

@@ -94,7 +94,16 @@ impl MatchedField<'_, '_> {
 
         let own_enum = qualified(&entry.message.name, &enum_name(&entry.declared.name));
         let is_optional = self.matched.will_have(Method::Optional, &entry.record);
-        let claim = self.claim(&ProtoType::of(field_type, is_optional, &own_enum));
+        let usual =
+            match self.matched.existing.as_ref().map(|existing| (existing.giver, existing.chain)) {
+                Some((Giver::Implicit, _)) => ProtoType::of(FieldType::Int, false, &own_enum),
+                Some((Giver::Mixin(_), Some(given))) => {
+                    let given_type = given.field_type().unwrap_or(field_type);
+                    ProtoType::of(given_type, given.has(Method::Optional), &own_enum)
+                }
+                _ => ProtoType::of(field_type, is_optional, &own_enum),
+            };
+        let claim = self.claim(&usual);
 
         let mut found = FoundEntry::field(field, claim);
         if is_enumeration {
@@ -148,10 +157,22 @@ impl MatchedField<'_, '_> {
         let label = if is_unique { Label::Plain } else { Label::Repeated };
         let claim = self.claim(&ProtoType::new(label, &entry.proto_type.name));
         let mut found = FoundEntry::edge(edge, claim);
-        if is_new && shape.needs_inverse {
+        if shape.needs_inverse && (is_new || self.turns_to_own_type()) {
             found.companion = Some(self.way_back(shape, is_unique));
         }
         found
+    }
+
+    /// Of an edge that exists, and that the file leads to its own type: whether it did not do so yet.
+    fn turns_to_own_type(&self) -> bool {
+        let current = self.matched.existing.as_ref().and_then(|existing| existing.chain);
+        let Some((current, owner)) = current.zip(self.owner.existing) else { return false };
+
+        if current.head == Head::From {
+            // It stays an inverse unless it was the file that made it one.
+            return self.last_record.type_word().is_some_and(|word| word.contains('.'));
+        }
+        current.edge_target() != owner.name
     }
 
     /// The edge with its modifiers. It says which way it goes only if that changed in the file.
@@ -170,7 +191,7 @@ impl MatchedField<'_, '_> {
         }
     }
 
-    /// The inverse of a new edge that leads to its own type.
+    /// The inverse of an edge that comes to lead to its own type.
     fn way_back(&self, shape: &EdgeShape, is_unique: bool) -> Edge {
         let wanted = format!("{}_of", self.matched.name);
         let name = numbered_name(&wanted, |name| has_entry(self.owner, name)).unwrap_or(wanted);
@@ -285,6 +306,7 @@ impl MatchedField<'_, '_> {
             .iter()
             .all(|call| given.chain.is_some_and(|chain| chain.get(call.method) == Some(call)));
         if has_type && has_encoding && given.oneof == entry.declared.oneof.as_deref() {
+            self.warn_if_mixin_differs();
             return;
         }
 
@@ -294,6 +316,37 @@ impl MatchedField<'_, '_> {
         );
         let help = "say how it travels in a `proto::field` where it is written";
         self.notices.push(Diagnostic::warning(codes::NOT_IMPORTED, message).with_help(help));
+    }
+
+    /// Compares what the name of a type does not show: modifiers, values, and where an edge leads.
+    fn warn_if_mixin_differs(&mut self) {
+        let entry = self.entry;
+        let Some(existing) = &self.matched.existing else { return };
+        let (Giver::Mixin(mixin), Some(given)) = (existing.giver, existing.chain) else { return };
+
+        let has_shape = match &entry.shape {
+            Shape::Field(FieldShape {
+                field_type: FieldType::Enumeration,
+                values: Some(source),
+            }) => values::has_all(&Field(given.clone()), &entry.declared.name, source),
+            Shape::Field(_) => true,
+            Shape::Edge(shape) => {
+                given.edge_target() == shape.target
+                    && given.has(Method::Unique) == entry.modified.has(Method::Unique)
+            }
+        };
+        let mut wanted = entry.modified.modifiers().filter(|call| call.method != Method::Comment);
+        if has_shape && wanted.all(|wanted| given.modifiers().any(|call| call == wanted)) {
+            return;
+        }
+
+        let message = format!(
+            "`{}` has {} from the mixin `{mixin}`, in another form, and that was kept",
+            self.owner.name,
+            given.describe()
+        );
+        let help = format!("upsert `{mixin}` to change it for every type that uses the mixin");
+        self.notices.push(Diagnostic::warning(codes::FROM_MIXIN, message).with_help(help));
     }
 }
 

@@ -2,7 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use schemast::{Annotation, Field, Result, proto};
+use schemast::{Annotation, Diagnostic, Field, Result, proto};
+use schemast_base::codes;
 use schemast_edit::import::{Record, ValueChanges, token};
 use schemast_vocabulary::settings::ProtoSettings;
 use schemast_vocabulary::signature::Method;
@@ -73,7 +74,10 @@ pub(super) fn merge(
     let declared = declared_values(source);
     let declared_names: HashSet<&str> = declared.iter().map(|(name, _)| *name).collect();
 
+    let imported = last_token.and_then(numbers_in_token).unwrap_or_default();
     let hand_edits = HandEdits::of(current, &numbering, last_token);
+    let namesakes = namesakes(&declared, &stored_values, &numbering, &hand_edits, field_name)?;
+
     let mut merged = Merged::default();
     // The stored values that the file has, with their positions in it.
     let mut matched: HashMap<String, usize> = HashMap::new();
@@ -82,10 +86,11 @@ pub(super) fn merge(
             |value: &str| !matched.contains_key(value) && !declared_names.contains(value);
         let mut value = name.to_owned();
 
-        if let Some(stored) = stored_values.get(name) {
-            value.clone_from(stored);
-        } else if let Some((old, _)) =
-            numbering.iter_mut().find(|(old, listed)| *listed == number && is_unclaimed(old))
+        if let Some(stored) = namesakes[position] {
+            stored.clone_into(&mut value);
+        } else if imported.contains(number)
+            && let Some((old, _)) =
+                numbering.iter_mut().find(|(old, listed)| *listed == number && is_unclaimed(old))
         {
             if hand_edits.renamed.contains(old) {
                 value.clone_from(old);
@@ -108,7 +113,6 @@ pub(super) fn merge(
     }
 
     // Only a value that came from the file goes with it. Its number is never given again.
-    let imported = last_token.and_then(numbers_in_token).unwrap_or_default();
     let is_gone = |(value, number): &mut (String, i64)| {
         !matched.contains_key(value) && imported.contains(*number)
     };
@@ -116,6 +120,7 @@ pub(super) fn merge(
         used.add(number..=number);
         merged.changes.removed.push(value);
     }
+    expect_free_numbers(&declared, &numbering, &matched, field_name)?;
 
     // The order counts: a closed enum has its first value for a default, and JSON has the first alias.
     numbering.sort_by_key(|(value, _)| matched.get(value).copied().unwrap_or(usize::MAX));
@@ -136,6 +141,85 @@ pub(super) fn merge(
     }
     merged.annotation = Some(annotation);
     Ok(merged)
+}
+
+/// For each value of the file, the stored value that is known by its name. Refuses to make one of two.
+fn namesakes<'s>(
+    declared: &[(&str, i64)],
+    stored_values: &'s HashMap<String, String>,
+    numbering: &Numbering,
+    hand_edits: &HandEdits,
+    field_name: &str,
+) -> Result<Vec<Option<&'s str>>> {
+    let numbers_here: HashMap<&str, i64> =
+        numbering.iter().map(|(value, number)| (value.as_str(), *number)).collect();
+    let numbers_in_file: HashMap<&str, i64> = declared.iter().copied().collect();
+
+    let mut claimants = HashMap::new();
+    let mut namesakes = Vec::new();
+    for &(name, number) in declared {
+        let Some(stored) = stored_values.get(name).map(String::as_str) else {
+            namesakes.push(None);
+            continue;
+        };
+
+        // Once the file has a value just as it is here, the former name of that value is free again.
+        let number_here = numbers_here.get(stored);
+        if name != stored && number_here.is_some() && number_here == numbers_in_file.get(stored) {
+            namesakes.push(None);
+            continue;
+        }
+
+        // The name was given by hand to a value that the file still has under its number.
+        let mut rival = claimants.insert(stored, name);
+        if name == stored && hand_edits.renamed.contains(stored) && number_here != Some(&number) {
+            let holder = declared.iter().find(|(_, other)| Some(other) == number_here);
+            rival = rival.or(holder.map(|(other_name, _)| *other_name));
+        }
+        if let Some(rival) = rival {
+            let message = format!(
+                "`{rival}` and `{name}` would both be the value `{stored}` of `{field_name}` in the schema"
+            );
+            let help = format!("rename `{stored}` in the schema, or one of the two in the file");
+            return Err(Diagnostic::error(codes::NAME_TAKEN, message).with_help(help).into());
+        }
+        namesakes.push(Some(stored));
+    }
+    Ok(namesakes)
+}
+
+/// Refuses a value of the file that has the number of one that stays without being in the file.
+fn expect_free_numbers(
+    declared: &[(&str, i64)],
+    numbering: &Numbering,
+    matched: &HashMap<String, usize>,
+    field_name: &str,
+) -> Result<()> {
+    let names: HashMap<i64, &str> = declared.iter().map(|&(name, number)| (number, name)).collect();
+    for (holder, number) in numbering {
+        if !matched.contains_key(holder)
+            && let Some(name) = names.get(number)
+        {
+            let message = format!(
+                "the number {number} of `{name}` is that of the value `{holder}` of `{field_name}` in the schema"
+            );
+            let help = "that one did not come from this file; give one of the two another number, or the same name if they are one value";
+            return Err(Diagnostic::error(codes::NUMBER_TAKEN, message).with_help(help).into());
+        }
+    }
+    Ok(())
+}
+
+/// Whether `field` has each value of the enum, and with no other number.
+pub(super) fn has_all(field: &Field, field_name: &str, source: &Enum) -> bool {
+    let stored_values = by_name_in_file(field, field_name);
+    let settings = ProtoSettings::of(field.get_annotations());
+    let numbers: HashMap<&str, i64> = value_numbers(&settings).iter().copied().collect();
+
+    declared_values(source).into_iter().all(|(name, number)| match stored_values.get(name) {
+        Some(stored) => numbers.get(stored.as_str()).is_none_or(|listed| *listed == number),
+        None => number == 0 && name == unspecified(field_name),
+    })
 }
 
 /// A name stays reserved until the file gives it to a value.
