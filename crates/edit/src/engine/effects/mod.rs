@@ -36,8 +36,10 @@ fn effects(workspace: &mut Workspace, start: Checkpoint) -> Vec<Diagnostic> {
     let models = neighbourhood::read(&mut versions);
 
     let nothing = Omissions::default();
-    let before = Checker::run(&models.before, &nothing, Opacity::MayHideEntries);
-    let after = Checker::run(&models.after, &nothing, Opacity::MayHideEntries);
+    let (before, after) = workers::both(
+        || Checker::run(&models.before, &nothing, Opacity::MayHideEntries),
+        || Checker::run(&models.after, &nothing, Opacity::MayHideEntries),
+    );
 
     let mut notices = changed_types::notices(&versions, &models, &before, &after);
     notices.extend(faults::of_checks(&before, &after, &workspace.pending));

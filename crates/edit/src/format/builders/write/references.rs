@@ -237,15 +237,18 @@ pub(super) fn is_named_by_entry(occurrence: &Occurrence<'_>) -> bool {
 pub(super) fn paths_in_strings(files: &Files, name: &str) -> Vec<Location> {
     let mut places = Vec::new();
     for file in files.with_word(name) {
+        // A root module is long, has the name of every type, and seldom has a macro.
+        let Some(outline) = file.outline().ok().filter(|outline| !outline.macro_calls.is_empty())
+        else {
+            continue;
+        };
         let text = file.text();
         for start in syntax::word_offsets(text, name) {
             let span = Span::new(start, start + name.len());
             if !text[..start].ends_with("::") && !text[span.end..].starts_with("::") {
                 continue;
             }
-            let Some(call) =
-                file.outline().ok().and_then(|outline| outline.macro_call_around(span))
-            else {
+            let Some(call) = outline.macro_call_around(span) else {
                 continue;
             };
             if MacroCall::is_standard(&call.name)
