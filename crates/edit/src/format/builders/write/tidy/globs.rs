@@ -45,7 +45,11 @@ pub(super) fn need_of_glob(glob: PlacedImport<'_>, loss: &Loss) -> Result<Need> 
             if supplies(glob, name) {
                 need = need.max(glob.need_for_word(name, &[file])?);
             } else if may_be_its_type(name) && waits_for_type(glob, file, name)? {
-                need = Need::Used;
+                // Such a name may as well come from a glob that leads out of the directory.
+                let has_other_source = ScopeRef::of_outline(place.files, file)?
+                    .scopes()
+                    .any(ScopeRef::sees_unreadable_glob);
+                need = need.max(if has_other_source { Need::InDoubt } else { Need::Used });
             }
             if need == Need::Used {
                 return Ok(need);
@@ -131,19 +135,23 @@ fn need_of_unreadable_glob(glob: PlacedImport<'_>, loss: &Loss) -> Result<Need> 
 
     // If there is no other such glob, each name that nothing binds comes from this one. The start of a
     // longer path may be a crate, though, and a macro or an attribute may come from anywhere.
-    let globs = place
-        .outward()
-        .flat_map(|scope| scope.globs().filter(move |other| scope.is_unreadable(other)));
-    if globs.count() == 1 {
-        for name in place.file.outline()?.paths_by_name.keys().filter(is_unbound_here) {
-            let is_item = |occurrence: &Occurrence<'_>| {
-                matches!(occurrence.role(), Some(NameRole::Value | NameRole::Type))
-                    && (occurrence.is_last() || name.starts_with(char::is_uppercase))
-            };
-            if uses_of(name)?.iter().any(is_item) {
-                return Ok(Need::Used);
-            }
+    for name in place.file.outline()?.paths_by_name.keys().filter(is_unbound_here) {
+        let needs_glob = |occurrence: &Occurrence<'_>| {
+            matches!(occurrence.role(), Some(NameRole::Value | NameRole::Type))
+                && (occurrence.is_last() || name.starts_with(char::is_uppercase))
+                && count_unreadable_globs(occurrence.site.place) == 1
+        };
+        if uses_of(name)?.iter().any(needs_glob) {
+            return Ok(Need::Used);
         }
     }
     Ok(Need::InDoubt)
+}
+
+/// How many of them code at `place` sees.
+fn count_unreadable_globs(place: ScopeRef<'_>) -> usize {
+    place
+        .outward()
+        .map(|scope| scope.globs().filter(|glob| scope.is_unreadable(glob)).count())
+        .sum()
 }
