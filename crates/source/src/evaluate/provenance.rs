@@ -23,6 +23,11 @@ impl<'a> Provenance<'a> {
         Provenance { place, helpers: Vec::new(), is_repeated: false }
     }
 
+    /// The helper whose text has the expression, or else `method`, from which the reader started.
+    pub fn holder(&self, method: Declared<'a>) -> Declared<'a> {
+        self.helpers.last().copied().unwrap_or(method)
+    }
+
     /// Whether a change here changes one entry and nothing else.
     pub fn is_exclusive(&self) -> bool {
         // A method of a trait, such as another type's `fields()`, has its own use besides this one.

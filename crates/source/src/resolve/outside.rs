@@ -1,6 +1,7 @@
 //! What a path means that leaves the directory, as far as the crate around it tells.
 
 use super::{Namespace, Resolution, ScopeRef};
+use crate::files::OuterCrate;
 use crate::syntax::{Ident, Item};
 
 impl<'a> ScopeRef<'a> {
@@ -8,10 +9,9 @@ impl<'a> ScopeRef<'a> {
     /// does not tell.
     pub fn leads_back(self, path: &[Ident], name: &str) -> Option<bool> {
         let outer = self.files.outer_crate()?;
-        let module = [&outer.module[..], &self.module()].concat();
         let path = &without_imports_of_blocks(self, path)?;
 
-        match ScopeRef::of_module(outer.files(), &module)?.resolve(path, Namespace::Types) {
+        match self.module_in(outer)?.resolve(path, Namespace::Types) {
             Resolution::Item(home, item) => {
                 Some(outer.is_in_directory(home.file) && item.name.text == name)
             }
@@ -58,8 +58,7 @@ impl<'a> ScopeRef<'a> {
     /// Whether `path`, which cannot be followed in the directory, comes back to an item of it.
     pub fn comes_back(self, path: &[Ident]) -> bool {
         let Some(outer) = self.files.outer_crate() else { return false };
-        let module = [&outer.module[..], &self.module()].concat();
-        let Some(place) = ScopeRef::of_module(outer.files(), &module) else { return false };
+        let Some(place) = self.module_in(outer) else { return false };
 
         [Namespace::Values, Namespace::Types].into_iter().any(|namespace| {
             match place.resolve(path, namespace) {
@@ -79,11 +78,16 @@ impl<'a> ScopeRef<'a> {
         namespace: Namespace,
     ) -> Option<(&'a Item, bool)> {
         let outer = self.files.outer_crate().filter(|outer| outer.has_word(name))?;
-        let module = [&outer.module[..], &self.module()].concat();
-        match ScopeRef::of_module(outer.files(), &module)?.resolve(path, namespace) {
+        match self.module_in(outer)?.resolve(path, namespace) {
             Resolution::Item(home, item) => Some((item, outer.is_in_directory(home.file))),
             _ => None,
         }
+    }
+
+    /// The module of this scope among the files of the whole crate.
+    fn module_in(self, outer: &'a OuterCrate) -> Option<ScopeRef<'a>> {
+        let module = [&outer.module[..], &self.module()].concat();
+        ScopeRef::of_module(outer.files(), &module)
     }
 
     /// Whether code here sees a glob that starts anywhere but at the library. It is quick to tell.

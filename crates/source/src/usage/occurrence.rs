@@ -228,6 +228,16 @@ impl<'a> Occurrence<'a> {
         self.place.file.outline().ok()?.macro_call_around(self.span())
     }
 
+    /// Whether it stands in a `derive(..)`, where a name is that of a macro.
+    pub fn is_derived(&self) -> bool {
+        self.macro_call().is_some_and(|call| call.name == "derive")
+    }
+
+    /// Whether its path is that of a macro or an attribute, which no type can be mistaken for.
+    pub fn names_macro(&self) -> bool {
+        self.role() == Some(NameRole::Macro) || self.is_derived()
+    }
+
     /// Whether the resolver has a say in what it means. It has none for a method, a variable, a generic
     /// parameter, and what follows `Self` or a generic parameter.
     pub fn is_looked_up(&self) -> bool {

@@ -29,7 +29,7 @@ impl<'a> Editor<'a> {
             return Ok(());
         }
 
-        let holder = provenance.helpers.last().copied().unwrap_or(method);
+        let holder = provenance.holder(method);
         let declared_type = declared_type(holder, array);
         let lengths = &place.file.outline()?.array_lengths;
         let own_length = declared_type
@@ -68,7 +68,7 @@ impl<'a> Editor<'a> {
     ) {
         for (provenance, _) in emptied {
             let place = provenance.place;
-            let holder = provenance.helpers.last().copied().unwrap_or(method);
+            let holder = provenance.holder(method);
             let ItemKind::Function(Function { body: Some(body), .. }) = &holder.item.kind else {
                 continue;
             };

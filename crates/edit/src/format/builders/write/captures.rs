@@ -2,7 +2,6 @@
 
 use schemast_base::{Diagnostic, Location, Result, Span, codes};
 use schemast_source::resolve::{Namespace, Resolution, Route, RouteStep};
-use schemast_source::syntax::NameRole;
 use schemast_source::usage::{Occurrence, occurrences};
 
 use super::references::{References, is_named_by_entry};
@@ -43,15 +42,16 @@ fn name_taken(new: &str, location: Option<Location>) -> Diagnostic {
 /// Whether an occurrence of the new name means something now, and would come to mean the type.
 fn would_lose_its_meaning(occurrence: &Occurrence<'_>, references: &References<'_>) -> bool {
     let definition = references.definition;
-    let is_macro = occurrence.role() == Some(NameRole::Macro)
-        || occurrence.macro_call().is_some_and(|call| call.name == "derive");
+    if occurrence.names_macro() {
+        return false;
+    }
     let old_routes = routes_with(occurrence, definition.name());
     let Some(to_type) = old_routes.iter().find(|route| definition.is_meant_by(&route.resolution))
     else {
         return false;
     };
     let routes = occurrence.routes();
-    let Some(present) = routes.first().filter(|_| !is_macro) else { return false };
+    let Some(present) = routes.first() else { return false };
     if hides(present, to_type) {
         return false;
     }

@@ -102,14 +102,14 @@ fn is_same_word(left: &Occurrence<'_>, right: &Occurrence<'_>) -> bool {
 }
 
 fn meaning_of<'a>(occurrence: &Occurrence<'a>, definition: Declared<'a>) -> Meaning<'a> {
-    let call = occurrence.macro_call();
-    let is_macro = occurrence.role() == Some(NameRole::Macro)
-        || call.is_some_and(|call| call.name == "derive");
+    if occurrence.names_macro() {
+        return Meaning::SomethingElse;
+    }
     let routes = occurrence.routes();
-    let Some(route) = routes.first().filter(|_| !is_macro) else { return Meaning::SomethingElse };
+    let Some(route) = routes.first() else { return Meaning::SomethingElse };
 
     let meaning = meaning_of_route(occurrence, route, definition);
-    match call {
+    match occurrence.macro_call() {
         Some(call) if meaning != Meaning::SomethingElse => {
             meaning_in_macro(occurrence, call, meaning)
         }

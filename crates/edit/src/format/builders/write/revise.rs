@@ -139,7 +139,7 @@ impl<'a> Editor<'a> {
     fn thin(&mut self, thinning: &Thinning<'_, 'a>, method: Declared<'a>) -> Result<Option<Span>> {
         let Thinning { provenance, list, positions } = thinning;
         let place = provenance.place;
-        let holder = provenance.helpers.last().copied().unwrap_or(method);
+        let holder = provenance.holder(method);
         let new_length = list.items.len() - positions.len();
 
         // rustc cannot tell the type of the list in `extend([])`, so the whole statement goes.

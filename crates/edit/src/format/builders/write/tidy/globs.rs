@@ -92,11 +92,7 @@ fn is_unknown_type(place: ScopeRef<'_>, name: &str) -> bool {
 /// such a type, or that a macro there gives.
 fn waits_for_type(glob: PlacedImport<'_>, file: &File, name: &str) -> Result<bool> {
     let found = occurrences_in(glob.place.files, file, name)?;
-    Ok(found.iter().any(|occurrence| is_unbound(occurrence) && !is_derive(occurrence)))
-}
-
-fn is_derive(occurrence: &Occurrence<'_>) -> bool {
-    occurrence.macro_call().is_some_and(|call| call.name == "derive")
+    Ok(found.iter().any(|occurrence| is_unbound(occurrence) && !occurrence.is_derived()))
 }
 
 /// Whether nothing that can be read gives the name its meaning.
